@@ -19,7 +19,7 @@ from scipy import optimize, special
 import layered
 import lrfd
 import reliability as rel
-from lrfd.analysis import limit_states, population
+from lrfd.engine import limit_states, population
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT))

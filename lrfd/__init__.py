@@ -26,4 +26,7 @@ else:
     def __dir__() -> list[str]:
         return [*import_module("lrfd._api").__all__, "empirical", "plots"]
 
-    _SUBMODULES = ("analysis", "cli", "errors", "examples", "io", "models")
+    _SUBMODULES = (
+        *("analyses", "cli", "display", "engine", "errors"),
+        *("examples", "guides", "io", "models", "report"),
+    )

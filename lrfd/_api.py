@@ -1,12 +1,13 @@
 """The public names of `lrfd`. Each is a promise to every later release."""
 
-from lrfd.analysis.assessment import assess
-from lrfd.analysis.calibration import calibrate
-from lrfd.analysis.checking import check
-from lrfd.analysis.cost import least_cost
-from lrfd.analysis.responses import respond
-from lrfd.analysis.results import Assessment, Calibration, Check, Design, LeastCost, Responses
-from lrfd.analysis.thickness import design
+from lrfd.analyses.assessment.assess import assess
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.calibration.calibrate import calibrate
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check, check
+from lrfd.analyses.design import Design, design
+from lrfd.analyses.least_cost import LeastCost, least_cost
+from lrfd.analyses.responses import Responses, respond
 from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors

@@ -8,7 +8,7 @@ from PIL import Image
 
 import layered
 import lrfd
-from lrfd.analysis.curves import nominal_structure
+from lrfd.plots.curves import nominal_structure
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 

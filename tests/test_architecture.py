@@ -22,8 +22,9 @@ def imported(path):
     [
         ("layered", ("reliability", "lrfd")),
         ("reliability", ("layered", "lrfd")),
-        ("lrfd/models", ("lrfd.analysis", *EDGE)),
-        ("lrfd/analysis", EDGE),
+        ("lrfd/models", ("lrfd.engine", "lrfd.analyses", *EDGE)),
+        ("lrfd/engine", ("lrfd.analyses", *EDGE)),
+        ("lrfd/analyses", EDGE),
         ("lrfd/io", ("lrfd.cli",)),
     ],
 )

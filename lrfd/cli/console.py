@@ -12,9 +12,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 from rich.table import Table
 from rich.text import Text
 
-from lrfd.analysis.results import Result
-from lrfd.io import display
-from lrfd.io.views import View
+from lrfd import display
+from lrfd.analyses.columns import column
+from lrfd.analyses.result import Result
+from lrfd.analyses.views import View
 
 _MOST_MESSAGES = 20
 _PROGRESS_AFTER = 1.0  # seconds
@@ -75,7 +76,7 @@ def _table(view: View, units: display.Units) -> Table:
     cells = display.as_text(view.rows, view.columns, units)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name in map(str, cells):
-        label = _text(display.column(name).label).plain
+        label = _text(column(name).label).plain
         unit, _ = display.shown_unit(name, units)
         lines = fill(label, max(8, *map(len, cells[name])), break_long_words=False)
         numeric = view.rows[name].dropna().infer_objects().dtype.kind in "fiu"

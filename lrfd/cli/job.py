@@ -9,16 +9,16 @@ from typing import NoReturn
 
 import typer
 
-from lrfd.analysis.results import Calibration, Result
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.result import Result, views
 from lrfd.cli.console import print_problems, print_views, progress_bar
+from lrfd.display import Units
 from lrfd.errors import InputError
-from lrfd.io.display import Units
 from lrfd.io.factors import save_factors
 from lrfd.io.output import replacing, require_writable
 from lrfd.io.results import write_json
 from lrfd.io.spreadsheet import write_csv
 from lrfd.io.study import read_study
-from lrfd.io.views import views
 from lrfd.models.study import Study
 
 

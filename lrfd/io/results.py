@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic_core import to_json
 
-from lrfd.analysis.results import Result
+from lrfd.analyses.result import Result
 from lrfd.io.blocks import FORMAT
 
 # Rows at a time, which bounds the memory that a network's output takes.

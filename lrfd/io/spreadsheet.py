@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from lrfd.analysis.results import Result
-from lrfd.io.display import Units, column, shown_unit
+from lrfd.analyses.columns import column
+from lrfd.analyses.result import Result
+from lrfd.display import Units, shown_unit
 from lrfd.io.output import replacing
 
 # A spreadsheet that splits on semicolons or tabs starts a new cell after one, quoted or not.

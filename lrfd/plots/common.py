@@ -10,12 +10,12 @@ from matplotlib.lines import Line2D
 
 from layered import drawing
 from layered.drawing import COLOURS, INK
-from lrfd.analysis import curves
-from lrfd.analysis.results import Result
+from lrfd.analyses.columns import column
+from lrfd.analyses.result import Result
+from lrfd.display import Units
 from lrfd.errors import InputError, one_of
-from lrfd.io import display
-from lrfd.io.display import Units
 from lrfd.models.study import Study
+from lrfd.plots import curves
 
 MODE_STYLES: dict[str, dict[str, Any]] = {
     "fatigue": {"color": COLOURS[0]},
@@ -95,7 +95,7 @@ def draw_targets(study: Study, line: Callable[..., Line2D]) -> list[Line2D]:
 
 
 def beta_text(beta: float) -> str:
-    return display.column("beta").text(beta)
+    return column("beta").text(beta)
 
 
 def finish(ax: Axes, x: str, y: str, heading: str, grid: Any = "both") -> Axes:

@@ -10,12 +10,13 @@ from matplotlib.ticker import MaxNLocator
 
 from layered import drawing
 from layered.drawing import COLOURS, PLAIN
-from lrfd.analysis import curves, indices
-from lrfd.analysis.calibration import calibrate
-from lrfd.analysis.results import Calibration, Result
+from lrfd.analyses.calibration.calibrate import calibrate
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.result import Result
+from lrfd.engine.beta import FAR
 from lrfd.errors import InputError
 from lrfd.models.study import Study
-from lrfd.plots import common
+from lrfd.plots import common, curves
 
 _MOST_NAMES = 20  # on an axis
 _MOST_VECTORS = 500  # more points than this are kept as an image, so that the file stays small
@@ -35,7 +36,7 @@ def calibrated_betas(
     rows, mode, target = _one_set(_calibration(source), mode, target_beta)
     place, many = np.arange(1, len(rows) + 1), len(rows) > _MOST_VECTORS
     before, after = rows["given_beta"].to_numpy(float), rows["lrfd_beta"].to_numpy(float)
-    fitted, bound = rows["fitted"].to_numpy(bool), np.abs(before) == indices.FAR
+    fitted, bound = rows["fitted"].to_numpy(bool), np.abs(before) == FAR
     series = (
         (before, ~bound & ~np.isnan(before), "o", COLOURS[1], "none", "as given"),
         (before, bound, "d", COLOURS[1], "none", "as given, at least this far from 0"),

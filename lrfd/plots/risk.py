@@ -8,11 +8,12 @@ from scipy import special
 
 from layered import drawing
 from layered.drawing import COLOURS, PLAIN
-from lrfd.analysis.assessment import assess
-from lrfd.analysis.results import Result
+from lrfd import display
+from lrfd.analyses.assessment.assess import assess
+from lrfd.analyses.columns import number
+from lrfd.analyses.result import Result
+from lrfd.display import Units
 from lrfd.errors import InputError
-from lrfd.io import display
-from lrfd.io.display import Units
 from lrfd.models.study import Study
 from lrfd.plots import common
 
@@ -82,7 +83,7 @@ def damage_shares(
     ax.set_xlim(0, 1.15 * left.max() or 100)
     if len(handles) > 1:
         drawing.legend(ax, handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    whole = f"nominal {mode} damage: {display.number(rows['damage'].sum(), 3)}"
+    whole = f"nominal {mode} damage: {number(rows['damage'].sum(), 3)}"
     return common.finish(
         ax, "share of the damage (%)", by, common.title(study, section, whole), "x"
     )

@@ -9,11 +9,10 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from layered import drawing
 from layered.drawing import COLOURS, INK
-from lrfd.analysis import curves
-from lrfd.analysis.results import Result
+from lrfd.analyses.result import Result
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
-from lrfd.plots import common
+from lrfd.plots import common, curves
 
 _STRAINS = {"fatigue": "tensile strain at the bottom", "rutting": "compressive strain at the top"}
 _DECADES = 4  # of life beyond its median that are shown

@@ -6,14 +6,15 @@ from scipy import special
 
 from layered import drawing
 from layered.drawing import COLOURS, INK
-from lrfd.analysis import curves
-from lrfd.analysis.cost import least_cost
-from lrfd.analysis.results import Design, LeastCost, Result
+from lrfd import display
+from lrfd.analyses.columns import column
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost, least_cost
+from lrfd.analyses.result import Result
+from lrfd.display import Units
 from lrfd.errors import InputError
-from lrfd.io import display
-from lrfd.io.display import Units
 from lrfd.models.study import Study
-from lrfd.plots import common
+from lrfd.plots import common, curves
 
 _PERCENTS = np.array([1, 10, 30, 50, 70, 90, 97, 99, 99.9, 99.99, 99.999])
 
@@ -101,9 +102,7 @@ def cost_vs_reliability(
     shown = (low <= ticks) & (ticks <= high)
     if shown.sum() < 2:
         ticks = np.linspace(low, high, 5)[1:-1]
-        ax.set_xticks(
-            ticks, [display.column("reliability").text(100 * special.ndtr(b)) for b in ticks]
-        )
+        ax.set_xticks(ticks, [column("reliability").text(100 * special.ndtr(b)) for b in ticks])
     else:
         ax.set_xticks(ticks[shown], [f"{percent:g}" for percent in _PERCENTS[shown]])
     drawing.legend(ax, handles)

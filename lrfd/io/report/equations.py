@@ -3,8 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lrfd.analysis import limit_states
-from lrfd.analysis.results import Assessment, Calibration, Check, LeastCost, Responses, Result
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.responses import Responses
+from lrfd.analyses.result import Result
+from lrfd.engine import limit_states
 from lrfd.io.report.words import method_name
 from lrfd.models.study import Study
 

@@ -16,24 +16,22 @@ from matplotlib.ticker import MaxNLocator
 
 import layered
 from layered import drawing
-from lrfd import plots
-from lrfd.analysis import curves, limit_states
-from lrfd.analysis.assessment import assess
-from lrfd.analysis.mechanics import split
-from lrfd.analysis.results import (
-    Assessment,
-    Calibration,
-    Check,
-    Design,
-    LeastCost,
-    Responses,
-    Result,
-)
-from lrfd.io import display
-from lrfd.io.display import Units
+from lrfd import display, plots
+from lrfd.analyses.assessment.assess import assess
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check
+from lrfd.analyses.columns import column
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.responses import Responses
+from lrfd.analyses.result import Result
+from lrfd.display import Units
+from lrfd.engine import limit_states
+from lrfd.engine.mechanics import split
 from lrfd.io.report.words import Row, method_name, thicknesses
 from lrfd.models.study import Study
-from lrfd.plots import common
+from lrfd.plots import common, curves
 
 # Text stays text, so the browser supplies any script, and the same result gives the same page.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "lrfd", "font.size": 9.5, "savefig.dpi": 130}
@@ -121,7 +119,7 @@ def _network(result: Result, units: Units) -> Iterator[Planned]:
         yield caption, partial(_histogram, result, rows, "required_thickness", "mode", units)
     elif isinstance(result, Responses):
         for name in ("tensile_strain", "compressive_strain"):
-            caption = f"The {display.column(name).label} of every section, in every season."
+            caption = f"The {column(name).label} of every section, in every season."
             yield caption, partial(_histogram, result, rows, name, None, units)
     else:
         caption = "The thickness of every design that meets its target."

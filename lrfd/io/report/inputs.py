@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd.analysis import batches, thickness
-from lrfd.analysis.mechanics import split
-from lrfd.analysis.results import (
-    Assessment,
-    Calibration,
-    Check,
-    Design,
-    LeastCost,
-    Responses,
-    Result,
-)
-from lrfd.io import display
-from lrfd.io.display import Units, input_text, number
+from lrfd import display
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check
+from lrfd.analyses.columns import number
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.responses import Responses
+from lrfd.analyses.result import Result
+from lrfd.display import Units, input_text
+from lrfd.engine import batches
+from lrfd.engine.goals import layer_to_size
+from lrfd.engine.mechanics import split
 from lrfd.io.report.tables import MOST_ROWS, Table, table
 from lrfd.io.report.words import method_name
 from lrfd.models.settings import Sizing
@@ -161,10 +161,10 @@ def _settings(result: Result, units: Units) -> Iterator[tuple[str, str]]:
             betas = dict.fromkeys(level.get(mode, max(level.values())) for level in levels)
             yield f"target β for {mode}", ", ".join(map(number, betas))
     if isinstance(result, Design | Calibration | Check):
-        yield "layer to size", _sizing(thickness.layer_to_size(study), units)
+        yield "layer to size", _sizing(layer_to_size(study), units)
     if isinstance(result, LeastCost) and study.cost:
         varied = {x.layer: x for x in (study.design, *study.cost.vary) if x}
-        for layer in varied.values() or [thickness.layer_to_size(study)]:
+        for layer in varied.values() or [layer_to_size(study)]:
             yield "layer to size", _sizing(layer, units)
         for name, price in study.cost.prices.items():
             yield f"price of {name}", f"{number(price, 6)} per m³"

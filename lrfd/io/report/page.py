@@ -7,17 +7,15 @@ from importlib.metadata import version
 import jinja2
 from markupsafe import Markup, escape
 
-from lrfd.analysis.results import (
-    Assessment,
-    Calibration,
-    Check,
-    Design,
-    LeastCost,
-    Responses,
-    Result,
-)
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.responses import Responses
+from lrfd.analyses.result import Result
+from lrfd.display import Units
 from lrfd.errors import InputError, one_of
-from lrfd.io.display import Units
 from lrfd.io.report import equations, figures, inputs, tables, verdicts
 
 _KINDS = {

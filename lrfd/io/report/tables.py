@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from lrfd.analysis.indices import FAR
-from lrfd.analysis.results import Assessment, Check, Design, LeastCost, Result
-from lrfd.io import display
-from lrfd.io.display import Units
-from lrfd.io.views import views
+from lrfd import display
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.check import Check
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.result import Result, views
+from lrfd.display import Units
+from lrfd.engine.beta import FAR
 
 MOST_ROWS = 60
 _MOST_NAMES = 8  # of the sections that share a note

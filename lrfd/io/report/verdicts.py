@@ -5,11 +5,16 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from lrfd.analysis import limit_states
-from lrfd.analysis.results import Assessment, Calibration, Check, Design, LeastCost, Result
-from lrfd.analysis.targets import against_targets
-from lrfd.io import display
-from lrfd.io.display import Units
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.assessment.targets import against_targets
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.check import Check
+from lrfd.analyses.columns import number
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.result import Result
+from lrfd.display import Units
+from lrfd.engine import limit_states
 from lrfd.io.report.words import Row, Words, method_name, thicknesses
 
 _MOST_LINES = 8
@@ -172,7 +177,7 @@ def _check(result: Check, words: Words) -> Verdict:
             needed = "more than the bounds allow"
         resistance, demand = words.text(row, "resistance"), words.text(row, "demand")
         if resistance == demand:
-            resistance, demand = (display.number(row[k], 8) for k in ("resistance", "demand"))
+            resistance, demand = (number(row[k], 8) for k in ("resistance", "demand"))
         return (
             f"{row['mode']}{words.where(row)}, with φ = {words.text(row, 'phi')} and "
             f"γ = {words.text(row, 'gamma')}: resistance {resistance} "

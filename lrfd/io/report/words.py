@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from scipy import special
 
-from lrfd.analysis.results import Result
-from lrfd.io import display
-from lrfd.io.display import Units
+from lrfd import display
+from lrfd.analyses.result import Result
+from lrfd.display import Units
 
 Row = Mapping[Any, Any]
 

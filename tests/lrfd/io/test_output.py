@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import lrfd
-from lrfd.analysis.results import Failure
-from lrfd.io import display
+from lrfd import display
+from lrfd.engine.population import Failure
 from lrfd.io.output import replacing
 from lrfd.io.results import write_json
 from lrfd.io.spreadsheet import write_csv

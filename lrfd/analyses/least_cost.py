@@ -4,6 +4,7 @@ The cost of a square metre is C = Σ price × thickness. A road that fails in ei
 design period is repaired at `repair_ratio` times C, so the expected cost is C (1 + ratio × pf).
 """
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -12,11 +13,14 @@ import numpy as np
 import scipy  # its submodules load on first use
 from scipy import special
 
-from lrfd.analysis import batches, sizing, thickness
-from lrfd.analysis.batches import Part, Progress
-from lrfd.analysis.population import Population
-from lrfd.analysis.results import LeastCost
-from lrfd.analysis.thickness import Goal
+from lrfd.analyses.design import design_columns, design_view
+from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.views import View, abridged
+from lrfd.engine import batches
+from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.population import Population
+from lrfd.engine.thickness_search import Sized, round_up
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Costs, Sizing
@@ -26,6 +30,36 @@ _LEVELS = np.arange(-0.5, 4.1, 0.5)  # the betas of the cost curve
 _TRIALS = 400  # combinations that are sized at once, for a target
 _CURVE_TRIALS = 25  # and for a point of the curve
 _MOST_VARIED = 4
+
+
+class LeastCost(Result):
+    """The result of `least_cost`. Costs are for a square metre.
+
+    rows: as for `Design`, for the cheapest combination, with `cost` and `thicknesses` by layer.
+    curve: with a repair ratio, the cheapest combination at each reliability: `section`, `beta`,
+        `reliability`, `cost`, `expected_cost`, `thicknesses`.
+    optimum: each section's row of `curve` with the least `expected_cost`.
+    """
+
+    _SUMMARY = ("section", "target_beta", "thicknesses", "cost", "beta", "governing_mode", "passes")
+
+    def _summary(self) -> list[str]:
+        if "optimum" not in self._tables:
+            return super()._summary()
+        shown = ("section", "reliability", "thicknesses", "cost", "expected_cost")
+        return [
+            *super()._summary(),
+            "Least expected cost:",
+            summary_text(self._tables["optimum"], shown),
+        ]
+
+    def _views(self) -> Iterator[View]:
+        yield design_view(self.to_frame(), "thicknesses cost")
+        yield abridged(
+            "Least expected cost, with repairs",
+            self._table("optimum"),
+            "section beta reliability thicknesses cost expected_cost",
+        )
 
 
 def least_cost(
@@ -45,46 +79,46 @@ def least_cost(
     for name in (x.layer for x in (layer, *others) if x.layer not in study.cost.prices):
         raise InputError(f"cost.prices has no price for {name}, whose thickness is to be chosen")
     inner = progress if len(population) == 1 and executor is None else None
-    task = partial(_cost_section, costs=study.cost, goals=thickness.goals(study), progress=inner)
-    parts = batches.run(task, population, np.inf, executor, progress)
-    return LeastCost(*batches.join(study, parts, invalid, batches.input_warnings(population)))
+    task = partial(_cost_section, costs=study.cost, goals=goals_of(study), progress=inner)
+    by_batch = batches.run(task, population, np.inf, executor, progress)
+    return LeastCost(*join(study, by_batch, invalid, batches.input_warnings(population)))
 
 
 def _varied(study: Study, costs: Costs) -> tuple[Sizing, list[Sizing]]:
     """The design layer, and the others. Bounds in `cost.vary` take precedence."""
-    layer = study.design or (costs.vary[0] if costs.vary else thickness.layer_to_size(study))
+    layer = study.design or (costs.vary[0] if costs.vary else layer_to_size(study))
     by_name = {layer.layer: layer} | {own.layer: own for own in costs.vary}
     return by_name.pop(layer.layer), list(by_name.values())
 
 
 def _cost_section(
     section: Population, costs: Costs, goals: list[Goal], progress: Progress | None
-) -> Part:
-    part = Part()
+) -> Findings:
+    findings = Findings()
     stages = len(goals) + (len(_LEVELS) + 3 if costs.repair_ratio else 0)
     done = iter(range(1, stages + 1))
 
     def cheapest(
-        part: Part, goal: Goal, trials: int, ratio: float = 0
+        findings: Findings, goal: Goal, trials: int, ratio: float = 0
     ) -> tuple[dict[str, Any], Any]:
-        found = _cheapest(part, section, costs, goal, trials, ratio)
+        found = _cheapest(findings, section, costs, goal, trials, ratio)
         if progress:
             progress(next(done) / stages)
         return found
 
     for goal in goals:
-        part.add("rows", section.rows, *cheapest(part, goal, _TRIALS))
+        findings.add("rows", section.rows, *cheapest(findings, goal, _TRIALS))
     if costs.repair_ratio:
-        _add_curve(part, section, costs.repair_ratio, cheapest)
-    return part
+        _add_curve(findings, section, costs.repair_ratio, cheapest)
+    return findings
 
 
-def _add_curve(part: Part, section: Population, ratio: float, cheapest: Any) -> None:
+def _add_curve(findings: Findings, section: Population, ratio: float, cheapest: Any) -> None:
     def point(
         beta: float, trials: int = _CURVE_TRIALS, ratio_counted: float = 0
     ) -> dict[str, Any] | None:
         goal = Goal(dict.fromkeys(section.study.modes, beta), system=True)
-        columns, known = cheapest(Part(), goal, trials, ratio_counted)
+        columns, known = cheapest(Findings(), goal, trials, ratio_counted)
         if not (known[0] and columns["passes"][0]):
             return None
         row = {k: columns[k][0] for k in ("beta", "reliability", "cost", "thicknesses")}
@@ -96,7 +130,9 @@ def _add_curve(part: Part, section: Population, ratio: float, cheapest: Any) -> 
 
     curve = distinct([point(beta) for beta in _LEVELS])
     if not curve:
-        part.warnings.append("no reliability can be reached within the bounds, so none is cheapest")
+        findings.warnings.append(
+            "no reliability can be reached within the bounds, so none is cheapest"
+        )
         return
     if len(curve) > 1:
         betas = np.linspace(curve[0]["beta"], min(curve[-1]["beta"], _LEVELS[-1] + 1), 1000)
@@ -110,15 +146,17 @@ def _add_curve(part: Part, section: Population, ratio: float, cheapest: Any) -> 
         )
     best = int(np.argmin([row["expected_cost"] for row in curve]))
     if best in (0, len(curve) - 1):
-        part.warnings.append(
+        findings.warnings.append(
             "the least expected cost is at an end of the reliabilities tried or within the bounds"
         )
     for name, rows in (("curve", curve), ("optimum", curve[best : best + 1])):
-        part.add(name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]})
+        findings.add(
+            name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]}
+        )
 
 
 def _cheapest(
-    part: Part, section: Population, costs: Costs, goal: Goal, trials: int, ratio: float
+    findings: Findings, section: Population, costs: Costs, goal: Goal, trials: int, ratio: float
 ) -> tuple[dict[str, Any], Any]:
     """Zoom in on the lattice of the other layers, until every point of the window is tried.
 
@@ -128,7 +166,7 @@ def _cheapest(
     lattices = [_lattice(other) for other in others]
     per_axis = max(int(trials ** (1 / max(len(others), 1))), 5)
     windows = [(0, len(lattice) - 1) for lattice in lattices]
-    best: tuple[float, Population, sizing.Sized] | None = None
+    best: tuple[float, Population, Sized] | None = None
     while True:
         axes = [np.unique(np.linspace(*window, per_axis).round().astype(int)) for window in windows]
         picks = [axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")]
@@ -138,17 +176,17 @@ def _cheapest(
         sized = goal.size(tried, layer)
         usable = sized.passes & np.isfinite(sized.thickness)
         exact = np.where(usable, _cost(tried, costs, layer, sized.thickness), np.inf)
-        rounded = sizing.round_up(np.nan_to_num(sized.thickness), layer)
+        rounded = round_up(np.nan_to_num(sized.thickness), layer)
         built = _cost(tried, costs, layer, rounded)
         if ratio:
-            *_, weakest = goal.indices(thickness.with_thickness(tried, layer, rounded)).values()
+            *_, weakest = goal.indices(with_thickness(tried, layer, rounded)).values()
             built = built * (1 + ratio * special.ndtr(-np.nan_to_num(weakest.beta, nan=-np.inf)))
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)
         # If nothing passes, the thickest combination shows how near the target is.
         i = int(built.argmin()) if usable.any() else len(tried) - 1
         if best is None or built[i] < best[0]:
-            best = built[i], tried.take([i]), sizing.Sized(*(x[[i]] for x in sized))  # type: ignore[arg-type]
+            best = built[i], tried.take([i]), Sized(*(x[[i]] for x in sized))  # type: ignore[arg-type]
         if not usable.any() or all(high - low < per_axis for low, high in windows):
             break
         for k, (low, high) in enumerate(windows):
@@ -156,7 +194,7 @@ def _cheapest(
             windows[k] = max(centre - half, 0), min(centre + half, len(lattices[k]) - 1)
 
     _, chosen, sized = best
-    columns, known = thickness.describe(part, chosen, goal, layer, sized)
+    columns, known = design_columns(findings, chosen, goal, layer, sized)
     own = {layer.layer: columns["thickness"].item()}
     own |= {x.layer: chosen.central(f"{x.layer}.thickness").item() for x in others}
     cost = _cost(chosen, costs, layer, columns["thickness"])
@@ -169,6 +207,6 @@ def _lattice(layer: Sizing) -> Floats:
 
 
 def _cost(population: Population, costs: Costs, layer: Sizing, designed: Floats) -> Floats:
-    sections = thickness.with_thickness(population, layer, designed)
+    sections = with_thickness(population, layer, designed)
     parts = [price * sections.central(f"{name}.thickness") for name, price in costs.prices.items()]
     return np.asarray(np.sum(parts, axis=0) / 1000)

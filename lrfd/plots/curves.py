@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 import layered
-from lrfd.analysis import batches, limit_states, thickness
-from lrfd.analysis.calibration import calibrate
-from lrfd.analysis.damage import damage, life_and_traffic
-from lrfd.analysis.mechanics import STRAINS_HELD
-from lrfd.analysis.population import Population
-from lrfd.analysis.results import Calibration
-from lrfd.analysis.thickness import Goal
+from lrfd.analyses.calibration.calibrate import calibrate
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.engine import batches, limit_states
+from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.mechanics import STRAINS_HELD
+from lrfd.engine.population import Population
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.inputs import Floats, require_samples
 from lrfd.models.sections import Sections
@@ -46,7 +46,7 @@ def one_section(
 
 def around_least_cost(study: Study, layer: str, chosen: Mapping[str, float]) -> Study:
     """The study that sizes `layer` as `least_cost` did, with the others as that chose them."""
-    sizings = (*(study.cost.vary if study.cost else ()), thickness.layer_to_size(study))
+    sizings = (*(study.cost.vary if study.cost else ()), layer_to_size(study))
     design = next(sizing for sizing in sizings if sizing.layer == layer)
     others = {name: value for name, value in chosen.items() if name != layer}
     return replace(one_section(study, None, others), design=design)
@@ -76,18 +76,18 @@ class Sweep(NamedTuple):
 def sweep_thickness(study: Study) -> Sweep:
     """FORM's beta from the least thickness allowed to well beyond what the targets need."""
     limit_states.require_reliability(study)
-    section, layer = _section(study), thickness.layer_to_size(study)
+    section, layer = _section(study), layer_to_size(study)
     given = section.central(f"{layer.layer}.thickness").item()
     needed = [
         goal.size(section, layer).thickness.item()
-        for goal in (thickness.goals(study) if study.target else ())
+        for goal in (goals_of(study) if study.target else ())
     ]
     low, high = layer.bounds
     high = min(high, 1.5 * float(np.nanmax([given, low, *needed])))
     low, high = min(low, given), max(high, given)
     # The dip of a thin surfacing is narrow, so the points crowd there.
     grid = np.linspace(np.sqrt(low), np.sqrt(high), 60) ** 2
-    trials = thickness.with_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
+    trials = with_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
     found = Goal(dict.fromkeys(study.modes, 0.0)).indices(trials)
     frames = [
         pd.DataFrame({"mode": mode, "thickness": grid, "beta": index.beta, "bound": index.bound})

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrfd.analysis import limit_states
-from lrfd.analysis.mechanics import Mechanics, Values, split
-from lrfd.analysis.population import Mask
+from lrfd.engine import limit_states
+from lrfd.engine.mechanics import Mechanics, Values, split
+from lrfd.engine.population import Mask
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import MODES

@@ -1,6 +1,6 @@
-"""A network runs in batches, here or on any executor, and their tables are joined again."""
+"""A network runs in batches, here or on any executor."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lrfd.analysis.limit_states import mechanics_of, model_of
-from lrfd.analysis.population import Population, populate
-from lrfd.analysis.results import Failure
-from lrfd.errors import AnalysisError, InputError
+from lrfd.engine.limit_states import mechanics_of, model_of
+from lrfd.engine.population import Failure, Population, populate
+from lrfd.errors import InputError
 from lrfd.models.study import Study
 
 Progress = Callable[[float], None]  # takes the fraction done
@@ -21,7 +20,7 @@ _SECTIONS = 4096  # in a batch of the cheapest kind
 
 
 @dataclass
-class Part:
+class Findings:
     """What one batch found. `failures` gives a reason by row."""
 
     tables: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
@@ -81,42 +80,3 @@ def input_warnings(population: Population) -> list[str]:
                 f"margin is counted twice unless {mode}.error corrects for it"
             )
     return warnings
-
-
-def join(
-    study: Study,
-    parts: Sequence[Part],
-    invalid: Mapping[int, Failure],
-    warnings: Iterable[str] = (),
-) -> tuple[Study, dict[str, pd.DataFrame], tuple[str, ...], tuple[Failure, ...]]:
-    """The fields of a `Result`."""
-    names = study.sections.names if study.sections else np.array(["1"], object)
-    failures = dict(invalid)
-    for part in parts:
-        failures |= {row: Failure(names[row], why, False) for row, why in part.failures.items()}
-    listed = tuple(failures[row] for row in sorted(failures))
-
-    tables = {}
-    for name in dict.fromkeys(name for part in parts for name in part.tables):
-        frames = [frame for part in parts for frame in part.tables.get(name, ()) if len(frame)]
-        if frames:
-            table = pd.concat(frames, ignore_index=True).sort_values(ROW, kind="stable")
-            rows = table.pop(ROW).to_numpy()
-            table.insert(0, "section", names[rows])
-            own = study.sections.columns if study.sections and name == "rows" else {}
-            for title, column in own.items():
-                while title in table:
-                    title += " (input)"
-                table[title] = column[rows]
-            tables[name] = table.reset_index(drop=True)
-    if "rows" not in tables:
-        first = next(failure for failure in listed if not failure.invalid)
-        raise AnalysisError(f"section {first.section}: {first.reason}")
-
-    said = [*study.warnings, *warnings, *(text for part in parts for text in part.warnings)]
-    if listed:
-        said.append(
-            f"{len(listed)} of {len(names)} sections could not be finished. "
-            f"The first is section {listed[0].section}: {listed[0].reason}"
-        )
-    return study, tables, tuple(dict.fromkeys(said)), listed

@@ -1,24 +1,8 @@
-"""How results read to an engineer: labels, display units and number formats. No console."""
+"""The label, unit and number format of each column of a result."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping
-from numbers import Real
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
-import pandas as pd
-from scipy import special
-
-from lrfd.io.units import LENGTH, STRESS, kind_of
-
-Units = Literal["si", "us"]
-
-# By the unit used inside.
-_SHOWN = {
-    "si": {"mm": "mm", "MPa": "MPa", "N": "kN", "MPa/mm": "MPa/mm"},
-    "us": {"mm": "in", "MPa": "psi", "N": "kip", "MPa/mm": "pci"},
-}
+from collections.abc import Callable
+from typing import NamedTuple
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -118,71 +102,7 @@ COLUMNS: dict[str, Column] = {
     "cost": Column("cost", "per m²", _decimals(2)),
     "expected_cost": Column("expected cost", "per m²", _decimals(2)),
 }
-# Where `bound` is set and beta is positive.
-_BOUNDS = {"beta": "≥≤", "reliability": "≥≤", "pf": "≤≥"}
 
 
 def column(name: str) -> Column:
     return COLUMNS.get(name) or Column(name.replace("_", " "))
-
-
-def shown_unit(name: str, units: Units) -> tuple[str, float]:
-    """A column's unit for display, and what to multiply its values by."""
-    unit = column(name).unit
-    if unit in _SHOWN[units]:
-        shown = _SHOWN[units][unit]
-        return shown, 1 / (LENGTH if unit == "mm" else STRESS).scale(shown)
-    return unit, {"µε": 1e6, "%": 100.0}.get(unit, 1.0)
-
-
-def heading(name: str, units: Units) -> str:
-    """Such as "thickness (in)"."""
-    unit, _ = shown_unit(name, units)
-    return column(name).label + (f" ({unit})" if unit else "")
-
-
-def input_text(name: str, value: float, units: Units) -> str:
-    """The value of an input, or of a key such as "axle.load", with its unit: "9 in"."""
-    kind = kind_of(name)
-    if not kind.unit:
-        return number(value)
-    for word, meaning in kind.words.items():
-        if value == meaning:
-            return word
-    shown = _SHOWN[units][kind.unit]
-    return f"{number(value / kind.scale(shown))} {shown}"
-
-
-def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
-    """One cell of a result's row, in the unit that `heading` names. A missing value is empty."""
-    value = row[name]
-    if isinstance(value, Mapping):
-        return ", ".join(f"{k} {cell_text(name, {name: v}, units)}" for k, v in value.items())
-    if isinstance(value, tuple | list):
-        return " to ".join(map(number, value))
-    if name == "axle" and isinstance(value, str):
-        return re.sub(r"(\S+) kN", lambda x: input_text("load", 1e3 * float(x[1]), units), value)
-    if pd.isna(value):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return ("pass" if value else "FAIL") if name == "passes" else ("yes" if value else "no")
-    if not isinstance(value, Real) or (isinstance(value, int) and name not in COLUMNS):
-        return str(value)
-    if name == "design_point":
-        return input_text(row["input"], float(value), units)
-    if name == "life" and value == math.inf:
-        return "unlimited"
-    if name in ("pf", "reliability") and row.get("bound"):
-        # A sampler that saw no failure has a pf of 0, but the bound is that of its beta.
-        value = special.ndtr(row["beta"] if name == "reliability" else -row["beta"])
-    text = column(name).text(float(value) * shown_unit(name, units)[1])
-    if name in _BOUNDS and row.get("bound") and not text.startswith(">"):
-        return f"{_BOUNDS[name][bool(row['beta'] < 0)]} {text}"
-    return text
-
-
-def as_text(table: pd.DataFrame, names: Iterable[str], units: Units) -> pd.DataFrame:
-    """These columns as text, under their own names. Absent and empty ones are left out."""
-    rows = table.to_dict("records")
-    cells = {name: [cell_text(name, row, units) for row in rows] for name in names if name in table}
-    return pd.DataFrame({name: texts for name, texts in cells.items() if any(texts)}, dtype=object)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lrfd.analysis.results import Assessment
+from lrfd.analyses.assessment.result import Assessment
 
 
 def against_targets(result: Assessment) -> list[pd.DataFrame]:

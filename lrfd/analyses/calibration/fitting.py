@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy  # its submodules load on first use
 
-from lrfd.analysis.checking import sides
-from lrfd.analysis.population import Population
+from lrfd.engine.factored import sides
+from lrfd.engine.population import Population
 from lrfd.errors import AnalysisError
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Floats

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lrfd.analysis import batches, breakdown, limit_states
-from lrfd.analysis import methods as by_method
-from lrfd.analysis.batches import Part, Progress
-from lrfd.analysis.damage import damage, life_and_traffic
-from lrfd.analysis.methods import METHODS, SAMPLERS, Estimate
-from lrfd.analysis.population import Mask, Population
-from lrfd.analysis.results import Assessment
+from lrfd.analyses.assessment.breakdown import add_breakdown
+from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Estimator
+from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.result import join
+from lrfd.engine import batches, limit_states
+from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.population import Mask, Population
 from lrfd.errors import one_of
 from lrfd.models.inputs import require_samples, require_seed
 from lrfd.models.study import Study
@@ -62,11 +63,11 @@ def assess(
         _assess_batch, methods=chosen, samples=counts, seed=seed, detailed=detailed, progress=inner
     )
     effort = np.inf if counts else 16 if {"pem", "sorm"} & {*chosen} else 1
-    parts = batches.run(task, population, effort, executor, progress)
+    by_batch = batches.run(task, population, effort, executor, progress)
     warnings = batches.input_warnings(population)
     if samples is not None and not counts:
         warnings.append("samples is not used, because no sampling method was asked for")
-    return Assessment(*batches.join(study, parts, invalid, warnings), seed=seed, samples=counts)
+    return Assessment(*join(study, by_batch, invalid, warnings), seed=seed, samples=counts)
 
 
 def _assess_batch(
@@ -76,28 +77,28 @@ def _assess_batch(
     seed: int,
     detailed: bool,
     progress: Progress | None,
-) -> Part:
-    part, study = Part(), population.study
+) -> Findings:
+    findings, study = Findings(), population.study
     nominal = {mode: _at_nominal(population, mode) for mode in study.modes}
     harmless = {mode: columns["damage"] == 0 for mode, columns in nominal.items()}
-    analysis = by_method.Analysis(population, harmless, samples, seed)
+    estimator = Estimator(population, harmless, samples, seed)
     found = {
-        method: analysis.estimate(method, batches.stage(progress, done, len(methods)))
+        method: estimator.estimate(method, batches.stage(progress, done, len(methods)))
         for done, method in enumerate(methods)
     }
     for mode in found[methods[0]]:
-        note = _note(part, study, mode, harmless.get(mode))
+        note = _note(findings, study, mode, harmless.get(mode))
         for method in methods:
             estimate = found[method][mode]
-            part.fail(population, estimate.reasons, f"{mode} by {method}")
-            part.warnings += [f"{mode} by {method}: {text}" for text in estimate.warnings]
+            findings.fail(population, estimate.reasons, f"{mode} by {method}")
+            findings.warnings += [f"{mode} by {method}: {text}" for text in estimate.warnings]
             shared = nominal.get(mode) or _for_system(nominal, found[method])
             columns = {"mode": mode, "method": method, **_probabilities(estimate), **shared}
             columns |= {"main_input": estimate.main_input, "note": note}
-            part.add("rows", population.rows, columns, ~np.isnan(estimate.beta))
+            findings.add("rows", population.rows, columns, ~np.isnan(estimate.beta))
     if detailed:
-        breakdown.add_tables(part, population, analysis.form)
-    return part
+        add_breakdown(findings, population, estimator.form)
+    return findings
 
 
 def _at_nominal(population: Population, mode: str) -> dict[str, Any]:
@@ -135,9 +136,9 @@ def _probabilities(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def _note(part: Part, study: Study, mode: str, harmless: Mask | None) -> Any:
+def _note(findings: Findings, study: Study, mode: str, harmless: Mask | None) -> Any:
     if harmless is None or not harmless.any():
         return ""
     text = _HARMLESS[mode].format(study.modes[mode].layer)
-    part.warnings.append(f"{text}. Its beta counts only the chance that scatter changes that")
+    findings.warnings.append(f"{text}. Its beta counts only the chance that scatter changes that")
     return np.where(harmless, text, "").astype(object)

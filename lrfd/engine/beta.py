@@ -9,9 +9,9 @@ import numpy as np
 from scipy import special
 
 import reliability as rel
-from lrfd.analysis import limit_states
-from lrfd.analysis.damage import damage
-from lrfd.analysis.population import Indices, Mask, Population
+from lrfd.engine import limit_states
+from lrfd.engine.damage import damage
+from lrfd.engine.population import Indices, Mask, Population
 from lrfd.models.inputs import Floats
 
 FAR = 8.0  # pf = 6e-16
@@ -29,7 +29,7 @@ class Index:
     warnings: tuple[str, ...] = ()
 
 
-def solve(method: Callable[[rel.Problem], Any], problem: rel.Problem, members: Mask) -> Index:
+def index_by(method: Callable[[rel.Problem], Any], problem: rel.Problem, members: Mask) -> Index:
     index = _blank(problem)
     _fill(index, method, problem, np.flatnonzero(members))
     return index
@@ -61,7 +61,7 @@ def _fill(
                 getattr(index, name)[members] = np.transpose(list(getattr(result, name).values()))
 
 
-def form(population: Population, mode: str, age: Floats | None = None) -> Index:
+def form_index(population: Population, mode: str, age: Floats | None = None) -> Index:
     """FORM. Where there is no design point because g keeps its sign as far as FAR, a bound."""
     study, problem = population.study, limit_states.problem(population, mode, age=age)
     harmless = damage(study, mode, population.nominal()).harmless
@@ -113,7 +113,7 @@ def _step(problem: rel.Problem, u: Floats) -> tuple[Floats, Floats, Floats]:
         return g, alpha, np.clip(g / length + (alpha * u).sum(axis=1), -100, 100)
 
 
-def screen(problem: rel.Problem, target: float) -> Index:
+def screened_index(problem: rel.Problem, target: float) -> Index:
     """A quick beta that is accurate near the target, and elsewhere on the right side of it.
 
     It linearises g at the worst point that is `target` from the origin, so it never wanders.
@@ -124,7 +124,7 @@ def screen(problem: rel.Problem, target: float) -> Index:
     return Index(beta, alpha, alpha**2, np.zeros(len(beta), bool), {})
 
 
-def series(one: Index, other: Index) -> Index:
+def series_index(one: Index, other: Index) -> Index:
     """Either of two modes failing, each as a plane, by Owen's formula for the bivariate normal."""
     h, k = (np.where(x.beta == 0, 1e-12, x.beta) for x in (one, other))
     rho = np.clip((one.alpha * other.alpha).sum(axis=1), -1 + 1e-15, 1 - 1e-15)

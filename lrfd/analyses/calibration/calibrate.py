@@ -14,14 +14,17 @@ import numpy as np
 import pandas as pd
 
 import reliability as rel
-from lrfd.analysis import batches, checking, fitting, indices, limit_states, thickness
-from lrfd.analysis.batches import Part, Progress
-from lrfd.analysis.damage import damage, life_and_traffic
-from lrfd.analysis.indices import Index
-from lrfd.analysis.population import Mask, Population
-from lrfd.analysis.results import Calibration
-from lrfd.analysis.sizing import Sized
-from lrfd.analysis.thickness import Goal, layer_to_size, with_thickness
+from lrfd.analyses.calibration import fitting
+from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.result import join
+from lrfd.engine import batches, limit_states
+from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.beta import Index, form_index
+from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.factored import coverage, group_labels, sides, size_by
+from lrfd.engine.goals import SIZING_EFFORT, UNSIZED, Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.population import Mask, Population
+from lrfd.engine.thickness_search import Sized
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import NOT_NEGATIVE, Floats
@@ -47,20 +50,20 @@ def calibrate(
     if invalid:
         first = invalid[min(invalid)]
         raise InputError(f"section {first.section}: {first.reason}")
-    goals = thickness.goals(study)
+    goals = goals_of(study)
     warnings = batches.input_warnings(population)
     if goals[0].system and len(study.modes) > 1:
         warnings.append("factors are calibrated for each mode alone, not for the system's target")
     blanks = list(_blanks(study, population, goals))
     weights = _weights(study, len(population))
-    parts, sets, summaries = [], [], []
+    by_batch, sets, summaries = [], [], []
     for done, (blank, members) in enumerate(blanks):
-        job = _Job(blank, seed, executor, batches.stage(progress, done, len(blanks)), Part())
+        job = _Job(blank, seed, executor, batches.stage(progress, done, len(blanks)), Findings())
         factors, summary = job.run(members, weights[members.rows])
-        parts.append(job.part)
+        by_batch.append(job.findings)
         sets.append(factors)
         summaries.append(asdict(factors) | summary)
-    _, tables, said, failures = batches.join(study, parts, {}, warnings)
+    _, tables, said, failures = join(study, by_batch, {}, warnings)
     tables["factors"] = pd.DataFrame(summaries)
     return Calibration(study, tables, said, failures, tuple(sets), seed)
 
@@ -72,7 +75,7 @@ def _blanks(
     settings = study.calibration
     groups: dict[str | None, Population] = {None: population}
     if settings.group is not None:
-        labels = checking.group_labels(study, settings.group, "calibration.group")
+        labels = group_labels(study, settings.group, "calibration.group")
         keys = np.char.lower(labels)
         firsts = np.sort(np.unique(keys, return_index=True)[1])
         groups = {str(labels[i]): population.take(keys == keys[i]) for i in firsts}
@@ -105,7 +108,7 @@ class _Job:
     seed: int
     executor: Executor | None
     progress: Progress | None
-    part: Part
+    findings: Findings
 
     def run(self, population: Population, weights: Floats) -> tuple[Factors, dict[str, Any]]:
         study, layer = population.study, layer_to_size(population.study)
@@ -124,15 +127,15 @@ class _Job:
 
         reasons = own["reason"].where(own["reason"].ne(""), verified["reason"])
         known = reasons.eq("").to_numpy()
-        self.part.fail(population, {i: why for i, why in enumerate(reasons) if why}, self._name)
+        self.findings.fail(population, {i: why for i, why in enumerate(reasons) if why}, self._name)
         fitted = fitted & known
         if not fitted.any():
             raise AnalysisError(f"no section can verify {self._name}: {reasons.max()}")
         self._add_rows(population, own, verified, fitted, known)
         if note:
-            self.part.warnings.append(note)
+            self.findings.warnings.append(note)
         sized = with_thickness(population, layer, verified["thickness"].to_numpy()).take(fitted)
-        covered = checking.coverage(sized, factors.mode, checking.sides(sized, factors).traffic)
+        covered = coverage(sized, factors.mode, sides(sized, factors).traffic)
         ranges = {name: (float(v.min()), float(v.max())) for name, v in covered.items()}
         spread = self._spread(sized, verified["beta"].to_numpy()[fitted], weights[fitted])
         return replace(factors, ranges=ranges), spread | {"note": note}
@@ -168,7 +171,7 @@ class _Job:
     def _map(self, task: Any, population: Population, stage: int | None) -> pd.DataFrame:
         progress = None if stage is None else batches.stage(self.progress, stage, 2)
         frames: list[pd.DataFrame] = batches.run(
-            task, population, thickness.EFFORT, self.executor, progress
+            task, population, SIZING_EFFORT, self.executor, progress
         )
         return pd.concat(frames, ignore_index=True)
 
@@ -193,9 +196,9 @@ class _Job:
             "lrfd_beta": sized["beta"],
             "fitted": fitted,
         }
-        self.part.add("rows", population.rows, columns, known)
+        self.findings.add("rows", population.rows, columns, known)
         if thin := int((own["at_minimum"].to_numpy() & known).sum()):
-            self.part.warnings.append(
+            self.findings.warnings.append(
                 f"{self._name}: {thin} sections pass at the least thickness allowed, "
                 "so they are left out of the fit and of its range of beta"
             )
@@ -213,7 +216,7 @@ class _Job:
             sampled = rel.importance_sampling(problem, samples=_SAMPLES, seed=self.seed).beta
             spread[f"sampled_{name}"] = sampled
             if abs(sampled - beta[worst]) > _DISAGREE:
-                self.part.warnings.append(
+                self.findings.warnings.append(
                     f"{self._name}: sampling gives beta {sampled:.2f} where FORM gives "
                     f"{beta[worst]:.2f}, so the factors are less exact than their range suggests"
                 )
@@ -227,9 +230,9 @@ def _at_size(
     layer = layer_to_size(population.study)
     size = np.nan_to_num(sized.thickness, nan=layer.max)
     sections, thicker = (with_thickness(population, layer, size + more) for more in (0, 1))
-    index, beyond = (indices.form(x, mode) for x in (sections, thicker))
+    index, beyond = (form_index(x, mode) for x in (sections, thicker))
     slope = beyond.beta - index.beta
-    reason = np.where(np.isnan(slope + sized.thickness), thickness.UNSIZED, "").astype(object)
+    reason = np.where(np.isnan(slope + sized.thickness), UNSIZED, "").astype(object)
     reason[~sized.passes] = f"{unmet} {layer.max:g} mm of {layer.layer}"
     columns = {"thickness": size, "beta": index.beta, "beta_per_mm": slope, "reason": reason}
     return sections, index, pd.DataFrame(columns | {"at_minimum": sized.at_minimum})
@@ -240,7 +243,7 @@ def _design_points(population: Population, blank: Factors) -> pd.DataFrame:
     study, mode, target = population.study, blank.mode, float(blank.target_beta or 0)
     sized = Goal({mode: target}).size(population, layer_to_size(study))
     basis, index, table = _at_size(population, mode, sized, "the target cannot be met with")
-    given = indices.form(population, mode)
+    given = form_index(population, mode)
     if study.calibration.directions == "as-given":
         basis, index = population, given
         lost = given.bound | np.isnan(given.beta)
@@ -272,5 +275,5 @@ def _own_factors(population: Population, blank: Factors, point: Any) -> dict[str
 
 def _verify(population: Population, factors: Factors) -> pd.DataFrame:
     """Each section at the thickness that the factors give."""
-    sized = checking.size_by(population, factors, layer_to_size(population.study))
+    sized = size_by(population, factors, layer_to_size(population.study))
     return _at_size(population, factors.mode, sized, "the factors need more than")[2]

@@ -5,24 +5,24 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
-from lrfd.analysis import indices, limit_states
-from lrfd.analysis.batches import Part
-from lrfd.analysis.damage import damage
-from lrfd.analysis.indices import Index
-from lrfd.analysis.population import Population
+from lrfd.engine import limit_states
+from lrfd.engine.batches import Findings
+from lrfd.engine.beta import Index, form_index, series_index
+from lrfd.engine.damage import damage
+from lrfd.engine.population import Population
 
 _YEARS = 50  # the most that are listed
 
 
-def add_tables(part: Part, population: Population, form: Mapping[str, Index]) -> None:
+def add_breakdown(findings: Findings, population: Population, form: Mapping[str, Index]) -> None:
     for mode, index in form.items():
-        _add_importance(part, population, mode, index)
-        _add_damage(part, population, mode)
+        _add_importance(findings, population, mode, index)
+        _add_damage(findings, population, mode)
     if "traffic.years" in population.study.inputs:
-        _add_years(part, population)
+        _add_years(findings, population)
 
 
-def _add_importance(part: Part, population: Population, mode: str, index: Index) -> None:
+def _add_importance(findings: Findings, population: Population, mode: str, index: Index) -> None:
     problem = limit_states.problem(population, mode)
     known = ~np.isnan(index.beta) & ~index.bound
     point = problem.to_physical(np.where(known, index.beta, 0)[:, None] * index.alpha)
@@ -33,7 +33,7 @@ def _add_importance(part: Part, population: Population, mode: str, index: Index)
         "alpha": index.alpha,
         "design_point": np.transpose([point[name] for name in problem.names]),
     }
-    part.add(
+    findings.add(
         "importance",
         population.rows.repeat(len(problem.names)),
         {"mode": mode, "input": np.array(problem.names)[order].ravel()}
@@ -44,7 +44,7 @@ def _add_importance(part: Part, population: Population, mode: str, index: Index)
     )
 
 
-def _add_damage(part: Part, population: Population, mode: str) -> None:
+def _add_damage(findings: Findings, population: Population, mode: str) -> None:
     study, values = population.study, population.nominal()
     found, classes = damage(study, mode, values), limit_states.mechanics_of(study).classes
     by_case = np.where(found.strain > 0, found.parts, 0) * limit_states.volume(values)
@@ -62,10 +62,10 @@ def _add_damage(part: Part, population: Population, mode: str) -> None:
         "damage": parts.ravel(),
         "share": (parts / np.where(total > 0, total, 1)).ravel(),
     }
-    part.add("damage", population.rows[section], columns)
+    findings.add("damage", population.rows[section], columns)
 
 
-def _add_years(part: Part, population: Population) -> None:
+def _add_years(findings: Findings, population: Population) -> None:
     periods = population.central("traffic.years")
     years = [
         np.append(np.arange(1, period - 1e-9, np.ceil(period / _YEARS)), period)
@@ -74,14 +74,13 @@ def _add_years(part: Part, population: Population) -> None:
     members = np.arange(len(population)).repeat([len(own) for own in years])
     sections, year = population.take(members), np.concatenate(years)
     found = {
-        mode: indices.form(sections, mode, year / periods[members])
-        for mode in population.study.modes
+        mode: form_index(sections, mode, year / periods[members]) for mode in population.study.modes
     }
     if len(found) == 2:
-        found["system"] = indices.series(*found.values())
+        found["system"] = series_index(*found.values())
     for mode, index in found.items():
         columns = {"mode": mode, "year": year, "beta": index.beta, "bound": index.bound}
         columns["reliability"] = special.ndtr(index.beta)
-        part.add("years", sections.rows, columns, ~np.isnan(index.beta))
+        findings.add("years", sections.rows, columns, ~np.isnan(index.beta))
         if index.reasons:
-            part.warnings.append(f"{mode}: years at which FORM does not converge are left out")
+            findings.warnings.append(f"{mode}: years at which FORM does not converge are left out")

@@ -1,24 +1,23 @@
 """`check`: load and resistance factors applied to a section, with no reliability analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from layered.kernel import BONDED
-from lrfd.analysis import batches, limit_states, sizing
-from lrfd.analysis.batches import Part, Progress
-from lrfd.analysis.damage import damage, life_and_traffic
-from lrfd.analysis.mechanics import split
-from lrfd.analysis.population import Indices, Mask, Population
-from lrfd.analysis.results import Check, Failure
-from lrfd.analysis.thickness import layer_to_size, with_thickness
+from lrfd.analyses.result import Result, join
+from lrfd.analyses.views import View, abridged, failing_first, pass_count
+from lrfd.engine import batches, limit_states
+from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.factored import coverage, group_labels, sides, size_by
+from lrfd.engine.goals import layer_to_size
+from lrfd.engine.mechanics import split
+from lrfd.engine.population import Failure, Population
+from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, range_of
-from lrfd.models.settings import Sizing
+from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
@@ -26,60 +25,29 @@ _UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "tra
 _THIN = "it passes as a thin surfacing, but some thicker layers fail"
 
 
-class Sides(NamedTuple):
-    """A design inequality: it holds where resistance ≥ demand."""
+class Check(Result):
+    """The result of `check`.
 
-    life: Floats
-    traffic: Floats
-    resistance: Floats
-    demand: Floats
-    margin: Floats  # in decades
-    harmless: Mask
+    rows: `section`, `mode`, `target_beta`, `check`, `phi`, `gamma`, `partial_factors`; the nominal
+        `life` and `traffic`; the two sides of the inequality, `resistance` and `demand`; `passes`;
+        the `layer` to size, its `thickness` and its `required_thickness`; and a `note`.
+    """
 
+    _SUMMARY = (
+        *("section", "mode", "target_beta", "resistance", "demand", "passes"),
+        *("thickness", "required_thickness"),
+    )
 
-def sides(population: Population, factors: Factors) -> Sides:
-    study, nominal = population.study, population.nominal()
-    life, traffic, actual = life_and_traffic(study, factors.mode, nominal)
-    demand = factors.gamma * traffic
-    if factors.check == "log-life":
-        resistance, demand = factors.phi * np.log10(life), np.log10(demand)
-        return Sides(life, traffic, resistance, demand, resistance - demand, actual.harmless)
-    factored = actual
-    if factors.partial_factors:
-        values = nominal | {
-            name: np.minimum(nominal[name] * factor, range_of(name).high)
-            for name, factor in factors.partial_factors.items()
-            if name in nominal
-        }
-        factored = damage(study, factors.mode, values)
-    resistance = factors.phi * life * actual.total / factored.total
-    margin = np.log10(resistance / demand)
-    return Sides(life, traffic, resistance, demand, margin, factored.harmless)
-
-
-def size_by(population: Population, factors: Factors, layer: Sizing) -> sizing.Sized:
-    def margin(thickness: Floats, members: Indices) -> Floats:
-        return sides(with_thickness(population.take(members), layer, thickness), factors).margin
-
-    return sizing.size(len(population), layer, margin)
-
-
-def coverage(population: Population, mode: str, traffic: Floats) -> dict[str, Floats]:
-    """The nominal values whose range a calibration records."""
-    layers = [layer.name for layer in population.study.layers]
-    values = {k: v for k, v in population.nominal().items() if split(k)[0] in layers}
-    values = {name: np.minimum(value, BONDED) for name, value in values.items()}
-    owners = (*layers, "traffic", mode)
-    covs = {f"{k}.cov": v for k, v in population.covs().items() if split(k)[0] in owners}
-    return values | covs | {"traffic": traffic}
-
-
-def group_labels(study: Study, column: str, field: str) -> np.typing.NDArray[np.str_]:
-    """Each row's group, as text."""
-    if study.sections is None or not study.sections.columns:
-        raise InputError(f"{field} is {column!r}, but the sections have no such column")
-    one_of(field, column, study.sections.columns)
-    return np.array([str(cell).strip() for cell in study.sections.columns[column].tolist()])
+    def _views(self) -> Iterator[View]:
+        rows = self.to_frame()
+        yield abridged(
+            pass_count(rows, "Check of resistance ≥ demand"),
+            rows,
+            "section mode target_beta check phi gamma resistance demand passes "
+            "layer thickness required_thickness",
+            failing_first(rows, rows["thickness"] - rows["required_thickness"].astype(float)),
+            "with the least margin",
+        )
 
 
 def check(
@@ -99,7 +67,7 @@ def check(
     if not sets:
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
     warnings = _vet(study, sets)
-    parts: list[Part] = []
+    by_batch: list[Findings] = []
     covered = {own.mode: np.zeros(len(population), bool) for own in sets}
     for done, own in enumerate(sets):
         members = np.ones(len(population), bool)
@@ -108,15 +76,15 @@ def check(
             members = np.char.lower(labels[population.rows]) == str(own.group).lower()
         covered[own.mode] |= members
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
-        parts += batches.run(task, population.take(members), 2, executor, stage)
+        by_batch += batches.run(task, population.take(members), 2, executor, stage)
     for mode, members in covered.items():
         for row in population.rows[~members].tolist():
             name = study.sections.names[row] if study.sections else "1"
             invalid[row] = Failure(name, f"there are no {mode} factors for its group", True)
-    if not parts:
+    if not by_batch:
         groups = ", ".join(dict.fromkeys(str(own.group) for own in sets))
         raise InputError(f"no section is in a group that the factors are for: {groups}")
-    return Check(*batches.join(study, parts, invalid, warnings))
+    return Check(*join(study, by_batch, invalid, warnings))
 
 
 def _vet(study: Study, sets: Sequence[Factors]) -> list[str]:
@@ -148,14 +116,14 @@ def _vet(study: Study, sets: Sequence[Factors]) -> list[str]:
     return warnings
 
 
-def _check_batch(population: Population, factors: Factors) -> Part:
-    part, layer = Part(), layer_to_size(population.study)
+def _check_batch(population: Population, factors: Factors) -> Findings:
+    findings, layer = Findings(), layer_to_size(population.study)
     found, sized = sides(population, factors), size_by(population, factors, layer)
-    required = sizing.round_up(sized.thickness, layer)
+    required = round_up(sized.thickness, layer)
     thickness = population.central(f"{layer.layer}.thickness")
     passes = found.margin >= -1e-12
 
-    notes = _outside(part, coverage(population, factors.mode, found.traffic), factors.ranges)
+    notes = _outside(findings, coverage(population, factors.mode, found.traffic), factors.ranges)
     for members, text in (
         (found.harmless, "the layer is in compression, and takes no damage"),
         (~sized.passes, "no thickness within the bounds passes"),
@@ -179,12 +147,12 @@ def _check_batch(population: Population, factors: Factors) -> Part:
         "required_thickness": np.where(sized.passes, required.astype(object), np.array(None)),
         "note": [note.removesuffix("; ") for note in notes],
     }
-    part.add("rows", population.rows, columns)
-    return part
+    findings.add("rows", population.rows, columns)
+    return findings
 
 
 def _outside(
-    part: Part, values: Mapping[str, Floats], ranges: Mapping[str, tuple[float, float]]
+    findings: Findings, values: Mapping[str, Floats], ranges: Mapping[str, tuple[float, float]]
 ) -> np.typing.NDArray[np.object_]:
     """A note for each section, on the inputs that the calibration did not cover."""
     notes = np.full(len(values["traffic"]), "", object)
@@ -195,7 +163,7 @@ def _outside(
                 outside |= values[name] < low * (1 - _SLACK)
             notes[outside] += f"{name} is outside the calibrated range; "
             if outside.any():
-                part.warnings.append(
+                findings.warnings.append(
                     f"{name} is outside the range that the factors were calibrated on, "
                     f"{low:.4g} to {high:.4g}{_UNITS.get(split(name)[1], '')}, "
                     "so they may not deliver their target"

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import special
 
 import reliability as rel
-from lrfd.analysis import indices, limit_states
-from lrfd.analysis.batches import Progress, stage
-from lrfd.analysis.indices import Index
-from lrfd.analysis.mechanics import STRAINS_HELD
-from lrfd.analysis.population import Mask, Population
+from lrfd.engine import limit_states
+from lrfd.engine.batches import Progress, stage
+from lrfd.engine.beta import FAR, Index, form_index, index_by, series_index
+from lrfd.engine.mechanics import STRAINS_HELD
+from lrfd.engine.population import Mask, Population
 from lrfd.models.inputs import Floats
 
 # With the default number of samples.
@@ -35,7 +35,7 @@ class Estimate:
 
 
 @dataclass
-class Analysis:
+class Estimator:
     population: Population
     harmless: Mapping[str, Mask]  # by mode: no damage at the nominal inputs
     samples: Mapping[str, int]  # by method
@@ -46,7 +46,7 @@ class Analysis:
             return self._sample(method, progress)
         found = {mode: self._approximate(method, mode) for mode in self.harmless}
         if len(found) == 2:
-            found["system"] = indices.series(*found.values())
+            found["system"] = series_index(*found.values())
         names = np.array([*self._problem(next(iter(found))).names, None], object)
         return {
             mode: Estimate(
@@ -61,7 +61,7 @@ class Analysis:
 
     @cached_property
     def form(self) -> dict[str, Index]:
-        return {mode: indices.form(self.population, mode) for mode in self.harmless}
+        return {mode: form_index(self.population, mode) for mode in self.harmless}
 
     def _problem(self, mode: str, bounded: bool = True) -> rel.Problem:
         return limit_states.problem(self.population, mode, bounded=bounded)
@@ -71,14 +71,14 @@ class Analysis:
             return self.form[mode]
         if method == "sorm":
             stand_in = self.form[mode].bound
-            index = indices.solve(rel.sorm, self._problem(mode), ~stand_in)
+            index = index_by(rel.sorm, self._problem(mode), ~stand_in)
             index.alpha, index.importance = self.form[mode].alpha, self.form[mode].importance
         else:
             stand_in = self.harmless[mode]  # log life has no moments there
             moments = self._problem(mode, bounded=False)
-            index = linear = indices.solve(rel.fosm, moments, ~stand_in)
+            index = linear = index_by(rel.fosm, moments, ~stand_in)
             if method == "pem":
-                index = indices.solve(rel.pem, moments, ~stand_in)
+                index = index_by(rel.pem, moments, ~stand_in)
                 index.alpha, index.importance = linear.alpha, linear.importance
         for member in np.flatnonzero(stand_in).tolist():
             form = self.form[mode]
@@ -119,8 +119,8 @@ class Analysis:
 
     def _out_of_reach(self, mode: str) -> Estimate | None:
         """A sampler that seeks failures finds none in a mode that cannot fail."""
-        index = self.form.get(mode) or indices.series(*self.form.values())
-        if not (index.bound[0] or index.beta[0] > indices.FAR):
+        index = self.form.get(mode) or series_index(*self.form.values())
+        if not (index.bound[0] or index.beta[0] > FAR):
             return None
         warning = "failure is out of the sampler's reach, so beta is FORM's"
         return Estimate(index.beta, index.bound, warnings=(warning,))

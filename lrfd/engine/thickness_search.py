@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrfd.analysis.population import Indices, Mask
+from lrfd.engine.population import Indices, Mask
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
 
@@ -30,7 +30,9 @@ class Sized(NamedTuple):
     thin: Floats  # a passing thickness of the scan below the dip, or NaN
 
 
-def size(count: int, sizing: Sizing, exact: Margin, screen: Margin | None = None) -> Sized:
+def least_thickness(
+    count: int, sizing: Sizing, exact: Margin, screen: Margin | None = None
+) -> Sized:
     """`screen` is a cheaper margin for the scan."""
     from scipy.optimize import elementwise  # slow to import, and `assess` does without
 

@@ -16,8 +16,8 @@ import sympy
 from scipy import special
 
 import reliability as rel
-from lrfd.analysis.mechanics import Mechanics, Values, split
-from lrfd.analysis.population import Population
+from lrfd.engine.mechanics import Mechanics, Values, split
+from lrfd.engine.population import Population
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats, Uncertain
 from lrfd.models.life import LifeModel

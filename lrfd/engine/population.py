@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import reliability as rel
 from layered.kernel import BONDED
-from lrfd.analysis.mechanics import MAX_CONTRAST
-from lrfd.analysis.results import Failure
+from lrfd.engine.mechanics import MAX_CONTRAST
 from lrfd.errors import InputError
 from lrfd.models.inputs import (
     NOTABLE_MASS,
@@ -27,6 +26,14 @@ from lrfd.models.study import Study
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+
+class Failure(NamedTuple):
+    """A section with no result. `invalid` tells bad input from an analysis that failed."""
+
+    section: str
+    reason: str
+    invalid: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""`assess`, its estimates by each method, and its result."""

@@ -1,0 +1,1 @@
+"""`calibrate`, its fit, and its result."""

@@ -1,0 +1,61 @@
+"""The result of `calibrate`, and which of its tables are shown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lrfd.analyses.result import Result, summary_text
+from lrfd.analyses.views import View, abridged
+from lrfd.models.factors import Factors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Result):
+    """The result of `calibrate`. `factors` holds the recommended sets, ready for `check`.
+
+    rows: `section`, `mode`, `target_beta`; the section's own `phi`, `gamma` and
+        `partial_factors`; `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`,
+        from the recommended factors; and `fitted`, false if a bound on thickness governs.
+    factors: the fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of
+        the fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling
+        of the two worst; `sections`, how many were fitted; and a `note`.
+    """
+
+    factors: tuple[Factors, ...]
+    seed: int
+
+    _SUMMARY = ("section", "mode", "target_beta", "phi", "gamma", "lrfd_thickness", "lrfd_beta")
+
+    def _summary(self) -> list[str]:
+        factors = self._tables["factors"].dropna(axis="columns", how="all")
+        shown = ("mode", "group", "target_beta", "check", "phi", "gamma", "beta_min", "beta_max")
+        partial = ("partial_factors",) if self.study.calibration.check == "partial" else ()
+        return [*super()._summary(), "Recommended:", summary_text(factors, shown + partial)]
+
+    def _views(self) -> Iterator[View]:
+        factors, rows = self.to_frame("factors"), self.to_frame()
+        sets = "mode group target_beta"
+        columns = (
+            f"{sets} check phi gamma beta_min beta_max sampled_beta_min sampled_beta_max sections"
+        )
+        yield View("Recommended factors", factors, columns.split())
+        partial = [
+            {key: getattr(one, key) for key in sets.split()}
+            | {"input": name, "partial_factors": value}
+            for one in self.factors
+            for name, value in one.partial_factors.items()
+        ]
+        yield View(
+            "Their partial factors",
+            pd.DataFrame(partial),
+            [*sets.split(), "input", "partial_factors"],
+        )
+        yield abridged(
+            "Each section's own factors, and its design by the recommended ones",
+            rows,
+            "section mode target_beta phi gamma given_beta lrfd_thickness lrfd_beta"
+            + ("" if rows["fitted"].all() else " fitted"),
+            -(rows["lrfd_beta"] - rows["target_beta"]).abs(),
+            "the farthest from the target",
+        )

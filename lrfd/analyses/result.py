@@ -1,0 +1,117 @@
+"""What every analysis returns: tables, warnings, and the sections that it could not finish."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from lrfd.analyses.views import View, abridged
+from lrfd.engine.batches import ROW, Findings
+from lrfd.engine.population import Failure
+from lrfd.errors import AnalysisError, one_of
+from lrfd.models.study import Study
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Tables in N, mm and MPa. The main one is "rows"."""
+
+    study: Study
+    _tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[str, ...]
+    failures: tuple[Failure, ...]
+
+    _SUMMARY: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The names that `to_frame` takes."""
+        return tuple(self._tables)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every section was finished, and met what was asked of it."""
+        rows = self._tables["rows"]
+        return not self.failures and ("passes" not in self._SUMMARY or bool(rows["passes"].all()))
+
+    def to_frame(self, table: str = "rows") -> pd.DataFrame:
+        one_of("table", table, self._tables)
+        return self._tables[table].copy()
+
+    def __repr__(self) -> str:
+        lines = [self.study.title] if self.study.title else []
+        lines += self._summary()
+        lines += [f"failed: section {name}: {reason}" for name, reason, _ in self.failures[:20]]
+        return "\n".join(lines + [f"warning: {text}" for text in self.warnings])
+
+    def _table(self, name: str) -> pd.DataFrame:
+        """Empty if the result has no such table."""
+        return self.to_frame(name) if name in self.tables else pd.DataFrame()
+
+    def _views(self) -> Iterator[View]:
+        """What the console and the report show. By default, every column of the rows."""
+        rows = self.to_frame()
+        yield abridged("Results", rows, " ".join(rows.columns))
+
+    def _summary(self) -> list[str]:
+        return [summary_text(self._tables["rows"], self._SUMMARY)]
+
+
+def views(result: Result) -> Iterator[View]:
+    """The tables to show, without columns that would only repeat one value."""
+    idle = {"section"} if result.study.sections is None else set()
+    idle |= set() if result.study.seasons else {"season"}
+    for view in result._views():
+        yield view._replace(columns=[name for name in view.columns if name not in idle])
+
+
+def summary_text(table: pd.DataFrame, columns: tuple[str, ...]) -> str:
+    shown = table[[name for name in columns if name in table]]
+    return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
+
+
+def join(
+    study: Study,
+    by_batch: Sequence[Findings],
+    invalid: Mapping[int, Failure],
+    warnings: Iterable[str] = (),
+) -> tuple[Study, dict[str, pd.DataFrame], tuple[str, ...], tuple[Failure, ...]]:
+    """The fields of a `Result`."""
+    names = study.sections.names if study.sections else np.array(["1"], object)
+    failures = dict(invalid)
+    for findings in by_batch:
+        failures |= {row: Failure(names[row], why, False) for row, why in findings.failures.items()}
+    listed = tuple(failures[row] for row in sorted(failures))
+
+    tables = {}
+    for name in dict.fromkeys(name for findings in by_batch for name in findings.tables):
+        frames = [
+            frame for findings in by_batch for frame in findings.tables.get(name, ()) if len(frame)
+        ]
+        if frames:
+            table = pd.concat(frames, ignore_index=True).sort_values(ROW, kind="stable")
+            rows = table.pop(ROW).to_numpy()
+            table.insert(0, "section", names[rows])
+            own = study.sections.columns if study.sections and name == "rows" else {}
+            for title, column in own.items():
+                while title in table:
+                    title += " (input)"
+                table[title] = column[rows]
+            tables[name] = table.reset_index(drop=True)
+    if "rows" not in tables:
+        first = next(failure for failure in listed if not failure.invalid)
+        raise AnalysisError(f"section {first.section}: {first.reason}")
+
+    listed_warnings = [
+        *study.warnings,
+        *warnings,
+        *(text for findings in by_batch for text in findings.warnings),
+    ]
+    if listed:
+        listed_warnings.append(
+            f"{len(listed)} of {len(names)} sections could not be finished. "
+            f"The first is section {listed[0].section}: {listed[0].reason}"
+        )
+    return study, tables, tuple(dict.fromkeys(listed_warnings)), listed

@@ -1,0 +1,34 @@
+"""How an analysis describes a table to be shown: its title, rows and columns."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+MOST_SHOWN = 40
+_EXTREMES = 10
+
+
+class View(NamedTuple):
+    title: str
+    rows: pd.DataFrame
+    columns: list[str]
+
+
+def abridged(
+    title: str, rows: pd.DataFrame, columns: str, worst: Any = None, what: str = ""
+) -> View:
+    """Every row if they are few. Otherwise the first, or those with the least `worst`."""
+    if len(rows) > MOST_SHOWN:
+        title += f" ({_EXTREMES} of {len(rows):,} rows, {what or 'the first'}; --json has all)"
+        order = slice(None) if worst is None else worst.to_numpy(float).argsort(kind="stable")
+        rows = rows.iloc[order].head(_EXTREMES)
+    return View(title, rows, columns.split())
+
+
+def pass_count(rows: pd.DataFrame, what: str) -> str:
+    failed = int((~rows["passes"].astype(bool)).sum())
+    return f"{what}: {failed:,} of {len(rows):,} FAIL" if failed else f"{what}: all pass"
+
+
+def failing_first(rows: pd.DataFrame, margin: "pd.Series[float]") -> "pd.Series[float]":
+    return margin.rank(pct=True, na_option="top") + rows["passes"].astype(float)

@@ -1,1 +1,0 @@
-"""From a study to results. Nothing here sees a path or a console."""

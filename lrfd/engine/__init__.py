@@ -1,0 +1,1 @@
+"""From inputs to responses, damage, beta and thickness, for a batch of sections."""
