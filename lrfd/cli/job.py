@@ -11,15 +11,16 @@ import typer
 
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.result import Result, views
-from lrfd.cli.console import print_problems, print_views, progress_bar
+from lrfd.cli.console import print_problems, progress_bar
 from lrfd.display import Units
 from lrfd.errors import InputError
 from lrfd.io.factors import save_factors
 from lrfd.io.output import replacing, require_writable
 from lrfd.io.results import write_json
-from lrfd.io.spreadsheet import write_csv
 from lrfd.io.study import read_study
 from lrfd.models.study import Study
+from lrfd.report.console import print_views
+from lrfd.report.spreadsheet import write_csv
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Job:
         if self.csv:
             write_csv(result, self.csv, self.units)
         if self.report:
-            from lrfd.io.report import render_report  # brings in Matplotlib
+            from lrfd.report.page import render_report  # brings in Matplotlib
 
             page = render_report(result, units=self.units)
             with replacing(self.report) as file:

@@ -12,7 +12,7 @@ from lrfd import display
 from lrfd.engine.population import Failure
 from lrfd.io.output import replacing
 from lrfd.io.results import write_json
-from lrfd.io.spreadsheet import write_csv
+from lrfd.report.spreadsheet import write_csv
 
 
 def result(failures=(), **columns):

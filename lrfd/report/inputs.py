@@ -6,29 +6,18 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd import display
-from lrfd.analyses.assessment.result import Assessment
-from lrfd.analyses.calibration.result import Calibration
-from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
-from lrfd.analyses.design import Design
-from lrfd.analyses.least_cost import LeastCost
-from lrfd.analyses.responses import Responses
-from lrfd.analyses.result import Result
 from lrfd.display import Units, input_text
 from lrfd.engine import batches
-from lrfd.engine.goals import layer_to_size
 from lrfd.engine.mechanics import split
-from lrfd.io.report.tables import MOST_ROWS, Table, table
-from lrfd.io.report.words import method_name
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
+from lrfd.report.chapter import Chapter
+from lrfd.report.tables import MOST_ROWS, Table, table
 
 
-def input_tables(result: Result, units: Units) -> Iterator[Table]:
-    study = result.study
-    # Responses depend on no traffic and no scatter.
-    whole = not isinstance(result, Responses)
+def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
+    study, units, whole = chapter.study, chapter.units, chapter.uses_traffic
     yield _variables(study, units, whole)
     if study.correlations and whole:
         pairs = [(*pair, number(value)) for pair, value in study.correlations.items()]
@@ -38,7 +27,7 @@ def input_tables(result: Result, units: Units) -> Iterator[Table]:
         yield _seasons(study)
     if study.sections and study.sections.values:
         yield _sections(study, units)
-    if settings := list(_settings(result, units)):
+    if settings := [*_bounds(study, units), *chapter.settings()]:
         yield table("Settings", ("setting", "value"), settings)
 
 
@@ -149,36 +138,22 @@ def _cell(name: str, value: float, units: Units) -> str:
     return "–" if np.isnan(value) else input_text(name, value, units)
 
 
-def _settings(result: Result, units: Units) -> Iterator[tuple[str, str]]:
-    study = result.study
+def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:
     if study.rigid_base:
         yield "base", "the last layer rests on a rigid base"
     if study.wall_radius:
         yield "wall", f"smooth and rigid, at {input_text('wall_radius', study.wall_radius, units)}"
-    if study.target and not isinstance(result, Responses | Check):
+
+
+def target_settings(study: Study) -> Iterator[tuple[str, str]]:
+    if study.target:
         levels = study.target.levels(list(study.modes))
         for mode in ["system"] if study.target.system else study.modes:
             betas = dict.fromkeys(level.get(mode, max(level.values())) for level in levels)
             yield f"target β for {mode}", ", ".join(map(number, betas))
-    if isinstance(result, Design | Calibration | Check):
-        yield "layer to size", _sizing(layer_to_size(study), units)
-    if isinstance(result, LeastCost) and study.cost:
-        varied = {x.layer: x for x in (study.design, *study.cost.vary) if x}
-        for layer in varied.values() or [layer_to_size(study)]:
-            yield "layer to size", _sizing(layer, units)
-        for name, price in study.cost.prices.items():
-            yield f"price of {name}", f"{number(price, 6)} per m³"
-        if study.cost.repair_ratio:
-            yield "cost of repair", f"{number(study.cost.repair_ratio)} times the cost of building"
-    if isinstance(result, Calibration):
-        for key, value in vars(study.calibration).items():
-            if value is not None:
-                yield f"calibration.{key}", display.cell_text(key, {key: value}, units)
-    if isinstance(result, Assessment):
-        yield "methods", ", ".join(map(method_name, result.to_frame()["method"].unique()))
 
 
-def _sizing(layer: Sizing, units: Units) -> str:
+def sizing_text(layer: Sizing, units: Units) -> str:
     low, high = (input_text("thickness", end, units) for end in (layer.min, layer.max))
     step = f", in steps of {input_text('step', layer.step, units)}" if layer.step else ""
     return f"{layer.layer}, from {low} to {high}{step}"

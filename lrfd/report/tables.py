@@ -6,23 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from lrfd import display
-from lrfd.analyses.assessment.result import Assessment
-from lrfd.analyses.check import Check
-from lrfd.analyses.design import Design
-from lrfd.analyses.least_cost import LeastCost
-from lrfd.analyses.result import Result, views
+from lrfd.analyses.result import Result
+from lrfd.analyses.views import View
 from lrfd.display import Units
 from lrfd.engine.beta import FAR
 
 MOST_ROWS = 60
 _MOST_NAMES = 8  # of the sections that share a note
-# What paper has room for, and the console has not: a title, and the columns beside the keys.
-_DETAILS = {
-    Assessment: ("At the nominal inputs", "strain life seasonal_life traffic damage"),
-    Check: ("Before the factors, in standard axles", "life traffic"),
-    Design: ("Each mode", "exact_thickness thickness beta_fatigue beta_rutting beta_system"),
-    LeastCost: ("Each mode", "thicknesses beta_fatigue beta_rutting beta_system"),
-}
 
 
 class Table(NamedTuple):
@@ -55,56 +45,34 @@ def table(
     return Table(title, headings, shown, notes)
 
 
-def result_tables(result: Result, units: Units) -> Iterator[Table]:
-    title, details = _DETAILS.get(type(result), ("", ""))
-    for view in views(result):
-        if view.rows.empty:
-            continue
-        is_main = bool(details) and "note" in view.rows
-        moved = details.split() if is_main and isinstance(result, Assessment) else []
-        columns = [name for name in view.columns if name not in moved]
-        yield _from_frame(view.title, view.rows, columns, units, _notes(view.rows))
-        if is_main:
-            keys = [name for name in ("section", "mode", "target_beta") if name in view.columns]
-            rows = view.rows[view.rows["mode"] != "system"] if moved else view.rows
-            names = keys + [name for name in details.split() if name in rows]
-            detail = _from_frame(title, rows, names, units, _explained(result))
-            # Each method repeats the same nominal values.
-            yield detail._replace(rows=list(dict.fromkeys(map(tuple, detail.rows))))
-    if isinstance(result, Check):
-        yield from _partial_factors(result.to_frame())
+def view_tables(view: View, units: Units) -> Iterator[Table]:
+    """The view with its notes, unless it is empty."""
+    if not view.rows.empty:
+        yield frame_table(view.title, view.rows, view.columns, units, _notes(view.rows))
 
 
-def _partial_factors(rows: pd.DataFrame) -> Iterator[Table]:
-    rows = rows[rows["check"] == "partial"]
-    if rows.empty:
-        return
-    keys = ["mode", "target_beta", "phi", "gamma", "partial_factors"]
-    sets = rows[~rows[keys].astype(str).duplicated()]
-    yield _from_frame("Partial factors", sets, keys, "si", ())
+def detail_table(
+    view: View, title: str, details: str, units: Units, notes: Sequence[str] = ()
+) -> Table:
+    """More columns of a view's rows, beside its keys."""
+    keys = [name for name in ("section", "mode", "target_beta") if name in view.columns]
+    names = keys + [name for name in details.split() if name in view.rows]
+    detail = frame_table(title, view.rows, names, units, notes)
+    # Each method repeats the same nominal values.
+    return detail._replace(rows=list(dict.fromkeys(map(tuple, detail.rows))))
 
 
-def failures(result: Result) -> Table:
+def failure_table(result: Result) -> Table:
     rows = [(failure.section, failure.reason) for failure in result.failures[:MOST_ROWS]]
     return table("Sections with no result", ("section", "reason"), rows, total=len(result.failures))
 
 
-def _from_frame(
+def frame_table(
     title: str, rows: pd.DataFrame, columns: list[str], units: Units, notes: Sequence[str]
 ) -> Table:
     text = display.as_text(rows.head(MOST_ROWS), columns, units)
     headings = [display.heading(name, units) for name in text.columns]
     return table(title, headings, text.to_numpy().tolist(), notes, len(rows))
-
-
-def _explained(result: Result) -> list[str]:
-    if not isinstance(result, Assessment):
-        return []
-    seasons = ", with no seasonal factors. Seasonal life is over all the seasons"
-    return [
-        f"Strain and life are under the standard axle{seasons if result.study.seasons else ''}. "
-        "Traffic is in equivalent standard axles, and damage is Miner's sum, which fails at 1."
-    ]
 
 
 def _notes(rows: pd.DataFrame) -> list[str]:

@@ -20,7 +20,7 @@ import pytest
 import layered
 import lrfd
 import reliability as rel
-from lrfd.io.report import render_report
+from lrfd.report.page import render_report
 from tests.lrfd.studies import example
 from tests.lrfd.test_plots import ESALS, beta, life, road, strain
 
@@ -43,7 +43,7 @@ def images(page):
 @pytest.fixture
 def verdict(monkeypatch):
     """A result's verdict, without the time that its figures take."""
-    monkeypatch.setattr("lrfd.io.report.figures.Figure", None)
+    monkeypatch.setattr("lrfd.report.figures.Figure", None)
     return lambda result, units="si": part(render_report(result, units), "verdict")
 
 

@@ -1,0 +1,85 @@
+"""The report of `check`."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lrfd.analyses.check import Check
+from lrfd.analyses.columns import number
+from lrfd.engine.goals import layer_to_size
+from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.equations import Equation, check_equations, damage_equations
+from lrfd.report.figures import Planned
+from lrfd.report.inputs import sizing_text
+from lrfd.report.tables import Table, frame_table
+from lrfd.report.words import Row
+
+
+class CheckChapter(Chapter[Check], of=Check):
+    title = "Design check by load and resistance factors"
+    details = ("Before the factors, in standard axles", "life traffic")
+
+    def verdict(self) -> Verdict:
+        words = self.words
+
+        def stated(row: Row) -> str:
+            needed = words.value(row, "required_thickness")
+            if pd.isna(row["required_thickness"]):
+                needed = "more than the bounds allow"
+            resistance, demand = words.text(row, "resistance"), words.text(row, "demand")
+            if resistance == demand:
+                resistance, demand = (number(row[k], 8) for k in ("resistance", "demand"))
+            return (
+                f"{row['mode']}{words.where(row)}, with φ = {words.text(row, 'phi')} and "
+                f"γ = {words.text(row, 'gamma')}: resistance {resistance} "
+                f"{'≥' if row['passes'] else '<'} demand {demand}. It has "
+                f"{words.value(row, 'thickness')} of {row['layer']}, and needs {needed}."
+            )
+
+        rows, lines = self.result.to_frame(), []
+        failed = rows[~rows["passes"]]
+        among = failed if len(failed) else rows
+        spare = among["thickness"] - among["required_thickness"].astype(float).fillna(math.inf)
+        worst = least_row(among, spare)
+        if unchecked := [mode for mode in self.study.modes if not rows["mode"].eq(mode).any()]:
+            lines.append(f"{unchecked[0]} is not checked, because there are no factors for it.")
+        if any("outside the range" in text for text in self.result.warnings):
+            lines.append("Some inputs lie outside the range that the factors were calibrated on.")
+        if words.many:
+            lines.append(f"The worst is {stated(worst)}")
+        else:
+            lines += map(stated, rows.to_dict("records"))
+        if len(failed):
+            who = f"{words.share(failed)} fail" if words.many else "The section fails"
+            return Verdict("fail", f"{who} the check.", lines, worst)
+        who, what = (
+            "Every" if words.many else "The",
+            f" for {worst['mode']}" if unchecked else "",
+        )
+        return Verdict("pass", f"{who} section passes the check{what}.", lines, worst)
+
+    def settings(self) -> Iterator[tuple[str, str]]:
+        yield "layer to size", sizing_text(layer_to_size(self.study), self.units)
+
+    def tables(self) -> Iterator[Table]:
+        yield from super().tables()
+        yield from _partial_factors(self.result.to_frame())
+
+    def histograms(self) -> Iterator[Planned]:
+        rows = self.result.to_frame().dropna(subset="required_thickness")
+        caption = "The thickness that each check needs, where one within the bounds passes."
+        yield caption, self.histogram(rows, "required_thickness", "mode")
+
+    def equations(self) -> Iterator[Equation]:
+        yield from damage_equations(self.study)
+        yield from check_equations(self.result.to_frame()["check"].unique())
+
+
+def _partial_factors(rows: pd.DataFrame) -> Iterator[Table]:
+    rows = rows[rows["check"] == "partial"]
+    if rows.empty:
+        return
+    keys = ["mode", "target_beta", "phi", "gamma", "partial_factors"]
+    sets = rows[~rows[keys].astype(str).duplicated()]
+    yield frame_table("Partial factors", sets, keys, "si", ())

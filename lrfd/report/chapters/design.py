@@ -1,0 +1,123 @@
+"""The report of `design`, with or without costs."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from lrfd import plots
+from lrfd.analyses.columns import number
+from lrfd.analyses.design import Design
+from lrfd.analyses.least_cost import LeastCost
+from lrfd.engine.goals import layer_to_size
+from lrfd.plots import common
+from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.equations import (
+    SIZING,
+    Equation,
+    beta_equations,
+    damage_equations,
+    system_equation,
+)
+from lrfd.report.figures import Planned
+from lrfd.report.inputs import sizing_text, target_settings
+from lrfd.report.words import Row, thicknesses
+
+
+class DesignChapter(Chapter[Design | LeastCost], of=Design):
+    title = "Thickness design"
+    slow_figures = True
+    details = ("Each mode", "exact_thickness thickness beta_fatigue beta_rutting beta_system")
+
+    def verdict(self) -> Verdict:
+        words = self.words
+        priced = isinstance(self.result, LeastCost)
+
+        def size(row: Row) -> str:
+            layers = thicknesses(row).items()
+            parts = [
+                f"{words.value({'thickness': h}, 'thickness')} of {name}" for name, h in layers
+            ]
+            return " and ".join(parts) + (f", at {words.value(row, 'cost')}," if priced else "")
+
+        def stated(row: Row) -> str:
+            gives = (
+                f"gives {words.beta(row)} in {row['governing_mode']}, against {words.target(row)}"
+            )
+            return f"{'' if row['passes'] else 'at best, '}{size(row)} {gives}."
+
+        rows, key = self.result.to_frame(), "cost" if priced else "thickness"
+        failed, passed = rows[~rows["passes"]], rows[rows["passes"]]
+        worst = least_row(failed, failed["beta"]) if len(failed) else least_row(rows, -rows[key])
+        if words.many:
+            headline = "Every section can be sized to its target."
+            which = "worst" if len(failed) else "dearest" if priced else "thickest"
+            lines = [f"The {which} is section {worst['section']}: {stated(worst)}"]
+            if len(passed):
+                low, high = (words.value(least_row(passed, s * passed[key]), key) for s in (1, -1))
+                lines.append(f"The designs that pass have a {key} of {low} to {high}.")
+        else:
+            headline = (
+                "Every target can be met." if len(rows) > 1 else f"{size(worst)} meets the target."
+            )
+            lines = [stated(row) for row in rows.to_dict("records")]
+            if "optimum" in self.result.tables:
+                best = dict(self.result.to_frame("optimum").iloc[0])
+                lines.append(
+                    f"With repairs, the least expected cost is {words.value(best, 'expected_cost')}: "
+                    f"{size(best)} gives {words.beta(best)}."
+                )
+        if len(failed):
+            where = f" in {words.share(failed)}" if words.many else ""
+            target = "A target" if len(rows) > words.count else "The target"
+            return Verdict(
+                "fail", f"{target} cannot be met within the bounds{where}.", lines, worst
+            )
+        return Verdict("pass", headline, lines, worst)
+
+    def drawn(self, row: Row) -> tuple[dict[str, float], str]:
+        state = f"as designed for β = {common.beta_text(row['target_beta'])}"
+        return thicknesses(row), state if row["passes"] else "at its best, which misses the target"
+
+    def settings(self) -> Iterator[tuple[str, str]]:
+        yield from target_settings(self.study)
+        yield "layer to size", sizing_text(layer_to_size(self.study), self.units)
+
+    def histograms(self) -> Iterator[Planned]:
+        rows = self.result.to_frame()
+        caption = "The thickness of every design that meets its target."
+        yield caption, self.histogram(rows[rows["passes"]], "thickness")
+
+    def figures(self, row: Row) -> Iterator[Planned]:
+        section = row["section"]
+        draw = partial(plots.beta_vs_thickness, self.result, section=section, units=self.units)
+        yield "β against thickness, by FORM. A gap is where FORM finds no design point.", draw
+        if "curve" in self.result.tables:
+            draw = partial(plots.cost_vs_reliability, self.result, section=section)
+            yield "The cheapest section at each reliability of the system.", draw
+
+    def equations(self) -> Iterator[Equation]:
+        yield from damage_equations(self.study)
+        yield from beta_equations()
+        yield from system_equation(self.study)
+        yield SIZING
+
+
+class LeastCostChapter(DesignChapter, of=LeastCost):
+    title = "Least-cost design"
+    details = ("Each mode", "thicknesses beta_fatigue beta_rutting beta_system")
+
+    def settings(self) -> Iterator[tuple[str, str]]:
+        study = self.study
+        assert study.cost is not None
+        yield from target_settings(study)
+        varied = {x.layer: x for x in (study.design, *study.cost.vary) if x}
+        for layer in varied.values() or [layer_to_size(study)]:
+            yield "layer to size", sizing_text(layer, self.units)
+        for name, price in study.cost.prices.items():
+            yield f"price of {name}", f"{number(price, 6)} per m³"
+        if study.cost.repair_ratio:
+            yield "cost of repair", f"{number(study.cost.repair_ratio)} times the cost of building"
+
+    def equations(self) -> Iterator[Equation]:
+        yield from super().equations()
+        formula = "C = Σ price * thickness,  expected cost = C * (1 + repair ratio * Pf)"
+        yield Equation("Cost", formula, "For a square metre of the layers that have a price.")

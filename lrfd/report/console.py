@@ -1,0 +1,75 @@
+"""A result's tables on a terminal."""
+
+import sys
+from collections.abc import Iterable
+from textwrap import fill
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from lrfd import display
+from lrfd.analyses.columns import column
+from lrfd.analyses.views import View
+
+_SPELT_OUT = str.maketrans(
+    {"β": "beta", "φ": "phi", "γ": "gamma", "α": "alpha", "µ": "micro", "ε": "strain"}
+    | {"≥": ">=", "≤": "<=", "∞": "inf", "²": "2"}
+)
+
+
+def print_views(title: str, views: Iterable[View], units: display.Units) -> None:
+    # Wider than any table, so that Rich never cuts a number short to fit.
+    console = Console(width=10_000, highlight=False)
+    if title:
+        console.print(plain_text(title, "bold"))
+    for view in views:
+        if view.rows.empty:
+            continue
+        console.print()
+        console.print(plain_text(view.title, "bold"))
+        console.print(_table(view, units))
+        for line in _notes(view):
+            console.print(plain_text(line))
+
+
+def _table(view: View, units: display.Units) -> Table:
+    cells = display.as_text(view.rows, view.columns, units)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in map(str, cells):
+        label = plain_text(column(name).label).plain
+        unit, _ = display.shown_unit(name, units)
+        lines = fill(label, max(8, *map(len, cells[name])), break_long_words=False)
+        numeric = view.rows[name].dropna().infer_objects().dtype.kind in "fiu"
+        table.add_column(
+            Text(lines) + (Text("\n") + plain_text(f"({unit})") if unit else ""),
+            justify="right" if numeric else "left",
+        )
+    for row in cells.itertuples(index=False):
+        table.add_row(*(plain_text(cell, "bold red" if cell == "FAIL" else "") for cell in row))
+    return table
+
+
+def _notes(view: View) -> list[str]:
+    """Each note once, after the rows that it belongs to."""
+    if "note" not in view.rows:
+        return []
+    keys = [key for key in ("section", "mode", "group", "method") if key in view.columns]
+    owners: dict[str, dict[str, None]] = {}
+    for row in view.rows.to_dict("records"):
+        if isinstance(row["note"], str) and row["note"]:
+            owner = " ".join(str(row[key]) for key in keys if isinstance(row.get(key), str))
+            owners.setdefault(row["note"], {})[owner] = None
+    lines = []
+    for note, who in owners.items():
+        names = ", ".join(list(who)[:5]) + (f" and {len(who) - 5} more" if len(who) > 5 else "")
+        lines.append(f"note ({names}): {note}" if names else f"note: {note}")
+    return lines
+
+
+def plain_text(text: str, style: str = "") -> Text:
+    """Users' text as it is: neither markup nor control codes."""
+    if not (sys.stdout.encoding or "utf-8").lower().startswith("utf"):
+        text = text.translate(_SPELT_OUT)
+    return Text("".join(c if c.isprintable() else " " for c in text), style)

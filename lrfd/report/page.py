@@ -1,0 +1,102 @@
+"""The report's parts, joined by its template."""
+
+import re
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+from matplotlib.axes import Axes
+
+import layered
+from lrfd.analyses.result import Result
+from lrfd.display import Units
+from lrfd.engine import limit_states
+from lrfd.errors import InputError, one_of
+from lrfd.plots import curves
+from lrfd.report.chapter import Chapter, final_verdict
+from lrfd.report.chapters import chapter_for
+from lrfd.report.equations import MECHANICS
+from lrfd.report.figures import Picture, picture
+from lrfd.report.inputs import input_tables
+from lrfd.report.tables import failure_table
+from lrfd.report.words import Row
+
+_NETWORK = 20  # sections, from which a histogram says more than the table
+_MOST_CASES = 2000  # seasons times axles, beyond which a figure takes longer than its analysis
+
+
+def render_report(result: Result, units: Units = "si") -> str:
+    """The page, which needs no other file and no network. `units` is "si" or "us"."""
+    one_of("units", units, ("si", "us"))
+    if not isinstance(result, Result):
+        raise InputError(f"result is {result!r:.60}, but must be the result of an analysis")
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("lrfd.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["powers"] = _powers
+    result = _without_users_columns(result)
+    chapter = chapter_for(result, units)
+    verdict = final_verdict(chapter)
+    return environment.get_template("report.html").render(
+        kind=chapter.title,
+        title=result.study.title,
+        verdict=verdict,
+        inputs=list(input_tables(chapter)),
+        section=_drawing(chapter, verdict.featured),
+        results=list(chapter.tables()),
+        figures=_figures(chapter, verdict.featured),
+        warnings=result.warnings,
+        failures=failure_table(result),
+        equations=[MECHANICS, *chapter.equations()],
+        units={"si": "SI", "us": "US customary"}[units],
+        version=version("pavement-lrfd"),
+        seed=getattr(result, "seed", None),
+        samples=getattr(result, "samples", {}),
+    )
+
+
+def _drawing(chapter: Chapter[Any], row: Row) -> Picture:
+    study, (sizes, state) = chapter.study, chapter.drawn(row)
+
+    def draw(ax: Axes) -> None:
+        structure = curves.nominal_structure(curves.one_section(study, row["section"], sizes))
+        names = [layer.name for layer in study.layers]
+        layered.plots.section(
+            structure, study.axle.loads(), names=names, units=chapter.units, ax=ax
+        )
+
+    which = f"Section {row['section']}" if study.sections else "The section"
+    seasons = " with no seasonal factors" if study.seasons else ""
+    caption = f"{which} {state}: nominal values{seasons}, under one end of the standard axle."
+    return picture(caption, draw, (7.4, max(3.5, 1.4 + 0.24 * len(study.layers))))
+
+
+def _figures(chapter: Chapter[Any], row: Row) -> list[Picture]:
+    study = chapter.study
+    network = chapter.histograms() if len(study.sections or ()) >= _NETWORK else ()
+    pictures = [picture(*planned) for planned in network]
+    if chapter.slow_figures and limit_states.mechanics_of(study).weights.size > _MOST_CASES:
+        why = "With so many seasons and axles they are slow, so they are left to lrfd.plots."
+        return [*pictures, Picture("One section", fault=why)]
+    return pictures + [picture(*planned) for planned in chapter.figures(row)]
+
+
+def _without_users_columns(result: Result) -> Result:
+    """They come last in the rows. One called "note" or "bound" would be taken for a result."""
+    count = len(result.study.sections.columns) if result.study.sections else 0
+    if not count:
+        return result
+    frames = {name: result.to_frame(name) for name in result.tables}
+    return replace(result, _tables=frames | {"rows": frames["rows"].iloc[:, :-count]})
+
+
+def _powers(formula: str) -> Markup:
+    """Python's `**` and `*` as they are printed. The text is escaped first."""
+    raised = re.sub(r"\*\*(?:\((-?[\w.]+)\)|([\w.]+))", r"<sup>\1\2</sup>", str(escape(formula)))
+    return Markup(re.sub(r" ?\* ?", " · ", raised.replace("**", "^")))
