@@ -27,6 +27,9 @@ class Range(NamedTuple):
     def complaint(self, field: str, value: float) -> str:
         return f"{field} is {value:g}, but must be {self.text}"
 
+    def absence(self, field: str) -> str:
+        return f"{field} is missing, and must be {self.text}"
+
     def require(self, field: str, value: object) -> float:
         """A fixed number within the range."""
         if isinstance(value, rel.Variable | Uncertain):

@@ -8,6 +8,7 @@ import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import FINITE, POSITIVE
 
+MICROSTRAIN = 1e-6
 _PSI = 4.4482216152605 / 25.4**2
 MODULUS_UNITS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
 

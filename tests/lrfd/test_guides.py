@@ -10,7 +10,7 @@ import pytest
 
 import lrfd
 import reliability as rel
-from lrfd.models.catalogue import MODELS
+from lrfd.models.catalogue import guides_for
 from tests.lrfd.studies import fixed_road
 
 PSI_PER_MPA = 145.037738
@@ -21,7 +21,8 @@ NEEDS = {
     ("fatigue", "austroads"): {"binder_volume": 11, "reliability_factor": 1},
     ("rutting", "irc37-2018"): {"reliability": 90},
 }
-EVERY = [(mode, name) for mode in MODELS for name in MODELS[mode]]
+RESPONSES = {"fatigue": "tensile-strain", "rutting": "compressive-strain"}
+EVERY = [(mode, name) for mode, response in RESPONSES.items() for name in guides_for(response)]
 
 at_three_points = pytest.mark.parametrize(
     ("microstrain", "mpa"), [(70, 8000), (200, 3000), (450, 1200)]
