@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from lrfd.errors import InputError
 from lrfd.io.numbers import forms_of
+from lrfd.io.sheet import Row, Sheet, Title
 from lrfd.io.text import MEGABYTE, decode, narrow, read_bytes
-from lrfd.io.workbook import Row, read_sheets
+from lrfd.io.workbook import read_sheets
 
 MAX_BYTES = 500 * MEGABYTE
 MAX_ROWS = 2_000_000
@@ -60,8 +61,10 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
         raise InputError("this is an old or encrypted Excel file: save it as plain .xlsx or CSV")
     workbook = data.startswith(b"PK\x03\x04")
     warnings: list[str] = []
+    sheets: dict[str, Sheet] = {}
     if workbook:
-        sources = read_sheets(data, MAX_BYTES)
+        sheets = read_sheets(data, MAX_BYTES)
+        sources = {name: sheet.possible_headers() for name, sheet in sheets.items()}
     else:
         text, warnings = decode(data)
         if text.count("\n") > MAX_ROWS + HEADER_WITHIN:
@@ -74,12 +77,14 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     for name, rows in sources.items():
         top, error = _top(rows)
         damage = damage or error
-        scores = [(sum(map(known, row[:MAX_COLUMNS])), len(row)) for row in top]
+        scores = [(_score(row, known), len(row)) for row in top]
         at = max(range(len(top)), key=lambda i: scores[i][0], default=None)
         if at is not None and scores[at][0]:
             found[name] = (scores[at], at, top, error)
     if not found:
-        raise damage or InputError(f"none of the first {HEADER_WITHIN} rows is {wanted}")
+        missing = f"none of the first {HEADER_WITHIN} rows is {wanted}"
+        unsaved = next(filter(None, map(Sheet.unsaved_formula, sheets.values())), None)
+        raise damage or InputError(f"{missing}, and {unsaved}" if unsaved else missing)
     name = max(found, key=lambda name: found[name][0][0] if workbook else found[name][0])
     _, at, top, error = found[name]
     if error:
@@ -89,7 +94,8 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
         warnings.append(f"sheet {name!r} was read, and not {others}")
     if any(np.count_nonzero(forms_of(row)) > 1 for row in top[:at]):
         warnings.append(f"the numbers above the header, which is row {at + 1}, were not read")
-    table = _tabulate(top[at], at + 1, chain(top[at + 1 :], sources[name]), workbook)
+    body = sheets[name].rows_below(at, known) if workbook else chain(top[at + 1 :], sources[name])
+    table = _tabulate(top[at], at + 1, body, workbook)
     table.mark = "." if not workbook and name == "," else ""
     table.warnings += warnings
     return table
@@ -121,6 +127,11 @@ def _top(rows: Iterator[Row]) -> tuple[list[Row], InputError | None]:
     except InputError as error:
         return top, error
     return top, None
+
+
+def _score(row: Row, known: Callable[[str], bool]) -> float:
+    """A title that reads like a heading loses to any real header."""
+    return sum(0.5 if isinstance(cell, Title) else 1 for cell in row[:MAX_COLUMNS] if known(cell))
 
 
 def _tabulate(header: Row, header_row: int, body: Iterable[Row], workbook: bool) -> Table:

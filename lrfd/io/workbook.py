@@ -6,19 +6,20 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import IO, Any
+from xml.parsers import expat
 
 from lrfd.errors import InputError
+from lrfd.io.number_formats import symbols_for
+from lrfd.io.sheet import Merge, Row, Sheet, Unsaved
 from lrfd.io.text import MEGABYTE, tidy
-
-Row = list[str]
 
 
 class Stored(str):
     """A cell that the workbook holds as a number, so that its decimal point is beyond doubt."""
 
 
-def read_sheets(data: bytes, limit: int) -> dict[str, Iterator[Row]]:
+def read_sheets(data: bytes, limit: int) -> dict[str, Sheet]:
     """The visible sheets by name. A formula gives the value that was saved with it."""
     import openpyxl
 
@@ -27,7 +28,11 @@ def read_sheets(data: bytes, limit: int) -> dict[str, Iterator[Row]]:
             raise InputError(f"the workbook unpacks to over the limit of {limit // MEGABYTE} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        return {x.title: _rows(x) for x in book.worksheets if x.sheet_state == "visible"}
+        return {
+            sheet.title: Sheet(sheet.title, _rows(sheet), _merges(sheet))
+            for sheet in book.worksheets
+            if sheet.sheet_state == "visible"
+        }
 
 
 @contextmanager
@@ -40,26 +45,93 @@ def _refusing_damage() -> Iterator[None]:
         raise InputError(f"this is not an xlsx workbook, or is damaged ({error!s:.80})") from None
 
 
+def _merges(sheet: Any) -> Iterator[Merge]:
+    """They are listed after the rows, and openpyxl's read-only sheets leave them out."""
+    from openpyxl.utils import range_boundaries
+
+    names: list[str] = []
+
+    def note_merge(tag: str, attributes: dict[str, str]) -> None:
+        if tag.endswith(" mergeCell"):
+            names.append(attributes["ref"])
+
+    with _refusing_damage(), sheet._get_source() as source:
+        if _mentions_merges(source):
+            source.seek(0)
+            parser = expat.ParserCreate(namespace_separator=" ")
+            parser.StartElementHandler = note_merge
+            parser.ParseFile(source)
+        for name in names:
+            left, top, right, bottom = range_boundaries(name)
+            if left > right or top > bottom:
+                raise ValueError(f"{name} is not a range")
+            yield Merge(top - 1, left - 1, bottom, right, name)
+
+
+def _mentions_merges(source: IO[bytes]) -> bool:
+    """Far quicker than parsing, and most large sheets have none."""
+    word, text = b"mergeCell", b""
+    while word not in text and (chunk := source.read(MEGABYTE)):
+        text = text[-len(word) :] + chunk.replace(b"\0", b"")  # the zeros of UTF-16
+    return word in text
+
+
 def _rows(sheet: Any) -> Iterator[Row]:
-    with _refusing_damage():
-        # Some programs save a wrong size, which would cut the table short.
-        sheet.reset_dimensions()
-        for row in sheet.iter_rows():
-            yield [_text(cell) for cell in row]
+    """Every row, whatever size the sheet claims: some programs save a wrong one."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    with _refusing_damage(), sheet._get_source() as source:
+        previous = 0
+        for number, cells in _parser(sheet, source).parse():
+            if number <= previous:
+                raise ValueError(f"row {number} is out of order")
+            yield from ([] for _ in range(previous + 1, number))
+            previous = number
+            row = [""] * max((cell["column"] for cell in cells), default=0)
+            for cell in cells:
+                row[cell["column"] - 1] = _text(ReadOnlyCell(sheet, **cell))
+            yield row
+
+
+def _parser(sheet: Any, source: IO[bytes]) -> Any:
+    """The one behind openpyxl's `iter_rows`, which gives a formula or its result, never both."""
+    from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+
+    book = sheet.parent
+    parser = WorkSheetParser(
+        source,
+        sheet._shared_strings,
+        data_only=True,
+        epoch=book.epoch,
+        date_formats=book._date_formats,
+        timedelta_formats=book._timedelta_formats,
+    )
+    parse_cell = parser.parse_cell
+
+    def mark_unsaved_formula(element: Any) -> Any:
+        cell = parse_cell(element)
+        if cell["value"] is None and element.find(FORMULA_TAG) is not None:
+            empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+            if not empty_text:
+                cell["data_type"] = "f"
+        return cell
+
+    parser.parse_cell = mark_unsaved_formula
+    return parser
 
 
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
-        return ""
+        return Unsaved(cell.coordinate) if cell.data_type == "f" else ""
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return tidy(str(value)).strip()
     # As shown, so that 3% under a header of "(%)" is not divided by 100 twice.
-    shown = cell.number_format or ""
-    if shown.endswith("%") and not shown.endswith("\\%"):
+    symbols = symbols_for(value, cell.number_format or "")
+    if "%" in symbols:
         return Stored(f"{value * 100:.15g}%")
-    if isinstance(value, int) and not shown.strip("0"):
-        return str(value).zfill(len(shown))
+    if isinstance(value, int) and not symbols.strip("0"):
+        return str(value).zfill(len(symbols))
     return Stored(repr(value).removesuffix(".0"))
