@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import (
@@ -30,11 +31,9 @@ def one_section() -> layered.Structure:
     return layered.Structure(list(map(layered.Layer, MODULUS, POISSON, (*THICKNESS, None))))
 
 
-def batch(
-    count: int, layers: int = 3, workers: int = 1, slopes: bool = False
-) -> Callable[[], object]:
+def batch(count: int, layers: int = 3, workers: int = 1, **options: Any) -> Callable[[], object]:
     sections = scattered(count, layers)
-    return lambda: layered.critical_strains(sections, DUALS, workers=workers, derivatives=slopes)
+    return lambda: layered.critical_strains(sections, DUALS, workers=workers, **options)
 
 
 def critical_strains(openpave: Path | None) -> None:
@@ -45,9 +44,10 @@ def critical_strains(openpave: Path | None) -> None:
         "more sections": (batch(10 * COUNT), 1),
         "more sections, two cores": (batch(10 * COUNT, workers=2), 1),
         "more layers": (batch(COUNT // 10, layers=30), 1),
-        "derivatives": (batch(COUNT // 10, slopes=True), 1),
+        "derivatives": (batch(COUNT // 10, derivatives=True), 1),
         "unbatched": (lambda: layered.critical_strains(one_section(), DUALS), 500),
-        "peak": (lambda: layered.critical_strains(one_section(), DUALS, positions="peak"), 2),
+        "peaks": (batch(COUNT // 2, positions="peak"), 1),
+        "peak": (lambda: layered.critical_strains(one_section(), DUALS, positions="peak"), 200),
     }
     if openpave:
         points = np.array([(x, 0, z) for z in (200, 500) for x in (0, 160)])
@@ -72,6 +72,7 @@ def critical_strains(openpave: Path | None) -> None:
     for name, ratio in {
         "ten times the sections": taken["more sections"] / whole,
         "ten times the layers (3 to 30)": 10 * taken["more layers"] / whole,
+        "at the true peaks": 2 * taken["peaks"] / whole,
         "with all 8 derivatives": 10 * taken["derivatives"] / whole,
     }.items():
         show(f"  {name}", f"{ratio:.1f} times the time")
@@ -95,7 +96,8 @@ def contour_grid(name: str, axes: tuple[np.ndarray, ...], openpave: Path | None)
 def first_run() -> None:
     code = (
         "import layered, solver\n"
-        "layered.critical_strains(solver.one_section(), solver.DUALS, derivatives=True)\n"
+        "asked = dict(positions='peak', derivatives=True)\n"
+        "layered.critical_strains(solver.one_section(), solver.DUALS, **asked)\n"
         "layered.solve(solver.one_section(), solver.DUALS, [(0, 0, 0)])"
     )
     with tempfile.TemporaryDirectory() as cache:

@@ -1,11 +1,14 @@
 """How the inner loops are compiled, and the notice that a first run prints."""
 
+import math
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,3 +56,17 @@ class _Notice(event.Listener):
 
 
 event.register("numba:compile", _Notice())
+
+
+def aligned(shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """An empty array that starts on a cache line. NumPy's own make every vector straddle two."""
+    size = math.prod(shape)
+    room = np.empty(size + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + size].reshape(shape)
+
+
+def aligned_copy(array: NDArray[np.float64]) -> NDArray[np.float64]:
+    copy = aligned(array.shape)
+    copy[...] = array
+    return copy

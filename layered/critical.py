@@ -1,21 +1,19 @@
 """The two strains that pavement design runs on, and their exact derivatives."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from numbers import Integral
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from layered import accuracy, rules
 from layered.checks import Floats, Value
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
-from layered.structure import PROPERTIES, Structure, pack
-from layered.sweep import Input, Sweep
+from layered.probes import Probe, layer_index
+from layered.solver import CriticalResponses, critical_responses
+from layered.structure import Structure
+from layered.sweep import Input
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,18 +32,17 @@ class CriticalStrains:
     compressive: Value
     tensile_derivatives: Mapping[Input, Value]
     compressive_derivatives: Mapping[Input, Value]
-    _positions: Floats
-    _where: NDArray[np.int32]
+    _found: CriticalResponses
 
     @property
     def tensile_position(self) -> Floats:
         """(..., 2): the x and y of the tensile strain. Of mirror images, the first."""
-        return np.array(self._positions[self._where[0]])
+        return np.array(self._found.positions[0])
 
     @property
     def compressive_position(self) -> Floats:
         """(..., 2): the x and y of the compressive strain."""
-        return np.array(self._positions[self._where[1]])
+        return np.array(self._found.positions[1])
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each element of the flattened result."""
@@ -88,72 +85,22 @@ def critical_strains(
     """
     count = len(structure.layers)
     layers = (
-        _layer_index("tensile_layer", tensile_layer, count),
-        _layer_index("compressive_layer", compressive_layer, count),
+        layer_index("tensile_layer", tensile_layer, count),
+        layer_index("compressive_layer", compressive_layer, count),
     )
     if structure.layers[layers[0]].thickness is None:
         raise InputError(
             f"tensile_layer is {tensile_layer}, but that is the half-space, which has no bottom"
         )
-    inputs = _inputs(structure, derivatives)
-    search = isinstance(positions, str) and positions == "peak"
-    cases, shape = _cases(loads, None if search else positions)
-    geometry = rules.geometry(cases, structure.wall_radius)
-    sweep, size = Sweep(structure, layers, inputs, geometry), math.prod(structure.shape)
-    if search:
-        solved, places = sweep.run_at_peaks(size, partial(pack, structure))
-    else:
-        solved, places = sweep.run(size, partial(pack, structure), workers), geometry.positions
-    accuracy.warn(solved.doubts)
-
-    shape = structure.shape + shape
-
-    def shaped(values: Floats) -> Value:
-        return values.reshape(shape) if shape else values.item()
-
-    slopes = [dict(zip(inputs, map(shaped, part), strict=True)) for part in solved.slopes]
-    return CriticalStrains(
-        shaped(solved.strain[0]),
-        shaped(solved.strain[1]),
-        slopes[0],
-        slopes[1],
-        places,
-        solved.where.reshape(2, *shape),
+    probes = Probe("tensile-strain", layers[0]), Probe("compressive-strain", layers[1])
+    found = critical_responses(
+        structure, loads, probes, positions=positions, derivatives=derivatives, workers=workers
     )
 
+    def plain(both: Floats, probe: int) -> Value:
+        return both[probe] if both.ndim > 1 else both.item(probe)
 
-def _layer_index(name: str, index: int, count: int) -> int:
-    if not isinstance(index, int | Integral) or not -count <= index < count:
-        raise InputError(f"{name} is {index!r}, but must be a layer's index, 0 to {count - 1}")
-    return int(index) % count
-
-
-def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]:
-    if not wanted:
-        return []
-    known = [
-        (name, i)
-        for name in PROPERTIES
-        for i, layer in enumerate(structure.layers)
-        if (value := getattr(layer, name)) is not None
-        # At a spring of zero, the slope is infinite.
-        and (name != "shear_spring" or (np.any(value != math.inf) and np.all(value > 0)))
-    ]
-    if wanted is True:
-        return known
-    listed = list(wanted)
-    for item in listed:
-        if item not in known:
-            raise InputError(f"derivatives has {item!r}, but the inputs with one are {known}")
-    return list(dict.fromkeys(listed))
-
-
-def _cases(
-    loads: Load | Sequence[Load] | Sequence[LoadCase], positions: ArrayLike | None
-) -> tuple[tuple[LoadCase, ...], tuple[int, ...]]:
-    """The load cases, and the axis that they add to the result."""
-    if not (isinstance(loads, list | tuple) and any(isinstance(x, LoadCase) for x in loads)):
-        return (LoadCase(cast(Sequence[Load], loads), positions),), ()
-    if positions is not None or not all(isinstance(case, LoadCase) for case in loads):
-        raise InputError("with load cases, put every load and position inside a LoadCase")
-    return tuple(loads), (len(loads),)
+    slopes = [{by: plain(both, i) for by, both in found.derivatives.items()} for i in (0, 1)]
+    return CriticalStrains(
+        plain(found.values, 0), plain(found.values, 1), slopes[0], slopes[1], found
+    )

@@ -12,6 +12,9 @@ and x is carried back down. Only decaying exponentials appear, and the cost is l
 The same code runs on complex inputs, where a tiny imaginary step gives exact derivatives.
 The sweeps over a batch are here too, because Numba's cache watches one file for changes.
 A section is an array (layer, property), in the order of `structure.PROPERTIES`.
+A probe is a row (response, layer). It has two kernels: one for the centre of Mohr's circle, and
+one for its radius. Only a tensile stress fills the second: a horizontal strain's are the same, and
+a vertical response has no radius.
 """
 
 import math
@@ -27,6 +30,10 @@ Number = Any
 Stiffness = tuple[Number, Number, Number]  # uu, uw, ww
 
 MODULUS, POISSON, THICKNESS, SPRING = range(4)
+(
+    TENSILE_STRAIN, TENSILE_STRESS, COMPRESSIVE_STRAIN, COMPRESSIVE_STRESS, SURFACE_STRAIN,
+    DEFLECTION,
+) = range(6)  # fmt: skip
 BONDED = 1e30  # a spring this stiff, in MPa/mm, is a full bond
 STEP = 1e-30  # the imaginary step
 
@@ -229,39 +236,84 @@ def sweep_fields(m: Array, sections: Array, layer: Array, depth: Array, out: Arr
 
 
 @inner()
-def _strain_kernels(
-    m: Array, section: Array, layers: tuple[int, int], interfaces: Array, work: Array, out: Array
+def _hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
+    """The multiples of u and of t_w in a stress, or in the vertical strain."""
+    shear, plane = modulus * _reciprocal(1.0 + nu), _reciprocal(1.0 - nu)
+    if response == TENSILE_STRESS:
+        return modulus * plane, -2.0 * shear * nu * plane
+    if response == COMPRESSIVE_STRAIN:
+        return 2.0 * nu * plane, (2.0 - 4.0 * nu) * plane
+    return 0.0 * nu, 2.0 * shear
+
+
+@inner()
+def _probe_block(response: int, layer: Array, w: Array, centre: Array, radius: Array) -> None:
+    """One block of a probe's kernels, from its layer's part of the scratch array."""
+    nu, underside = layer[POISSON], response <= TENSILE_STRESS
+    d, x = (w[_BOTTOM_UU:], w[_BOTTOM_U:]) if underside else (w[_TOP_UU:], w[_TOP_U:])
+    if response in (TENSILE_STRAIN, SURFACE_STRAIN):
+        for j in range(BLOCK):
+            centre[j] = _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[0]
+    elif response == DEFLECTION:
+        for j in range(BLOCK):
+            centre[j] = 2.0 * _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[1]
+    else:
+        of_u, of_t = _hooke(response, layer[MODULUS], nu)
+        for j in range(BLOCK):
+            u, _, _, t_w = _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)
+            centre[j] = of_u * u + of_t * t_w
+        if response == TENSILE_STRESS:
+            shear = layer[MODULUS] * _reciprocal(1.0 + nu)
+            for j in range(BLOCK):
+                radius[j] = shear * _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[0]
+
+
+@inner()
+def _probe_kernels(
+    m: Array, section: Array, probes: Array, interfaces: Array, work: Array, out: Array
 ) -> None:
-    """u at the bottom of one layer, and the vertical compression at the top of another."""
+    """Fill out[probe, (centre, radius), wavenumber]."""
     _interfaces(section, interfaces)
-    upper, lower = work[layers[0] * _BELOW :], work[layers[1] * _BELOW :]
-    nu_upper, nu = section[layers[0], POISSON], section[layers[1], POISSON]
-    plane = _reciprocal(1.0 - nu)
     for start in range(0, len(m), BLOCK):
         _solve_block(m[start:], section, interfaces, work)
-        stretch, compression = out[0, start:], out[1, start:]
-        for j in range(BLOCK):
-            d = _stiffness(upper, _BOTTOM_UU + j)
-            x_u, x_w = upper[_BOTTOM_U + j], upper[_BOTTOM_W + j]
-            stretch[j] = _fields(d, x_u, x_w, nu_upper)[0]
-        for j in range(BLOCK):
-            d = _stiffness(lower, _TOP_UU + j)
-            u, _, _, t_w = _fields(d, lower[_TOP_U + j], lower[_TOP_W + j], nu)
-            compression[j] = (1.0 - 2.0 * nu) * plane * t_w + nu * plane * u
+        for probe in range(len(probes)):
+            layer, both = probes[probe, 1], out[probe]
+            w = work[layer * _BELOW :]
+            _probe_block(probes[probe, 0], section[layer], w, both[0, start:], both[1, start:])
+    # A rule takes a kernel as constant beyond its last node. Below the surface, that constant is 0.
+    for probe in range(len(probes)):
+        if probes[probe, 1] > 0 or probes[probe, 0] <= TENSILE_STRESS:
+            out[probe, 0, len(m) - 1] = out[probe, 1, len(m) - 1] = 0.0
 
 
 @inner(reorder=True)
-def _integrals(kernels: Array, weights: Array) -> tuple[float, float, float, float]:
-    """At one position: the centre of Mohr's circle, its two radial parts, and the compression."""
-    centre = normal = shear = compression = 0.0
+def _dot(kernel: Array, weights: Array) -> float:
+    total = 0.0
+    for start in range(0, len(kernel), BLOCK):
+        for k in range(BLOCK):
+            total += kernel[np.uint64(start + k)] * weights[np.uint64(start + k)]
+    return total
+
+
+@inner()
+def is_horizontal(response: int) -> bool:
+    return response <= TENSILE_STRESS or response == SURFACE_STRAIN
+
+
+@inner(reorder=True)
+def _mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, float]:
+    """At one position: the centre of Mohr's circle, and the two parts of its radius."""
+    if not is_horizontal(response):
+        return _dot(kernels[0], weights[3 if response == DEFLECTION else 0]), 0.0, 0.0
+    centre = normal = shear = 0.0
+    radius = kernels[int(response == TENSILE_STRESS)]
     for start in range(0, kernels.shape[1], BLOCK):
         for k in range(BLOCK):
             j = np.uint64(start + k)
             centre += kernels[0, j] * weights[0, j]
-            normal += kernels[0, j] * weights[1, j]
-            shear += kernels[0, j] * weights[2, j]
-            compression += kernels[1, j] * weights[0, j]
-    return centre, normal, shear, 2.0 * compression
+            normal += radius[j] * weights[1, j]
+            shear += radius[j] * weights[2, j]
+    return centre, normal, shear
 
 
 @inner(reorder=True)
@@ -276,60 +328,69 @@ def _unresolved(kernel: Array, highest_modes: Array) -> float:
     return abs(odd) + abs(even)
 
 
-@compiled
-def sweep_critical(
-    members: Array, sections: Array, layers: tuple[int, int], rule: Any, strain: Array, where: Array
-) -> Array:
-    """Fill strain[(tensile, compressive), section, case], and the position of each in `where`.
-
-    `rule` is a `rules.Rule`. Returns the members whose kernels it does not resolve.
-    """
-    m, weights, first, highest_modes, sensitivity = rule
-    count = sections.shape[1]
-    work, interfaces = np.empty(count * _BELOW), np.empty((count, 6))
-    kernels, unresolved, failures = np.empty((2, len(m))), np.empty_like(members), 0
-    for s in members:
-        _strain_kernels(m, sections[s], layers, interfaces, work, kernels)
-        rough_t = _unresolved(kernels[0], highest_modes)
-        rough_c = _unresolved(kernels[1], highest_modes)
-        resolved = True
+@inner()
+def _largest(s: int, probes: Array, rule: Any, kernels: Array, values: Array, where: Array) -> bool:
+    _, weights, first, highest_modes, sensitivity = rule
+    resolved = True
+    for probe in range(len(probes)):
+        response, both = probes[probe, 0], kernels[probe]
+        rough = _unresolved(both[0], highest_modes)
         for case in range(len(first) - 1):
-            tensile = compressive = 0.0
+            largest, at = 0.0, first[case]
             for position in range(first[case], first[case + 1]):
-                centre, normal, shear, compression = _integrals(kernels, weights[position])
-                principal = centre + math.sqrt(normal * normal + shear * shear)
-                if position == first[case] or principal > tensile:
-                    tensile, where[0, s, case] = principal, position
-                if position == first[case] or compression > compressive:
-                    compressive, where[1, s, case] = compression, position
-            strain[0, s, case], strain[1, s, case] = tensile, compressive
-            resolved &= rough_t * sensitivity[case] <= abs(tensile)
-            resolved &= rough_c * sensitivity[case] <= abs(compressive)
-        if not resolved:
-            unresolved[failures] = s
-            failures += 1
-    return unresolved[:failures]
+                centre, normal, shear = _mohr(response, both, weights[position])
+                value = centre + math.sqrt(normal * normal + shear * shear)
+                if position == first[case] or value > largest:
+                    largest, at = value, position
+            values[probe, s, case], where[probe, s, case] = largest, at
+            resolved &= rough * sensitivity[case, int(response == DEFLECTION)] <= abs(largest)
+    return resolved
+
+
+@compiled
+def sweep_probes(
+    members: Array,
+    sections: Array,
+    probes: Array,
+    rule: Any,
+    kernels: Array,
+    values: Array,
+    where: Array,
+) -> Array:
+    """Fill values[probe, section, case] with the largest at the rule's positions, and `where`.
+
+    `rule` is a `rules.Rule`. `kernels` is scratch, which keeps those of every member if it has
+    room. Returns whether the rule resolves each member.
+    """
+    m, count = rule[0], sections.shape[1]
+    work, interfaces = np.empty(count * _BELOW), np.empty((count, 6))
+    resolved = np.empty(len(members), np.bool_)
+    for n in range(len(members)):
+        s, kept = members[n], kernels[min(n, len(kernels) - 1)]
+        _probe_kernels(m, sections[s], probes, interfaces, work, kept)
+        resolved[n] = _largest(s, probes, rule, kept, values, where)
+    return resolved
 
 
 @compiled
 def sweep_derivatives(
     members: Array,
     sections: Array,
-    layers: tuple[int, int],
-    rule: Any,
+    probes: Array,
+    m: Array,
+    weights: Array,
     where: Array,
     inputs: Array,
     out: Array,
 ) -> None:
-    """Fill out[(tensile, compressive), input, section, case] at the positions in `where`.
+    """Fill out[input, probe, section, case] at the positions whose weights `where` picks.
 
     A row of `inputs` is a layer and a property.
     """
-    m, weights = rule[0], rule[1]
     count = sections.shape[1]
     work = np.empty(count * _BELOW, np.complex128)
-    interfaces = np.empty((count, 6), np.complex128)
-    stepped, kernels = np.empty((count, 4), np.complex128), np.empty((2, len(m)), np.complex128)
+    interfaces, stepped = np.empty((count, 6), np.complex128), np.empty((count, 4), np.complex128)
+    kernels = np.empty((len(probes), 2, len(m)), np.complex128)
     value, slope = np.empty((2, len(m))), np.empty((2, len(m)))
     for s in members:
         for n in range(len(inputs)):
@@ -337,15 +398,17 @@ def sweep_derivatives(
                 for k in range(4):
                     stepped[i, k] = sections[s, i, k]
             stepped[inputs[n, 0], inputs[n, 1]] += STEP * 1j
-            _strain_kernels(m, stepped, layers, interfaces, work, kernels)
-            for k in range(2):
-                for j in range(len(m)):
-                    value[k, j], slope[k, j] = kernels[k, j].real, kernels[k, j].imag * (1 / STEP)
-            for case in range(where.shape[2]):
-                _, normal, shear, _ = _integrals(value, weights[where[0, s, case]])
-                change, d_normal, d_shear, _ = _integrals(slope, weights[where[0, s, case]])
-                radius = math.sqrt(normal * normal + shear * shear)
-                if radius > 0.0:
-                    change += (normal * d_normal + shear * d_shear) / radius
-                out[0, n, s, case] = change
-                out[1, n, s, case] = _integrals(slope, weights[where[1, s, case]])[3]
+            _probe_kernels(m, stepped, probes, interfaces, work, kernels)
+            for probe in range(len(probes)):
+                response, both = probes[probe, 0], kernels[probe]
+                for k in range(2 if response == TENSILE_STRESS else 1):
+                    for j in range(len(m)):
+                        value[k, j], slope[k, j] = both[k, j].real, both[k, j].imag * (1 / STEP)
+                for case in range(where.shape[2]):
+                    there = weights[where[probe, s, case]]
+                    _, normal, shear = _mohr(response, value, there)
+                    change, d_normal, d_shear = _mohr(response, slope, there)
+                    radius = math.sqrt(normal * normal + shear * shear)
+                    if radius > 0.0:
+                        change += (normal * d_normal + shear * d_shear) / radius
+                    out[n, probe, s, case] = change

@@ -95,23 +95,52 @@ def as_loads(loads: object) -> tuple[Load, ...]:
 
 @dataclass(frozen=True, init=False)
 class LoadCase:
-    """Loads that act together, and the (x, y) positions at which to look for critical strains.
+    """Loads that act together, and where to look for their critical responses.
 
-    With no positions: under each wheel, and midway between neighbours.
+    positions: a list of (x, y). By default, under each wheel and midway between neighbours.
+    y_range: the stretch of road, from one y to another, to which a search for the peak keeps,
+        such as that around one axle of a group. It must hold the positions.
     """
 
     loads: tuple[Load, ...]
     positions: tuple[Position, ...] | None
+    y_range: tuple[float, float]
 
-    def __init__(self, loads: Load | Sequence[Load], positions: ArrayLike | None = None) -> None:
+    def __init__(
+        self,
+        loads: Load | Sequence[Load],
+        positions: ArrayLike | None = None,
+        *,
+        y_range: tuple[float, float] = (-math.inf, math.inf),
+    ) -> None:
         places = None
         if positions is not None:
             rows = checks.coordinates("positions", positions, "xy").reshape(-1, 2)
             places = tuple((x, y) for x, y in rows.tolist())
-        vars(self).update(loads=as_loads(loads), positions=places)
+        vars(self).update(loads=as_loads(loads), positions=places, y_range=y_range)
+        if y_range != (-math.inf, math.inf):
+            ends = np.ravel(checks.numbers("y_range", y_range, "in mm", lambda y: y == y)).tolist()
+            if len(ends) != 2 or not self._within(*ends):
+                raise InputError(
+                    f"y_range is {y_range!r:.60}, but must be a least and a greatest y, "
+                    "with a wheel and every position between them"
+                )
+            vars(self)["y_range"] = tuple(ends)
+
+    def _within(self, low: float, high: float) -> bool:
+        return any(low <= load.y <= high for load in self.loads) and all(
+            low <= y <= high for _, y in self.positions or ()
+        )
+
+    def places(self) -> list[Position]:
+        """The positions, or else those of the usual ones that lie within `y_range`."""
+        low, high = self.y_range
+        return [
+            (x, y) for x, y in self.positions or _guide_positions(self.loads) if low <= y <= high
+        ]
 
 
-def design_positions(loads: Sequence[Load]) -> list[Position]:
+def _guide_positions(loads: Sequence[Load]) -> list[Position]:
     """Each wheel's centre, and the midpoint of each pair with no other wheel nearer to it."""
     centres = [(load.x, load.y) for load in loads]
     positions = list(centres)

@@ -1,114 +1,318 @@
-"""Where the critical strains of one section truly peak.
+"""Where a response truly peaks: a coarse scan, and Newton's method from each promising point.
 
-Each load's strains are tabulated against distance, and interpolated. The search runs in polar
-coordinates around each load, because under a thin layer the peak is a narrow ridge along the rim.
+Under a thin layer the peak lies on a narrow ridge along a tyre's rim, so the steps are taken in
+polar coordinates around the nearest wheel. `profiles` describes the plan of the search.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from typing import Any
 
 import numpy as np
 
-from layered import accuracy, hankel, kernel, wall
-from layered.checks import Floats
-from layered.kernel import MODULUS, POISSON, THICKNESS
-from layered.loads import Load, design_positions
-from layered.structure import Structure
+from layered.compiler import compiled, inner
+from layered.kernel import BLOCK, DEFLECTION, TENSILE_STRESS, Array, is_horizontal
+from layered.profiles import OFF_RIM, RING_STEP, TERMS
 
-Field = Callable[[Floats, Floats], Floats]
-_ANGLES = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-_STENCIL = np.mgrid[-1:1:7j, -1:1:7j].reshape(2, -1)
+# A scanned point may hide the peak if it is within this part of the scan's range from its best.
+_PROMISING = 0.1
+_CONVERGED = 1e-10  # the gain that is left, over that range
+# A step that gains less than this, and is this short beside the longest, is taken on trust.
+_LAST_STEP, _SHORT_STRIDE = 3e-5, 0.04
+# A peak must beat the fixed positions by this, so that one at such a position is given exactly.
+_BETTER = 1e-7
+_MOST_STEPS = 60
+_OUT_OF_REACH = -1e300
 
-
-def peak_positions(
-    structure: Structure, section: Floats, layers: tuple[int, int], loads: Sequence[Load]
-) -> Floats:
-    """((tensile, compressive), (x, y)) for one packed section."""
-    from scipy.interpolate import CubicSpline
-
-    thickness = section[0, :, THICKNESS]
-    centres = np.array([(load.x, load.y) for load in loads])
-    radii = {load.radius for load in loads}
-    moduli = section[0, : len(structure.layers), MODULUS]
-    spread = thickness.sum() * (moduli.max() / moduli.min()) ** (1 / 3)
-    reach = structure.wall_radius or np.ptp(centres, axis=0).sum() + 6 * max(*radii, spread)
-    nodes = accuracy.nodes_for(structure, section, min(radii), reach)
-    fields = np.empty((4, 1, 2, len(nodes)))
-    depth = np.array([[thickness[layers[0]], 0.0]])
-    kernel.sweep_fields(hankel.wavenumbers(nodes), section, np.array([layers]), depth, fields)
-    modulus, nu = section[0, layers[1], [MODULUS, POISSON]]
-    vertical = nu / (1 - nu) * fields[0, 0, 1]
-    vertical -= wall.confined_compliance(modulus, nu) * fields[1, 0, 1]
-
-    grids, tables = {}, {}
-    for a in radii:
-        r = grids[a] = _distances(a, thickness[0], reach)
-        weights = wall.node_weights(nodes, structure.wall_radius, np.full_like(r, a), r)
-        areal, hoop = weights[[hankel.J0, hankel.J2]] @ fields[0, 0, 0]
-        table = np.stack([areal / 2, hoop / 2, weights[hankel.J0] @ vertical])
-        tables[a] = CubicSpline(r, table, axis=1, bc_type=((1, np.zeros(3)), "not-a-knot"))
-
-    def strains(x: Floats, y: Floats) -> Floats:
-        centre = deviator = compression = np.zeros(x.shape)
-        inside = np.ones(x.shape, bool)
-        for load in loads:
-            offset = (x - load.x) + 1j * (y - load.y)
-            r = np.abs(offset)
-            inside &= r <= reach
-            mean, turned, squeeze = load.pressure * tables[load.radius](r)
-            centre, compression = centre + mean, compression + squeeze
-            deviator = deviator + turned * (offset / np.maximum(r, 1e-100)) ** 2
-        return np.where(inside, [centre + np.abs(deviator), compression], -np.inf)
-
-    starts = [_starts(strains, load, grids[load.radius]) for load in loads]
-    climbed = _climb(strains, np.concatenate(starts, axis=2))
-    # A peak on a line of symmetry is reported exactly there.
-    x, y = np.concatenate([np.tile(np.transpose(design_positions(loads))[:, None], (1, 2, 1)),
-                           climbed], axis=2)  # fmt: skip
-    values = _own(strains(x, y))
-    best = np.argmax(values >= (top := values.max(1, keepdims=True)) - 1e-8 * abs(top), axis=1)
-    return np.array([(x[mode, i], y[mode, i]) for mode, i in enumerate(best)])
+Expansion = tuple[float, float, float, float, float, float]  # f, f_x, f_y, f_xx, f_xy, f_yy
 
 
-def _distances(radius: float, thickness: float, reach: float) -> Floats:
-    """Distances that crowd around the rim, on the scale of the top layer."""
-    scale = min(max(thickness, 1e-6 * radius), radius)
+@compiled
+def search(
+    plan: Any,
+    kernels: Array,
+    rows: Array,
+    members: Array,
+    probe: int,
+    case: int,
+    response: int,
+    jumps: bool,
+    values: Array,
+    places: Array,
+) -> None:
+    """Raise values[probe, section, case] to its peak, and move its place there.
 
-    def outward(length: float) -> Floats:
-        span = np.arcsinh(length / scale)
-        return np.asarray(scale * np.sinh(np.linspace(0, span, int(16 * span) + 8)))
-
-    inner, outer = radius - outward(radius)[-2:0:-1], radius + outward(reach - radius)[:-1]
-    return np.concatenate([[0], inner, outer, [reach]])
-
-
-def _own(strains: Floats) -> Floats:
-    """From both strains at both modes' points, each mode's strain at its own points."""
-    return np.asarray(strains[[0, 1], [0, 1]])
-
-
-def _starts(strains: Field, load: Load, r: Floats) -> Floats:
-    """((x0, y0, r, angle, step in r), mode, start): the best local peaks around one load."""
-    r = r[1::2]
-    values = strains(load.x + np.outer(r, np.cos(_ANGLES)), load.y + np.outer(r, np.sin(_ANGLES)))
-    profile = np.pad(values.max(2), ((0, 0), (1, 1)), constant_values=-np.inf)
-    crest = (profile[:, 1:-1] >= profile[:, :-2]) & (profile[:, 1:-1] >= profile[:, 2:])
-    ring = np.argsort(np.where(crest, -profile[:, 1:-1], np.inf), axis=1)[:, :3]
-    angle = _ANGLES[np.take_along_axis(values.argmax(2), ring, axis=1)]
-    return np.array(np.broadcast_arrays(load.x, load.y, r[ring], angle, np.gradient(r)[ring]))
+    The sections are members[rows], and kernels[rows] are theirs.
+    """
+    panels, ring_weights, points = plan[2], plan[4], plan[5]
+    scratch = (
+        np.zeros(ring_weights.shape[:2]),
+        np.empty(len(points)),
+        np.zeros((len(panels), 2, TERMS)),
+        np.empty(len(panels), np.bool_),
+    )
+    for row in rows:
+        s = members[row]
+        value, x, y = _peak(plan, kernels[row, probe], response, jumps, scratch)
+        if value > values[probe, s, case] + _BETTER * abs(value):
+            values[probe, s, case] = value
+            places[probe, s, case, 0], places[probe, s, case, 1] = x, y
 
 
-def _climb(strains: Field, starts: Floats) -> Floats:
-    """((x, y), mode, start): a pattern search that narrows once its best point is inside it."""
-    x0, y0, r, angle, step = starts[..., None]
-    width = np.ones_like(r)
-    for _ in range(40):
-        rs, angles = r + width * step * _STENCIL[0], angle + width * _ANGLES[1] * _STENCIL[1]
-        values = _own(strains(x0 + rs * np.cos(angles), y0 + rs * np.sin(angles)))
-        middle = values.shape[-1] // 2
-        gain = values.max(-1) > values[..., middle] + 1e-11 * np.abs(values.max(-1))
-        best = np.where(gain, values.argmax(-1), middle)[..., None]
-        r, angle = np.take_along_axis(rs, best, -1), np.take_along_axis(angles, best, -1)
-        width = width * np.where(np.abs(_STENCIL[:, best]).max(0) == 1, 1.5, 0.25)
-        if width.max() < 1e-3:
+@inner()
+def _peak(
+    plan: Any, kernels: Array, response: int, jumps: bool, scratch: Any
+) -> tuple[float, float, float]:
+    wheels, wheel_panels, panels, panel_weights, ring_weights, points = plan[:6]
+    neighbours, inner_ring, shares, y_range = plan[6:]
+    profile, scanned, powers, known = scratch
+    both = kernels[0], kernels[int(response == TENSILE_STRESS)]
+    parts = 2 if is_horizontal(response) else 1
+    for part in range(parts):
+        _multiply(ring_weights[part], both[part], profile[part])
+    best, size = _scan(profile, parts, inner_ring, shares, scanned)
+    for panel in range(len(known)):
+        known[panel] = False
+    field = wheels, wheel_panels, panels, panel_weights, both, parts, powers, known
+    highest = _OUT_OF_REACH, 0.0, 0.0
+    for point in range(len(points)):
+        if scanned[point] >= best - _PROMISING * size and _is_summit(scanned, neighbours, point):
+            start = points[point, 0], points[point, 1]
+            summit = _climb(field, start, y_range, jumps, size)
+            highest = summit if summit[0] > highest[0] else highest
+    return highest
+
+
+@inner(reorder=True)
+def _multiply(matrix: Array, kernel: Array, out: Array) -> None:
+    """Four rows at a time, which share their loads of the kernel."""
+    for row in range(0, len(matrix), 4):
+        one, two, three, four = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        a = b = c = d = 0.0
+        for start in range(0, len(kernel), BLOCK):
+            for k in range(BLOCK):
+                j = np.uint64(start + k)
+                a, b = a + one[j] * kernel[j], b + two[j] * kernel[j]
+                c, d = c + three[j] * kernel[j], d + four[j] * kernel[j]
+        out[row], out[row + 1], out[row + 2], out[row + 3] = a, b, c, d
+
+
+@inner()
+def _scan(
+    profile: Array, parts: int, inner_ring: Array, shares: Array, out: Array
+) -> tuple[float, float]:
+    """Fill `out` with the response at each point, roughly. Returns the largest, and the range."""
+    best, least = _OUT_OF_REACH, 0.0
+    for point in range(len(out)):
+        centre = normal = shear = 0.0
+        for wheel in range(inner_ring.shape[1]):
+            ring, share = np.uint64(inner_ring[point, wheel]), shares[point, wheel]
+            beyond = ring + np.uint64(1)
+            centre += share[0] * profile[0, ring] + share[1] * profile[0, beyond]
+            if parts == 2:
+                radius = share[0] * profile[1, ring] + share[1] * profile[1, beyond]
+                normal, shear = normal + radius * share[2], shear + radius * share[3]
+        value = centre + math.sqrt(normal * normal + shear * shear) if parts == 2 else centre
+        out[point], best, least = value, max(best, value), min(least, value)
+    return best, max(best, 0.0) - least
+
+
+@inner()
+def _is_summit(scanned: Array, neighbours: Array, point: int) -> bool:
+    highest = scanned[point]
+    for side in range(4):
+        highest = max(highest, scanned[neighbours[point, side]])
+    return bool(highest <= scanned[point])
+
+
+@inner()
+def _panel(
+    wheel_panels: Array, panels: Array, wheel: int, square: float
+) -> tuple[int, float, float]:
+    """The panel that holds r², its variable there, and that variable's slope."""
+    panel = wheel_panels[wheel, 0]
+    while panel < wheel_panels[wheel, 1] and square > panels[panel, 1]:
+        panel += 1
+    rate = panels[panel, 2]
+    return panel, (square - panels[panel, 0]) * rate - 1.0, rate
+
+
+@inner()
+def _polynomial(powers: Array, t: float, scale: float, rate: float) -> tuple[float, float, float]:
+    """A profile and its first two derivatives by r²."""
+    value, slope, bend = powers[TERMS - 1], 0.0, 0.0
+    for k in range(TERMS - 2, -1, -1):
+        value, slope, bend = value * t + powers[k], slope * t + value, bend * t + slope
+    return scale * value, scale * rate * slope, 2.0 * scale * rate * rate * bend
+
+
+@inner()
+def _expand(field: Any, at_x: float, at_y: float) -> Expansion:
+    """The response with its gradient and Hessian. A panel's polynomial is made on first use."""
+    wheels, wheel_panels, panels, panel_weights, kernels, parts, powers, known = field
+    f = f_x = f_y = f_xx = f_xy = f_yy = 0.0
+    d = d_x = d_y = d_xx = d_xy = d_yy = 0j
+    for wheel in range(len(wheels)):
+        x, y = at_x - wheels[wheel, 0], at_y - wheels[wheel, 1]
+        panel, t, rate = _panel(wheel_panels, panels, wheel, x * x + y * y)
+        if t > 1.0 + 1e-9:
+            return _OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0
+        if not known[panel]:
+            known[panel] = True
+            for part in range(parts):
+                _multiply(panel_weights[panel, part], kernels[part], powers[panel, part])
+        c, c1, c2 = _polynomial(powers[panel, 0], t, wheels[wheel, 3], rate)
+        f, f_x, f_y = f + c, f_x + 2.0 * x * c1, f_y + 2.0 * y * c1
+        f_xx, f_yy = f_xx + 2.0 * c1 + 4.0 * x * x * c2, f_yy + 2.0 * c1 + 4.0 * y * y * c2
+        f_xy += 4.0 * x * y * c2
+        if parts == 2:  # the wheel adds g(r²) (x + iy)² to D
+            g, g1, g2 = _polynomial(powers[panel, 1], t, wheels[wheel, 3], rate)
+            z, iz = complex(x, y), complex(-y, x)
+            z2 = z * z
+            d += g * z2
+            d_x += 2.0 * x * g1 * z2 + 2.0 * g * z
+            d_y += 2.0 * y * g1 * z2 + 2.0 * g * iz
+            d_xx += (2.0 * g1 + 4.0 * x * x * g2) * z2 + 8.0 * x * g1 * z + 2.0 * g
+            d_xy += 4.0 * x * y * g2 * z2 + 4.0 * g1 * (x * iz + y * z) + complex(0.0, 2.0 * g)
+            d_yy += (2.0 * g1 + 4.0 * y * y * g2) * z2 + 8.0 * y * g1 * iz - 2.0 * g
+    radius = math.sqrt(d.real * d.real + d.imag * d.imag)
+    if radius > 0.0:
+        inverse = 1.0 / radius
+        back = d.conjugate() * inverse
+        by_x, by_y = back * d_x, back * d_y
+        f, f_x, f_y = f + radius, f_x + by_x.real, f_y + by_y.real
+        f_xx += (back * d_xx).real + by_x.imag * by_x.imag * inverse
+        f_xy += (back * d_xy).real + by_x.imag * by_y.imag * inverse
+        f_yy += (back * d_yy).real + by_y.imag * by_y.imag * inverse
+    return f, f_x, f_y, f_xx, f_xy, f_yy
+
+
+@inner()
+def _climb(
+    field: Any, start: tuple[float, float], y_range: Array, jumps: bool, size: float
+) -> tuple[float, float, float]:
+    """The nearest summit, and its x and y."""
+    (x, y), (next_x, next_y) = start, start
+    here, trust = (_OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0
+    for _ in range(_MOST_STEPS):
+        there = _expand(field, next_x, next_y)
+        if there[0] > here[0]:
+            here, x, y, trust = there, next_x, next_y, min(2.0 * trust, 1.0)
+        else:
+            trust *= 0.25
+        next_x, next_y, gain, stride = _step(
+            field[0], here, x, y, y_range, jumps, trust, _CONVERGED * size
+        )
+        if gain <= _CONVERGED * size:
             break
-    return np.array([x0 + r * np.cos(angle), y0 + r * np.sin(angle)])[..., 0]
+        if gain <= _LAST_STEP * size and stride < _SHORT_STRIDE:
+            return here[0] + gain, next_x, next_y
+    return here[0], x, y
+
+
+@inner()
+def _nearest(wheels: Array, x: float, y: float) -> tuple[int, float]:
+    """The wheel whose rim is nearest, and the distance from its centre."""
+    nearest, distance, gap = 0, 0.0, 1e300
+    for wheel in range(len(wheels)):
+        r = math.sqrt((x - wheels[wheel, 0]) ** 2 + (y - wheels[wheel, 1]) ** 2)
+        if abs(r - wheels[wheel, 2]) < gap:
+            nearest, distance, gap = wheel, r, abs(r - wheels[wheel, 2])
+    return nearest, distance
+
+
+@inner()
+def _step(
+    wheels: Array,
+    here: Expansion,
+    x: float,
+    y: float,
+    y_range: Array,
+    jumps: bool,
+    trust: float,
+    tolerance: float,
+) -> tuple[float, float, float, float]:
+    """The next point to try, the gain that it promises, and its stride: 1 if it was cut short.
+
+    The step has a part n, outwards from the wheel, and a part t, which bends around it. It slides
+    along an end of `y_range`, and along a rim where the response jumps, and crosses neither.
+    """
+    _, f_x, f_y, f_xx, f_xy, f_yy = here
+    wheel, r = _nearest(wheels, x, y)
+    radius, shortest = wheels[wheel, 2], wheels[wheel, 4]
+    at_end = (y <= y_range[0] and f_y < 0.0) or (y >= y_range[1] and f_y > 0.0)
+    n_x, n_y, bend = 0.0, 1.0, 0.0
+    # Near a centre, only a lone wheel's response is round enough to bend the step.
+    if not at_end and r > (0.5 if len(wheels) > 1 else 1e-9) * radius:
+        bend = 1.0 / r
+        n_x, n_y = (x - wheels[wheel, 0]) * bend, (y - wheels[wheel, 1]) * bend
+    g_n, g_t = f_x * n_x + f_y * n_y, f_y * n_x - f_x * n_y
+    h_nn = f_xx * n_x * n_x + 2.0 * f_xy * n_x * n_y + f_yy * n_y * n_y
+    h_nt = (f_yy - f_xx) * n_x * n_y + f_xy * (n_x * n_x - n_y * n_y) + g_t * bend
+    h_tt = f_xx + f_yy - h_nn - g_n * bend
+
+    to_rim = radius * (1.0 + math.copysign(OFF_RIM, r - radius)) - r
+    at_rim = jumps and abs(to_rim) < OFF_RIM * radius and g_n * (r - radius) < 0.0
+    most = trust * RING_STEP * max(shortest, abs(r - radius))
+    most_n = 0.0 if at_end or at_rim else most
+    most_t = max(most, trust * 0.4 * r) if bend > 0.0 else most
+    n, t, gain = _newton(
+        (g_n * most_n, g_t * most_t),
+        (h_nn * most_n * most_n, h_nt * most_n * most_t, h_tt * most_t * most_t),
+        tolerance,
+    )
+    stride, n, t = max(abs(n), abs(t)), n * most_n, t * most_t
+    if bend > 0.0:
+        if jumps and (n - to_rim) * (r - radius) < 0.0 and not at_rim:
+            n, stride = to_rim, 1.0
+        half = 0.5 * t * bend  # the tangent of half the turn
+        scale = (r + n) / (1.0 + half * half)
+        n, t = scale * (1.0 - half * half) - r, scale * 2.0 * half
+    x, y = x + n * n_x - t * n_y, y + n * n_y + t * n_x
+    within = min(max(y, y_range[0]), y_range[1])
+    return x, within, gain, stride if within == y else 1.0
+
+
+@inner()
+def _newton(
+    gradient: tuple[float, float], hessian: tuple[float, float, float], tolerance: float
+) -> tuple[float, float, float]:
+    """Up a quadratic, by at most 1 along each of its principal axes. Returns the gain too."""
+    (g_a, g_b), (h_aa, h_ab, h_bb) = gradient, hessian
+    determinant, a, b = h_aa * h_bb - h_ab * h_ab, h_ab * g_b - h_bb * g_a, h_ab * g_a - h_aa * g_b
+    if h_aa < 0.0 and max(abs(a), abs(b)) < determinant:  # the usual case: its top is near
+        a, b = a / determinant, b / determinant
+        return a, b, 0.5 * (g_a * a + g_b * b)
+    mean, half = 0.5 * (h_aa + h_bb), 0.5 * (h_aa - h_bb)
+    split = math.sqrt(half * half + h_ab * h_ab)
+    cos, sin = (half + split, h_ab) if half >= 0.0 else (h_ab, split - half)
+    length = math.sqrt(cos * cos + sin * sin)
+    cos, sin = (cos / length, sin / length) if length > 0.0 else (1.0, 0.0)
+    a, gain_a = _uphill(g_a * cos + g_b * sin, mean + split, tolerance)
+    b, gain_b = _uphill(g_b * cos - g_a * sin, mean - split, tolerance)
+    return a * cos - b * sin, a * sin + b * cos, gain_a + gain_b
+
+
+@inner()
+def _uphill(slope: float, curvature: float, tolerance: float) -> tuple[float, float]:
+    """A hollow is left even where it has no slope, as on a line of symmetry."""
+    step = -slope / curvature if abs(slope) < -curvature else math.copysign(1.0, slope)
+    gain = step * (slope + 0.5 * curvature * step)
+    return (step, gain) if gain > 0.5 * tolerance else (0.0, 0.0)
+
+
+@compiled
+def weights_at(plan: Any, response: int, places: Array, out: Array) -> None:
+    """Add to out[place, part, node] the weights of a `rules.Rule` with these positions."""
+    wheels, wheel_panels, panels, panel_weights = plan[:4]
+    for n in range(len(places)):
+        centre, normal, shear = out[n, 3 if response == DEFLECTION else 0], out[n, 1], out[n, 2]
+        for wheel in range(len(wheels)):
+            x, y = places[n, 0] - wheels[wheel, 0], places[n, 1] - wheels[wheel, 1]
+            panel, t, _ = _panel(wheel_panels, panels, wheel, x * x + y * y)
+            power = wheels[wheel, 3]
+            for k in range(TERMS):
+                for j in range(len(centre)):
+                    centre[j] += power * panel_weights[panel, 0, k, j]
+                    normal[j] += power * (x * x - y * y) * panel_weights[panel, 1, k, j]
+                    shear[j] += power * 2.0 * x * y * panel_weights[panel, 1, k, j]
+                power *= t

@@ -1,4 +1,4 @@
-"""Quadrature rules for critical strains: wavenumbers, and weights with the loads folded in.
+"""Quadrature rules for critical responses: wavenumbers, and weights with the loads folded in.
 
 A fine rule is the uniform grid of `hankel`, and suits any section. A compact rule interpolates the
 kernel from a few Gauss nodes in asinh(m / m0), and suits sections of one scale. The kernel checks
@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from layered import hankel, wall
 from layered.checks import Floats
-from layered.compiler import compiled, inner
+from layered.compiler import aligned_copy, compiled, inner
 from layered.hankel import Integers
 from layered.kernel import BLOCK, MODULUS, THICKNESS
-from layered.loads import Load, LoadCase, Position, design_positions
+from layered.loads import Load, LoadCase, Position
 
 FINE = 0  # the scale of a section that no compact rule suits
 _TOLERANCE = 2e-7  # on the estimate of a compact rule's relative error
@@ -29,10 +29,26 @@ _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
 
 class Rule(NamedTuple):
     wavenumbers: Floats
-    weights: Floats  # (position, part, node), for (exx + eyy) / 2, (exx - eyy) / 2 and exy
+    # (position, part, node), for (exx + eyy) / 2, (exx - eyy) / 2, exy and half the deflection
+    weights: Floats
     first: Integers  # each case's first position, and then the number of positions
     highest_modes: Floats  # (2, node): gives a kernel's last two Chebyshev coefficients
-    sensitivity: Floats  # (case,): the error from those modes, as a multiple of the tolerance
+    # (case, (others, deflection)): the error from those modes, as a multiple of the tolerance
+    sensitivity: Floats
+
+
+class Compact(NamedTuple):
+    """The nodes of a compact rule, and the way to them from those of a fine one."""
+
+    fine_nodes: range
+    wavenumbers: Floats
+    modes: Floats  # (fine node, mode): Chebyshev's polynomials
+    to_modes: Floats  # (mode, node)
+
+    def weights(self, fine: Floats) -> Floats:
+        """From weights[..., fine node]."""
+        flat = fine.reshape(-1, fine.shape[-1]) @ self.modes @ self.to_modes
+        return np.asarray(flat.reshape(*fine.shape[:-1], -1))
 
 
 class Geometry:
@@ -40,7 +56,7 @@ class Geometry:
 
     def __init__(self, cases: tuple[LoadCase, ...], wall_radius: float | None) -> None:
         self.cases, self.wall_radius = cases, wall_radius
-        places = [_distinct(c.loads, c.positions or design_positions(c.loads)) for c in cases]
+        places = [_distinct(c.loads, c.places()) for c in cases]
         self.positions = np.concatenate(places)
         self.first = np.cumsum([0, *map(len, places)])
         pairs = [
@@ -57,26 +73,28 @@ class Geometry:
         self.reach = (self.distance + self.radius).max()
         # On a load's axis there is no preferred direction, and so exactly no shear.
         turned = (self.distance > 0) * -np.array([np.cos(twice), np.sin(twice)])
-        self._parts = (pressure / 2 * np.array([np.ones_like(x), *turned])).T
+        self._parts = (pressure / 2 * np.array([np.ones_like(x), *turned, np.ones_like(x)])).T
         if wall_radius:
             for case in cases:
                 wall.check(wall_radius, case.loads, self.distance)
         self.fine = lru_cache(maxsize=8)(self._fine)
+        self.compact_nodes = cache(self._compact_nodes)
         self.compact = cache(self._compact)
 
     def _fine(self, nodes: range) -> Rule:
         weights = wall.node_weights(nodes, self.wall_radius, self.radius, self.distance)
-        by_pair = weights[[hankel.J0, hankel.J2, hankel.J2]].swapaxes(0, 1) * self._parts[..., None]
+        integrals = [hankel.J0, hankel.J2, hankel.J2, hankel.DEFLECTION]
+        by_pair = weights[integrals].swapaxes(0, 1) * self._parts[..., None]
         return Rule(
             hankel.wavenumbers(nodes),
             np.ascontiguousarray(np.add.reduceat(by_pair, self._starts)),
             self.first,
             np.zeros((2, len(nodes))),
-            np.zeros(len(self.cases)),
+            np.zeros((len(self.cases), 2)),
         )
 
-    def _compact(self, scale: int) -> Rule:
-        long, short = (2.0 ** (octave - _OCTAVES) for octave in divmod(scale, 2 * _OCTAVES))
+    def _compact_nodes(self, scale: int) -> Compact:
+        long, short = lengths(scale)
         knee, top = 1 / long, _CUTOFF / short
         span = math.asinh(top / knee)
         t, to_modes = _gauss(BLOCK * math.ceil(span / _SPAN))
@@ -84,17 +102,21 @@ class Geometry:
         top = knee * math.sinh(span)
         # Generous and rounded, so that most scales share one fine rule.
         low, high = 1e-7 / max(long, self.reach, 1e5), max(top, 100.0)
-        fine = self.fine(hankel.nodes_between(*wall.widen(self.wall_radius, low, high)))
-        used = np.searchsorted(fine.wavenumbers, top)
-        place = 2 * np.arcsinh(fine.wavenumbers[:used] / knee) / span - 1
+        nodes = hankel.nodes_between(*wall.widen(self.wall_radius, low, high))
+        place = np.minimum(2 * np.arcsinh(hankel.wavenumbers(nodes) / knee) / span - 1, 1)
         modes = np.cos(np.arccos(place)[:, None] * np.arange(len(to_modes)))
-        moments = fine.weights[..., :used].reshape(-1, used) @ modes
-        feels = np.abs(moments[:, -8:]).reshape(len(self.positions), -1).max(1)
+        return Compact(nodes, knee * np.sinh(span * (t + 1) / 2), modes, to_modes)
+
+    def _compact(self, scale: int) -> Rule:
+        compact = self.compact_nodes(scale)
+        fine = self.fine(compact.fine_nodes).weights
+        feels = np.abs(fine @ compact.modes[:, -8:]).max(axis=2)
+        feels = np.column_stack([feels[:, :3].max(axis=1), feels[:, 3]])
         return Rule(
-            knee * np.sinh(span * (t + 1) / 2),
-            (moments @ to_modes).reshape(len(self.positions), 3, len(t)),
+            compact.wavenumbers,
+            aligned_copy(compact.weights(fine)),
             self.first,
-            to_modes[-2:].copy(),
+            aligned_copy(compact.to_modes[-2:]),
             np.maximum.reduceat(feels, self.first[:-1]) / _TOLERANCE,
         )
 
@@ -102,19 +124,27 @@ class Geometry:
 geometry = lru_cache(maxsize=32)(Geometry)
 
 
+def lengths(scale: int) -> tuple[float, float]:
+    """A scale's longest and shortest length, in mm."""
+    long, short = divmod(scale, 2 * _OCTAVES)
+    return 2.0 ** (long - _OCTAVES), 2.0 ** (short - _OCTAVES)
+
+
 @cache
 def _gauss(count: int) -> tuple[Floats, Floats]:
     """Gauss nodes, and the matrix from values there to Chebyshev coefficients.
 
-    Gauss nodes crowd at both ends, which is wasted where the kernel has died out. So these are
-    the first nodes of a longer rule, whose other values are zero.
+    Gauss nodes crowd at both ends, which is wasted where the kernel has levelled off: to zero, or
+    at the surface to that of a half-space. So these are the first nodes of a longer rule, whose
+    other values equal the last.
     """
     t, _ = legendre.leggauss(count * 3 // 2)
     to_modes = np.linalg.inv(np.cos(np.arccos(t)[:, None] * np.arange(len(t))))
+    to_modes[:, count - 1] = to_modes[:, count - 1 :].sum(axis=1)
     return t[:count], np.asarray(to_modes[:, :count], float)
 
 
-def _distinct(loads: tuple[Load, ...], positions: list[Position] | tuple[Position, ...]) -> Floats:
+def _distinct(loads: tuple[Load, ...], positions: list[Position]) -> Floats:
     """Drop each position that sees a mirror image of what an earlier one sees."""
     views: dict[object, Position] = {}
     for x, y in positions:
@@ -131,7 +161,7 @@ def _distinct(loads: tuple[Load, ...], positions: list[Position] | tuple[Positio
 def scales(sections: Floats, layers: int, above: int) -> NDArray[np.int16]:
     """The octaves of each section's longest and shortest length, as one number.
 
-    The strains are wanted below the first `above` layers. A section's scale depends on that
+    The responses are wanted below the first `above` layers. A section's scale depends on that
     section alone, so an odd one neither slows nor changes the rest of its batch.
     """
     out = np.empty(len(sections), np.int16)
@@ -156,3 +186,14 @@ def scales(sections: Floats, layers: int, above: int) -> NDArray[np.int16]:
 def _octave(x: float) -> int:
     """floor(log2(x)), read from the exponent's bits."""
     return int(np.float64(x).view(np.int64) >> 52) - 1023
+
+
+def widest_scale(sections: Floats, above: int) -> int:
+    """One that spans sections which have none of their own, as far as any road could need."""
+    thickness, moduli = sections[..., THICKNESS], sections[..., MODULUS]
+    spread = thickness.sum(axis=1) * np.cbrt(
+        moduli[:, :-1].max(axis=1, initial=0) / moduli.min(axis=1)
+    )
+    long = np.clip(np.log2(4 * spread.max() + 1), 8, 20)
+    short = np.clip(np.log2(thickness[:, :above].max(axis=1).min() or 1e6), -7, 20)
+    return int(2 * _OCTAVES * (np.floor(long) + _OCTAVES) + np.floor(short) + _OCTAVES)

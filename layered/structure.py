@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from layered import checks
 from layered.checks import Floats, Value
 from layered.errors import InputError
-from layered.kernel import BONDED, MODULUS, SPRING
+from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
 
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 _RIGID = 1e300
+_LEAST, _MOST = np.array([(1e-300, 0, 1e-300, 0), (1e300, 0.5, 1e300, math.inf)])
 
 
 @dataclass(frozen=True, init=False)
@@ -110,6 +111,34 @@ def pack(structure: Structure, part: slice) -> Floats:
                 out[:, i, k] = value.reshape(-1)[part]
             else:
                 out[:, i, k] = np.broadcast_to(value, structure.shape).flat[part]
+    return _closed(structure, out)
+
+
+def pack_array(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    """The kernel's array from sections[..., layer, property], checked, and the batch's shape."""
+    count = len(like.layers)
+    try:
+        given = np.asarray(sections, float)
+    except (TypeError, ValueError):
+        raise InputError(f"sections is {sections!r:.60}, but must be an array of numbers") from None
+    if given.shape[-2:] != (count, 4):
+        raise InputError(
+            f"sections has shape {given.shape}, but must end in ({count}, 4): "
+            f"each layer's {', '.join(PROPERTIES)}"
+        )
+    out = np.empty((given.size // (4 * count), count + like.rigid_base, 4))
+    layers = out[:, :count]
+    layers[:] = given.reshape(layers.shape)
+    if not like.rigid_base:
+        layers[:, -1, THICKNESS:] = 1.0, BONDED
+    if np.count_nonzero((layers >= _LEAST) & (layers <= _MOST)) < layers.size:
+        Layer(*np.moveaxis(layers, -1, 0))  # it names the fault, by section and layer
+    out[:, -1, THICKNESS] = 0.0
+    return _closed(like, out), given.shape[:-2]
+
+
+def _closed(structure: Structure, out: Floats) -> Floats:
+    """With any rigid base as a last layer, and no infinite spring."""
     if structure.rigid_base:
         out[:, -1] = 0.0
         out[:, -1, MODULUS] = _RIGID

@@ -1,5 +1,6 @@
-"""Critical strains of packed sections: each one to its rule, and the rule to the kernel."""
+"""Critical responses of packed sections: each one to its rule, and the rule to the kernel."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,28 +8,40 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import accuracy, kernel, rules, wall
+from layered import accuracy, kernel, peak, profiles, rules, wall
 from layered.batches import run_chunks
 from layered.checks import Floats
+from layered.compiler import aligned
 from layered.hankel import Integers
-from layered.kernel import MODULUS, POISSON
-from layered.loads import LoadCase
-from layered.peak import peak_positions
+from layered.probes import layers_above
 from layered.structure import PROPERTIES, Structure
 
 Input = tuple[str, int]  # a property and a layer, such as ("modulus", 0)
+Mask = NDArray[np.bool_]
 _CHUNK = 32_768  # layers that are solved at once
+_KEPT = 65_536  # values of kernels, or of weights, that wait for a search: they fit the cache
 _FEW = 64  # sections, which need no chunks
 _ONLY = np.zeros(1, np.int64)
 
 
 class Solved(NamedTuple):
-    """The first axis of each array is (tensile, compressive)."""
-
-    strain: Floats  # (2, section, case)
-    where: NDArray[np.int32]  # (2, section, case): an index of the geometry's positions
-    slopes: Floats  # (2, input, section, case)
+    values: Floats  # (probe, section, case)
+    where: NDArray[np.int32]  # (probe, section, case): an index of the geometry's positions
+    slopes: Floats  # (input, probe, section, case)
+    places: Floats  # (probe, section, case, (x, y)). Each peak's, or NaN where `where` holds
     doubts: set[str]
+
+
+class _Chunk(NamedTuple):
+    sections: Floats
+    peaks: Mask | None  # (section, probe)
+    out: Solved
+
+
+class _Search(NamedTuple):
+    plan: object
+    probe: int
+    case: int
 
 
 class Sweep:
@@ -40,99 +53,141 @@ class Sweep:
     def __init__(
         self,
         structure: Structure,
-        layers: tuple[int, int],
+        probes: Integers,
         inputs: Sequence[Input],
         geometry: rules.Geometry,
     ) -> None:
-        self.structure, self.layers, self.inputs = structure, layers, inputs
+        self.structure, self.probes, self.inputs = structure, probes, inputs
         self.geometry = geometry
         self._cells = np.array([(i, PROPERTIES.index(name)) for name, i in inputs], np.int64)
+        # At the surface, the kernel levels off within the first layer.
+        self._above = max(min(layers_above(*probe) for probe in probes.tolist()), 1)
 
-    def run(self, size: int, packed: Callable[[slice], Floats], workers: int | None) -> Solved:
-        """A batch of any size, whose parts `packed` gives."""
+    def run(
+        self, size: int, packed: Callable[[slice], Floats], peaks: Mask | None, workers: int | None
+    ) -> Solved:
+        """A batch of any size, whose parts `packed` gives. peaks[section, probe] are sought."""
         if 0 < size <= _FEW and workers is None:
-            return self._solve(packed(slice(0, size)))
-        out = self._blank(size)
+            return self._solve(packed(slice(0, size)), peaks)
+        out = self._blank(size, peaks)
 
         def fill(part: slice) -> None:
-            own = self._solve(packed(part))
-            out.strain[:, part], out.where[:, part], out.slopes[:, :, part] = own[:3]
-            out.doubts.update(own.doubts)
+            solved = self._solve(packed(part), None if peaks is None else peaks[part])
+            out.values[:, part], out.where[:, part], out.slopes[:, :, part] = solved[:3]
+            out.places[:, part] = solved.places
+            out.doubts.update(solved.doubts)
 
         work = len(self.structure.layers) * (1 + len(self.inputs))
         run_chunks(fill, size, _CHUNK // work, workers)
         return out
 
-    def run_at_peaks(self, size: int, packed: Callable[[slice], Floats]) -> tuple[Solved, Floats]:
-        """Also returns the positions. Python does the searching, so threads would not help."""
-        out = self._blank(size)
-        out.where[:] = np.arange(out.where.size).reshape(out.where.shape)
-        places = np.empty((*out.where.shape, 2))
-        for s in range(size):
-            section = packed(slice(s, s + 1))
-            for c, case in enumerate(self.geometry.cases):
-                found = peak_positions(self.structure, section, self.layers, case.loads)
-                both = tuple(LoadCase(case.loads, [place]) for place in found)
-                geometry = rules.Geometry(both, self.structure.wall_radius)
-                there = Sweep(self.structure, self.layers, self.inputs, geometry)
-                own = there._solve(section, compact=False)  # a rule for one section would not pay
-                for mode in range(2):
-                    out.strain[mode, s, c] = own.strain[mode, 0, mode]
-                    out.slopes[mode, :, s, c] = own.slopes[mode, :, 0, mode]
-                places[:, s, c] = found
-                out.doubts.update(own.doubts)
-        return out, places.reshape(-1, 2)
-
-    def _blank(self, size: int) -> Solved:
-        shape = (size, len(self.geometry.cases))
+    def _blank(self, size: int, peaks: Mask | None) -> Solved:
+        shape = (len(self.probes), size, len(self.geometry.cases))
         return Solved(
-            np.empty((2, *shape)),
-            np.zeros((2, *shape), np.int32),
-            np.empty((2, len(self.inputs), *shape)),
+            np.empty(shape),
+            np.zeros(shape, np.int32),
+            np.empty((len(self.inputs), *shape)),
+            np.empty((*shape, 0)) if peaks is None else np.full((*shape, 2), np.nan),
             accuracy.too_far(self.geometry.remoteness),
         )
 
-    def _solve(self, sections: Floats, compact: bool = True) -> Solved:
-        out, structure, geometry = self._blank(len(sections)), self.structure, self.geometry
-        above = min(self.layers[0] + 1, self.layers[1]) if compact else 0
-        left = []
-        for scale, members in _groups(rules.scales(sections, len(structure.layers), above)):
+    def _solve(self, sections: Floats, peaks: Mask | None) -> Solved:
+        structure, geometry, out = self.structure, self.geometry, self._blank(len(sections), peaks)
+        chunk = _Chunk(sections, peaks, out)
+        for scale, members in _groups(rules.scales(sections, len(structure.layers), self._above)):
             if scale != rules.FINE:
-                members = self._apply(geometry.compact(scale), members, sections, out)
+                members = self._apply(chunk, members, scale, None)
             if len(members):
-                left.append(members)
-        if left:
-            members = np.concatenate(left)
-            odd = sections[members]
-            out.doubts.update(accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS))
-            nodes = accuracy.nodes_for(structure, odd, geometry.radius.min(), geometry.reach)
-            self._apply(geometry.fine(nodes), members, sections, out)
+                odd = sections[members]
+                limit = accuracy.CONTRAST_UNDER_LOADS
+                out.doubts.update(accuracy.too_unlike(structure, odd, limit))
+                nodes = accuracy.nodes_for(structure, odd, geometry.radius.min(), geometry.reach)
+                self._apply(chunk, members, scale or rules.widest_scale(odd, self._above), nodes)
         if structure.wall_radius:
             self._add_uniform_term(structure.wall_radius, sections, out)
-        accuracy.require_finite(out.strain)
+        accuracy.require_finite(out.values)
         if self.inputs:
             accuracy.require_finite(out.slopes)
         return out
 
-    def _apply(
-        self, rule: rules.Rule, members: Integers, sections: Floats, out: Solved
-    ) -> Integers:
-        """Returns the members that the rule does not resolve."""
-        given = members, sections, self.layers, tuple(rule)  # Numba is slow to take a named tuple
-        unresolved = kernel.sweep_critical(*given, out.strain, out.where)
-        if self.inputs:
-            kernel.sweep_derivatives(*given, out.where, self._cells, out.slopes)
-        return unresolved
+    def _apply(self, chunk: _Chunk, members: Integers, scale: int, nodes: range | None) -> Integers:
+        """By the fine rule on `nodes`, or else the scale's compact one. Returns who needs more."""
+        rule = self.geometry.compact(scale) if nodes is None else self.geometry.fine(nodes)
+        shape = (len(self.probes), 2, len(rule.wavenumbers))
+        if chunk.peaks is None:
+            resolved = self._at_positions(chunk, members, rule, np.empty((1, *shape)))
+            self._differentiate(chunk, members, rule, [])
+            return members[~resolved]
+        size = max(_KEPT // (math.prod(shape) * (len(rule.first) - 1 if self.inputs else 1)), 1)
+        kernels, resolved = aligned((min(size, len(members)), *shape)), np.empty(len(members), bool)
+        for start in range(0, len(members), size):
+            some = members[start : start + size]
+            resolved[start : start + size] = good = self._at_positions(chunk, some, rule, kernels)
+            sought = chunk.peaks[some] & good[:, None]
+            found = self._at_peaks(chunk.out, some, sought, kernels, scale, nodes)
+            self._differentiate(chunk, some, rule, found)
+        return members[~resolved]
+
+    def _at_positions(
+        self, chunk: _Chunk, members: Integers, rule: rules.Rule, kernels: Floats
+    ) -> Mask:
+        given = (
+            members,
+            chunk.sections,
+            self.probes,
+            tuple(rule),
+        )  # Numba is slow to take a named tuple
+        return kernel.sweep_probes(*given, kernels, chunk.out.values, chunk.out.where)
+
+    def _at_peaks(
+        self,
+        out: Solved,
+        members: Integers,
+        sought: Mask,
+        kernels: Floats,
+        scale: int,
+        nodes: range | None,
+    ) -> list[_Search]:
+        searches = []
+        for probe, (response, layer) in enumerate(self.probes.tolist()):
+            (rows,) = sought[:, probe].nonzero()
+            jumps = not layers_above(response, layer) and response != kernel.DEFLECTION
+            for case in range(len(self.geometry.cases) if len(rows) else 0):
+                plan = profiles.plans(self.geometry, scale, nodes, jumps, response).of(case)
+                which = rows, members, probe, case, response, jumps
+                peak.search(plan, kernels, *which, out.values, out.places)
+                searches.append(_Search(plan, probe, case))
+        return searches
+
+    def _differentiate(
+        self, chunk: _Chunk, members: Integers, rule: rules.Rule, searches: list[_Search]
+    ) -> None:
+        """A peak counts as one more position: to first order, its movement changes nothing."""
+        if not self.inputs:
+            return
+        out, weights, count = chunk.out, [rule.weights], len(rule.weights)
+        for plan, probe, case in searches:
+            moved = members[~np.isnan(out.places[probe, members, case, 0])]
+            weights.append(np.zeros((len(moved), *rule.weights.shape[1:])))
+            peak.weights_at(
+                plan, self.probes[probe, 0], out.places[probe, moved, case], weights[-1]
+            )
+            out.where[probe, moved, case] = count + np.arange(len(moved))
+            count += len(moved)
+        stacked = np.concatenate(weights) if searches else rule.weights
+        given = members, chunk.sections, self.probes, rule.wavenumbers, stacked
+        kernel.sweep_derivatives(*given, out.where, self._cells, out.slopes)
 
     def _add_uniform_term(self, wall_radius: float, sections: Floats, out: Solved) -> None:
         mean = np.array([wall.mean_pressure(wall_radius, c.loads[0]) for c in self.geometry.cases])
-        own = sections[:, self.layers[1], :, None]
-        out.strain[1] += mean * wall.confined_compliance(own[:, MODULUS], own[:, POISSON])
-        for slope, (layer, column) in zip(out.slopes[1], self._cells, strict=True):
-            if layer == self.layers[1]:
-                stepped = own + 1j * kernel.STEP * (np.arange(4) == column)[:, None]
-                compliance = wall.confined_compliance(stepped[:, MODULUS], stepped[:, POISSON])
-                slope += mean * compliance.imag / kernel.STEP
+        layers = sections[:, : len(self.structure.layers)]
+        for probe, (response, layer) in enumerate(self.probes.tolist()):
+            out.values[probe] += np.outer(wall.uniform_response(response, layer, layers), mean)
+            for slope, cell in zip(out.slopes[:, probe], self._cells, strict=True):
+                stepped = layers.astype(complex)
+                stepped[:, *cell] += 1j * kernel.STEP
+                change = wall.uniform_response(response, layer, stepped).imag / kernel.STEP
+                slope += np.outer(change, mean)
 
 
 def _groups(keys: NDArray[np.int16]) -> list[tuple[int, Integers]]:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from layered import hankel
+from layered import hankel, kernel
 from layered.checks import Floats
 from layered.errors import InputError
+from layered.kernel import MODULUS, POISSON, THICKNESS
 from layered.loads import Load
 
 _STENCIL = 20
@@ -84,3 +85,16 @@ def mean_pressure(wall_radius: float, load: Load) -> float:
 def confined_compliance(modulus: NDArray[np.inexact], poisson: NDArray[np.inexact]) -> Floats:
     """Vertical strain per unit of the uniform term, which cannot spread sideways."""
     return np.asarray((1 + poisson) * (1 - 2 * poisson) / (modulus * (1 - poisson)))
+
+
+def uniform_response(response: int, layer: int, layers: NDArray[np.inexact]) -> NDArray[np.inexact]:
+    """A probe's response to a unit of the uniform term, from layers[section, layer, property]."""
+    poisson = layers[:, layer, POISSON]
+    compliance = confined_compliance(layers[..., MODULUS], layers[..., POISSON])
+    if response == kernel.COMPRESSIVE_STRAIN:
+        return compliance[:, layer]
+    if response == kernel.DEFLECTION:
+        return np.asarray((compliance * layers[..., THICKNESS])[:, layer:].sum(axis=1))
+    if response == kernel.TENSILE_STRESS:
+        return np.asarray(poisson / (poisson - 1))
+    return np.full_like(poisson, response == kernel.COMPRESSIVE_STRESS)

@@ -12,15 +12,17 @@ from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors
 from lrfd.io.study import load_study
-from lrfd.models.catalogue import life_model
+from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Uncertain
+from lrfd.models.inputs import Derived, Uncertain
 from lrfd.models.life import FatigueModel, FormulaModel, RuttingModel
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.sections import Sections
-from lrfd.models.settings import CalibrationSettings, Costs, FailureMode, Sizing, Target
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.short_forms import FailureMode, life_model
 from lrfd.models.study import Study
-from lrfd.models.traffic import Axle, AxleClass, Traffic
+from lrfd.models.traffic import Traffic
 
 __all__ = [
     "AnalysisError",
@@ -31,6 +33,8 @@ __all__ = [
     "CalibrationSettings",
     "Check",
     "Costs",
+    "Criterion",
+    "Derived",
     "Design",
     "Factors",
     "FailureMode",

@@ -11,7 +11,8 @@ import pandas as pd
 from scipy import special
 
 from lrfd.analyses.columns import COLUMNS, column, number
-from lrfd.io.units import LENGTH, STRESS, kind_of
+from lrfd.io.units import LENGTH, STRAIN, STRESS, kind_of
+from lrfd.models.life import MICROSTRAIN
 
 Units = Literal["si", "us"]
 
@@ -41,9 +42,14 @@ def heading(name: str, units: Units) -> str:
     return column(name).label + (f" ({unit})" if unit else "")
 
 
-def input_text(name: str, value: float, units: Units) -> str:
-    """The value of an input, or of a key such as "axle.load", with its unit: "9 in"."""
-    kind = kind_of(name)
+def input_text(name: str, value: float, units: Units, response: str = "") -> str:
+    """The value of an input, or of a key such as "axle.load", with its unit: "9 in".
+
+    response: that of the criterion, if the input is its limit.
+    """
+    kind = kind_of(name, response)
+    if kind is STRAIN:
+        return f"{number(value / MICROSTRAIN)} µε"
     if not kind.unit:
         return number(value)
     for word, meaning in kind.words.items():
@@ -69,7 +75,7 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
     if not isinstance(value, Real) or (isinstance(value, int) and name not in COLUMNS):
         return str(value)
     if name == "design_point":
-        return input_text(row["input"], float(value), units)
+        return input_text(row["input"], float(value), units, row.get("response", ""))
     if name == "life" and value == math.inf:
         return "unlimited"
     if name in ("pf", "reliability") and row.get("bound"):

@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
-from lrfd.engine import batches, limit_states
+from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.factored import coverage, group_labels, sides, size_by
+from lrfd.engine.doubts import missed_peak, model_doubts
+from lrfd.engine.factored import check_for, coverage, group_labels, sides, size_by
 from lrfd.engine.goals import layer_to_size
-from lrfd.engine.mechanics import split
+from lrfd.engine.modes import require_criteria
 from lrfd.engine.population import Failure, Population
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats
+from lrfd.models.formulas import same_name
+from lrfd.models.inputs import Floats, of_a_layer, split
 from lrfd.models.study import Study
 
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
@@ -30,7 +33,8 @@ class Check(Result):
 
     rows: `section`, `mode`, `target_beta`, `check`, `phi`, `gamma`, `partial_factors`; the nominal
         `life` and `traffic`; the two sides of the inequality, `resistance` and `demand`; `passes`;
-        the `layer` to size, its `thickness` and its `required_thickness`; and a `note`.
+        the `layer` to size, its `thickness` and its `required_thickness`; a `note`; and the place
+        that governs, as for an `Assessment`. For a limit, the sides are φ limit and γ response.
     """
 
     _SUMMARY = (
@@ -43,7 +47,7 @@ class Check(Result):
         yield abridged(
             pass_count(rows, "Check of resistance ≥ demand"),
             rows,
-            "section mode target_beta check phi gamma resistance demand passes "
+            "section mode target_beta check phi gamma resistance demand passes governing_layer "
             "layer thickness required_thickness",
             failing_first(rows, rows["thickness"] - rows["required_thickness"].astype(float)),
             "with the least margin",
@@ -62,11 +66,12 @@ def check(
     Inputs are at their nominal values, and none of them needs to be random.
     """
     population, invalid = batches.valid_sections(study)
-    limit_states.require_damage(study)
+    require_criteria(study)
     sets = (factors,) if isinstance(factors, Factors) else tuple(factors or study.factors)
     if not sets:
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
-    warnings = _vet(study, sets)
+    sets = tuple(_for_study(study, one) for one in sets)
+    warnings = _vet(study, sets) + model_doubts(population)
     by_batch: list[Findings] = []
     covered = {own.mode: np.zeros(len(population), bool) for own in sets}
     for done, own in enumerate(sets):
@@ -87,25 +92,35 @@ def check(
     return Check(*join(study, by_batch, invalid, warnings))
 
 
+def _for_study(study: Study, factors: Factors) -> Factors:
+    """With the study's spelling of its mode. Factors that cannot be applied are refused."""
+    if not isinstance(factors, Factors):
+        raise InputError(f"factors has {factors!r:.60}, but needs lrfd.Factors")
+    mode = same_name(factors.mode, study.modes)
+    if mode not in study.modes:
+        raise InputError(
+            f"the factors are for {mode}, but the study has no such model: "
+            f"its modes are {', '.join(study.modes)}"
+        )
+    for name in factors.partial_factors:
+        one_of("an input of partial_factors", name, filter(of_a_layer, study.inputs))
+    return replace(factors, mode=mode, check=check_for(study.modes[mode], factors.check))
+
+
 def _vet(study: Study, sets: Sequence[Factors]) -> list[str]:
-    """Refuse factors that cannot be applied, and warn of those that may not fit."""
+    """Warn of factors that may not fit."""
     warnings = []
-    layered = [name for layer in study.layers for name in layer.inputs()]
     for own in sets:
-        if not isinstance(own, Factors):
-            raise InputError(f"factors has {own!r:.60}, but needs lrfd.Factors")
-        if own.mode not in study.modes:
-            raise InputError(f"the factors are for {own.mode}, but the study has no such model")
-        for name in own.partial_factors:
-            one_of("an input of partial_factors", name, layered)
-        model = str(limit_states.model_of(study, own.mode))
+        model = study.modes[own.mode].rule
         if own.model not in (None, model):
             warnings.append(
                 f"the {own.mode} factors were calibrated for {own.model}, "
                 f"but this study has {model}"
             )
         layers = {split(name)[0] for name in own.ranges if name.endswith(".modulus")}
-        same_layers = not layers or layers == {layer.name for layer in study.layers}
+        same_layers = not layers or layers == {
+            split(name)[0] for name in study.inputs if name.endswith(".modulus")
+        }
         if not same_layers or own.layer not in (None, study.modes[own.mode].layer):
             warnings.append(
                 f"the section is outside the range of the {own.mode} factors: "
@@ -121,11 +136,13 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     found, sized = sides(population, factors), size_by(population, factors, layer)
     required = round_up(sized.thickness, layer)
     thickness = population.central(f"{layer.layer}.thickness")
-    passes = found.margin >= -1e-12
+    passes, harmless = found.margin >= -1e-12, found.damage.harmless
+    counted = found.damage.mode.life is not None
+    findings.warnings += missed_peak(population, found.damage)
 
     notes = _outside(findings, coverage(population, factors.mode, found.traffic), factors.ranges)
     for members, text in (
-        (found.harmless, "the layer is in compression, and takes no damage"),
+        (harmless, "the layer is in compression, and takes no damage"),
         (~sized.passes, "no thickness within the bounds passes"),
         (passes & sized.passes & (thickness < sized.thickness - 0.01) & ~sized.at_minimum, _THIN),
     ):
@@ -137,15 +154,16 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
         "phi": factors.phi,
         "gamma": factors.gamma,
         "partial_factors": [dict(factors.partial_factors)] * len(population),
-        "life": np.where(found.harmless, np.inf, found.life),
-        "traffic": found.traffic,
-        "resistance": np.where(found.harmless, np.inf, found.resistance),
+        "life": np.where(harmless, np.inf, found.life) if counted else np.nan,
+        "traffic": found.traffic if counted else np.nan,
+        "resistance": np.where(harmless & counted, np.inf, found.resistance),
         "demand": found.demand,
         "passes": passes,
         "layer": layer.layer,
         "thickness": thickness,
         "required_thickness": np.where(sized.passes, required.astype(object), np.array(None)),
         "note": [note.removesuffix("; ") for note in notes],
+        **found.damage.place(),
     }
     findings.add("rows", population.rows, columns)
     return findings
@@ -155,7 +173,7 @@ def _outside(
     findings: Findings, values: Mapping[str, Floats], ranges: Mapping[str, tuple[float, float]]
 ) -> np.typing.NDArray[np.object_]:
     """A note for each section, on the inputs that the calibration did not cover."""
-    notes = np.full(len(values["traffic"]), "", object)
+    notes = np.full(len(next(iter(values.values()))), "", object)
     for name, (low, high) in ranges.items():
         if name in values:
             outside = values[name] > high * (1 + _SLACK)

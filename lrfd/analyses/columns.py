@@ -19,6 +19,10 @@ def _decimals(places: int) -> Callable[[float], str]:
     return lambda x: f"{x:z.{places}f}" if abs(x) < 1e6 else number(x)
 
 
+def _place(value: float) -> str:
+    return number(round(value, 1))
+
+
 def _thickness(value: float) -> str:
     """With every digit that a design has, since one that is rounded down might not pass."""
     return f"{value:.2f}" if value < 100 else f"{value:.2f}".removesuffix("0")
@@ -64,7 +68,7 @@ _BETAS = {
     "beta_std": "std of β",
     "sampled_beta_min": "least β, sampled",
     "sampled_beta_max": "greatest β, sampled",
-} | {f"beta_{mode}": f"{mode} β" for mode in ("fatigue", "rutting", "system")}
+}
 _THICKNESSES = {
     "thickness": "thickness",
     "thicknesses": "thicknesses",
@@ -86,7 +90,13 @@ COLUMNS: dict[str, Column] = {
     "strain": Column("strain", "µε", _decimals(1)),
     "tensile_strain": Column("tensile strain", "µε", _decimals(1)),
     "compressive_strain": Column("compressive strain", "µε", _decimals(1)),
+    "stress": Column("stress", "MPa"),
     "deflection": Column("deflection", "mm"),
+    "governing_layer": Column("in layer"),
+    "governing_positions": Column("positions"),
+    **{f"governing_{axis}": Column(axis, "mm", _place) for axis in "xy"},
+    "axle_number": Column("axle no."),
+    "system_reliability": Column("road's reliability", "%", _chance),
     "reliability": Column("reliability", "%", _chance),
     "pf": Column("Pf", "", _pf),
     "pf_low": Column("Pf, 95% low", "", _pf),
@@ -105,4 +115,10 @@ COLUMNS: dict[str, Column] = {
 
 
 def column(name: str) -> Column:
-    return COLUMNS.get(name) or Column(name.replace("_", " "))
+    if name in COLUMNS:
+        return COLUMNS[name]
+    # A design has these for each of its modes.
+    kind, _, mode = name.partition("_")
+    if mode and kind in ("beta", "damage"):
+        return column(kind)._replace(label=f"{mode} {column(kind).label}")
+    return Column(name.replace("_", " "))

@@ -6,43 +6,80 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from lrfd.analyses.result import Result, join
-from lrfd.analyses.views import View, abridged, failing_first, pass_count
+from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.goals import SIZING_EFFORT, UNSIZED, Goal, goals_of, layer_to_size, with_thickness
-from lrfd.engine.population import Population
+from lrfd.engine.beta import FAR
+from lrfd.engine.damage import damage, of_mode
+from lrfd.engine.doubts import missed_peak, reliability_doubts
+from lrfd.engine.goals import (
+    SIZING_EFFORT,
+    UNSIZED,
+    Goal,
+    Standing,
+    goals_of,
+    layer_to_size,
+    with_thickness,
+)
+from lrfd.engine.modes import random_modes
+from lrfd.engine.population import Mask, Population
 from lrfd.engine.thickness_search import Sized, round_down, round_up
+from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
+
+_ABSURD_DAMAGE = 1e-6
+_MOST_RAISES = 10
 
 
 class Design(Result):
     """The result of `design`.
 
-    rows: `section`, `target_beta`, `layer`, `thickness`, `beta`, `governing_mode`, `reliability`,
-        `passes`, `bound`; `exact_thickness`, before rounding; `beta_fatigue`, `beta_rutting` and
-        `beta_system` as the study has them; `thin_thickness`, a thin surfacing that also
-        passes, if any; and a `note`. Where it fails, a row holds the best beta within the bounds.
+    rows: `section`, `target_beta`, `layer`, `thickness`, `passes`; the `governing_mode`, with its
+        `beta`, `reliability` and `bound`, and its place as for an `Assessment`; `exact_thickness`,
+        before rounding; `beta_<mode>` for each mode and for the system, and with a system the
+        road's `system_reliability`; `thin_thickness`, a thin surfacing that also passes, if any;
+        and a `note`. Where it fails, a row holds the best within the bounds.
+
+        A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
     """
 
-    _SUMMARY = ("section", "target_beta", "layer", "thickness", "beta", "governing_mode", "passes")
+    _SUMMARY = (
+        "section",
+        "target_beta",
+        "layer",
+        "thickness",
+        "beta",
+        "damage",
+        "governing_mode",
+        "governing_layer",
+        "passes",
+    )
 
     def _views(self) -> Iterator[View]:
-        yield design_view(self.to_frame(), "layer thickness")
+        yield design_view(self, "layer thickness")
 
 
-def design_view(rows: pd.DataFrame, sizes: str) -> View:
+def design_view(result: Result, sizes: str) -> View:
+    rows, study, footnote = result.to_frame(), result.study, ""
+    if len(study.modes) > 1 and random_modes(study):
+        footnote = (
+            "β and reliability are the governing mode's alone. The road fails if any mode does."
+        )
+    elif random_modes(study):
+        footnote = scope(study)
     return abridged(
         pass_count(rows, "Design"),
         rows,
-        f"section target_beta {sizes} beta reliability governing_mode passes thin_thickness",
+        f"section target_beta {sizes} beta reliability damage governing_mode governing_layer "
+        "governing_positions system_reliability passes thin_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
+        footnote,
     )
 
 
@@ -51,12 +88,13 @@ def design(
 ) -> Design:
     """The least thickness of the design layer from which every thicker one meets the target.
 
-    Beta is FORM's. A section that cannot meet the target has `passes` false, and its best beta.
+    Beta is FORM's. A mode with nothing random must have a damage of at most 1.
+    A section that cannot meet the target has `passes` false, and its best beta.
     """
     population, invalid = batches.valid_sections(study)
     task = partial(_design_batch, goals=goals_of(study))
     by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress)
-    return Design(*join(study, by_batch, invalid, batches.input_warnings(population)))
+    return Design(*join(study, by_batch, invalid, reliability_doubts(population)))
 
 
 def _design_batch(population: Population, goals: list[Goal]) -> Findings:
@@ -74,57 +112,116 @@ def design_columns(
 ) -> tuple[dict[str, Any], Any]:
     """The columns of a design after rounding, and which sections have one."""
     exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
-    thickness = round_up(exact, layer)
-    found = goal.indices(with_thickness(population, layer, thickness))
-    margins = goal.margins(found)
-    stacked = np.array(list(margins.values()))
-    known = np.isfinite(sized.thickness) & np.isfinite(stacked).all(axis=0)
+    thickness, built, standing = _rounded_up(population, goal, layer, exact, sized.passes)
+    known = np.isfinite(sized.thickness) & np.isfinite(standing.margin)
     findings.fail(population, dict.fromkeys(np.flatnonzero(~known).tolist(), UNSIZED), layer.layer)
-    findings.warnings += [f"{mode}: {text}" for mode in found for text in found[mode].warnings]
+    indices, damages = standing.indices, standing.damages
+    findings.warnings += [f"{mode}: {text}" for mode in indices for text in indices[mode].warnings]
 
-    governs, members = stacked.argmin(axis=0), np.arange(len(population))
-    beta = np.array([found[mode].beta for mode in margins])[governs, members]
-    targets = np.array([goal.betas.get(mode, max(goal.betas.values())) for mode in margins])
-    passes = sized.passes & (stacked.min(axis=0) >= -1e-6)
+    governing = _governing(findings, built, goal, standing)
+    passes = sized.passes & (standing.margin >= -1e-6)
     thin = _thin_surfacing(population, goal, layer, sized.thin)
-
-    note = np.full(len(population), "", object)
-    note[sized.at_minimum] = "the least thickness allowed already passes"
-    note[np.isfinite(thin)] = "a thin surfacing also passes, but thicker ones fail before this"
-    note[~passes] = "the target cannot be met within the bounds: this is the best beta"
-    if np.isfinite(thin).any():
-        findings.warnings.append(
-            f"a thin surfacing of {layer.layer} also meets the target, because it is barely in "
-            "tension: see thin_thickness. Layers a little thicker than that fail"
-        )
-    if (known & ~passes).any():
-        low, high = layer.bounds
-        findings.warnings.append(
-            f"the target cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
-            "the best beta reached is given"
-        )
     columns = {
-        "target_beta": targets[governs],
+        "target_beta": governing.pop("target_beta"),
         "layer": layer.layer,
         "thickness": thickness,
-        "beta": beta,
-        "governing_mode": np.array(list(margins), object)[governs],
-        "reliability": special.ndtr(beta),
+        "beta": governing["beta"],
+        "governing_mode": governing["governing_mode"],
+        "reliability": special.ndtr(governing["beta"]),
         "passes": passes,
-        "bound": np.array([found[mode].bound for mode in margins])[governs, members],
+        "bound": governing["bound"],
         "exact_thickness": exact,
-        **{f"beta_{mode}": index.beta for mode, index in found.items()},
+        **{f"beta_{mode}": index.beta for mode, index in indices.items()},
         "thin_thickness": np.where(np.isfinite(thin), thin.astype(object), np.array(None)),
-        "note": note,
+        "note": _notes(findings, goal, layer, sized, known & ~passes, thin),
+        **governing,
+        **{f"damage_{mode}": total for mode, total in damages.items()},
     }
+    if damages:
+        columns["damage"] = np.max(list(damages.values()), axis=0)
+    if SYSTEM in indices:
+        columns["system_reliability"] = special.ndtr(indices[SYSTEM].beta)
+    unloaded = [x.beta >= FAR for x in indices.values()] + [
+        x < _ABSURD_DAMAGE for x in damages.values()
+    ]
+    if np.any(sized.at_minimum & np.all(unloaded, axis=0)):
+        findings.warnings.append(
+            f"the least {layer.layer} allowed already passes with "
+            f"{f'β above {FAR:g}' if indices else 'next to no damage'}, which few real roads do. "
+            "Does each criterion look at the layer that would fail, and are the load, the traffic "
+            "and the model in the right units?"
+        )
     return columns, known
+
+
+def _rounded_up(
+    population: Population, goal: Goal, layer: Sizing, exact: Floats, passes: Mask
+) -> tuple[Floats, Population, Standing]:
+    """Rounding may cross a thickness where `auto` turns to the peak, and the margin steps down."""
+    thickness = round_up(exact, layer)
+    for attempt in range(_MOST_RAISES + 1):
+        built = with_thickness(population, layer, thickness)
+        standing = goal.judge(built)
+        short = passes & (standing.margin < -1e-6)
+        if attempt == _MOST_RAISES or not short.any():
+            break
+        thickness = np.where(short, round_up(1.01 * thickness, layer), thickness)
+    return thickness, built, standing
+
+
+def _governing(
+    findings: Findings, built: Population, goal: Goal, standing: Standing
+) -> dict[str, Any]:
+    """The columns of whatever has the least margin. A system's place is its weakest mode's."""
+    count, places = len(built), {}
+    for mode in built.study.modes:
+        found = damage(built, mode)
+        findings.warnings += missed_peak(built, found)
+        places[mode] = found.place()
+    if SYSTEM in standing.margins:
+        weakest = np.argmin([standing.indices[mode].beta for mode in goal.betas], axis=0)
+        places[SYSTEM] = of_mode([places[mode] for mode in goal.betas], weakest)
+    by_mode = []
+    for mode in standing.margins:
+        index = standing.indices.get(mode)
+        target = goal.betas.get(mode, max(goal.betas.values(), default=np.nan))
+        columns = {
+            "target_beta": np.full(count, target),
+            "beta": index.beta if index else np.full(count, np.nan),
+            "governing_mode": np.full(count, mode, object),
+            "bound": index.bound if index else np.zeros(count, bool),
+        }
+        by_mode.append(columns | places[mode])
+    return of_mode(by_mode, np.argmin(list(standing.margins.values()), axis=0))
+
+
+def _notes(
+    findings: Findings, goal: Goal, layer: Sizing, sized: Sized, failed: Mask, thin: Floats
+) -> Any:
+    target, best = ("the target", "beta") if goal.betas else ("a damage of 1", "thickness")
+    note = np.full(len(thin), "", object)
+    note[sized.at_minimum] = "the least thickness allowed already passes"
+    note[np.isfinite(thin)] = "a thin surfacing also passes, but thicker ones fail before this"
+    note[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
+    if np.isfinite(thin).any():
+        findings.warnings.append(
+            f"a thin surfacing of {layer.layer} also meets {target}, because it bends with the "
+            "layers below it: see thin_thickness. Layers a little thicker than that fail"
+        )
+    if failed.any():
+        low, high = layer.bounds
+        findings.warnings.append(
+            f"{target} cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
+            f"the best {best} reached is given"
+        )
+    return note
 
 
 def _thin_surfacing(population: Population, goal: Goal, layer: Sizing, thin: Floats) -> Floats:
     """The scan's thin thickness, rounded down, where FORM confirms that it passes."""
     thin, members = round_down(thin, layer), np.flatnonzero(np.isfinite(thin))
     if len(members):
-        found = goal.indices(with_thickness(population.take(members), layer, thin[members]))
-        confirmed = np.min(list(goal.margins(found).values()), axis=0) >= 0
+        trial = with_thickness(population.take(members), layer, thin[members])
+        confirmed = goal.judge(trial).margin >= 0
         thin[members[~confirmed]] = np.nan
     return thin

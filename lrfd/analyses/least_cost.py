@@ -1,11 +1,12 @@
 """`least_cost`: the cheapest thicknesses for a target, and the reliability that is worth buying.
 
-The cost of a square metre is C = Σ price × thickness. A road that fails in either mode within its
+The cost of a square metre is C = Σ price × thickness. A road that fails in any mode within its
 design period is repaired at `repair_ratio` times C, so the expected cost is C (1 + ratio × pf).
 """
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,10 +19,13 @@ from lrfd.analyses.result import Result, join, summary_text
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.doubts import reliability_doubts
 from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.population import Population
 from lrfd.engine.thickness_search import Sized, round_up
 from lrfd.errors import InputError
+from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Costs, Sizing
 from lrfd.models.study import Study
@@ -54,7 +58,7 @@ class LeastCost(Result):
         ]
 
     def _views(self) -> Iterator[View]:
-        yield design_view(self.to_frame(), "thicknesses cost")
+        yield design_view(self, "thicknesses cost")
         yield abridged(
             "Least expected cost, with repairs",
             self._table("optimum"),
@@ -78,10 +82,14 @@ def least_cost(
         raise InputError(f"cost varies {len(others) + 1} layers, but the limit is {_MOST_VARIED}")
     for name in (x.layer for x in (layer, *others) if x.layer not in study.cost.prices):
         raise InputError(f"cost.prices has no price for {name}, whose thickness is to be chosen")
+    warnings, costs = reliability_doubts(population), study.cost
+    if costs.repair_ratio and not random_modes(study):
+        warnings.append("cost.repair_ratio has no effect: with nothing random, no design fails")
+        costs = replace(costs, repair_ratio=None)
     inner = progress if len(population) == 1 and executor is None else None
-    task = partial(_cost_section, costs=study.cost, goals=goals_of(study), progress=inner)
+    task = partial(_cost_section, costs=costs, goals=goals_of(study), progress=inner)
     by_batch = batches.run(task, population, np.inf, executor, progress)
-    return LeastCost(*join(study, by_batch, invalid, batches.input_warnings(population)))
+    return LeastCost(*join(study, by_batch, invalid, warnings))
 
 
 def _varied(study: Study, costs: Costs) -> tuple[Sizing, list[Sizing]]:
@@ -114,13 +122,20 @@ def _cost_section(
 
 
 def _add_curve(findings: Findings, section: Population, ratio: float, cheapest: Any) -> None:
+    study = section.study
+
     def point(
         beta: float, trials: int = _CURVE_TRIALS, ratio_counted: float = 0
     ) -> dict[str, Any] | None:
-        goal = Goal(dict.fromkeys(section.study.modes, beta), system=True)
+        goal = Goal(dict.fromkeys(random_modes(study), beta), True, fixed_modes(study))
         columns, known = cheapest(Findings(), goal, trials, ratio_counted)
         if not (known[0] and columns["passes"][0]):
             return None
+        if "system_reliability" in columns:
+            columns |= {
+                "beta": columns[f"beta_{SYSTEM}"],
+                "reliability": columns["system_reliability"],
+            }
         row = {k: columns[k][0] for k in ("beta", "reliability", "cost", "thicknesses")}
         return row | {"expected_cost": row["cost"] * (1 + ratio * special.ndtr(-row["beta"]))}
 
@@ -179,7 +194,7 @@ def _cheapest(
         rounded = round_up(np.nan_to_num(sized.thickness), layer)
         built = _cost(tried, costs, layer, rounded)
         if ratio:
-            *_, weakest = goal.indices(with_thickness(tried, layer, rounded)).values()
+            *_, weakest = goal.judge(with_thickness(tried, layer, rounded)).indices.values()
             built = built * (1 + ratio * special.ndtr(-np.nan_to_num(weakest.beta, nan=-np.inf)))
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)

@@ -1,39 +1,80 @@
-"""`respond`: strains and deflections under the standard axle, at the nominal inputs."""
+"""`respond`: strains, stresses and deflections under each axle, at the nominal inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 import layered
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.limit_states import mechanics_of
+from lrfd.engine.batches import ROW, Findings, Progress
+from lrfd.engine.damage import positions_used
+from lrfd.engine.doubts import study_doubts
+from lrfd.engine.inputs import Rules
+from lrfd.engine.loading import all_traffic, class_names, standard_axle
+from lrfd.engine.mechanics import UNUSED, structure_of
+from lrfd.engine.modes import Traffic
+from lrfd.engine.placement import placed
 from lrfd.engine.population import Population
+from lrfd.models.criteria import Criterion, Response
+from lrfd.models.formulas import same_name
+from lrfd.models.life import QUANTITIES
+from lrfd.models.pavement import asphalt_layers
 from lrfd.models.study import Study
+
+STANDARD = "standard"
+_USUAL: dict[str, Response] = {
+    "tensile_strain": "tensile-strain",
+    "compressive_strain": "compressive-strain",
+    "deflection": "deflection",
+}
+_FEW_SECTIONS = 3  # that each get a row for where a response is largest
+_MOST_AXLES = 200_000  # sections times seasons times axles, beyond which classes are not listed
 
 
 class Responses(Result):
     """The result of `respond`.
 
-    rows: for each section and season, under the standard axle at the nominal inputs: `section`,
-        `season`, `tensile_strain`, `compressive_strain`, and the surface `deflection`.
+    rows: for each section and season, under the standard axle: `section`, `season`, the largest
+        `tensile_strain` and `compressive_strain`, and the surface `deflection`.
+    axles: with a spectrum, the same for each `axle` class, and each `axle_number` in its group.
+    critical: each criterion's response, and those of the rows that no criterion has, in each layer
+        and under each axle: `section`, `season`, `axle`, `axle_number`, `mode`, `response`,
+        `layer`, `positions` ("guide" or "peak"), `x`, `y`, and `strain`, `stress` or `deflection`.
     points: if the study lists any: `section`, `season`, and the columns of `layered.Response`.
     """
 
-    _SUMMARY = ("section", "season", "tensile_strain", "compressive_strain", "deflection")
+    _SUMMARY = ("section", "season", *_USUAL)
 
     def _views(self) -> Iterator[View]:
-        rows = self.to_frame()
-        yield abridged(
-            "Under the standard axle",
-            rows,
-            "section season tensile_strain compressive_strain deflection",
-            -rows["tensile_strain"],
-            "with the most tension",
-        )
+        rows, usual = self.to_frame(), " ".join(_USUAL)
+        worst, what = -rows["tensile_strain"], "with the most tension"
+        yield abridged("Under the standard axle", rows, f"section season {usual}", worst, what)
+        seasons = ", in its worst season" if self.study.seasons else ""
+        if len(axles := self._table("axles")):
+            keys = ["section", "axle", "axle_number"]
+            axles = axles.groupby(keys, sort=False, as_index=False)[list(_USUAL)].max()
+            title = f"Under each axle{seasons}"
+            if len(self.study.sections or ()) > 1:
+                yield abridged(
+                    title, axles, " ".join(axles.columns), -axles["tensile_strain"], what
+                )
+            else:
+                yield View(title, axles, list(axles.columns))
+        critical = self.to_frame("critical")
+        size = critical.filter(QUANTITIES).max(axis=1)
+        keys = ["section"] * (len(self.study.sections or ()) <= _FEW_SECTIONS) + ["mode", "layer"]
+        largest = size.groupby([critical[key] for key in keys], sort=False)
+        shown = "mode response layer season axle axle_number positions x y strain stress deflection"
+        if not class_names(self.study):
+            shown = shown.replace("axle axle_number", "")
+        critical = critical.loc[largest.idxmax()].round({"x": 1, "y": 1})
+        yield abridged("Where each response is largest", critical, f"section {shown}")
         yield abridged(
             "At the points, with tension positive",
             self._table("points"),
@@ -50,44 +91,111 @@ def respond(
     A point on an interface is given twice, once for each layer.
     """
     population, invalid = batches.valid_sections(study)
-    by_batch = batches.run(
-        _respond_batch, population, 1 + len(study.points) / 10, executor, progress
-    )
-    return Responses(*join(study, by_batch, invalid))
+    gauged, usual = with_usual_responses(population.study)
+    population = replace(population, study=gauged)
+    warnings = study_doubts(population)
+    if "deflection" not in usual:
+        warnings.append("there is no deflection: inside a wall it needs a rigid base")
+    size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).cases)
+    by_class = bool(class_names(study)) and size <= _MOST_AXLES
+    if class_names(study) and not by_class:
+        warnings.append("with so many sections, only the standard axle is shown")
+    task = partial(_respond_batch, usual=usual, by_class=by_class)
+    by_batch = batches.run(task, population, 1 + len(study.points) / 10, executor, progress)
+    return Responses(*join(study, by_batch, invalid, warnings))
 
 
-def _respond_batch(population: Population) -> Findings:
+def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
+    """With a stand-in criterion for each column of the rows that has none, and each one's mode."""
+    added, usual = [], {}
+    for column, response in _USUAL.items():
+        if response == "deflection" and study.wall_radius and not study.rigid_base:
+            continue
+        alike = [x for x in study.modes.values() if x.response == response and not x.pressure]
+        if response == "deflection":
+            alike = [x for x in alike if x.layer == study.layers[0].name]
+        if not alike:
+            name = column.replace("_", " ")
+            while same_name(name, study.modes) in study.modes:
+                name += "'"
+            paved = response != "tensile-strain" or asphalt_layers(
+                study.layers, study.central.__getitem__
+            )
+            layer = None if paved else study.layers[0].name
+            alike = [Criterion(name, response=response, layer=layer, limit=0.01)]
+            added += alike
+        usual[column] = alike[0].name
+    return replace(study, criteria=(*study.criteria, *added)), usual
+
+
+def _respond_batch(population: Population, usual: Mapping[str, str], by_class: bool) -> Findings:
     findings, study = Findings(), population.study
-    mechanics, loads = mechanics_of(study), study.axle.loads()
-    structure = mechanics.structure(population.nominal())
-    seasons = np.array([season.name for season in study.seasons] or ["all year"], object)
-    rows, season = np.tile(population.rows, len(seasons)), seasons.repeat(len(population))
-    tensile, compressive = mechanics.critical_layers
-    found = layered.critical_strains(
-        structure, loads, tensile_layer=tensile, compressive_layer=compressive
-    )
-    deflection = None
-    if study.wall_radius and not study.rigid_base:
-        findings.warnings.append("there is no deflection: inside a wall it needs a rigid base")
-    else:
-        surface = layered.solve(structure, loads, [(loads[0].x, 0, 0), (0, 0, 0)])
-        deflection = surface.displacement[..., 2].max(axis=-1).ravel()
-    columns = {
-        "season": season,
-        "tensile_strain": np.ravel(found.tensile),
-        "compressive_strain": np.ravel(found.compressive),
-        "deflection": deflection,
-    }
-    findings.add("rows", rows, columns)
-
+    for table, traffic in [("rows", standard_axle)] + [("axles", all_traffic)] * by_class:
+        found = {mode: _critical(population, mode, traffic) for mode in study.modes}
+        for rows in found.values():
+            findings.add_frame("critical", rows)
+        keys = [ROW, "season", *(["axle", "axle_number"] if table == "axles" else [])]
+        largest = {
+            column: found[mode].groupby(keys, sort=False)[study.modes[mode].quantity].max()
+            for column, mode in usual.items()
+        }
+        rows = pd.DataFrame(largest).reindex(columns=list(_USUAL)).reset_index()
+        findings.add_frame(table, rows)
     if study.points:
-        above = layered.solve(structure, loads, study.points, side="above").to_frame()
-        below = layered.solve(structure, loads, study.points, side="below").to_frame()
-        both = np.stack(
-            [np.ones(len(above), bool), below["layer"] != above["layer"]], axis=1
-        ).ravel()
-        table = {k: np.stack([above[k], below[k]], axis=1).ravel() for k in above.columns}
-        member = table.pop("section")
-        table["layer"] = np.array(mechanics.layers, object)[table["layer"]]
-        findings.add("points", rows[member], {"season": season[member], **table}, both)
+        _add_points(findings, population)
     return findings
+
+
+def _season_names(study: Study) -> np.typing.NDArray[np.object_]:
+    return np.array([season.name for season in study.seasons] or ["all year"], object)
+
+
+def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFrame:
+    """One row for each layer, season, axle and section."""
+    study, (mode, switches) = population.study, placed(population, name, traffic)
+    inputs = mode.rules.values({**population.nominal(), **switches})
+    responses, readings = mode.read(inputs)
+    loading, seasons = mode.loading, _season_names(study)
+    # A case stands for an axle and for its mirror image.
+    axles = sorted(
+        (loading.classes[i], n, i) for i, numbers in enumerate(loading.axles) for n in numbers
+    )
+    classes, numbers, cases = np.transpose(axles)
+    shape = (len(mode.layers), len(seasons), len(axles), len(population))
+    layer, season, axle, section = np.indices(shape).reshape(4, -1)
+    at = layer, np.minimum(season, readings.values.shape[1] - 1), cases[axle], section
+    x, y = readings.places[at].T
+    middles = np.array([np.mean([load.y for load in case.loads]) for case in loading.cases])
+    mirrored = numbers[axle] < np.array([max(x) for x in loading.axles])[cases[axle]]
+    names = np.array(class_names(study) if traffic is all_traffic else [STANDARD], object)
+    switch = np.array(list(switches.values()))[layer, section]
+    columns = {
+        ROW: population.rows[section],
+        "season": seasons[season],
+        "axle": names[classes[axle]],
+        "axle_number": numbers[axle],
+        "mode": name,
+        "response": study.modes[name].response,
+        "layer": np.array(mode.layers, object)[layer],
+        "positions": positions_used(switch),
+        "x": x,
+        "y": np.where(mirrored, 2 * middles[cases[axle]] - y, y),
+        mode.quantity: responses[mode.quantity][at],
+    }
+    return pd.DataFrame(columns).take(np.flatnonzero(switch != UNUSED))
+
+
+def _add_points(findings: Findings, population: Population) -> None:
+    study, seasons = population.study, _season_names(population.study)
+    values = Rules.of(study).values(population.nominal())
+    shape = (len(seasons), 1, len(population))
+    structure = structure_of(study, {k: np.broadcast_to(v, shape) for k, v in values.items()})
+    above, below = (
+        layered.solve(structure, study.axle.loads(), study.points, side="above").to_frame(),
+        layered.solve(structure, study.axle.loads(), study.points, side="below").to_frame(),
+    )
+    both = np.stack([np.ones(len(above), bool), below["layer"] != above["layer"]], axis=1).ravel()
+    table = {k: np.stack([above[k], below[k]], axis=1).ravel() for k in above.columns}
+    season, section = np.divmod(table.pop("section"), len(population))
+    table["layer"] = np.array([layer.name for layer in study.layers], object)[table["layer"]]
+    findings.add("points", population.rows[section], {"season": seasons[season], **table}, both)

@@ -4,25 +4,35 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from lrfd.models.criteria import SYSTEM
+from lrfd.models.study import Study
+
 MOST_SHOWN = 40
 _EXTREMES = 10
+PLACE = "governing_layer governing_positions governing_x governing_y"
 
 
 class View(NamedTuple):
     title: str
     rows: pd.DataFrame
     columns: list[str]
+    footnote: str = ""
 
 
 def abridged(
-    title: str, rows: pd.DataFrame, columns: str, worst: Any = None, what: str = ""
+    title: str,
+    rows: pd.DataFrame,
+    columns: str,
+    worst: Any = None,
+    what: str = "",
+    footnote: str = "",
 ) -> View:
     """Every row if they are few. Otherwise the first, or those with the least `worst`."""
     if len(rows) > MOST_SHOWN:
         title += f" ({_EXTREMES} of {len(rows):,} rows, {what or 'the first'}; --json has all)"
         order = slice(None) if worst is None else worst.to_numpy(float).argsort(kind="stable")
         rows = rows.iloc[order].head(_EXTREMES)
-    return View(title, rows, columns.split())
+    return View(title, rows, columns.split(), footnote)
 
 
 def pass_count(rows: pd.DataFrame, what: str) -> str:
@@ -32,3 +42,10 @@ def pass_count(rows: pd.DataFrame, what: str) -> str:
 
 def failing_first(rows: pd.DataFrame, margin: "pd.Series[float]") -> "pd.Series[float]":
     return margin.rank(pct=True, na_option="top") + rows["passes"].astype(float)
+
+
+def scope(study: Study) -> str:
+    """What a table's reliabilities are of."""
+    if len(study.modes) == 1:
+        return f"Reliability is against {next(iter(study.modes))} alone: nothing else is checked."
+    return f"A mode's reliability is for that mode alone. The whole road's is the {SYSTEM}'s."

@@ -80,7 +80,7 @@ def respond(
     report: Report = None,
     units: Units = _System.SI,
 ) -> None:
-    """Strains and deflection under the standard axle."""
+    """Strains, stresses and deflection under each axle."""
     from lrfd.cli.job import Job
 
     job = Job(study, sections, json, csv, report, units.value)
@@ -162,7 +162,7 @@ def check(
         str | None,
         Option("--check", metavar="NAME", help="Their inequality: log-life, life or partial."),
     ] = None,
-    mode: Annotated[str | None, Option(metavar="NAME", help="fatigue or rutting.")] = None,
+    mode: Annotated[str | None, Option(metavar="NAME", help="The criterion to check.")] = None,
     sections: Sections = None,
     json: Json = False,
     csv: Csv = None,

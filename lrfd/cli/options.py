@@ -46,12 +46,13 @@ def factors(
                 "or --phi and --gamma, or factors in the study"
             )
         if mode is not None:
-            one_of("--mode", word(mode), dict.fromkeys(one.mode for one in sets))
+            modes = dict.fromkeys(one.mode for one in sets)
+            one_of("--mode", mode := spelt(mode, modes), modes)
         columns = study.sections.columns if study.sections else {}
         return [
             replace(one, group_column=one.group_column and spelt(one.group_column, columns))
             for one in sets
-            if mode is None or one.mode == word(mode)
+            if mode is None or one.mode == mode
         ]
     if file:
         raise InputError("give either --factors, or --phi, --gamma and --check, and not both")
@@ -63,7 +64,8 @@ def factors(
             "or name another with --check"
         )
     if mode is None and len(study.modes) > 1:
-        raise InputError("the study has both fatigue and rutting: choose one with --mode")
+        raise InputError(f"the study has {' and '.join(study.modes)}: choose one with --mode")
     typed = {"phi": phi, "gamma": gamma, "check": check or study.calibration.check}
-    typed["mode"] = mode or next(iter(study.modes), "fatigue")
+    study.require_criteria()
+    typed["mode"] = mode or next(iter(study.modes))
     return [FactorsBlock.parse(typed, "the factors", []).build()]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lrfd.engine.limit_states import mechanics_of, model_of
+from lrfd.engine.modes import case_count
 from lrfd.engine.population import Failure, Population, populate
 from lrfd.errors import InputError
 from lrfd.models.study import Study
@@ -29,7 +29,10 @@ class Findings:
 
     def add(self, table: str, rows: Any, columns: Mapping[str, Any], keep: Any = None) -> None:
         frame = pd.DataFrame({ROW: rows, **columns})
-        self.tables.setdefault(table, []).append(frame if keep is None else frame[keep])
+        self.add_frame(table, frame if keep is None else frame[keep])
+
+    def add_frame(self, table: str, frame: pd.DataFrame) -> None:
+        self.tables.setdefault(table, []).append(frame)
 
     def fail(self, population: Population, reasons: Mapping[int, str], context: str) -> None:
         for member, reason in reasons.items():
@@ -44,7 +47,7 @@ def run(
     progress: Progress | None,
 ) -> list[Outcome]:
     """The task's outcome for each batch, in order. More `effort` makes smaller batches."""
-    size = max(int(_SECTIONS / (effort * np.sqrt(mechanics_of(population.study).weights.size))), 1)
+    size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
     batches = [population.take(slice(i, i + size)) for i in range(0, len(population), size)]
     outcomes = []
     for outcome in (executor.map if executor else map)(task, batches):
@@ -67,16 +70,3 @@ def valid_sections(study: Study) -> tuple[Population, dict[int, Failure]]:
         first = invalid[min(invalid)]
         raise InputError(f"no section is valid. Section {first.section}: {first.reason}")
     return population, invalid
-
-
-def input_warnings(population: Population) -> list[str]:
-    """What any reliability result on these inputs must say."""
-    warnings = population.warnings()
-    for mode in population.study.modes:
-        if level := model_of(population.study, mode).built_in_reliability:
-            amount = "level" if level is True else f"of {level:.0%}"
-            warnings.append(
-                f"the {mode} model already has a reliability {amount} built in, so its "
-                f"margin is counted twice unless {mode}.error corrects for it"
-            )
-    return warnings

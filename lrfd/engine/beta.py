@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage
+from lrfd.engine.modes import FAINT
 from lrfd.engine.population import Indices, Mask, Population
 from lrfd.models.inputs import Floats
 
@@ -63,8 +63,8 @@ def _fill(
 
 def form_index(population: Population, mode: str, age: Floats | None = None) -> Index:
     """FORM. Where there is no design point because g keeps its sign as far as FAR, a bound."""
-    study, problem = population.study, limit_states.problem(population, mode, age=age)
-    harmless = damage(study, mode, population.nominal()).harmless
+    problem = limit_states.problem(population, mode, age=age)
+    harmless = damage(population, mode).harmless
     index = _blank(problem)
     # With no damage at its nominal inputs, a section is most often too safe to be worth a search.
     _bound(index, problem, np.flatnonzero(harmless))
@@ -75,8 +75,8 @@ def form_index(population: Population, mode: str, age: Floats | None = None) -> 
     if len(members):
         # A design point still in compression fails only by the stand-in for no damage.
         point = problem.take(members).to_physical(index.beta[members, None] * index.alpha[members])
-        strain = damage(study, mode, point).strain
-        index.bound[members] = strain.max(axis=(0, 1)) < limit_states.FAINT
+        there = damage(population.take(members), mode, point)
+        index.bound[members] = there.response < FAINT[there.mode.quantity]
     return index
 
 
@@ -122,23 +122,3 @@ def screened_index(problem: rel.Problem, target: float) -> Index:
     for _ in range(3):
         _, alpha, beta = _step(problem, target * alpha)
     return Index(beta, alpha, alpha**2, np.zeros(len(beta), bool), {})
-
-
-def series_index(one: Index, other: Index) -> Index:
-    """Either of two modes failing, each as a plane, by Owen's formula for the bivariate normal."""
-    h, k = (np.where(x.beta == 0, 1e-12, x.beta) for x in (one, other))
-    rho = np.clip((one.alpha * other.alpha).sum(axis=1), -1 + 1e-15, 1 - 1e-15)
-    root = np.sqrt(1 - rho**2)
-    tails = special.ndtr(-h), special.ndtr(-k)
-    owen = special.owens_t(h, (k / h - rho) / root) + special.owens_t(k, (h / k - rho) / root)
-    pf = np.clip(sum(tails) / 2 + owen + (h * k < 0) / 2, np.maximum(*tails), sum(tails))
-    weaker = np.minimum(one.beta, other.beta)
-    # Where pf rounds to 0 or 1, the weaker mode is the system.
-    beta = np.where((pf > 1e-300) & (pf < 1 - 1e-12), -special.ndtri(np.minimum(pf, 1)), weaker)
-    first = one.beta <= other.beta
-    alpha, importance = (
-        np.where(first[:, None], getattr(one, name), getattr(other, name))
-        for name in ("alpha", "importance")
-    )
-    bound = np.where(first, one.bound, other.bound)
-    return Index(np.minimum(beta, weaker), alpha, importance, bound, other.reasons | one.reasons)

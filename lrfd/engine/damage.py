@@ -1,56 +1,126 @@
-"""Life, traffic and Miner's damage at fixed values of the inputs, as a designer computes them."""
+"""Life, traffic and damage at fixed values of the inputs, as a designer computes them."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrfd.engine import limit_states
-from lrfd.engine.mechanics import Mechanics, Values, split
-from lrfd.engine.population import Mask
-from lrfd.errors import InputError
+from lrfd.engine.inputs import Values
+from lrfd.engine.loading import all_traffic, standard_axle
+from lrfd.engine.mechanics import AT_PEAK, Readings
+from lrfd.engine.modes import Mode, Traffic, random_inputs
+from lrfd.engine.placement import placed
+from lrfd.engine.population import Indices, Mask, Population
 from lrfd.models.inputs import Floats
-from lrfd.models.settings import MODES
-from lrfd.models.study import Study
 
 
 class Damage(NamedTuple):
-    """Arrays of (season, case, section), for one unit of traffic."""
+    """Miner's sum, or for a limit the response over it. Either fails above 1.
 
-    strain: Floats
-    parts: Floats  # tiny but positive in compression: see `limit_states.damaging`
+    The arrays of (season, case, section) are for each section's worst layer.
+    """
+
+    total: Floats
+    responses: Floats
+    parts: Floats  # tiny but positive in compression: see `modes.damaging`
+    harmless: Mask  # no axle loads any of the layers the damaging way, in any season
+    layer: Indices  # the worst of `mode.layers`
+    mode: Mode
+    inputs: Values
+    readings: Readings
 
     @property
-    def total(self) -> Floats:
-        return np.asarray(self.parts.sum(axis=(0, 1)))
+    def response(self) -> Floats:
+        """The largest of any season, and of any case that is ever applied."""
+        applied = np.array(self.mode.loading.counts) > 0
+        return np.asarray(self.responses[:, applied].max(axis=(0, 1)))
 
     @property
-    def harmless(self) -> Mask:
-        """Where no axle strains the layer the damaging way, in any season."""
-        return np.asarray((self.strain <= 0).all(axis=(0, 1)))
+    def volume(self) -> Floats:
+        """The applications that did it. A limit counts none."""
+        if self.mode.life is None:
+            return np.ones_like(self.total)
+        return np.asarray(self.mode.loading.applications(self.inputs).sum(axis=0))
+
+    def place(self) -> dict[str, Any]:
+        """The columns that say where the season and axle that do the most damage do it."""
+        sections = np.arange(len(self.total))
+        worst = self.parts.reshape(-1, len(sections)).argmax(axis=0)
+        season, case = np.divmod(worst, self.parts.shape[1])
+        places = self.readings.places
+        x, y = places[self.layer, np.minimum(season, places.shape[1] - 1), case, sections].T
+        switches = np.array([self.inputs[self.mode.switch(layer)] for layer in self.mode.layers])
+        return {
+            "governing_layer": np.array(self.mode.layers, object)[self.layer],
+            "governing_positions": positions_used(switches[self.layer, sections]),
+            "governing_x": x,
+            "governing_y": y,
+        }
 
 
-def damage(study: Study, mode: str, values: Values, mechanics: Mechanics | None = None) -> Damage:
-    mechanics = mechanics or limit_states.mechanics_of(study)
-    structural = {k: v for k, v in values.items() if split(k)[0] in mechanics.layers}
-    strain = mechanics.strains(structural)[0][MODES.index(mode)]
-    if np.isnan(strain).any():
-        raise InputError("a layer's modulus or thickness is too large to solve: check its unit")
-    modulus = mechanics.seasonal_factor(mode) * values[f"{study.modes[mode].layer}.modulus"]
-    model = limit_states.model_of(study, mode)
-    life = limit_states.life_function(model)(limit_states.damaging(strain)[0], modulus)
-    wrong = ~(life > 0)
-    if wrong.any():
-        raise InputError(
-            f"{mode}.model gives a life of {life[wrong][0]:g} at a strain of "
-            f"{strain[wrong][0]:.3g}, but a life must be positive"
+def positions_used(switches: Floats) -> Any:
+    return np.array(["guide", "peak"], object)[(switches == AT_PEAK).astype(int)]
+
+
+def design_values(population: Population, name: str) -> Values:
+    """Nominal ones. With nothing random there are no factors to hold a bias, so central ones."""
+    return population.nominal() if random_inputs(population.study, name) else population.centrals()
+
+
+def damage(
+    population: Population,
+    name: str,
+    values: Values | None = None,
+    traffic: Traffic = all_traffic,
+    *,
+    seasons: bool = True,
+) -> Damage:
+    """By default, at the nominal inputs."""
+    mode, switches = placed(population, name, traffic)
+    mode = mode if seasons else mode.without_seasons()
+    inputs = mode.rules.values({**(values or design_values(population, name)), **switches})
+    responses, readings = mode.read(inputs)
+    parts = mode.parts(inputs, responses)
+    totals, measured = mode.total(parts), np.broadcast_to(responses[mode.quantity], parts.shape)
+    layer = totals.argmax(axis=0)
+
+    def in_worst(by_layer: Floats) -> Floats:
+        return np.take_along_axis(by_layer, layer[None, None, None], axis=0)[0, ...]
+
+    harmless = np.asarray((measured <= 0).all(axis=(0, 1, 2)))
+    return Damage(
+        totals.max(axis=0),
+        in_worst(measured),
+        in_worst(parts),
+        harmless,
+        layer,
+        mode,
+        inputs,
+        readings,
+    )
+
+
+def life_and_traffic(
+    population: Population, name: str, values: Values | None = None
+) -> tuple[Floats, Floats, Damage]:
+    """N and n in standard axles, such that n / N is Miner's damage (Thongram's Eqs. 5 to 8).
+
+    For a limit, they are the limit and the response.
+    """
+    actual, traffic = damage(population, name, values), population.study.traffic
+    if actual.mode.life is None:
+        limit = np.broadcast_to(
+            actual.inputs[f"{name}.limit"] * actual.inputs[f"{name}.error"], actual.total.shape
         )
-    return Damage(strain, mechanics.weights / (life * values[f"{mode}.error"]))
+        return limit, limit * actual.total, actual
+    if traffic and traffic.axles:
+        life = 1 / damage(population, name, values, standard_axle).total
+    else:
+        life = actual.volume / sum(actual.mode.loading.counts) / actual.total
+    return life, life * actual.total, actual
 
 
-def life_and_traffic(study: Study, mode: str, values: Values) -> tuple[Floats, Floats, Damage]:
-    """N and n in standard axles, such that n / N is Miner's damage (Thongram's Eqs. 5 to 8)."""
-    standard = actual = damage(study, mode, values)
-    if study.traffic and study.traffic.axles:
-        under_standard = limit_states.mechanics_of(study).under(study.axle.loads())
-        standard = damage(study, mode, values, under_standard)
-    return 1 / standard.total, limit_states.volume(values) * actual.total / standard.total, actual
+def of_mode(columns: Sequence[Mapping[str, Any]], chosen: Indices) -> dict[str, Any]:
+    """From the same columns for each mode, those of the mode that is chosen for each section."""
+    sections = np.arange(len(chosen))
+    return {name: np.array([x[name] for x in columns])[chosen, sections] for name in columns[0]}

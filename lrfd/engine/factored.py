@@ -4,37 +4,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layered.kernel import BONDED
-from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.damage import Damage, damage, life_and_traffic
 from lrfd.engine.goals import with_thickness
-from lrfd.engine.mechanics import split
-from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.mechanics import BONDED
+from lrfd.engine.population import Indices, Population
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.errors import InputError, one_of
+from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, range_of
-from lrfd.models.settings import Sizing
+from lrfd.models.inputs import Floats, of_a_layer, range_of, split
+from lrfd.models.settings import CheckKind, Sizing
 from lrfd.models.study import Study
 
 
 class Sides(NamedTuple):
-    """A design inequality: it holds where resistance ≥ demand."""
+    """A design inequality: it holds where resistance ≥ demand.
+
+    For a limit, the life is that limit and the traffic is the response.
+    """
 
     life: Floats
     traffic: Floats
     resistance: Floats
     demand: Floats
     margin: Floats  # in decades
-    harmless: Mask
+    damage: Damage  # at the factored inputs
+
+
+def check_for(criterion: Criterion, check: CheckKind) -> CheckKind:
+    """A limit has no life to take the logarithm of."""
+    return "life" if check == "log-life" and criterion.model is None else check
 
 
 def sides(population: Population, factors: Factors) -> Sides:
-    study, nominal = population.study, population.nominal()
-    life, traffic, actual = life_and_traffic(study, factors.mode, nominal)
+    nominal = population.nominal()
+    life, traffic, actual = life_and_traffic(population, factors.mode, nominal)
     demand = factors.gamma * traffic
     if factors.check == "log-life":
         resistance, demand = factors.phi * np.log10(life), np.log10(demand)
-        return Sides(life, traffic, resistance, demand, resistance - demand, actual.harmless)
+        return Sides(life, traffic, resistance, demand, resistance - demand, actual)
     factored = actual
     if factors.partial_factors:
         values = nominal | {
@@ -42,10 +50,13 @@ def sides(population: Population, factors: Factors) -> Sides:
             for name, factor in factors.partial_factors.items()
             if name in nominal
         }
-        factored = damage(study, factors.mode, values)
-    resistance = factors.phi * life * actual.total / factored.total
-    margin = np.log10(resistance / demand)
-    return Sides(life, traffic, resistance, demand, margin, factored.harmless)
+        factored = damage(population, factors.mode, values)
+    resistance = factors.phi * life
+    if actual.mode.life is None:
+        demand = demand * factored.total / actual.total
+    else:
+        resistance = resistance * actual.total / factored.total
+    return Sides(life, traffic, resistance, demand, np.log10(resistance / demand), factored)
 
 
 def size_by(population: Population, factors: Factors, layer: Sizing) -> Sized:
@@ -57,12 +68,15 @@ def size_by(population: Population, factors: Factors, layer: Sizing) -> Sized:
 
 def coverage(population: Population, mode: str, traffic: Floats) -> dict[str, Floats]:
     """The nominal values whose range a calibration records."""
-    layers = [layer.name for layer in population.study.layers]
-    values = {k: v for k, v in population.nominal().items() if split(k)[0] in layers}
-    values = {name: np.minimum(value, BONDED) for name, value in values.items()}
-    owners = (*layers, "traffic", mode)
-    covs = {f"{k}.cov": v for k, v in population.covs().items() if split(k)[0] in owners}
-    return values | covs | {"traffic": traffic}
+    nominal, criterion = population.nominal(), population.study.modes[mode]
+    values = {k: np.minimum(v, BONDED) for k, v in nominal.items() if of_a_layer(k)}
+    owners = (mode, "traffic") if criterion.model else (mode,)
+    covs = {
+        f"{k}.cov": v
+        for k, v in population.covs().items()
+        if of_a_layer(k) or split(k)[0] in owners
+    }
+    return values | covs | ({"traffic": traffic} if criterion.model else {})
 
 
 def group_labels(study: Study, column: str, field: str) -> np.typing.NDArray[np.str_]:

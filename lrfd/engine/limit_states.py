@@ -1,202 +1,146 @@
 """The limit state of each failure mode, as a SymPy expression.
 
-    g = log10(model error) - log10(traffic volume) - log10(Σ applications / N(strain, modulus))
+    g = log10(model error) - log10(traffic volume) - log10(Σ applications / N(response, modulus))
 
-The sum is Miner's, over seasons and axles. The solver's strain enters as a function that supplies
-its own partials, and SymPy's chain rule does the rest. Its value is an array (season, case, point),
-so the size of the expression does not grow with the spectrum.
+The sum is Miner's, over seasons and axles. For a limit, g = log10(error × limit / response), with
+the largest response. Of several layers, the worst counts.
+
+The solver's response enters as a function that supplies its own partials, and SymPy's chain rule
+does the rest. Its value is an array (season, case, point), so the size of the expression does not
+grow with the spectrum.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
-from scipy import special
 
 import reliability as rel
-from lrfd.engine.mechanics import Mechanics, Values, split
+from lrfd.engine.inputs import Values, substitute
+from lrfd.engine.loading import AGE, log_volume
+from lrfd.engine.mechanics import Gauge
+from lrfd.engine.modes import Mode, damaging, shared
+from lrfd.engine.placement import placed
 from lrfd.engine.population import Population
-from lrfd.errors import InputError
+from lrfd.models.criteria import quantity_of
+from lrfd.models.formulas import names_in
 from lrfd.models.inputs import Floats, Uncertain
-from lrfd.models.life import LifeModel
-from lrfd.models.settings import MODES
-from lrfd.models.study import Study
-
-AGE = "traffic.age"  # the part of the design period that has passed
-FAINT = 1e-6  # a strain that does no damage worth counting
-
-
-def damaging(strain: Floats) -> tuple[Floats, Any]:
-    """The strain that a life model sees, and its slope.
-
-    Compression does no damage. But a flat limit state would hide from FORM that other samples are
-    in tension, so below one microstrain the strain tends smoothly to zero instead.
-    """
-    if not np.count_nonzero(strain < FAINT):
-        return strain, 1.0
-    fading = 1 / (2 - np.minimum(strain / FAINT, 1))
-    return np.where(strain < FAINT, FAINT * fading, strain), fading**2
-
-
-def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:
-    small = np.abs(x) < 1e-4
-    safe = np.where(small, 1.0, x)
-    return np.log(special.exprel(x)), [
-        np.where(small, 0.5 + x / 12, -1 / np.expm1(-safe) - 1 / safe)
-    ]
-
-
-# ln((exp(x) - 1) / x), which SymPy would leave undefined at zero growth.
-_log_exprel = rel.external_function(
-    "log_exprel", lambda x: np.log(special.exprel(x)), _log_exprel_and_slope
-)
-
-
-def _log_volume(names: Iterable[str]) -> sympy.Expr:
-    """ln of the traffic that multiplies the counts: ESALs, or days at the first year's rate."""
-    given = {split(name)[1]: sympy.Symbol(name) for name in names if split(name)[0] == "traffic"}
-    volume = sum(sympy.log(given[factor]) for factor in ("error", "direction", "lane"))
-
-    def grown(years: sympy.Expr) -> sympy.Expr:  # ln(((1 + r)^years - 1) / r)
-        rate = sympy.log(1 + given["growth"])
-        return sympy.log(years) + _log_exprel(years * rate) - _log_exprel(rate)
-
-    if "esals" not in given:
-        return volume + np.log(365) + grown(given["years"] * given.get("age", 1))
-    if "age" in given:
-        volume += grown(given["years"] * given["age"]) - grown(given["years"])
-    return volume + sympy.log(given["esals"])
-
-
-def _strain(mechanics: Mechanics, mode: str, names: tuple[str, ...], by: tuple[str, ...]) -> Any:
-    """An array (season, case, point), or just (point,) where there is nothing to sum."""
-    mode_index, own = MODES.index(mode), 0 if mechanics.weights.size == 1 else slice(None)
-    slots = [by.index(name) if name in by else None for name in names]
-
-    def value(*args: Floats) -> Floats:
-        strains, _ = mechanics.strains(dict(zip(names, args, strict=True)))
-        return damaging(strains[mode_index, own, own])[0]
-
-    def with_partials(*args: Floats) -> tuple[Floats, list[Any]]:
-        strains, partials = mechanics.strains(dict(zip(names, args, strict=True)), by)
-        strain, slope = damaging(strains[mode_index, own, own])
-        partials = slope * partials[mode_index, :, own, own]
-        return strain, [0.0 if slot is None else partials[slot] for slot in slots]
-
-    return rel.external_function(f"{mode}_strain", value, with_partials)(*map(sympy.Symbol, names))
-
-
-def _miner(weights: Floats) -> Any:
-    """The weighted sum over seasons and cases. It is linear, so derivatives pass through it."""
-
-    def total(damage: Any) -> Any:
-        return (weights * damage).sum(axis=(0, 1))
-
-    members = {
-        "_imp_": staticmethod(total),
-        "_eval_derivative": lambda self, x: type(self)(self.args[0].diff(x)),
-        "_eval_evalf": lambda self, precision: None,
-    }
-    return type(f"miner_{id(total)}", (sympy.Function,), members)
-
-
-@lru_cache(maxsize=32)
-def _shared(mechanics: Mechanics) -> Mechanics:
-    """One instance for equal mechanics, so that both modes see its last solve."""
-    return mechanics
-
-
-@lru_cache(maxsize=64)
-def _limit_state(
-    mechanics: Mechanics,
-    mode: str,
-    model: LifeModel,
-    names: tuple[str, ...],
-    random: tuple[str, ...],
-) -> sympy.Expr:
-    structural = tuple(name for name in names if split(name)[0] in mechanics.layers)
-    strain = _strain(mechanics, mode, structural, tuple(n for n in structural if n in random))
-    layer = mechanics.layers[mechanics.critical_layers[MODES.index(mode)]]
-    modulus, factor = sympy.Symbol(f"{layer}.modulus"), mechanics.seasonal_factor(mode)
-    if mechanics.weights.size == 1:
-        damage = mechanics.weights.item() / model.life(strain, factor.item() * modulus)
-    else:
-        seasonal = rel.external_function(
-            "seasonal", lambda modulus: factor * modulus, lambda e: (factor * e, [factor])
-        )
-        damage = _miner(mechanics.weights)(1 / model.life(strain, seasonal(modulus)))
-    error = sympy.Symbol(f"{mode}.error")
-    return (sympy.log(error) - _log_volume(names) - sympy.log(damage)) / np.log(10)
-
-
-@lru_cache(maxsize=16)
-def mechanics_of(study: Study) -> Mechanics:
-    return _shared(Mechanics.of(study))
-
-
-def model_of(study: Study, mode: str) -> LifeModel:
-    model = study.modes[mode].model
-    assert isinstance(model, LifeModel)  # the study has looked up any name
-    return model
-
-
-def random_inputs(study: Study, mode: str) -> tuple[str, ...]:
-    """The random inputs that a mode depends on."""
-    unused = {f"{other}.error" for other in MODES if other != mode}
-    if study.traffic and study.traffic.esals is not None:
-        unused |= {"traffic.years", "traffic.growth"}
-    return tuple(
-        name
-        for name, value in study.inputs.items()
-        if isinstance(value, Uncertain) and value.variable.std > 0 and name not in unused
-    )
-
-
-def require_damage(study: Study) -> None:
-    if study.traffic is None:
-        raise InputError("traffic is missing: give its esals, or its axles")
-    if not study.modes:
-        raise InputError("fatigue and rutting are both missing: give a model for at least one")
-
-
-def require_reliability(study: Study) -> None:
-    require_damage(study)
-    for mode in study.modes:
-        if not random_inputs(study, mode):
-            raise InputError(
-                f"nothing that {mode} depends on is random: "
-                f"give a cov to a layer's input, to the traffic, or to {mode}.error"
-            )
 
 
 def problem(
     population: Population, mode: str, *, bounded: bool = True, age: Floats | None = None
 ) -> rel.Problem:
-    """A batch with one member for each section. All modes have the same variables."""
-    study = population.study
+    """A batch with one member for each section. All modes have the same random variables.
+
+    age: the part of the design period that has passed.
+    """
     variables = population.variables(bounded=bounded) | ({} if age is None else {AGE: age})
+    found, switches = placed(population, mode)
+    return _problem(population, found, variables, switches)
+
+
+def problems_together(section: Population, modes: Sequence[str]) -> dict[str, rel.Problem]:
+    """The components of a system. Those under the same loads share each solve."""
+    found = [placed(section, mode) for mode in modes]
+    switches = {name: value for _, some in found for name, value in some.items()}
+    variables, problems = section.variables(), {}
+    for mode, _ in found:
+        alike = [other for other, _ in found if other.loading == mode.loading]
+        gauges = tuple(gauge for other in alike for gauge in other.mechanics.gauges)
+        sharing = replace(mode, mechanics=shared(replace(mode.mechanics, gauges=gauges)))
+        problems[mode.name] = _problem(section, sharing, variables, switches)
+    return problems
+
+
+def _problem(
+    population: Population, mode: Mode, variables: Values, switches: Values
+) -> rel.Problem:
+    study, shape = population.study, population.rows.shape
+    # As arrays, the switches also give a batch its length.
+    variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
-    g = _limit_state(mechanics_of(study), mode, model_of(study, mode), tuple(variables), random)
-    batch = rel.Problem(g, variables, study.correlations or None)
-    return batch if batch.shape or population.rows.ndim == 0 else batch.take([0] * len(population))
+    g = _limit_state(mode, tuple(variables), random)
+    return rel.Problem(g, variables, study.correlations or None)
 
 
-@lru_cache(maxsize=16)
-def _volume(names: tuple[str, ...]) -> rel.Problem:
-    return rel.Problem(sympy.exp(_log_volume(names)), dict.fromkeys(names, 1.0))
+@lru_cache(maxsize=128)
+def _limit_state(mode: Mode, names: tuple[str, ...], random: tuple[str, ...]) -> sympy.Expr:
+    inputs = mode.rules.expressions(names)
+    arguments = mode.solver_inputs(inputs)
+    by = tuple(name for name, value in arguments.items() if {*names_in(value)} & {*random})
+    by_layer = []
+    for i, layer in enumerate(mode.layers):
+        seen = {quantity: _response(mode, x[i], arguments, by) for quantity, x in mode.gauges}
+        by_layer.append(_log_damage(mode, inputs | seen | {"E": inputs[f"{layer}.modulus"]}))
+    worst = sympy.Max(*by_layer, evaluate=False) if len(by_layer) > 1 else by_layer[0]
+    return (sympy.log(inputs[f"{mode.name}.error"]) - worst) / np.log(10)
 
 
-def volume(values: Values) -> Floats:
-    traffic = {name: value for name, value in values.items() if split(name)[0] == "traffic"}
-    return np.asarray(_volume(tuple(traffic)).evaluate(traffic))
+def _weights(mode: Mode) -> Floats:
+    """(season, case, 1): applications for each unit of traffic."""
+    return np.outer(mode.rules.shares, mode.loading.counts)[..., None]
 
 
-@lru_cache(maxsize=16)
-def life_function(model: LifeModel) -> Callable[[Floats, Floats], Floats]:
-    strain, modulus = sympy.symbols("strain modulus")
-    equation = rel.Problem(model.life(strain, modulus), {"strain": 1.0, "modulus": 1.0})
-    return lambda strain, modulus: np.asarray(
-        equation.evaluate({"strain": strain, "modulus": modulus})
-    )
+def _log_damage(mode: Mode, inputs: Values) -> sympy.Expr:
+    """In one layer, without the model's error."""
+    weights = _weights(mode)
+    if mode.life is None:
+        response = inputs[mode.quantity]
+        largest = _largest(weights > 0)(response, response) if weights.size > 1 else response
+        return sympy.log(largest) - sympy.log(inputs[f"{mode.name}.limit"])
+    per_pass, terms = 1 / substitute(mode.life, inputs), []
+    for daily in set(mode.loading.daily):
+        chosen = weights * np.equal(mode.loading.daily, daily)[:, None]
+        total = _miner(chosen)(per_pass) if weights.size > 1 else weights.item() * per_pass
+        terms.append((log_volume(inputs, daily), total))
+    if len(terms) == 1:
+        return terms[0][0] + sympy.log(terms[0][1])
+    return sympy.log(sum(sympy.exp(volume) * total for volume, total in terms))
+
+
+def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) -> sympy.Expr:
+    """An array (season, case, point), or just (point,) where there is nothing to sum."""
+    names, read, quantity = tuple(arguments), mode.mechanics.read, quantity_of(gauge.response)
+    summed = slice(None) if _weights(mode).size > 1 else 0
+    index = mode.mechanics.gauges.index(gauge), summed, summed
+    slots = [by.index(name) if name in by else None for name in names]
+
+    def value(*args: Floats) -> Floats:
+        return damaging(read(dict(zip(names, args, strict=True))).values[index], quantity)[0]
+
+    def with_partials(*args: Floats) -> tuple[Floats, list[Any]]:
+        readings = read(dict(zip(names, args, strict=True)), by)
+        response, slope = damaging(readings.values[index], quantity)
+        partials = slope * readings.slopes[:, *index]
+        return response, [0.0 if slot is None else partials[slot] for slot in slots]
+
+    return rel.external_function(quantity, value, with_partials)(*arguments.values())
+
+
+def _miner(weights: Floats) -> Any:
+    """The weighted sum over seasons and cases."""
+    return _linear("miner", lambda damage: (weights * damage).sum(axis=(0, 1)))
+
+
+def _largest(allowed: Any) -> Any:
+    """f(x, y) is y in the allowed season and case where x is largest."""
+
+    def pick(key: Floats, values: Any) -> Floats:
+        key, values = np.broadcast_arrays(np.where(allowed, key, -np.inf), values)
+        worst = key.reshape(allowed.size, -1).argmax(axis=0)
+        return np.take_along_axis(values.reshape(allowed.size, -1), worst[None], axis=0)[0, ...]
+
+    return _linear("largest", pick)
+
+
+def _linear(name: str, code: Callable[..., Any]) -> Any:
+    """A SymPy function that is linear in its last argument, so that derivatives pass through."""
+    members = {
+        "_imp_": staticmethod(code),
+        "_eval_derivative": lambda self, x: type(self)(*self.args[:-1], self.args[-1].diff(x)),
+        "_eval_evalf": lambda self, precision: None,
+    }
+    return type(f"{name}_{id(code)}", (sympy.Function,), members)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import reliability as rel
-from layered.kernel import BONDED
-from lrfd.engine.mechanics import MAX_CONTRAST
+from lrfd.engine.inputs import Rules
+from lrfd.engine.mechanics import BONDED, MAX_CONTRAST
 from lrfd.errors import InputError
 from lrfd.models.inputs import (
     NOTABLE_MASS,
@@ -21,6 +21,7 @@ from lrfd.models.inputs import (
     central_value,
     nominal_value,
     range_of,
+    split,
 )
 from lrfd.models.study import Study
 
@@ -43,6 +44,8 @@ class Population:
     study: Study  # without its table, so that a batch is cheap to send to a worker
     rows: Indices
     values: Mapping[str, Floats]
+    # By mode and layer, as `placement` settles them on first use.
+    placements: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.rows.size
@@ -55,10 +58,20 @@ class Population:
     def having(self, values: Mapping[str, Floats]) -> "Population":
         return Population(self.study, self.rows, {**self.values, **values})
 
+    def nudged(self, values: Mapping[str, Floats]) -> "Population":
+        """For a slope: it is judged in the same layers and at the same positions."""
+        return Population(self.study, self.rows, {**self.values, **values}, self.placements)
+
     def central(self, name: str) -> Floats:
+        if name in self.study.rules:
+            derived = Rules.of(self.study).without_seasons().unchecked(self.centrals())[name]
+            return np.broadcast_to(derived, len(self))
         if name in self.values:
-            return self.values[name]
-        return np.full(len(self), central_value(self.study.inputs[name]))
+            return np.atleast_1d(self.values[name])
+        return np.full(len(self), self.study.central[name])
+
+    def centrals(self) -> dict[str, Floats]:
+        return {name: self.central(name) for name in self.names}
 
     def nominal(self) -> dict[str, Floats]:
         """What a designer would write down, for each input."""
@@ -177,15 +190,21 @@ def populate(study: Study) -> tuple[Population, dict[int, Failure]]:
     reasons = dict(sections.invalid)
     for name, column in sections.values.items():
         allowed, quantity = range_of(name), study.inputs[name]
+        if name.endswith(".limit"):
+            allowed = study.modes[split(name)[0]].limit_range
         for row in np.flatnonzero(~allowed.holds(column)).tolist():
             reasons.setdefault(row, allowed.complaint(name, column[row]))
         if isinstance(quantity, Uncertain):
             scalable = np.isfinite(column) & (column * central_value(quantity) > 0)
-            signed = isinstance(quantity.variable, rel.Normal) and allowed.high < math.inf
+            signed = isinstance(quantity.variable, rel.Normal) and range_of(name).high < math.inf
             for row in np.flatnonzero(~(scalable | signed)).tolist():
                 why = f"{name} is {column[row]:g}, to which its distribution cannot be scaled"
                 reasons.setdefault(row, why)
     everyone = Population(replace(study, sections=None), np.arange(len(sections)), sections.values)
+    for name in study.rules:
+        allowed, column = range_of(name), everyone.central(name)
+        for row in np.flatnonzero(~allowed.holds(column)).tolist():
+            reasons.setdefault(row, allowed.complaint(f"{name}, by its formula,", column[row]))
     for row, why in _too_unlike(everyone).items():
         reasons.setdefault(row, why)
     valid = np.ones(len(sections), bool)

@@ -18,7 +18,7 @@ def titles() -> dict[str, str]:
 
 
 def load_example(name: str) -> "Study":
-    """A shipped study: "kim", "thongram", "highway" or "code"."""
+    """A shipped study: "highway", "cemented", "perpetual", "thongram", "kim" or "code"."""
     from lrfd.io.study import load_study
 
     return load_study(_path(name))

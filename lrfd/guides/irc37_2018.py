@@ -28,6 +28,7 @@ def fatigue(reliability: float, air_voids: float, binder_volume: float) -> Fatig
         k3=0.854,
         source="IRC:37-2018, clause 3.6.2",
         built_in_reliability=_level(reliability),
+        positions="guide",
     )
 
 
@@ -37,6 +38,7 @@ def rutting(reliability: float) -> RuttingModel:
         c2=4.5337,
         source="IRC:37-2018, clause 3.6.1",
         built_in_reliability=_level(reliability),
+        positions="guide",
     )
 
 

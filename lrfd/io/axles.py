@@ -10,11 +10,11 @@ from lrfd.io.columns import read_numbers
 from lrfd.io.tables import Table, read_table, split_header
 from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
+from lrfd.models.axles import AxleClass
 from lrfd.models.study import LIMITS
-from lrfd.models.traffic import AxleClass
 
 _COLUMNS = [field.name for field in fields(AxleClass)]
-_REQUIRED = ("load", "per_day")
+_COUNTS = ("per_day", "total")
 _WORDS = ("group", "wheels")
 # Any other column is refused: "axle type", if ignored, would turn tandems into single axles.
 _NOTES = ("name", "class", "description", "note", "notes", "comment", "comments", "remarks")
@@ -29,10 +29,13 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
         if len(table.rows) > (limit := LIMITS["axle classes"]):
             raise InputError(f"it has {len(table.rows):,} axle classes, but the limit is {limit:,}")
         where = _positions(table)
+        # With both counts, each row fills one.
+        counts = [name for name in _COUNTS if name in where]
+        required = ["load", *counts] if len(counts) == 1 else ["load"]
         numbers = read_numbers(
             table,
             {i: kind_of(name) for name, i in where.items() if name not in _WORDS},
-            optional=tuple(i for name, i in where.items() if name not in _REQUIRED),
+            optional=tuple(i for name, i in where.items() if name not in required),
         )
         if table.faults:
             raise InputError(table.faults[min(table.faults)])
@@ -65,7 +68,8 @@ def _positions(table: Table) -> dict[str, int]:
             raise InputError(f"{table.heading(column)} repeats an earlier column")
         if name in _COLUMNS:
             where[name] = column
-    for name in _REQUIRED:
-        if name not in where:
-            raise InputError(f"the header in row {table.header_row} has no column {name!r}")
+    for names in (["load"], _COUNTS):
+        if not where.keys() & names:
+            missing = " or ".join(map(repr, names))
+            raise InputError(f"the header in row {table.header_row} has no column {missing}")
     return where

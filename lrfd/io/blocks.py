@@ -15,7 +15,7 @@ from pydantic import (
 
 from lrfd.errors import InputError
 from lrfd.io.text import spelt, word
-from lrfd.io.units import PLAIN, RATIO, kind_of
+from lrfd.io.units import PLAIN, RATIO, Kind, kind_of
 
 FORMAT = 1
 
@@ -80,7 +80,7 @@ def _path(document: Any, steps: tuple[int | str, ...]) -> str:
         if isinstance(step, int):
             document = document[step] if isinstance(document, list) and document[step:] else None
             name = _child(document, "name")
-            named = isinstance(name, str) and name.strip() and path == "layers"
+            named = isinstance(name, str) and name.strip() and path in ("layers", "criteria")
             path = name.strip() if named else f"{path}[{step + 1}]"
         else:
             document, path = _child(document, step), f"{path}.{step}".lstrip(".")
@@ -111,9 +111,14 @@ def warn(info: ValidationInfo, text: str) -> None:
     info.context.append(f"{owner}.{info.field_name} {text}".removeprefix("study."))
 
 
+def kind_for(info: ValidationInfo) -> Kind:
+    """That of the key that is being validated."""
+    return kind_of(info.field_name or "", (info.data or {}).get("response") or "")
+
+
 def fixed(given: object, info: ValidationInfo) -> float:
     """A number of the kind that its key names."""
-    kind = kind_of(info.field_name or "")
+    kind = kind_for(info)
     value, unit = kind.read(given)
     if kind.unusual(value, bare=not unit):
         warn(info, kind.doubt(value, bare=not unit))

@@ -1,6 +1,8 @@
 """Doubts about a study as a whole: each value is allowed, but together they look like a slip."""
 
-from lrfd.models.inputs import central_value
+import math
+from itertools import combinations
+
 from lrfd.models.study import Study
 
 
@@ -12,7 +14,7 @@ def doubts(study: Study) -> list[str]:
             f"the seasons add up to {weeks:g} weeks, not 52. "
             "They still share the whole year's traffic between them"
         )
-    *upper, subgrade = (central_value(study.inputs[f"{x.name}.modulus"]) for x in study.layers)
+    *upper, subgrade = (study.central[f"{x.name}.modulus"] for x in study.layers)
     if upper and subgrade > max(*upper, 1000):
         found.append(
             f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
@@ -24,11 +26,11 @@ def doubts(study: Study) -> list[str]:
 def _overlaps(study: Study) -> list[str]:
     axles = {"the standard axle": study.axle.loads()}
     for number, axle in enumerate(study.traffic.axles if study.traffic else (), 1):
-        axles[f"axle class {number}"] = list(axle.applications(study.axle)[0][0].loads)
+        axles[f"axle class {number}"] = axle.loads(study.axle)
     overlapping = [
         name
-        for name, (first, *others) in axles.items()
-        if any(abs(complex(x.x - first.x, x.y - first.y)) < 2 * first.radius for x in others)
+        for name, loads in axles.items()
+        if any(math.dist((a.x, a.y), (b.x, b.y)) < 2 * a.radius for a, b in combinations(loads, 2))
     ]
     if not overlapping:
         return []

@@ -7,14 +7,15 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from lrfd.errors import InputError
 from lrfd.io.blocks import FORMAT, Block, Number, Word, require_format
 from lrfd.io.output import replacing
 from lrfd.io.results import plain
-from lrfd.io.text import MEGABYTE, decode, located, read_bytes, respelt
+from lrfd.io.text import MEGABYTE, decode, located, read_bytes, respelt, spelt
 from lrfd.models.factors import Factors
+from lrfd.models.short_forms import SHORT_FORMS
 
 MAX_BYTES = 200 * MEGABYTE
 _FIELDS = [field.name for field in fields(Factors)]
@@ -25,7 +26,7 @@ _EVIDENCE = (
 
 
 class FactorsBlock(Block):
-    mode: Word | None = None
+    mode: Annotated[str, AfterValidator(lambda x: spelt(x, SHORT_FORMS))] | None = None
     check: Word | None = None
     phi: Number | None = None
     gamma: Number | None = None

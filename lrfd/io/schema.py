@@ -1,13 +1,17 @@
 """The keys of a study file. The model checks their values, and holds their defaults."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
 from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
+from lrfd.io.text import word
+from lrfd.io.units import LENGTH
 from lrfd.io.variables import Quantity
+from lrfd.models.criteria import PLACES
+from lrfd.models.short_forms import SHORT_FORMS
 
 _OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list) else [given])
 
@@ -18,6 +22,7 @@ class LayerBlock(Block):
     poisson: Quantity
     thickness: Quantity = None
     shear_spring: Quantity = None
+    material: Word | None = None
 
 
 class SeasonBlock(Block):
@@ -26,23 +31,29 @@ class SeasonBlock(Block):
     modulus_factors: dict[str, Ratio] = Field(default_factory=dict)
 
 
-class _Wheels(Block):
+def _wheels(given: Any) -> Any:
+    if isinstance(given, str):
+        return word(given)
+    if not isinstance(given, list) or any(not isinstance(x, list) or len(x) != 2 for x in given):
+        raise InputError(f'is {given!r:.60}, but must be "single", "dual" or a list of [x, y]')
+    return [(LENGTH.read(x)[0], LENGTH.read(y)[0]) for x, y in given]
+
+
+class AxleBlock(Block):
+    model_config = ConfigDict(title="axle")
     load: Fixed
-    wheels: Word | None = None
+    wheels: Annotated[Any, PlainValidator(_wheels)] = None
     spacing: Fixed | None = None
     group_spacing: Fixed | None = None
-
-
-class AxleBlock(_Wheels):
-    model_config = ConfigDict(title="axle")
-    pressure: Fixed
-
-
-class AxleClassBlock(_Wheels):
-    model_config = ConfigDict(title="traffic.axles")
-    per_day: Fixed
-    group: Word | None = None
     pressure: Fixed | None = None
+    radius: Fixed | None = None
+
+
+class AxleClassBlock(AxleBlock):
+    model_config = ConfigDict(title="traffic.axles")
+    per_day: Fixed | None = None
+    total: Fixed | None = None
+    group: Word | None = None
 
 
 class TrafficBlock(Block):
@@ -68,20 +79,38 @@ class ModelBlock(Block):
     built_in_reliability: Ratio | None = None
 
 
-class _Mode(Block):
-    model: Annotated[
-        ModelBlock, BeforeValidator(lambda x: {"name": x} if isinstance(x, str) else x)
-    ]
-    error: Quantity = None
+_Model = Annotated[ModelBlock, BeforeValidator(lambda x: {"name": x} if isinstance(x, str) else x)]
+
+
+def _response(given: Any) -> Any:
+    """Checked here, since it sets the unit of the limit."""
+    if not isinstance(given, str) or word(given) not in PLACES:
+        raise InputError(f"is {given!r:.60}, but must be one of: {', '.join(PLACES)}")
+    return word(given)
+
+
+_Response = Annotated[str, PlainValidator(_response)]
+
+
+class CriterionBlock(Block):
+    name: str
+    response: _Response
     layer: str | None = None
+    model: _Model | None = None
+    limit: Quantity = None
+    error: Quantity = None
+    positions: Word | None = None
+    pressure: Fixed | None = None
 
 
-class FatigueBlock(_Mode):
-    model_config = ConfigDict(title="fatigue")
+class FatigueBlock(CriterionBlock):
+    name: Literal["fatigue"] = "fatigue"
+    response: _Response = SHORT_FORMS["fatigue"]
 
 
-class RuttingBlock(_Mode):
-    model_config = ConfigDict(title="rutting")
+class RuttingBlock(CriterionBlock):
+    name: Literal["rutting"] = "rutting"
+    response: _Response = SHORT_FORMS["rutting"]
 
 
 class LevelBlock(Block):
@@ -93,6 +122,7 @@ class TargetBlock(LevelBlock):
     system: bool = False
     fatigue: LevelBlock | None = None
     rutting: LevelBlock | None = None
+    modes: dict[str, LevelBlock] = Field(default_factory=dict)  # gathered from the other keys
 
 
 class SizingBlock(Block):
@@ -161,6 +191,7 @@ class StudyBlock(Block):
     traffic: TrafficBlock | None = None
     fatigue: FatigueBlock | None = None
     rutting: RuttingBlock | None = None
+    criteria: Annotated[list[CriterionBlock], _OneOrMore] = Field(default_factory=list)
     correlations: list[CorrelationBlock] = Field(default_factory=list)
     target: TargetBlock | None = None
     design: SizingBlock | None = None

@@ -25,7 +25,7 @@ from lrfd.models.study import Study
 _PROPERTY = re.compile(r"\b(thickness|modulus|poisson|shear spring|esals?|growth)\b")
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(
-    r"axle (load|pressure|wheels|(group )?spacing)|target (beta|reliability)"
+    r"axle (load|pressure|radius|wheels|(group )?spacing)|target (beta|reliability)"
     r"|design (layer|min|max|step)|(fatigue|rutting) (model|layer)|wall radius|rigid base"
 )
 _SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
@@ -48,7 +48,7 @@ def with_sections(study: Study, path: Path) -> Study:
         weight = _column_for("weight", study.calibration.weight, others)
         weight = weight or next((x for x in others if fold(split_header(x)[0]) == "weight"), None)
 
-        kinds = {column: kind_of(name) for name, column in inputs.items()}
+        kinds = {column: kind_of(name, study.response_of(name)) for name, column in inputs.items()}
         if weight:
             kinds[others[weight]] = relative(split_header(weight)[1])
         numbers = read_numbers(table, kinds)
@@ -109,6 +109,7 @@ def _check_other(table: Table, column: int, study: Study) -> None:
     """Refuse a column that was surely meant to change the analysis, and doubt one that may be."""
     name, unit = split_header(table.header[column])
     folded, where = fold(name), table.heading(column)
+    study.require_independent(spelt(name, study.rules), f"{where} cannot set it")
     owners = {fold(key.rpartition(".")[0]) for key in study.inputs}
     owners |= {"axle", "traffic", "target", "design", "fatigue", "rutting"}
     extended = [key for key in study.inputs if folded.startswith(fold(key) + " ")]

@@ -15,15 +15,18 @@ from lrfd.io.doubts import doubts
 from lrfd.io.factors import load_factors
 from lrfd.io.sections import with_sections
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
-from lrfd.models.catalogue import life_model
+from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.catalogue import published_model
+from lrfd.models.criteria import Criterion
 from lrfd.models.life import MODULUS_UNITS, FatigueModel, FormulaModel, LifeModel, RuttingModel
 from lrfd.models.pavement import Layer, Season
-from lrfd.models.settings import CalibrationSettings, Costs, FailureMode, Sizing, Target
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.study import LIMITS, Study
-from lrfd.models.traffic import Axle, AxleClass, Traffic
+from lrfd.models.traffic import Traffic
 
 MAX_BYTES = 5 * MEGABYTE
-_COEFFICIENTS = {"fatigue": ("k1", "k2", "k3"), "rutting": ("c1", "c2")}
+_POWER_LAWS = ((FatigueModel, ("k1", "k2", "k3")), (RuttingModel, ("c1", "c2")))
 
 
 def load_study(
@@ -48,6 +51,7 @@ def read_study(
         document = _parse(text, guessed=bool(notes))
         require_format(document)
         _refuse_long_lists(document)
+        _gather_targets(document)
         own_sections = _take_file(path, document, "sections")
         factors = _take_file(path, document, "factors")
         spectrum = _take_file(path, document.get(spelt("traffic", document)), "axles")
@@ -94,6 +98,18 @@ def _refuse_long_lists(document: dict[str, Any]) -> None:
             raise InputError(f"the study has {len(items):,} {key}, but the limit is {limit:,}")
 
 
+def _gather_targets(document: dict[str, Any]) -> None:
+    """A criterion's own target stands under its name, as that of a short form does."""
+    target, criteria = (document.get(spelt(key, document)) for key in ("target", "criteria"))
+    if isinstance(target, dict) and criteria:
+        known = schema.TargetBlock.model_fields
+        names = [
+            k for k, v in target.items() if isinstance(v, dict) and spelt(k, known) not in known
+        ]
+        if names and spelt("modes", target) not in target:
+            target["modes"] = {name: target.pop(name) for name in names}
+
+
 def _take_file(study: Path, table: object, key: str) -> Path | None:
     """Remove a key if it names a file, which is relative to the study."""
     if isinstance(table, dict) and isinstance(name := table.get(key := spelt(key, table)), str):
@@ -117,9 +133,10 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass]) -> Study:
         ],
         axle=Axle(**block.axle.given()),
         traffic=_traffic(block.traffic, axles) if block.traffic else None,
-        fatigue=_mode("fatigue", block.fatigue, names) if block.fatigue else None,
-        rutting=_mode("rutting", block.rutting, names) if block.rutting else None,
-        target=_target(block.target) if block.target else None,
+        fatigue=FailureMode(**_criterion(block.fatigue, names)) if block.fatigue else None,
+        rutting=FailureMode(**_criterion(block.rutting, names)) if block.rutting else None,
+        criteria=[Criterion(x.name, **_criterion(x, names)) for x in block.criteria],
+        target=_target(block.target, [x.name for x in block.criteria]) if block.target else None,
         design=_sizing(block.design, names) if block.design else None,
         cost=_costs(block.cost, names) if block.cost else None,
         calibration=CalibrationSettings(**block.calibration.given()),
@@ -145,48 +162,51 @@ def _traffic(block: schema.TrafficBlock, from_table: list[AxleClass]) -> Traffic
     return Traffic(**block.given("axles"), axles=axles or from_table)
 
 
-def _mode(
-    mode: str, block: schema.FatigueBlock | schema.RuttingBlock, names: list[str]
-) -> FailureMode:
-    return FailureMode(
-        _life_model(mode, block.model),
-        **block.given("model", "layer"),
-        layer=block.layer and spelt(block.layer, names),
-    )
+def _criterion(block: schema.CriterionBlock, layers: list[str]) -> dict[str, Any]:
+    given = block.given("name")
+    if block.layer:
+        given["layer"] = spelt(block.layer, layers)
+    if block.model:
+        given["model"] = _life_model(f"{block.name}.model", block.response, block.model)
+    return given
 
 
-def _life_model(mode: str, block: schema.ModelBlock) -> LifeModel:
+def _life_model(field: str, response: str, block: schema.ModelBlock) -> LifeModel:
     extra = block.model_extra or {}
-    numbers = respelt(extra, {fold(key).replace(" ", "_") for key in extra}, f"{mode}.model")
+    numbers = respelt(extra, {fold(key).replace(" ", "_") for key in extra}, field)
     given = block.given(*extra)
     if block.name is not None:
         if others := given.keys() - {"name"}:
-            raise InputError(f"{mode}.model has a name, so it takes no {min(others)}")
-        if "mode" in numbers:
-            raise InputError(f"{mode}.model has the unknown key 'mode'")
-        return life_model(mode, block.name, **numbers)
-    with located(f"{mode}.model"):
-        coefficients = () if block.formula else _COEFFICIENTS[mode]
+            raise InputError(f"{field} has a name, so it takes no {min(others)}")
+        return published_model(field, response, block.name, numbers)
+    with located(field):
+        laws = [law for law in _POWER_LAWS if response in law[0].responses and not block.formula]
+        if not (laws or block.formula):
+            raise InputError(f"formula is missing: a model of {response} needs one")
+        law, coefficients = laws[0] if laws else (FormulaModel, ())
         for key in numbers:
             one_of("a key", key, [*coefficients, *schema.ModelBlock.model_fields])
         if missing := [key for key in coefficients[:2] if key not in numbers]:
             raise InputError(f"{missing[0]} is missing: give a name, a formula or coefficients")
         if block.modulus_unit is not None:
             given["modulus_unit"] = spelt(block.modulus_unit, MODULUS_UNITS)
-        elif numbers.get("k3") or re.search(r"\b(E|modulus)\b", block.formula or ""):
+        elif numbers.get("k3") or re.search(r"(?<![\w.])(E|modulus)\b", block.formula or ""):
             raise InputError('modulus_unit is missing: is the equation for "MPa" or "psi"?')
         if block.formula:
             return FormulaModel(**given)
         given.pop("formula", None)
-        return (FatigueModel if mode == "fatigue" else RuttingModel)(**given | numbers)
+        return law(**given | numbers)
 
 
-def _target(block: schema.TargetBlock) -> Target:
-    given = block.given()
-    for mode in given.keys() & {"fatigue", "rutting"}:
-        with located(f"target.{mode}"):
-            given[mode] = Target(**given[mode].given())
-    return Target(**given)
+def _target(block: schema.TargetBlock, criteria: list[str]) -> Target:
+    def level(name: str, levels: schema.LevelBlock) -> Target:
+        with located(f"target.{name}"):
+            return Target(**levels.given())
+
+    given = block.given("modes")
+    given |= {name: level(name, given[name]) for name in SHORT_FORMS if name in given}
+    modes = respelt(block.modes, criteria, "target")
+    return Target(**given, modes={name: level(name, levels) for name, levels in modes.items()})
 
 
 def _sizing(block: schema.SizingBlock, names: list[str]) -> Sizing:

@@ -21,6 +21,8 @@ n = [force] = newton
 cm = 10 mm = centimetre = centimeter
 m = 1000 mm = metre = meter
 inch = 25.4 mm = in = inches
+mil = inch / 1000 = mils
+micron = mm / 1000 = um
 ft = 12 inch = foot = feet
 kn = 1e3 n = kilonewton
 mn = 1e6 n = meganewton
@@ -117,7 +119,7 @@ def relative(unit: str) -> Kind:
 
 def scaled(value: Any, scale: float) -> Any:
     # Dividing makes "35%" exactly 0.35.
-    return value / 100 if scale == 0.01 else value * scale
+    return value / round(1 / scale) if scale in (0.01, 1e-6) else value * scale
 
 
 @cache
@@ -178,6 +180,23 @@ YEARS = _counted("years", "year", "years", "yr", "yrs", "y")
 WEEKS = _counted("weeks", "week", "weeks")
 PER_DAY = _counted("a count for one day", "-", "/day", "1/day", "perday", "axles/day", "axles")
 
+TOTAL = replace(ESALS, scales={**ESALS.scales, "axles": 1}, usual=(0, 1e10))
+STRAIN = Kind(
+    examples="no unit, or microstrain",
+    scales={"-": 1.0, "%": 0.01}
+    | dict.fromkeys(("microstrain", "microstrains", "με", "μstrain", "ue", "μm/m", "um/m"), 1e-6),
+    usual=(1e-5, 1.0),
+    slips=("missing a digit", ""),
+)
+# A criterion's limit, by the last word of its response.
+_LIMITS = {
+    "strain": STRAIN,
+    "stress": replace(STRESS, usual=(0.005, 10), slips=("in GPa or ksi", "in psi or kPa")),
+    "deflection": replace(
+        LENGTH, usual=(0.05, 5), slips=("in metres or inches", "in mils or microns")
+    ),
+}
+
 # By the last part of a name.
 _KINDS = {
     "modulus": MODULUS,
@@ -192,6 +211,8 @@ _KINDS = {
     "spacing": SPACING,
     "group_spacing": SPACING,
     "per_day": PER_DAY,
+    "total": TOTAL,
+    "radius": replace(LENGTH, usual=(30, 500), slips=THICKNESS.slips),
     "weeks": WEEKS,
     "min": replace(THICKNESS, usual=(5, 10_000)),
     "max": replace(THICKNESS, usual=(40, 10_000)),
@@ -200,6 +221,12 @@ _KINDS = {
 } | dict.fromkeys("xyz", LENGTH)
 
 
-def kind_of(name: str) -> Kind:
-    """The kind of an input, such as "asphalt.modulus", or of a key of the study file."""
-    return _KINDS.get(name.rpartition(".")[2], RATIO)
+def kind_of(name: str, response: str = "") -> Kind:
+    """The kind of an input, such as "asphalt.modulus", or of a key of the study file.
+
+    response: that of the criterion, if the name may be its limit's.
+    """
+    key = name.rpartition(".")[2]
+    if key == "limit":
+        return _LIMITS.get(response.rpartition("-")[2], RATIO)
+    return _KINDS.get(key, RATIO)

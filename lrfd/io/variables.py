@@ -1,4 +1,4 @@
-"""Random variables, as a study file writes them."""
+"""Random variables and derived inputs, as a study file writes them."""
 
 import inspect
 from typing import Annotated, Any
@@ -7,10 +7,10 @@ from pydantic import PlainValidator, ValidationInfo
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.io.blocks import Block, Ratio, Word, fixed, warn
-from lrfd.io.text import fold
-from lrfd.io.units import Kind, kind_of
-from lrfd.models.inputs import Uncertain
+from lrfd.io.blocks import Block, Ratio, Word, fixed, kind_for, warn
+from lrfd.io.text import fold, spelt
+from lrfd.io.units import Kind
+from lrfd.models.inputs import Derived, Input, Uncertain
 
 _FAMILIES: dict[str, Any] = {
     family.__name__.lower(): family
@@ -36,22 +36,25 @@ class _Variable(Block):
     nominal: Any = None
 
 
-def _quantity(given: object, info: ValidationInfo) -> float | Uncertain:
+class _Derived(Block):
+    formula: str
+    cov: Ratio = 0.0
+
+
+def _quantity(given: object, info: ValidationInfo) -> Input:
     if not isinstance(given, dict):
         return fixed(given, info)
+    if spelt("formula", given) in given:
+        return _derived(given)
     block = _Variable.model_validate(given)
-    kind = kind_of(info.field_name or "")
+    kind = kind_for(info)
     named = isinstance(block.nominal, str) and fold(block.nominal) in ("mean", "median")
     written = block.given("distribution", "cov", *(["nominal"] if named else []))
     values, bare = _measure(written, kind)
     nominal: Any = fold(block.nominal) if named else values.pop("nominal", None)
     if "cov" in block.model_fields_set:
         values["cov"] = block.cov
-    if block.cov > _MAX_COV:
-        raise InputError(
-            f"has a cov of {block.cov:g}, but it must be at most {_MAX_COV}. "
-            f'For a percentage, write "{block.cov:g}%" or {block.cov / 100:g}'
-        )
+    _require_cov(block.cov)
     try:
         variable = _distribution(block.distribution, values)
     except (InputError, rel.InputError) as error:
@@ -67,6 +70,23 @@ def _quantity(given: object, info: ValidationInfo) -> float | Uncertain:
     if kind.unit and 0 < values.get("std", 0) < min(1, centre / 200):
         warn(info, f"has a std of only {values['std']:g} {kind.unit}. Is it a cov?")
     return Uncertain(variable, nominal, "median" if "median" in values else "mean")
+
+
+def _require_cov(cov: float) -> None:
+    if cov > _MAX_COV:
+        raise InputError(
+            f"has a cov of {cov:g}, but it must be at most {_MAX_COV}. "
+            f'For a percentage, write "{cov:g}%" or {cov / 100:g}'
+        )
+
+
+def _derived(given: object) -> Derived:
+    block = _Derived.model_validate(given)
+    _require_cov(block.cov)
+    try:
+        return Derived(block.formula, block.cov)
+    except InputError as error:
+        raise InputError(f"cannot be derived: {error}") from None
 
 
 def _measure(written: dict[str, Any], kind: Kind) -> tuple[dict[str, float], bool]:

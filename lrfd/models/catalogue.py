@@ -9,8 +9,6 @@ from types import ModuleType
 from lrfd.errors import InputError, one_of
 from lrfd.models.life import LifeModel
 
-_RESPONSES = {"fatigue": "tensile-strain", "rutting": "compressive-strain"}
-
 
 def guides_for(response: str) -> dict[str, ModuleType]:
     """By name, the guides that have a life model for this response."""
@@ -41,13 +39,3 @@ def published_model(field: str, response: str, name: str, mix: Mapping[str, floa
     except InputError as error:
         raise InputError(f"{field}.{error}") from None
     return model
-
-
-def life_model(mode: str, name: str, **mix: float) -> LifeModel:
-    """A published model for "fatigue" or "rutting".
-
-    Some take `air_voids` and `binder_volume`, in per cent of the mix's volume. "irc37-2018" also
-    takes its `reliability`, 80 or 90, and "austroads" fatigue its `reliability_factor`.
-    """
-    one_of("mode", mode, _RESPONSES)
-    return published_model(f"{mode}.model", _RESPONSES[mode], name, mix)

@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import POSITIVE
-from lrfd.models.settings import CHECKS, MODES, CheckKind
+from lrfd.models.settings import CHECKS, CheckKind
 
 
 @dataclass(frozen=True, kw_only=True)
 class Factors:
     """The factors of one design check. N is the nominal life and n the nominal traffic.
 
+    mode: the name of the criterion that they are for.
     check: "log-life" is φ log N ≥ log γn, and "life" is φN ≥ γn. So is "partial", with N from
-        the layers' inputs each times its own factor in `partial_factors`.
+        the layers' inputs each times its own factor in `partial_factors`. For a limit, it is
+        φ limit ≥ γ response.
 
     The rest says where calibrated factors came from, and so where they hold.
 
@@ -24,7 +25,7 @@ class Factors:
     model, layer: the transfer function, as text, and the layer that it was applied to.
     """
 
-    mode: Literal["fatigue", "rutting"] = "fatigue"
+    mode: str = "fatigue"
     check: CheckKind = "log-life"
     phi: float = 1.0
     gamma: float = 1.0
@@ -37,7 +38,8 @@ class Factors:
     layer: str | None = None
 
     def __post_init__(self) -> None:
-        one_of("factors.mode", self.mode, MODES)
+        if not isinstance(self.mode, str) or not self.mode.strip():
+            raise InputError(f"factors.mode is {self.mode!r:.60}, but must be a criterion's name")
         one_of("factors.check", self.check, CHECKS)
         POSITIVE.require("factors.phi", self.phi)
         POSITIVE.require("factors.gamma", self.gamma)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
+from lrfd.models import formulas
 
 Floats = NDArray[np.float64]
 
@@ -34,6 +35,8 @@ class Range(NamedTuple):
         """A fixed number within the range."""
         if isinstance(value, rel.Variable | Uncertain):
             raise InputError(f"{field} is random, but must be a fixed number: {self.text}")
+        if isinstance(value, Derived):
+            raise InputError(f"{field} is derived, but must be a fixed number: {self.text}")
         if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{field} is {value!r:.60}, but must be a number: {self.text}")
         if not self.holds(float(value)):
@@ -48,6 +51,9 @@ SHARE = Range(0, 1, "above 0 and at most 1", (False, True))
 RELIABILITY = Range(0.002, 1 - 1e-11, "between 0.002 and 1, such as 0.95 for 95%", (True, True))
 NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable than this
 
+LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
+SCATTER = ".scatter"  # ends the name of the random multiplier of a derived input
+
 # By the last part of an input's name.
 RANGES = {
     "modulus": Range(1e-3, math.inf, "positive and finite: at least 0.001 MPa", (True, False)),
@@ -60,6 +66,8 @@ RANGES = {
     "direction": SHARE,
     "lane": SHARE,
     "error": POSITIVE,
+    "limit": POSITIVE,
+    "scatter": POSITIVE,
 }
 
 
@@ -71,6 +79,16 @@ def require_samples(samples: object, most: int) -> None:
 def require_seed(seed: object) -> None:
     if not (isinstance(seed, Integral) and int(seed) >= 0):
         raise InputError(f"seed is {seed!r}, but must be a whole number, 0 or more")
+
+
+def split(name: str) -> tuple[str, str]:
+    """An input's owner and property. The scatter of a derived input counts as that input."""
+    owner, _, kind = name.removesuffix(SCATTER).rpartition(".")
+    return owner, kind
+
+
+def of_a_layer(name: str) -> bool:
+    return split(name)[1] in LAYER_PROPERTIES
 
 
 def range_of(name: str) -> Range:
@@ -101,11 +119,30 @@ class Uncertain:
         one_of("central", self.central or "mean", ("mean", "median"))
 
 
-Quantity = float | rel.Variable | Uncertain
+@dataclass(frozen=True)
+class Derived:
+    """An input that follows from others, through sampling, sizing and gradients.
+
+    formula: in N, mm and MPa, with inputs by name: "0.2 * base.thickness^0.45 * subgrade.modulus".
+    cov: of a lognormal multiplier with a mean of 1, which is the input "<name>.scatter".
+    """
+
+    formula: str
+    cov: float = 0.0
+
+    def __post_init__(self) -> None:
+        formulas.parse(self.formula)
+        NOT_NEGATIVE.require("a derived input's cov", self.cov)
 
 
-def checked(name: str, quantity: Quantity) -> float | Uncertain:
-    """A fixed number or an `Uncertain`, whose central and nominal values are in range."""
+Quantity = float | rel.Variable | Uncertain | Derived
+Input = float | Uncertain | Derived
+
+
+def checked(name: str, quantity: Quantity) -> Input:
+    """Its central and nominal values are in range, unless it is derived: its study sees to that."""
+    if isinstance(quantity, Derived):
+        return quantity
     allowed = range_of(name)
     if isinstance(quantity, rel.Variable) or hasattr(quantity, "ppf"):
         quantity = Uncertain(quantity)  # type: ignore[arg-type]

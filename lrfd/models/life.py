@@ -1,33 +1,42 @@
-"""Transfer functions: from a strain to the number of applications that a layer can take."""
+"""Transfer functions: from a response to the number of applications that a layer can take."""
 
 from dataclasses import dataclass
+from typing import ClassVar, Literal
 
 import sympy
 
-import reliability as rel
 from lrfd.errors import InputError, one_of
+from lrfd.models import formulas
 from lrfd.models.inputs import FINITE, POSITIVE
 
 MICROSTRAIN = 1e-6
+QUANTITIES = ("strain", "stress", "deflection")  # a response's name ends in one of them
+POSITIONS = ("auto", "guide", "peak")
+Positions = Literal["auto", "guide", "peak"]
 _PSI = 4.4482216152605 / 25.4**2
 MODULUS_UNITS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
 
 
 @dataclass(frozen=True, kw_only=True)
 class LifeModel:
-    """What every transfer function carries.
+    """What every transfer function carries. Strains are plain numbers.
 
-    modulus_unit: the unit that the equation wants its modulus in. Strains are plain numbers.
+    modulus_unit: the unit that the equation wants moduli and stresses in.
     built_in_reliability: the level that the coefficients already allow for, if any.
         True stands for a margin whose level is not known.
+    positions: where its source looks for the response, unless the criterion says.
     """
 
     modulus_unit: str = "MPa"
     source: str = ""
     built_in_reliability: float | bool | None = None
+    positions: Positions = "auto"
+
+    responses: ClassVar[tuple[str, ...]] = ()  # that it is for. Any, if there are none
 
     def __post_init__(self) -> None:
         one_of("modulus_unit", self.modulus_unit, MODULUS_UNITS)
+        one_of("positions", self.positions, POSITIONS)
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         """The life, from a modulus in the model's own unit."""
@@ -37,11 +46,22 @@ class LifeModel:
         """The life, from a modulus in MPa."""
         return self.equation(strain, modulus / MODULUS_UNITS[self.modulus_unit])
 
+    def expression(self) -> sympy.Expr:
+        """The life in N, mm and MPa: from `QUANTITIES`, the layer's `E`, and inputs by name."""
+        life, unit = self.equation(*sympy.symbols("strain E")), MODULUS_UNITS[self.modulus_unit]
+        return life.xreplace({x: x / unit for x in _stresses(life)}) if unit != 1 else life
+
     def __str__(self) -> str:
         life = sympy.N(self.equation(*sympy.symbols("strain E")), 6)
-        return f"N = {life}" + (
-            f", E in {self.modulus_unit}" if life.has(sympy.Symbol("E")) else ""
-        )
+        stresses = " and ".join(x.name for x in _stresses(life))
+        return f"N = {life}" + (f", {stresses} in {self.modulus_unit}" if stresses else "")
+
+
+def _stresses(life: sympy.Expr) -> list[sympy.Symbol]:
+    names = formulas.names_in(life)
+    return [
+        sympy.Symbol(x) for x in names if x in ("E", "stress") or x.lower().endswith(".modulus")
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +71,8 @@ class FatigueModel(LifeModel):
     k1: float
     k2: float
     k3: float = 0.0
+
+    responses = ("tensile-strain", "surface-strain")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -69,6 +91,8 @@ class RuttingModel(LifeModel):
     c1: float
     c2: float
 
+    responses = ("compressive-strain",)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         POSITIVE.require("c1", self.c1)
@@ -80,21 +104,25 @@ class RuttingModel(LifeModel):
 
 @dataclass(frozen=True, kw_only=True)
 class FormulaModel(LifeModel):
-    """N as a formula in `strain` and the layer's `modulus`, which may also be written `E`."""
+    """N as a formula in `strain`, `stress` or `deflection`.
+
+    It may also use the layer's `modulus`, which may be written `E`, and any input by its name.
+    """
 
     formula: str
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        strain, modulus = sympy.symbols("strain modulus")
         try:
-            life = self.equation(strain, modulus)
-        except rel.InputError as error:
+            names = formulas.names_in(self.expression())
+        except InputError as error:
             raise InputError(f"the life model's formula: {error}") from None
-        if not life.has(strain):
-            raise InputError(f"formula is {self.formula!r:.80}, but must use `strain`")
+        if not {*names} & {*QUANTITIES}:
+            raise InputError(
+                f"formula is {self.formula!r:.80}, but must use `strain`, `stress` or `deflection`"
+            )
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         given = {"strain": strain, "modulus": modulus, "E": modulus}
-        life = rel.parse_formula(self.formula, tuple(given))
+        life = formulas.parse(self.formula, (*QUANTITIES, "modulus", "E"))
         return life.xreplace({sympy.Symbol(name): value for name, value in given.items()})

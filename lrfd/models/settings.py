@@ -1,50 +1,36 @@
-"""What a study asks for: its failure modes, target, sizing, costs and calibration."""
+"""What a study asks for: its target, sizing, costs and calibration."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
 
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import POSITIVE, RELIABILITY, Quantity, Range
-from lrfd.models.life import LifeModel
+from lrfd.models.inputs import POSITIVE, RELIABILITY, Range
+from lrfd.models.short_forms import SHORT_FORMS
 
-MODES = ("fatigue", "rutting")
 CHECKS = ("log-life", "life", "partial")
 CheckKind = Literal["log-life", "life", "partial"]
 
 _BETA = Range(-3, 7, "from -3 to 7", (True, True))
 
 
-@dataclass(frozen=True)
-class FailureMode:
-    """Fatigue or rutting.
-
-    model: a transfer function, or its name in the catalogue.
-    error: multiplies the predicted life.
-    layer: whose bottom cracks, or whose top ruts. By default the first, or the last.
-    """
-
-    model: LifeModel | str
-    _: KW_ONLY
-    error: Quantity = 1.0
-    layer: str | None = None
-
-
 @dataclass(frozen=True, init=False)
 class Target:
     """One or more levels to meet, each as a `beta` or as a `reliability`.
 
-    fatigue, rutting: that mode's own target, in place of the common one.
-    system: the target is for the chance that either mode fails.
+    modes: by a criterion's name, its own target, in place of the common one.
+    fatigue, rutting: short forms of two of those.
+    system: the target is for the chance that any mode fails.
     """
 
     beta: tuple[float, ...]
     fatigue: "Target | None"
     rutting: "Target | None"
     system: bool
+    modes: Mapping[str, "Target"] = field(hash=False)
 
     def __init__(
         self,
@@ -54,6 +40,7 @@ class Target:
         fatigue: "Target | None" = None,
         rutting: "Target | None" = None,
         system: bool = False,
+        modes: Mapping[str, "Target"] | None = None,
     ) -> None:
         betas = [_BETA.require("target.beta", x) for x in np.atleast_1d(beta).tolist()]
         chances = np.atleast_1d(reliability).tolist()
@@ -61,22 +48,30 @@ class Target:
             raise InputError("target has both beta and reliability: give one of them")
         for chance in chances:
             betas.append(NormalDist().inv_cdf(RELIABILITY.require("target.reliability", chance)))
-        if not (betas or fatigue or rutting):
-            raise InputError("target is empty: give beta or reliability")
-        if system and (fatigue or rutting):
-            raise InputError("target.system takes one common target, not one for each mode")
-        lengths = {len(betas), *(len(own.beta) for own in (fatigue, rutting) if own)}
-        if len(lengths - {0, 1}) > 1:
-            raise InputError("the target's lists must all have the same length")
         vars(self).update(beta=tuple(betas), fatigue=fatigue, rutting=rutting, system=system)
+        vars(self)["modes"] = dict(modes or {})
+        for name, target in self.by_mode.items():
+            if not isinstance(target, Target):
+                raise InputError(f"target.{name} is {target!r:.60}, but needs lrfd.Target")
+        if not (betas or self.by_mode):
+            raise InputError("target is empty: give beta or reliability")
+        if system and self.by_mode:
+            raise InputError("target.system takes one common target, not one for each mode")
+        if len({len(betas), *(len(own.beta) for own in self.by_mode.values())} - {0, 1}) > 1:
+            raise InputError("the target's lists must all have the same length")
+
+    @property
+    def by_mode(self) -> dict[str, "Target"]:
+        short = {name: getattr(self, name) for name in SHORT_FORMS if getattr(self, name)}
+        return {**self.modes, **short}
 
     def levels(self, modes: Sequence[str]) -> list[dict[str, float]]:
         """For each level, the beta that each mode must reach."""
-        betas = {mode: (getattr(self, mode) or self).beta for mode in modes}
+        betas = {mode: self.by_mode.get(mode, self).beta for mode in modes}
         for mode, own in betas.items():
             if not own:
                 raise InputError(f"target has no beta or reliability for {mode}")
-        count = max(map(len, betas.values()))
+        count = max(map(len, betas.values()), default=1)
         return [{mode: own[i % len(own)] for mode, own in betas.items()} for i in range(count)]
 
 

@@ -5,18 +5,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import sympy
+
 from lrfd.errors import InputError, one_of
-from lrfd.models.catalogue import life_model
+from lrfd.models import derived, formulas
+from lrfd.models.axles import Axle
+from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, checked
-from lrfd.models.life import FatigueModel, LifeModel, RuttingModel
-from lrfd.models.pavement import Layer, Season
+from lrfd.models.inputs import (
+    FINITE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Input,
+    Range,
+    Uncertain,
+    central_value,
+    split,
+)
+from lrfd.models.pavement import Layer, Season, asphalt_layers
 from lrfd.models.sections import Sections
-from lrfd.models.settings import MODES, CalibrationSettings, Costs, FailureMode, Sizing, Target
-from lrfd.models.traffic import Axle, Traffic
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.traffic import Traffic
 
 # Well above real use. They keep a slip from becoming an endless run.
-LIMITS = {"layers": 50, "seasons": 366, "axle classes": 1000, "points": 100_000}
+LIMITS = {"layers": 50, "seasons": 366, "axle classes": 1000, "points": 100_000, "criteria": 50}
 _CORRELATION = Range(-1, 1, "between -1 and 1")
 
 
@@ -24,8 +37,10 @@ _CORRELATION = Range(-1, 1, "between -1 and 1")
 class Study:
     """A road, in N, mm and MPa. Each analysis says which of the optional parts it needs.
 
-    An input is named "<layer>.<property>", "traffic.<field>", "fatigue.error" or "rutting.error".
+    An input is named "<layer>.<property>", "traffic.<field>", "<criterion>.error" or
+    "<criterion>.limit".
 
+    criteria: the ways to fail. `fatigue` and `rutting` are short forms of two more.
     correlations: by pairs of inputs.
     rigid_base, wall_radius: as for `layered.Structure`.
     points: (x, y, z) for `respond`.
@@ -39,6 +54,7 @@ class Study:
     traffic: Traffic | None = None
     fatigue: FailureMode | None = None
     rutting: FailureMode | None = None
+    criteria: Sequence[Criterion] = ()
     seasons: Sequence[Season] = ()
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     sections: Sections | None = None
@@ -53,14 +69,14 @@ class Study:
     warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name in ("layers", "seasons", "factors", "points", "warnings"):
+        for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
         self._check_kinds()
         self._check_layers()
-        self._check_modes()
+        self._check_criteria()
         self._check_names()
         for axle in self.traffic.axles if self.traffic else ():
-            axle.applications(self.axle)
+            axle.loads(self.axle)
         for point in self.points:
             if len(point) != 3:
                 raise InputError(f"a point is {point!r}, but must be (x, y, z)")
@@ -70,21 +86,50 @@ class Study:
     @cached_property
     def inputs(self) -> Mapping[str, float | Uncertain]:
         """Everything that may be random, or a column of the sections, by name."""
-        inputs = {name: value for layer in self.layers for name, value in layer.inputs().items()}
-        inputs |= self.traffic.inputs() if self.traffic else {}
-        for name, mode in self.modes.items():
-            inputs[f"{name}.error"] = checked(f"{name}.error", mode.error)
-        return inputs
+        return derived.independent(self.as_given)
 
-    @property
-    def modes(self) -> Mapping[str, FailureMode]:
-        return {name: getattr(self, name) for name in MODES if getattr(self, name)}
+    @cached_property
+    def as_given(self) -> Mapping[str, Input]:
+        """Every input by name, with the derived ones."""
+        traffic = [self.traffic] if self.traffic else []
+        owners: list[Layer | Traffic | Criterion] = [*self.layers, *traffic, *self._spelt_out()]
+        return {name: value for owner in owners for name, value in owner.inputs().items()}
+
+    @cached_property
+    def rules(self) -> Mapping[str, sympy.Expr]:
+        """The expression of each derived input, after those that it uses."""
+        return derived.rules(self.as_given)
+
+    @cached_property
+    def central(self) -> Mapping[str, float]:
+        """The central value of every input, with the derived ones."""
+        return derived.worked_out(self.rules, {k: central_value(v) for k, v in self.inputs.items()})
+
+    @cached_property
+    def modes(self) -> Mapping[str, Criterion]:
+        """Every criterion by name, with its layer."""
+        asphalt = list(asphalt_layers(self.layers, self.central.__getitem__))
+        layers = [layer.name for layer in self.layers], self._finite_layers(), asphalt
+        return {criterion.name: criterion.in_layers(*layers) for criterion in self._spelt_out()}
+
+    def life_expression(self, mode: str) -> sympy.Expr | None:
+        """A criterion's life, with the inputs in it spelt as here. None for a limit."""
+        model, inputs = self.modes[mode].life_model, derived.usable_in_formulas(self.as_given)
+        return formulas.bound(f"{mode}.model", model.expression(), inputs) if model else None
+
+    def response_of(self, name: str) -> str:
+        """If this input is a criterion's limit, the response that gives it its unit."""
+        return self.modes[split(name)[0]].response if name.endswith(".limit") else ""
+
+    def _spelt_out(self) -> list[Criterion]:
+        short = [(name, getattr(self, name)) for name in SHORT_FORMS]
+        return [*(mode.spelt_out(name) for name, mode in short if mode), *self.criteria]
 
     def _check_kinds(self) -> None:
         kinds = {"axle": Axle, "traffic": Traffic, "sections": Sections, "target": Target}
         kinds |= {"design": Sizing, "cost": Costs, "calibration": CalibrationSettings}
-        kinds |= {"layers": Layer, "seasons": Season, "factors": Factors}
-        for name, kind in (kinds | dict.fromkeys(MODES, FailureMode)).items():
+        kinds |= {"layers": Layer, "criteria": Criterion, "seasons": Season, "factors": Factors}
+        for name, kind in (kinds | dict.fromkeys(SHORT_FORMS, FailureMode)).items():
             value = getattr(self, name)
             for item in value if isinstance(value, tuple) else [value]:
                 if not isinstance(item, kind) and (item is not None or name == "axle"):
@@ -94,6 +139,7 @@ class Study:
             self.seasons,
             self.traffic.axles if self.traffic else (),
             self.points,
+            self.criteria,
         )
         for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
             if len(items) > limit:
@@ -123,19 +169,20 @@ class Study:
         if self.wall_radius is not None:
             POSITIVE.require("wall_radius", self.wall_radius)
 
-    def _check_modes(self) -> None:
-        """Also fills in each mode's model and layer."""
-        for name, mode in self.modes.items():
-            model = life_model(name, mode.model) if isinstance(mode.model, str) else mode.model
-            other = RuttingModel if name == "fatigue" else FatigueModel
-            if not isinstance(model, LifeModel) or isinstance(model, other):
-                raise InputError(f"{name}.model is {model!r:.60}, but must be a {name} model")
-            allowed = self._finite_layers() if name == "fatigue" else [x.name for x in self.layers]
-            layer = mode.layer or allowed[0 if name == "fatigue" else -1]
-            one_of(f"{name}.layer", layer, allowed)
-            vars(self)[name] = replace(mode, model=model, layer=layer)
-        for name in MODES if self.target else ():
-            if getattr(self.target, name) and name not in self.modes:
+    def _check_criteria(self) -> None:
+        """Also fills in the model and the layer of each short form."""
+        names = [criterion.name for criterion in self._spelt_out()]
+        for i, name in enumerate(names):
+            if formulas.same_name(name, names[:i]) in names[:i]:
+                raise InputError(f"two criteria are named {name!r}, but each needs its own name")
+        for name, criterion in self.modes.items():
+            if name in SHORT_FORMS and (short := getattr(self, name)):
+                vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
+            self.life_expression(name)
+            if criterion.limit is not None:
+                criterion.limit_range.require(f"{name}.limit", self.central[f"{name}.limit"])
+        for name in self.target.by_mode if self.target else ():
+            if name not in self.modes:
                 raise InputError(f"target.{name} is given, but the study has no {name} model")
 
     def _check_names(self) -> None:
@@ -149,12 +196,24 @@ class Study:
                 one_of("a correlated random input", name, random)
             _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
         for name in self.sections.values if self.sections else ():
+            self.require_independent(name, "the sections cannot set it")
             one_of("an input of the sections", name, self.inputs)
         if self.design:
             one_of("design.layer", self.design.layer, self._finite_layers())
+        for sizing in (self.design, *(self.cost.vary if self.cost else ())):
+            if sizing:
+                self.require_independent(f"{sizing.layer}.thickness", "it cannot be designed")
         if self.cost:
             for layer in (*self.cost.prices, *(sizing.layer for sizing in self.cost.vary)):
                 one_of("a layer in cost", layer, self._finite_layers())
+
+    def require_criteria(self) -> None:
+        if not self.modes:
+            raise InputError("fatigue, rutting and criteria are all missing: give a way to fail")
+
+    def require_independent(self, name: str, or_else: str) -> None:
+        if name in self.rules:
+            raise InputError(f"{name} is derived from other inputs, so {or_else}")
 
     def _finite_layers(self) -> list[str]:
         return [layer.name for layer in self.layers if layer.thickness is not None]

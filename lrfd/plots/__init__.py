@@ -8,7 +8,7 @@ analysis that it needs. `section` is a name from the study's table, by default t
 from lrfd.plots.factors import calibrated_betas, checks_compared, factors_vs_target
 from lrfd.plots.risk import damage_shares, importance, reliability_vs_years
 from lrfd.plots.samples import life_distribution, strain_distribution
-from lrfd.plots.sizing import beta_vs_thickness, cost_vs_reliability
+from lrfd.plots.sizing import beta_vs_thickness, cost_vs_reliability, damage_vs_thickness
 
 __all__ = [
     "beta_vs_thickness",
@@ -16,6 +16,7 @@ __all__ = [
     "checks_compared",
     "cost_vs_reliability",
     "damage_shares",
+    "damage_vs_thickness",
     "factors_vs_target",
     "importance",
     "life_distribution",

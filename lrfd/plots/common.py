@@ -9,19 +9,25 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from layered import drawing
-from layered.drawing import COLOURS, INK
 from lrfd.analyses.columns import column
 from lrfd.analyses.result import Result
 from lrfd.display import Units
+from lrfd.engine.modes import random_modes
 from lrfd.errors import InputError, one_of
+from lrfd.models.criteria import SYSTEM
 from lrfd.models.study import Study
 from lrfd.plots import curves
 
-MODE_STYLES: dict[str, dict[str, Any]] = {
-    "fatigue": {"color": COLOURS[0]},
-    "rutting": {"color": COLOURS[1], "linestyle": (0, (6, 1.5))},
-    "system": {"color": INK, "linestyle": ":"},
-}
+_DASHES = ("-", (0, (6, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1.5)))
+
+
+def mode_style(study: Study, mode: str) -> dict[str, Any]:
+    """By its place among the study's criteria."""
+    if mode not in study.modes:
+        return {"color": drawing.INK, "linestyle": ":"}
+    index = list(study.modes).index(mode)
+    colours = drawing.COLOURS
+    return {"color": colours[index % len(colours)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def study_of(source: Study | Result) -> Study:
@@ -31,9 +37,9 @@ def study_of(source: Study | Result) -> Study:
 
 
 def mode_of(study: Study, mode: str | None) -> str:
-    if not study.modes:
-        raise InputError("fatigue and rutting are both missing: give a model for at least one")
-    one_of("mode", mode := mode or next(iter(study.modes)), study.modes)
+    """By default the first, of those with a reliability if there are any."""
+    study.require_criteria()
+    one_of("mode", mode := mode or (random_modes(study) or list(study.modes))[0], study.modes)
     return mode
 
 
@@ -76,17 +82,16 @@ def draw_targets(study: Study, line: Callable[..., Line2D]) -> list[Line2D]:
     if study.target is None:
         return []
     owners: dict[float, set[str]] = {}
-    for level in study.target.levels(list(study.modes)):
+    for level in study.target.levels(random_modes(study)):
         for mode, beta in level.items():
             owners.setdefault(beta, set()).add(mode)
     lines: dict[str, Line2D] = {}
     listed: dict[str, list[str]] = {}
     for beta, modes in owners.items():
-        shared = len(modes) == len(study.modes)
-        whose = (
-            ("system" if study.target.system and len(modes) > 1 else "") if shared else min(modes)
-        )
-        colour = "0.35" if shared else MODE_STYLES[whose]["color"]
+        shared = len(modes) == len(random_modes(study))
+        together = SYSTEM if study.target.system and len(modes) > 1 else ""
+        whose = together if shared else " and ".join(sorted(modes))
+        colour = "0.35" if shared else mode_style(study, min(modes))["color"]
         lines[whose] = line(beta, color=colour, lw=0.9, ls="-.", zorder=1.5)
         listed.setdefault(whose, []).append(beta_text(beta))
     for whose, drawn in lines.items():

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,16 @@ from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine import batches, limit_states
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
-from lrfd.engine.mechanics import STRAINS_HELD
+from lrfd.engine.inputs import Rules
+from lrfd.engine.loading import standard_axle
+from lrfd.engine.mechanics import STRAINS_HELD, structure_of
+from lrfd.engine.modes import (
+    case_count,
+    fixed_modes,
+    random_modes,
+    require_criteria,
+    require_reliability,
+)
 from lrfd.engine.population import Population
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.inputs import Floats, require_samples
@@ -58,29 +68,32 @@ def _section(study: Study) -> Population:
 
 def nominal_structure(study: Study, season: int | None = None) -> layered.Structure:
     """The first section at its nominal inputs: in one season, or with no seasonal factors."""
-    values = {name: column.item() for name, column in _section(study).nominal().items()}
-    mechanics = limit_states.mechanics_of(study)
-    batch = (mechanics.without_seasons() if season is None else mechanics).structure(values)
-    layers = [replace(x, modulus=np.ravel(x.modulus)[season or 0]) for x in batch.layers]
-    return replace(batch, layers=layers)
+    rules = Rules.of(study).without_seasons() if season is None else Rules.of(study)
+    values = rules.values(_section(study).nominal())
+    return structure_of(
+        study, {k: np.ravel(v)[min(season or 0, np.size(v) - 1)] for k, v in values.items()}
+    )
 
 
 class Sweep(NamedTuple):
-    """`rows` has `mode`, `thickness`, `bound` and `beta`, which is NaN where FORM fails."""
+    """`rows` has `mode`, `thickness`, and either `damage`, or `bound` and `beta`.
+
+    Beta is NaN where FORM fails.
+    """
 
     layer: str
     given: float
     rows: pd.DataFrame
 
 
-def sweep_thickness(study: Study) -> Sweep:
-    """FORM's beta from the least thickness allowed to well beyond what the targets need."""
-    limit_states.require_reliability(study)
+def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
+    """FORM's beta, or the nominal damage, from the least thickness to well beyond the design's."""
+    (require_criteria if of_damage else require_reliability)(study)
     section, layer = _section(study), layer_to_size(study)
     given = section.central(f"{layer.layer}.thickness").item()
     needed = [
         goal.size(section, layer).thickness.item()
-        for goal in (goals_of(study) if study.target else ())
+        for goal in (goals_of(study) if study.target or not random_modes(study) else ())
     ]
     low, high = layer.bounds
     high = min(high, 1.5 * float(np.nanmax([given, low, *needed])))
@@ -88,43 +101,48 @@ def sweep_thickness(study: Study) -> Sweep:
     # The dip of a thin surfacing is narrow, so the points crowd there.
     grid = np.linspace(np.sqrt(low), np.sqrt(high), 60) ** 2
     trials = with_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
-    found = Goal(dict.fromkeys(study.modes, 0.0)).indices(trials)
-    frames = [
-        pd.DataFrame({"mode": mode, "thickness": grid, "beta": index.beta, "bound": index.bound})
-        for mode, index in found.items()
-    ]
+    columns: dict[str, dict[str, Any]]
+    if of_damage:
+        columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}
+    else:
+        goal = Goal(dict.fromkeys(random_modes(study), 0.0), fixed=fixed_modes(study))
+        indices = goal.judge(trials).indices
+        columns = {mode: {"beta": x.beta, "bound": x.bound} for mode, x in indices.items()}
+    frames = [pd.DataFrame({"mode": mode, "thickness": grid, **x}) for mode, x in columns.items()]
     return Sweep(layer.layer, given, pd.concat(frames, ignore_index=True))
 
 
 class Samples(NamedTuple):
-    """Life and traffic are in standard axles, so that a sample fails where life < traffic."""
+    """A sample fails where life < traffic. Both are in standard axles.
 
-    strain: Floats  # under the standard axle, with no seasonal factors
+    For a limit, they are that limit and the largest response of any season and axle.
+    """
+
+    response: Floats  # under the standard axle, with no seasonal factors
     life: Floats  # over all seasons, with the model's error. Infinite where there is no damage
     traffic: Floats
-    nominal_strain: float
+    nominal_response: float
 
 
 def sample(study: Study, mode: str, samples: int, seed: int) -> Samples:
     """Random draws of the first section's inputs, through the real mechanics."""
-    limit_states.require_reliability(study)
+    require_reliability(study, mode)
     require_samples(samples, _MOST_SAMPLES)
-    section, mechanics = _section(study), limit_states.mechanics_of(study)
-    plain = mechanics.under(study.axle.loads()).without_seasons()
+    section = _section(study)
+    plainly = partial(damage, section, mode, traffic=standard_axle, seasons=False)
     problem = limit_states.problem(section.take(0), mode)
-    random, chunk = np.random.default_rng(seed), max(STRAINS_HELD // mechanics.weights.size, 1)
+    random, chunk = np.random.default_rng(seed), max(STRAINS_HELD // case_count(study), 1)
     parts = []
     for start in range(0, samples, chunk):
         u = random.standard_normal((min(chunk, samples - start), len(problem.names)))
         values = {k: np.broadcast_to(v, len(u)) for k, v in problem.to_physical(u).items()}
-        life, traffic, actual = life_and_traffic(study, mode, values)
-        strain = damage(study, mode, values, plain).strain[0, 0]
-        parts.append([strain, np.where(actual.harmless, np.inf, life), traffic])
-    strain, life, traffic = np.concatenate(parts, axis=1)
-    if np.isnan(strain + traffic).any():
+        life, traffic, actual = life_and_traffic(section, mode, values)
+        endless = actual.harmless & (actual.mode.life is not None)
+        parts.append([plainly(values).response, np.where(endless, np.inf, life), traffic])
+    response, life, traffic = np.concatenate(parts, axis=1)
+    if np.isnan(response + traffic).any():
         raise AnalysisError("some samples of the inputs are not physical")
-    nominal = damage(study, mode, section.nominal(), plain).strain.item()
-    return Samples(strain, life, traffic, nominal)
+    return Samples(response, life, traffic, plainly().response.item())
 
 
 def calibrate_each_check(study: Study) -> list[Calibration]:

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from layered import drawing
-from layered.drawing import COLOURS, PLAIN
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.result import Result
 from lrfd.engine.beta import FAR
+from lrfd.engine.factored import check_for
+from lrfd.engine.modes import require_reliability
 from lrfd.errors import InputError
 from lrfd.models.study import Study
 from lrfd.plots import common, curves
@@ -38,10 +39,24 @@ def calibrated_betas(
     before, after = rows["given_beta"].to_numpy(float), rows["lrfd_beta"].to_numpy(float)
     fitted, bound = rows["fitted"].to_numpy(bool), np.abs(before) == FAR
     series = (
-        (before, ~bound & ~np.isnan(before), "o", COLOURS[1], "none", "as given"),
-        (before, bound, "d", COLOURS[1], "none", "as given, at least this far from 0"),
-        (after, fitted, "o", COLOURS[0], COLOURS[0], f"by the factors: {_range(after[fitted])}"),
-        (after, ~fitted, "x", COLOURS[0], COLOURS[0], "by the factors, but left out of the fit"),
+        (before, ~bound & ~np.isnan(before), "o", drawing.COLOURS[1], "none", "as given"),
+        (before, bound, "d", drawing.COLOURS[1], "none", "as given, at least this far from 0"),
+        (
+            after,
+            fitted,
+            "o",
+            drawing.COLOURS[0],
+            drawing.COLOURS[0],
+            f"by the factors: {_range(after[fitted])}",
+        ),
+        (
+            after,
+            ~fitted,
+            "x",
+            drawing.COLOURS[0],
+            drawing.COLOURS[0],
+            "by the factors, but left out of the fit",
+        ),
     )
 
     ax, handles = drawing.axes(ax), []
@@ -53,7 +68,7 @@ def calibrated_betas(
     handles.append(ax.axhline(target, color="0.35", lw=0.9, ls="-.", label="target", zorder=1.5))
     if len(rows) <= _MOST_NAMES:
         names = [drawing.shortened(name, 16) for name in rows["section"]]
-        ax.set_xticks(place, names, rotation=90 * (sum(map(len, names)) > 40), **PLAIN)
+        ax.set_xticks(place, names, rotation=90 * (sum(map(len, names)) > 40), **drawing.PLAIN)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     low, high = ax.get_ylim()
@@ -68,12 +83,14 @@ def factors_vs_target(
 ) -> Axes:
     """The recommended φ and γ, and any partial factors, at each of the study's targets."""
     result = _calibration(source)
-    mode = common.mode_of(result.study, mode)
+    mode = _calibrated_mode(result, mode)
     series: dict[tuple[str | None, str], dict[float, float]] = {}
     for own in (own for own in result.factors if own.mode == mode):
         for name, value in {"φ": own.phi, "γ": own.gamma, **own.partial_factors}.items():
             series.setdefault((own.group, name), {})[float(own.target_beta or 0)] = value
-    colours = dict(zip(dict.fromkeys(name for _, name in series), cycle(COLOURS), strict=False))
+    colours = dict(
+        zip(dict.fromkeys(name for _, name in series), cycle(drawing.COLOURS), strict=False)
+    )
     markers = dict(
         zip(dict.fromkeys(group for group, _ in series), cycle("os^Dv<>PX*"), strict=False)
     )
@@ -94,7 +111,8 @@ def factors_vs_target(
         ax.set_xticks(levels, [common.beta_text(beta) for beta in levels])
     ax.margins(0.12)
     drawing.legend(ax, handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    heading = f"{mode.capitalize()}, {result.study.calibration.check} check"
+    check = check_for(result.study.modes[mode], result.study.calibration.check)
+    heading = f"{mode.capitalize()}, {check} check"
     return common.finish(ax, "target β", "factor", heading)
 
 
@@ -119,13 +137,14 @@ def checks_compared(
     tables = [_one_set(result, mode, target)[0] for result in results]
 
     ax, names = drawing.axes(ax), []
-    for place, (result, rows, colour) in enumerate(zip(results, tables, cycle(COLOURS))):
+    for place, (result, rows, colour) in enumerate(zip(results, tables, cycle(drawing.COLOURS))):
         beta = rows["lrfd_beta"][rows["fitted"]].to_numpy(float)
         across = np.linspace(-0.25, 0.25, len(beta) + 2)[1:-1]
         many = len(beta) > _MOST_VECTORS
         ax.plot(place + across, beta, "o", c=colour, ms=1.5 if many else 4, rasterized=many)
         settings = result.study.calibration
-        names.append(f"{settings.check}\n{settings.fit} fit\n{_range(beta)}")
+        check = check_for(result.study.modes[mode], settings.check)
+        names.append(f"{check}\n{settings.fit} fit\n{_range(beta)}")
     ax.axhline(target, color="0.35", lw=0.9, ls="-.", zorder=1.5)
     ax.set_xticks(range(len(names)), names)
     ax.set_xlim(-0.5, len(names) - 0.5)
@@ -138,11 +157,17 @@ def _calibration(source: Study | Result) -> Calibration:
     return source if isinstance(source, Calibration) else calibrate(common.study_of(source))
 
 
+def _calibrated_mode(result: Calibration, mode: str | None) -> str:
+    mode = common.mode_of(result.study, mode)
+    require_reliability(result.study, mode)
+    return mode
+
+
 def _one_set(
     result: Calibration, mode: str | None, target: float | None
 ) -> tuple[pd.DataFrame, str, float]:
     """The rows of one mode and one target."""
-    mode, rows = common.mode_of(result.study, mode), result.to_frame()
+    mode, rows = _calibrated_mode(result, mode), result.to_frame()
     targets = [own.target_beta or 0.0 for own in result.factors if own.mode == mode]
     nearest = targets[0] if target is None else min(targets, key=lambda beta: abs(beta - target))
     if target is not None and not abs(nearest - target) <= 0.00501:  # as it is printed

@@ -7,12 +7,12 @@ from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from layered import drawing
-from layered.drawing import COLOURS, PLAIN
 from lrfd import display
 from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.columns import number
 from lrfd.analyses.result import Result
 from lrfd.display import Units
+from lrfd.engine.modes import require_reliability
 from lrfd.errors import InputError
 from lrfd.models.study import Study
 from lrfd.plots import common
@@ -25,13 +25,14 @@ def reliability_vs_years(
 ) -> Axes:
     """FORM's reliability of each mode as the traffic accumulates."""
     study = common.study_of(source)
-    if "traffic.years" not in study.inputs:
+    if "traffic.years" not in study.as_given:
         raise InputError("traffic.years is missing: reliability against years needs the period")
+    require_reliability(study)
     table = common.section_table(source, section, "years", assess)
 
     ax, handles = drawing.axes(ax), []
     for mode, rows in table.groupby("mode", sort=False):
-        style = common.MODE_STYLES[str(mode)]
+        style = common.mode_style(study, str(mode))
         handles += ax.plot(
             rows["year"],
             100 * rows["reliability"],
@@ -57,7 +58,10 @@ def damage_shares(
     units: Units = "si",
     ax: Axes | None = None,
 ) -> Axes:
-    """Miner's damage at the nominal inputs: a bar for each axle class, split by season."""
+    """Miner's damage at the nominal inputs: a bar for each axle class, split by season.
+
+    For a limit, the worst season and axle have it all.
+    """
     common.check_units(units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
@@ -68,11 +72,11 @@ def damage_shares(
     by = "axle class"
     if len(shares) == 1 < len(shares.columns):
         shares, by = shares.T, "season"
-    shares = _largest(_largest(shares, _MOST_BARS).T, len(COLOURS)).T
+    shares = _largest(_largest(shares, _MOST_BARS).T, len(drawing.COLOURS)).T
 
     ax, handles = drawing.axes(ax), []
     places, left = np.arange(len(shares)), np.zeros(len(shares))
-    for (name, column), colour in zip(shares.items(), COLOURS, strict=False):
+    for (name, column), colour in zip(shares.items(), drawing.COLOURS, strict=False):
         bars = ax.barh(places, column, 0.7, left, color=colour, edgecolor="w", lw=0.5)
         bars.set_label(drawing.shortened(str(name), 24))
         handles.append(bars)
@@ -94,6 +98,7 @@ def importance(
 ) -> Axes:
     """Each random input's share of the uncertainty at FORM's design point."""
     study = common.study_of(source)
+    require_reliability(study)
     rows = common.section_table(source, section, "importance", assess)
     shares = 100 * rows.pivot_table("importance", "input", "mode", "sum", fill_value=0, sort=False)
     shares = _largest(shares.iloc[np.argsort(-shares.max(axis=1), kind="stable")], _MOST_BARS)
@@ -102,7 +107,7 @@ def importance(
     height = 0.8 / len(shares.columns)
     for i, (mode, column) in enumerate(shares.items()):
         places = np.arange(len(shares)) - 0.4 + (i + 0.5) * height
-        colour = common.MODE_STYLES[str(mode)]["color"]
+        colour = common.mode_style(study, str(mode))["color"]
         handles.append(ax.barh(places, column, height, color=colour, label=str(mode)))
     _name_bars(ax, shares.index)
     drawing.legend(ax, handles)
@@ -119,5 +124,7 @@ def _largest(table: pd.DataFrame, most: int) -> pd.DataFrame:
 
 
 def _name_bars(ax: Axes, names: pd.Index) -> None:
-    ax.set_yticks(range(len(names)), [drawing.shortened(str(name), 30) for name in names], **PLAIN)
+    ax.set_yticks(
+        range(len(names)), [drawing.shortened(str(name), 30) for name in names], **drawing.PLAIN
+    )
     ax.set_ylim(len(names) - 0.4, -0.6)

@@ -8,13 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from layered import drawing
-from layered.drawing import COLOURS, INK
+from lrfd import display
+from lrfd.analyses.columns import column
 from lrfd.analyses.result import Result
+from lrfd.display import Units
+from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 from lrfd.plots import common, curves
 
-_STRAINS = {"fatigue": "tensile strain at the bottom", "rutting": "compressive strain at the top"}
 _DECADES = 4  # of life beyond its median that are shown
 
 
@@ -25,28 +27,35 @@ def strain_distribution(
     mode: str | None = None,
     samples: int = 20_000,
     seed: int = 0,
+    units: Units = "si",
     ax: Axes | None = None,
 ) -> Axes:
-    """The mode's critical strain under the standard axle, with no seasonal factors."""
+    """The mode's strain, stress or deflection under the standard axle, with no seasonal factors."""
+    common.check_units(units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     found = curves.sample(curves.one_section(study, section), mode, samples, seed)
-    strain, nominal = 1e6 * found.strain, 1e6 * found.nominal_strain
+    criterion = study.modes[mode]
+    unit, scale = display.shown_unit(criterion.quantity, units)
+    response, nominal = scale * found.response, scale * found.nominal_response
+    text = column(criterion.quantity).text
 
     ax = drawing.axes(ax)
-    handles: list[Any] = [ax.axvline(nominal, color=INK, label=f"nominal, {nominal:.1f} µε")]
-    if _is_fixed(strain):
-        handles.append(_histogram(ax, strain, strain[:1], COLOURS[0], "every sample"))
-        ax.set(xlim=sorted((0, 2 * strain[0])), ylim=(0, 105))
+    handles: list[Any] = [
+        ax.axvline(nominal, color=drawing.INK, label=f"nominal, {text(nominal)} {unit}")
+    ]
+    if _is_fixed(response):
+        handles.append(_histogram(ax, response, response[:1], drawing.COLOURS[0], "every sample"))
+        ax.set(xlim=sorted((0, 2 * response[0])), ylim=(0, 105))
     else:
-        low, high = np.quantile(strain, [0.0005, 0.9995])
+        low, high = np.quantile(response, [0.0005, 0.9995])
         edges = np.linspace(low, high, 51)
-        handles.append(_histogram(ax, strain, edges, COLOURS[0], f"{samples:,} samples"))
-        high = np.quantile(strain, 0.95)
-        label = f"95% are below {high:.1f} µε"
-        handles.append(ax.axvline(high, color=COLOURS[1], ls="--", label=label))
+        handles.append(_histogram(ax, response, edges, drawing.COLOURS[0], f"{samples:,} samples"))
+        high = np.quantile(response, 0.95)
+        label = f"95% are below {text(high)} {unit}"
+        handles.append(ax.axvline(high, color=drawing.COLOURS[1], ls="--", label=label))
     drawing.legend(ax, handles)
-    x = f"{_STRAINS[mode]} of {drawing.shortened(str(study.modes[mode].layer), 24)} (µε)"
+    x = f"{_response_name(criterion)} ({unit})"
     heading = common.title(study, section, "under the standard axle")
     return common.finish(ax, x, "share of samples (%)", heading, "y")
 
@@ -58,12 +67,21 @@ def life_distribution(
     mode: str | None = None,
     samples: int = 20_000,
     seed: int = 0,
+    units: Units = "si",
     ax: Axes | None = None,
 ) -> Axes:
-    """Life beside traffic, in standard axles. A sample fails where its life is the smaller."""
+    """Life beside traffic, in standard axles. A sample fails where its life is the smaller.
+
+    For a limit, it is that limit beside the largest response.
+    """
+    common.check_units(units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     found = curves.sample(curves.one_section(study, section), mode, samples, seed)
+    if study.modes[mode].model is None:
+        return _limit_and_response(
+            study, section, study.modes[mode], found, units, drawing.axes(ax)
+        )
     finite = found.life[np.isfinite(found.life)]
     shown = [found.traffic, finite] if len(finite) else [found.traffic]
     low, middle, high = np.transpose([np.quantile(x, [0.0005, 0.5, 0.9995]) for x in shown])
@@ -73,8 +91,8 @@ def life_distribution(
     ax = drawing.axes(ax)
     ax.set_xscale("log")
     handles = [
-        _histogram(ax, found.traffic, edges, COLOURS[1], "traffic"),
-        _histogram(ax, found.life, edges, COLOURS[0], f"{mode} life"),
+        _histogram(ax, found.traffic, edges, drawing.COLOURS[1], "traffic"),
+        _histogram(ax, found.life, edges, drawing.COLOURS[0], f"{mode} life"),
     ]
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))  # room for the legend
     # Matplotlib's own labels collide on a logarithmic axis of less than two decades.
@@ -87,6 +105,33 @@ def life_distribution(
     )
     heading = common.title(study, section, failed)
     return common.finish(ax, "standard axles", "share of samples (%)", heading, "y")
+
+
+def _limit_and_response(
+    study: Study,
+    section: str | None,
+    criterion: Criterion,
+    found: curves.Samples,
+    units: Units,
+    ax: Axes,
+) -> Axes:
+    unit, scale = display.shown_unit(criterion.quantity, units)
+    limit, response = scale * found.life, scale * found.traffic
+    ends = np.quantile([limit, response], [0.0005, 0.9995], axis=1)
+    edges = np.linspace(0.95 * ends.min(), 1.05 * ends.max(), 71)
+    handles = [
+        _histogram(ax, response, edges, drawing.COLOURS[1], criterion.quantity),
+        _histogram(ax, limit, edges, drawing.COLOURS[0], f"{criterion.name} limit"),
+    ]
+    ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))
+    drawing.legend(ax, handles)
+    failed = f"the limit is exceeded in {(limit < response).sum():,} of {len(limit):,} samples"
+    x = f"{_response_name(criterion)} ({unit})"
+    return common.finish(ax, x, "share of samples (%)", common.title(study, section, failed), "y")
+
+
+def _response_name(criterion: Criterion) -> str:
+    return f"{criterion.response.replace('-', ' ')} at {drawing.shortened(criterion.place, 38)}"
 
 
 def _is_fixed(values: Floats) -> bool:

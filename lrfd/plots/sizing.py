@@ -1,11 +1,12 @@
 """What thickness buys, and what it costs."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from scipy import special
 
 from layered import drawing
-from layered.drawing import COLOURS, INK
 from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.design import Design
@@ -33,38 +34,90 @@ def beta_vs_thickness(
     """
     common.check_units(units)
     study = common.study_of(source)
-    single = curves.one_section(study, section)
-    designs, more = None, []
-    if isinstance(source, Design | LeastCost):
-        designs = source.to_frame()
-        designs = designs[designs["section"] == common.name_of(single)]
-        if isinstance(source, LeastCost) and len(designs):
-            designs = designs.head(1)
-            layer, chosen = designs["layer"].iloc[0], designs["thicknesses"].iloc[0]
-            single = curves.around_least_cost(single, layer, chosen)
-            more = ["the other layers at least cost"] if len(chosen) > 1 else []
+    single, designs, more = _as_designed(source, section)
     sweep, scale = curves.sweep_thickness(single), display.shown_unit("thickness", units)[1]
 
     ax, handles = drawing.axes(ax), []
     for mode, rows in sweep.rows.groupby("mode", sort=False):
         # Where beta is only a bound, it has no place on the axis.
         beta = rows["beta"].mask(rows["bound"])
-        style = common.MODE_STYLES[str(mode)]
+        style = common.mode_style(study, str(mode))
         handles += ax.plot(rows["thickness"] * scale, beta, label=mode, **style)
     handles += common.draw_targets(study, ax.axhline)
-    given = f"as given, {display.input_text('thickness', sweep.given, units)}"
-    handles.append(ax.axvline(sweep.given * scale, color="0.6", lw=0.9, label=given, zorder=1.5))
-    for passes, marker, name in ((True, "o", "design"), (False, "X", "best, but fails")):
-        if designs is not None and len(rows := designs[designs["passes"] == passes]):
-            sizes = ", ".join(display.input_text("thickness", h, units) for h in rows["thickness"])
-            label = f"{name}, {sizes}" if len(rows) < 4 else name
-            handles += ax.plot(rows["thickness"] * scale, rows["beta"], marker, c=INK, label=label)
+    handles += _mark_thicknesses(ax, sweep.given, designs, "beta", units)
     low, high = ax.get_ylim()
     if low < 7 and high > -5:  # far from any target, the detail is of no use
         ax.set_ylim(max(low, -6), min(high, 8))
     drawing.legend(ax, handles)
     x = f"{drawing.shortened(sweep.layer)} {display.heading('thickness', units)}"
     return common.finish(ax, x, "reliability index β", common.title(study, section, *more))
+
+
+def damage_vs_thickness(
+    source: Study | Result,
+    *,
+    section: str | None = None,
+    units: Units = "si",
+    ax: Axes | None = None,
+) -> Axes:
+    """Each mode's damage at the nominal inputs, against the design layer's thickness.
+
+    It needs nothing to be random. A design is marked as in `beta_vs_thickness`.
+    """
+    common.check_units(units)
+    study = common.study_of(source)
+    single, designs, more = _as_designed(source, section)
+    sweep = curves.sweep_thickness(single, of_damage=True)
+    scale = display.shown_unit("thickness", units)[1]
+
+    ax, handles = drawing.axes(ax), []
+    ax.set_yscale("log")
+    for mode, rows in sweep.rows.groupby("mode", sort=False):
+        style = common.mode_style(study, str(mode))
+        handles += ax.plot(rows["thickness"] * scale, rows["damage"], label=mode, **style)
+    handles.append(ax.axhline(1, color="0.35", lw=0.9, ls="-.", label="failure", zorder=1.5))
+    handles += _mark_thicknesses(ax, sweep.given, designs, "damage", units)
+    low, high = ax.get_ylim()
+    if low < 1e2 and high > 1e-2:  # far from failure, the detail is of no use
+        ax.set_ylim(max(low, 1e-3), min(high, 1e3))
+    drawing.legend(ax, handles)
+    x = f"{drawing.shortened(sweep.layer)} {display.heading('thickness', units)}"
+    return common.finish(ax, x, "damage", common.title(study, section, *more))
+
+
+def _as_designed(
+    source: Study | Result, section: str | None
+) -> tuple[Study, pd.DataFrame, list[str]]:
+    """The study of one section, its designs if there are any, and a remark for the title."""
+    single = curves.one_section(common.study_of(source), section)
+    if not isinstance(source, Design | LeastCost):
+        return single, pd.DataFrame(), []
+    designs = source.to_frame()
+    designs = designs[designs["section"] == common.name_of(single)]
+    if isinstance(source, Design) or designs.empty:
+        return single, designs, []
+    layer, chosen = designs["layer"].iloc[0], designs["thicknesses"].iloc[0]
+    more = ["the other layers at least cost"] if len(chosen) > 1 else []
+    return curves.around_least_cost(single, layer, chosen), designs.head(1), more
+
+
+def _mark_thicknesses(
+    ax: Axes, given: float, designs: pd.DataFrame, height: str, units: Units
+) -> list[Line2D]:
+    """The given one, and each design that has a value in the column `height`."""
+    scale = display.shown_unit("thickness", units)[1]
+    label = f"as given, {display.input_text('thickness', given, units)}"
+    handles = [ax.axvline(given * scale, color="0.6", lw=0.9, label=label, zorder=1.5)]
+    for passes, marker, name in ((True, "o", "design"), (False, "X", "best, but fails")):
+        if height in designs and len(
+            rows := designs[designs["passes"] == passes].dropna(subset=height)
+        ):
+            sizes = ", ".join(display.input_text("thickness", h, units) for h in rows["thickness"])
+            label = f"{name}, {sizes}" if len(rows) < 4 else name
+            handles += ax.plot(
+                rows["thickness"] * scale, rows[height], marker, c=drawing.INK, label=label
+            )
+    return handles
 
 
 def cost_vs_reliability(
@@ -82,16 +135,16 @@ def cost_vs_reliability(
 
     ax = drawing.axes(ax)
     handles = [
-        *ax.plot(rows["beta"], rows["cost"], "s--", c=COLOURS[0], ms=3, label="to build"),
+        *ax.plot(rows["beta"], rows["cost"], "s--", c=drawing.COLOURS[0], ms=3, label="to build"),
         *ax.plot(
             *(rows["beta"], rows["expected_cost"], "o-"),
-            c=COLOURS[1],
+            c=drawing.COLOURS[1],
             ms=3,
             label=f"expected, with repairs at {study.cost.repair_ratio:g} times that",
         ),
         *ax.plot(
             *(best["beta"], best["expected_cost"], "*"),
-            c=INK,
+            c=drawing.INK,
             ms=12,
             label=f"least expected: {cost} at {chance}%",
         ),

@@ -35,8 +35,6 @@ class Chapter(Generic[ResultT]):
     title = "Results"
     uses_traffic = True  # and the scatter of the inputs
     slow_figures = False  # they run analyses of their own
-    # What paper has room for, and the console has not: a title, and the columns beside the keys.
-    details = ("", "")
 
     def __init_subclass__(cls, of: type[Result]) -> None:
         CHAPTERS[of] = cls
@@ -57,8 +55,12 @@ class Chapter(Generic[ResultT]):
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from ()
 
+    def details(self) -> tuple[str, list[str]]:
+        """What paper has room for, and the console has not: a title, and more columns."""
+        return "", []
+
     def tables(self) -> Iterator[Table]:
-        title, details = self.details
+        title, details = self.details()
         for view in views(self.result):
             yield from view_tables(view, self.units)
             if details and "note" in view.rows:

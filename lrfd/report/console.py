@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from textwrap import fill
+from textwrap import fill, wrap
 
 from rich import box
 from rich.console import Console
@@ -30,7 +30,7 @@ def print_views(title: str, views: Iterable[View], units: display.Units) -> None
         console.print()
         console.print(plain_text(view.title, "bold"))
         console.print(_table(view, units))
-        for line in _notes(view):
+        for line in [*wrap(view.footnote, 100), *_notes(view)]:
             console.print(plain_text(line))
 
 

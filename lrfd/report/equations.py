@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from lrfd.engine import limit_states
+from lrfd.engine.modes import random_modes
+from lrfd.engine.placement import PEAK_MARGIN, positions_of
+from lrfd.models.criteria import Criterion
 from lrfd.models.study import Study
+from lrfd.models.traffic import Traffic
 from lrfd.report.words import method_name
 
 
@@ -14,9 +17,17 @@ class Equation(NamedTuple):
     note: str
 
 
-STRAINS = {
-    "fatigue": "the largest horizontal principal strain at the bottom of",
-    "rutting": "the largest vertical compression at the top of",
+_RESPONSES = {
+    "tensile": "the largest horizontal principal value",
+    "compressive": "the largest vertical compression",
+    "surface": "the largest horizontal principal value",
+    "deflection": "the largest downward movement",
+}
+_GUIDE = "under a wheel or midway between neighbours"
+_POSITIONS = {
+    "guide": _GUIDE,
+    "peak": "wherever it peaks",
+    "auto": f"{_GUIDE}, or at its true peak if that is over {PEAK_MARGIN:.0%} higher",
 }
 _METHODS = {
     "form": (
@@ -44,46 +55,62 @@ _CHECKS = {
 
 
 MECHANICS = Equation(
-    "Mechanics",
-    "",
-    "Burmister's solution for linear elastic layers under circular loads. Critical strains "
-    "are the largest of those under each wheel and midway between neighbours.",
+    "Mechanics", "", "Burmister's solution for linear elastic layers under circular loads."
 )
 SIZING = Equation(
     "Thickness", "", "The least from which every thicker layer also passes, within the bounds."
 )
 
 
-def check_equations(checks: Iterable[str]) -> Iterator[Equation]:
-    for check in checks:
+def check_equations(study: Study, checks: Iterable[str]) -> Iterator[Equation]:
+    criteria = study.modes.values()
+    for check in checks if any(criterion.model for criterion in criteria) else ():
         formula, life = _CHECKS[check]
         note = f"{life}, and n the nominal traffic, both in standard axles."
         yield Equation(f"{check} check", formula, note)
+    if not all(criterion.model for criterion in criteria):
+        note = "The response is from the nominal inputs, each times any partial factor."
+        yield Equation("Check of a limit", "φ limit ≥ γ response", note)
+
+
+def response_text(criterion: Criterion) -> str:
+    what = _RESPONSES[criterion.response.split("-")[0]]
+    place = "the bottom of each asphalt layer" if criterion.under_all_asphalt else criterion.place
+    plain = ", a plain number," if criterion.quantity == "strain" else ""
+    tyres = f" The tyres are at {criterion.pressure:g} MPa." if criterion.pressure else ""
+    where = _POSITIONS[positions_of(criterion)]
+    return f"The {criterion.quantity}{plain} is {what} at {place}, {where}.{tyres}"
 
 
 def damage_equations(study: Study) -> Iterator[Equation]:
-    for name, mode in study.modes.items():
-        model = limit_states.model_of(study, name)
-        source = f" Source: {model.source}." if model.source else ""
-        note = f"The strain, a plain number, is {STRAINS[name]} {mode.layer}.{source}"
-        yield Equation(f"{name.capitalize()} life", str(model), note)
-    if study.traffic and study.traffic.axles:
+    for name, criterion in study.modes.items():
+        note = response_text(criterion)
+        if model := criterion.life_model:
+            source = f" Source: {model.source}." if model.source else ""
+            yield Equation(f"{name} life", str(model), note + source)
+        else:
+            formula = f"D = {criterion.quantity} / (error * limit)"
+            yield Equation(f"{name} limit", formula, f"{note} The worst season and axle count.")
+    if study.traffic and any(criterion.model for criterion in study.modes.values()):
+        yield from _traffic_equations(study.traffic)
+        seasons = " Each season takes its share of the traffic by weeks." if study.seasons else ""
+        note = f"The sum is over seasons and axles.{seasons}"
+        yield Equation("Miner's damage", "D = Σ n / (model error * N)", note)
+
+
+def _traffic_equations(traffic: Traffic) -> Iterator[Equation]:
+    counts = ["esals"] * (not traffic.axles) + ["total"] * any(x.total for x in traffic.axles)
+    counts += ["365 * count a day * ((1 + growth)**years − 1) / growth"] * traffic.counts_by_day
+    note = "Each axle of a group is one application, with the response to all the group's wheels."
+    for count in counts:
         yield Equation(
-            "Traffic",
-            "n = 365 * count a day * ((1 + growth)**years − 1) / growth * error * direction * lane",
-            "Each axle of a group is one application, with the strain from all the group's wheels.",
+            "Traffic", f"n = {count} * error * direction * lane", note * bool(traffic.axles)
         )
-    else:
-        yield Equation("Traffic", "n = esals * error * direction * lane", "")
-    seasons = " Each season takes its share of the traffic by weeks." if study.seasons else ""
-    yield Equation(
-        "Miner's damage",
-        "D = Σ n / (model error * N)",
-        f"The sum is over seasons and axles.{seasons}",
-    )
 
 
-def beta_equations(methods: Iterable[str] = ()) -> Iterator[Equation]:
+def beta_equations(study: Study, methods: Iterable[str] = ()) -> Iterator[Equation]:
+    if not random_modes(study):
+        return
     yield Equation("Limit state", "g = −log₁₀ D", "The pavement fails where g < 0.")
     # Every report's figures, and every thickness, are by FORM.
     for method in dict.fromkeys(["form", *methods]):
@@ -91,9 +118,9 @@ def beta_equations(methods: Iterable[str] = ()) -> Iterator[Equation]:
 
 
 def system_equation(study: Study) -> Iterator[Equation]:
-    if len(study.modes) > 1:
+    if len(study.modes) > 1 and random_modes(study):
         yield Equation(
             "System",
-            "Pf = P(fatigue or rutting)",
-            "Unless it is sampled, the modes are two planes, correlated by their directions α.",
+            f"Pf = P({' or '.join(study.modes)})",
+            "Unless it is sampled, the modes are planes, correlated by their directions α.",
         )

@@ -57,7 +57,7 @@ def histogram(result: Result, rows: Any, name: str, by: str | None, units: Units
     edges = np.histogram_bin_edges(values, int(np.clip(np.sqrt(len(values)), 10, 50)))
     handles: list[Any] = []
     for mode, own in values.groupby(rows[by], sort=False, observed=True) if by else [("", values)]:
-        look = common.MODE_STYLES.get(mode, {"color": drawing.COLOURS[0]})
+        look = common.mode_style(result.study, mode) if by else {"color": drawing.COLOURS[0]}
         look = look | {"fill": len(own) == len(values), "alpha": 0.85}
         handles.append(ax.stairs(np.histogram(own, edges)[0], edges, lw=1.5, label=mode, **look))
     if name == "beta":

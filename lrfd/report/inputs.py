@@ -1,6 +1,7 @@
 """A study's inputs, as a reviewer needs them to repeat the analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,11 @@ import reliability as rel
 from lrfd.analyses.columns import number
 from lrfd.display import Units, input_text
 from lrfd.engine import batches
-from lrfd.engine.mechanics import split
+from lrfd.engine.inputs import Rules
+from lrfd.engine.modes import random_modes
+from lrfd.models.axles import AxleClass
+from lrfd.models.criteria import SYSTEM
+from lrfd.models.inputs import Derived, of_a_layer
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 from lrfd.report.chapter import Chapter
@@ -36,73 +41,113 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
     variables, nominal = population.variables(bounded=False), population.nominal()
     rows = []
     for name, variable in variables.items():
-        if not whole and split(name)[0] in ("traffic", *study.modes):
+        if not (whole or of_a_layer(name)):
             continue
+        span = partial(_span, name, units=units, response=study.response_of(name))
         if isinstance(variable, rel.Variable):
             mean, std = np.asarray(variable.mean), np.asarray(variable.std)
             scatter = (
                 _span("cov", np.round(std / np.abs(mean), 12), units)
                 if np.all(mean != 0)
-                else f"std {_span(name, std, units)}"
+                else f"std {span(std)}"
             )
-            centres = (_span(name, value, units) for value in (mean, variable.median))
-            described = (_family(name, variable, units), *centres, scatter)
+            centres = (span(value) for value in (mean, variable.median))
+            described = (_family(variable, span), *centres, scatter)
         else:
             described = ("fixed", "", "", "")
-        rows.append((name, *described, _span(name, nominal[name], units)))
+        rows.append((name, *described, span(nominal[name])))
+    derived = Rules.of(study).without_seasons().unchecked(nominal)
+    for name in (name for name in study.rules if whole or of_a_layer(name)):
+        value = _span(name, derived[name], units, study.response_of(name))
+        rows.append((name, "derived", "", "", "", value))
     notes = [
         "The nominal value is the one that a designer uses, and that a factor multiplies. "
         "A distribution is truncated to the values that its input can take. "
         "An interface is bonded unless its shear_spring is listed."
     ]
+    given = study.as_given.items()
+    notes += [f"{k} = {v.formula}, in N, mm and MPa." for k, v in given if isinstance(v, Derived)]
+    if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
+        notes.append(f"Materials: {', '.join(materials)}.")
     if population.values:
         notes.append("A range is over the table of sections.")
     headings = ("input", "distribution", "mean", "median", "COV", "nominal")
     return Table("Layers, traffic and model errors" if whole else "Layers", headings, rows, notes)
 
 
-def _span(name: str, values: Any, units: Units) -> str:
-    low, high = (input_text(name, float(end(values)), units) for end in (np.min, np.max))
+def _span(name: str, values: Any, units: Units, response: str = "") -> str:
+    low, high = (input_text(name, float(end(values)), units, response) for end in (np.min, np.max))
     (start, _, unit), same = low.partition(" "), low == high
     return low if same else f"{start if unit and high.endswith(unit) else low} to {high}"
 
 
-def _family(name: str, variable: rel.Variable, units: Units) -> str:
+def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
     if type(variable).__name__ not in rel.__all__:
         return "from SciPy"
     family = type(variable).__name__.lower()
     if isinstance(variable, rel.Truncated):
-        family += f" {_family(name, variable.variable, units)}"
+        family += f" {_family(variable.variable, span)}"
     if isinstance(variable, rel.Uniform | rel.Triangular | rel.Beta | rel.Truncated):
-        low, high = (_span(name, end, units) for end in (variable.lower, variable.upper))
+        low, high = (span(end) for end in (variable.lower, variable.upper))
         family += f", between {low} and {high}"
     if isinstance(variable, rel.Triangular):
-        family += f", with its peak at {_span(name, variable.mode, units)}"
+        family += f", with its peak at {span(variable.mode)}"
     return family
 
 
 def _axles(study: Study, units: Units, whole: bool) -> Table:
-    def own(axle: Any, key: str) -> str:
-        value = getattr(axle, key) or getattr(study.axle, key)
-        return input_text(key, value, units) if isinstance(value, int | float) else value or ""
+    def text(key: str, value: float | None) -> str:
+        return "" if value is None else input_text(key, value, units)
 
-    def described(axle: Any, grouped: bool) -> list[str]:
-        spacing = own(axle, "spacing") if own(axle, "wheels") == "dual" else ""
-        gap = own(axle, "group_spacing") if grouped else ""
-        return [*(own(axle, key) for key in ("load", "wheels", "pressure")), spacing, gap]
+    def described(axle: AxleClass) -> list[str]:
+        wheels, tyre = axle.wheels or study.axle.wheels, axle.loads(study.axle)[0]
+        spacing = (axle.spacing or study.axle.spacing) if wheels == "dual" else None
+        gap = (axle.group_spacing or study.axle.group_spacing) if axle.group != "single" else None
+        places = (
+            [wheels]
+            if isinstance(wheels, str)
+            else [f"({text('x', x)}, {text('y', y)})" for x, y in wheels]
+        )
+        sizes = {
+            "pressure": tyre.pressure,
+            "radius": tyre.radius,
+            "spacing": spacing,
+            "group_spacing": gap,
+        }
+        return [
+            text("load", axle.load),
+            "; ".join(places),
+            *(text(*item) for item in sizes.items()),
+        ]
 
-    classes = study.traffic.axles if study.traffic and whole else ()
-    rows = [["standard", *described(study.axle, False), ""]]
+    classes = study.traffic.axles if study.traffic else ()
+    rows = [["standard", *described(AxleClass(load=study.axle.load, total=1)), "", ""]]
     rows += [
-        [f"{i}: {axle.group}", *described(axle, axle.group != "single"), number(axle.per_day)]
-        for i, axle in enumerate(classes, 1)
+        [
+            f"{i}: {x.group}",
+            *described(x),
+            text("per_day", x.per_day if whole else None),
+            text("total", x.total if whole else None),
+        ]
+        for i, x in enumerate(classes[:MOST_ROWS], 1)
     ]
-    headings = ["axle", "load", "wheels", "pressure", "wheel spacing", "axle spacing", "a day"]
+    headings = [
+        "axle",
+        "load",
+        "wheels",
+        "pressure",
+        "radius",
+        "wheel spacing",
+        "axle spacing",
+        "a day",
+        "in all",
+    ]
     used = [i for i in range(len(headings)) if any(row[i] for row in rows)]
     notes = ["One end of the axle loads the section."]
     if classes:
-        notes[0] += " A load is the whole group's, and the counts are for the first year."
-    return table("Axles", [headings[i] for i in used], [[r[i] for i in used] for r in rows], notes)
+        notes[0] += " A load is the whole group's, and a count a day is for the first year."
+    cells = [[row[i] for i in used] for row in rows]
+    return table("Axles", [headings[i] for i in used], cells, notes, 1 + len(classes))
 
 
 def _seasons(study: Study) -> Table:
@@ -127,15 +172,15 @@ def _sections(study: Study, units: Units) -> Table:
         )
         return Table("Sections", (), (), [note])
     rows = [
-        [name, *(_cell(key, column[row], units) for key, column in sections.values.items())]
+        [name, *(_cell(key, column[row], units, study) for key, column in sections.values.items())]
         for row, name in enumerate(sections.names)
     ]
     note = "Each value replaces the central value of its input, which keeps its COV."
     return table("Sections", ("section", *sections.values), rows, [note])
 
 
-def _cell(name: str, value: float, units: Units) -> str:
-    return "–" if np.isnan(value) else input_text(name, value, units)
+def _cell(name: str, value: float, units: Units, study: Study) -> str:
+    return "–" if np.isnan(value) else input_text(name, value, units, study.response_of(name))
 
 
 def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:
@@ -146,9 +191,9 @@ def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:
 
 
 def target_settings(study: Study) -> Iterator[tuple[str, str]]:
-    if study.target:
-        levels = study.target.levels(list(study.modes))
-        for mode in ["system"] if study.target.system else study.modes:
+    if study.target and (modes := random_modes(study)):
+        levels = study.target.levels(modes)
+        for mode in [SYSTEM] if study.target.system else modes:
             betas = dict.fromkeys(level.get(mode, max(level.values())) for level in levels)
             yield f"target β for {mode}", ", ".join(map(number, betas))
 

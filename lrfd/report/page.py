@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 import layered
 from lrfd.analyses.result import Result
 from lrfd.display import Units
-from lrfd.engine import limit_states
+from lrfd.engine.modes import case_count
 from lrfd.errors import InputError, one_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter, final_verdict
@@ -81,7 +81,7 @@ def _figures(chapter: Chapter[Any], row: Row) -> list[Picture]:
     study = chapter.study
     network = chapter.histograms() if len(study.sections or ()) >= _NETWORK else ()
     pictures = [picture(*planned) for planned in network]
-    if chapter.slow_figures and limit_states.mechanics_of(study).weights.size > _MOST_CASES:
+    if chapter.slow_figures and case_count(study) > _MOST_CASES:
         why = "With so many seasons and axles they are slow, so they are left to lrfd.plots."
         return [*pictures, Picture("One section", fault=why)]
     return pictures + [picture(*planned) for planned in chapter.figures(row)]

@@ -48,18 +48,14 @@ def table(
 def view_tables(view: View, units: Units) -> Iterator[Table]:
     """The view with its notes, unless it is empty."""
     if not view.rows.empty:
-        yield frame_table(view.title, view.rows, view.columns, units, _notes(view.rows))
+        notes = [*filter(None, [view.footnote]), *_notes(view.rows)]
+        yield frame_table(view.title, view.rows, view.columns, units, notes)
 
 
-def detail_table(
-    view: View, title: str, details: str, units: Units, notes: Sequence[str] = ()
-) -> Table:
+def detail_table(view: View, title: str, details: Sequence[str], units: Units) -> Table:
     """More columns of a view's rows, beside its keys."""
     keys = [name for name in ("section", "mode", "target_beta") if name in view.columns]
-    names = keys + [name for name in details.split() if name in view.rows]
-    detail = frame_table(title, view.rows, names, units, notes)
-    # Each method repeats the same nominal values.
-    return detail._replace(rows=list(dict.fromkeys(map(tuple, detail.rows))))
+    return frame_table(title, view.rows, [*keys, *details], units, ())
 
 
 def failure_table(result: Result) -> Table:
@@ -80,7 +76,7 @@ def _notes(rows: pd.DataFrame) -> list[str]:
     notes = []
     if "bound" in rows and rows["bound"].any():
         notes.append("≥ and ≤ mark a bound: the method can say no more than that.")
-    if rows.filter(regex="^(given_beta|beta_[a-z]+)$").isin([-FAR, FAR]).any(axis=None):
+    if rows.filter(regex="^(given_beta|beta_.+)$").isin([-FAR, FAR]).any(axis=None):
         notes.append(f"A β of ±{FAR:.2f} is a bound: FORM finds no design point nearer than that.")
     for note in rows["note"].unique() if "note" in rows else ():
         own = rows[rows["note"] == note]

@@ -41,3 +41,8 @@ def rows(result, table="rows", **wanted):
     for name, value in wanted.items():
         frame = frame[frame[name] == value]
     return frame.reset_index(drop=True)
+
+
+@cache
+def case(name):
+    return lrfd.load_study(Path(__file__).parent / "cases" / f"{name}.toml")

@@ -163,8 +163,27 @@ def test_life_distribution_is_lognormal(ax):
 
 
 def test_life_without_damage_is_counted_off_the_axis(ax):
-    plots.life_distribution(road(10), samples=200, ax=ax)
+    study = road(10, fatigue=replace(road().fatigue, positions="guide"))
+    plots.life_distribution(study, samples=200, ax=ax)
     assert "100.0% beyond the axis" in drawn(ax, "fatigue").get_label()
+
+
+def test_damage_vs_thickness_needs_nothing_random(ax):
+    study = road(traffic=lrfd.Traffic(esals=ESALS), fatigue=replace(road().fatigue, error=1))
+    plots.damage_vs_thickness(lrfd.design(study), ax=ax)
+    thickness, damage = drawn(ax, "fatigue").get_data()
+    assert damage[-1] == pytest.approx(ESALS / life(thickness[-1]), rel=1e-5)
+    assert drawn(ax, "design").get_ydata() == pytest.approx([1], abs=1e-3)
+    with pytest.raises(lrfd.InputError, match="nothing that fatigue depends on is random"):
+        plots.beta_vs_thickness(study, ax=ax)
+
+
+def test_a_limit_is_drawn_beside_its_response(ax):
+    limit = rel.Lognormal(median=strain(), cov=0.2)
+    plots.life_distribution(road(fatigue=lrfd.FailureMode(limit=limit)), samples=2000, ax=ax)
+    assert drawn(ax, "strain").get_xdata()[0] == pytest.approx(1e6 * strain())
+    exceeded = int(ax.get_title("left").split()[5].replace(",", ""))
+    assert exceeded == pytest.approx(1000, abs=80)
 
 
 def test_cost_vs_reliability(ax):

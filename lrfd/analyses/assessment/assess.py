@@ -12,20 +12,20 @@ from lrfd.analyses.assessment.breakdown import add_breakdown
 from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Estimator
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.result import join
-from lrfd.engine import batches, limit_states
+from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
+from lrfd.engine.doubts import missed_peak, reliability_doubts
+from lrfd.engine.loading import standard_axle
+from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.population import Mask, Population
 from lrfd.errors import one_of
-from lrfd.models.inputs import require_samples, require_seed
+from lrfd.models.inputs import Floats, require_samples, require_seed
 from lrfd.models.study import Study
 
 MAX_SAMPLES = 10**9
 _DETAILED = 50  # the most sections that get the extra tables
-_HARMLESS = {
-    "fatigue": "the bottom of {} is in compression at the nominal inputs: no fatigue damage",
-    "rutting": "the top of {} is not compressed at the nominal inputs: no rutting damage",
-}
+_FIXED = "nothing random acts on it, so it has no reliability: a damage above 1 fails"
 
 
 def assess(
@@ -37,7 +37,9 @@ def assess(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Assessment:
-    """The reliability of each section in each failure mode, and in both as a series system.
+    """The reliability of each section in each failure mode, and in all as a series system.
+
+    A mode that depends on nothing random has a life and a damage, and no beta.
 
     methods: fosm, pem, form, sorm, monte-carlo, importance-sampling or subset-simulation.
     samples: for each section and sampler. For subset simulation, in each level.
@@ -46,7 +48,7 @@ def assess(
     progress: is called with the fraction done.
     """
     population, invalid = batches.valid_sections(study)
-    limit_states.require_reliability(study)
+    require_criteria(study)
     chosen = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     for method in chosen or ("",):
         one_of("method", method, METHODS)
@@ -64,7 +66,7 @@ def assess(
     )
     effort = np.inf if counts else 16 if {"pem", "sorm"} & {*chosen} else 1
     by_batch = batches.run(task, population, effort, executor, progress)
-    warnings = batches.input_warnings(population)
+    warnings = reliability_doubts(population)
     if samples is not None and not counts:
         warnings.append("samples is not used, because no sampling method was asked for")
     return Assessment(*join(study, by_batch, invalid, warnings), seed=seed, samples=counts)
@@ -79,9 +81,12 @@ def _assess_batch(
     progress: Progress | None,
 ) -> Findings:
     findings, study = Findings(), population.study
-    nominal = {mode: _at_nominal(population, mode) for mode in study.modes}
-    harmless = {mode: columns["damage"] == 0 for mode, columns in nominal.items()}
-    estimator = Estimator(population, harmless, samples, seed)
+    damages = {mode: life_and_traffic(population, mode) for mode in study.modes}
+    nominal = {mode: _at_nominal(population, *found) for mode, found in damages.items()}
+    harmless = {mode: actual.harmless for mode, (_, _, actual) in damages.items()}
+    random = {mode: harmless[mode] for mode in random_modes(study)}
+    fixed = {mode: nominal[mode]["damage"] for mode in fixed_modes(study)}
+    estimator = Estimator(population, random, fixed, samples, seed)
     found = {
         method: estimator.estimate(method, batches.stage(progress, done, len(methods)))
         for done, method in enumerate(methods)
@@ -95,32 +100,40 @@ def _assess_batch(
             shared = nominal.get(mode) or _for_system(nominal, found[method])
             columns = {"mode": mode, "method": method, **_probabilities(estimate), **shared}
             columns |= {"main_input": estimate.main_input, "note": note}
-            findings.add("rows", population.rows, columns, ~np.isnan(estimate.beta))
+            known = None if mode in fixed else ~np.isnan(estimate.beta)
+            findings.add("rows", population.rows, columns, known)
+    for _, _, actual in damages.values():
+        findings.warnings += missed_peak(population, actual)
     if detailed:
         add_breakdown(findings, population, estimator.form)
     return findings
 
 
-def _at_nominal(population: Population, mode: str) -> dict[str, Any]:
-    study, values = population.study, population.nominal()
-    life, traffic, actual = life_and_traffic(study, mode, values)
-    plain = limit_states.mechanics_of(study).under(study.axle.loads()).without_seasons()
-    standard = damage(study, mode, values, plain)
-    columns = {
-        "strain": standard.strain[0, 0],
-        "life": np.where(standard.harmless, np.inf, 1 / standard.total),
-        "damage": np.where(actual.harmless, 0.0, traffic / life),
-        "traffic": traffic,
-    }
+def _at_nominal(
+    population: Population, life: Floats, traffic: Floats, actual: Damage
+) -> dict[str, Any]:
+    study, mode, blank = population.study, actual.mode, np.full(len(population), np.nan)
+    quantities = dict.fromkeys(["strain", *(x.quantity for x in study.modes.values())], blank)
+    columns = quantities | dict.fromkeys(["life", "damage", "traffic"], blank)
+    columns |= {"seasonal_life": blank} if study.seasons else {}
+    columns |= {"damage": np.where(actual.harmless, 0.0, actual.total), **actual.place()}
+    if mode.life is None:
+        return columns | {mode.quantity: actual.response}
+    standard = damage(population, mode.name, traffic=standard_axle, seasons=False)
+    columns[mode.quantity], columns["traffic"] = standard.response, traffic
+    columns["life"] = np.where(standard.harmless, np.inf, 1 / standard.total)
     if study.seasons:
         columns["seasonal_life"] = np.where(actual.harmless, np.inf, life)
     return columns
 
 
 def _for_system(nominal: dict[str, dict[str, Any]], found: dict[str, Estimate]) -> dict[str, Any]:
-    """The system shows the strain and life of its weaker mode."""
-    fatigue = ~(found["fatigue"].beta > found["rutting"].beta)
-    return {k: np.where(fatigue, v, nominal["rutting"][k]) for k, v in nominal["fatigue"].items()}
+    """The system shows the response and the life of its weakest mode."""
+    certain = {mode: np.where(x["damage"] > 1, -np.inf, np.inf) for mode, x in nominal.items()}
+    betas = [
+        np.where(np.isnan(found[mode].beta), certain[mode], found[mode].beta) for mode in nominal
+    ]
+    return of_mode(list(nominal.values()), np.argmin(betas, axis=0))
 
 
 def _probabilities(estimate: Estimate) -> dict[str, Any]:
@@ -137,8 +150,16 @@ def _probabilities(estimate: Estimate) -> dict[str, Any]:
 
 
 def _note(findings: Findings, study: Study, mode: str, harmless: Mask | None) -> Any:
+    usual = _FIXED if mode in fixed_modes(study) and random_modes(study) else ""
     if harmless is None or not harmless.any():
-        return ""
-    text = _HARMLESS[mode].format(study.modes[mode].layer)
-    findings.warnings.append(f"{text}. Its beta counts only the chance that scatter changes that")
-    return np.where(harmless, text, "").astype(object)
+        return usual
+    criterion = study.modes[mode]
+    state = "is not compressed" if criterion.response.startswith("comp") else "is in compression"
+    state = "does not sink" if criterion.response == "deflection" else state
+    text = f"{criterion.place} {state} at the nominal inputs: no {mode} damage"
+    findings.warnings.append(
+        f"{text}. Its beta counts only the chance that scatter changes that"
+        if random_inputs(study, mode)
+        else text
+    )
+    return np.where(harmless, text, usual).astype(object)

@@ -1,7 +1,7 @@
 """Each method of `reliability`, applied to every mode of a batch of sections."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,13 @@ from scipy import special
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.batches import Progress, stage
-from lrfd.engine.beta import FAR, Index, form_index, index_by, series_index
+from lrfd.engine.beta import FAR, Index, form_index, index_by
+from lrfd.engine.goals import doomed
 from lrfd.engine.mechanics import STRAINS_HELD
+from lrfd.engine.modes import case_count
 from lrfd.engine.population import Mask, Population
+from lrfd.engine.series import series_index, with_system
+from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 
 # With the default number of samples.
@@ -37,16 +41,26 @@ class Estimate:
 @dataclass
 class Estimator:
     population: Population
-    harmless: Mapping[str, Mask]  # by mode: no damage at the nominal inputs
+    harmless: Mapping[str, Mask]  # by random mode: no damage at the nominal inputs
+    fixed: Mapping[str, Floats]  # the damage of the other modes
     samples: Mapping[str, int]  # by method
     seed: int
 
     def estimate(self, method: str, progress: Progress | None) -> dict[str, Estimate]:
-        if method in SAMPLERS:
-            return self._sample(method, progress)
-        found = {mode: self._approximate(method, mode) for mode in self.harmless}
-        if len(found) == 2:
-            found["system"] = series_index(*found.values())
+        """For each mode in the study's order, and then for their system."""
+        found: dict[str, Estimate] = {}
+        if self.harmless:
+            found = self._sample(method, progress) if method in SAMPLERS else self._planes(method)
+        count = len(self.population)
+        none = Estimate(np.full(count, np.nan), np.zeros(count, bool))
+        estimates = {mode: found.get(mode, none) for mode in self.population.study.modes}
+        if found and len(estimates) > 1:
+            *_, together = found.values()
+            estimates[SYSTEM] = _unless_doomed(together, doomed(self.fixed))
+        return estimates
+
+    def _planes(self, method: str) -> dict[str, Estimate]:
+        found = with_system({mode: self._approximate(method, mode) for mode in self.harmless})
         names = np.array([*self._problem(next(iter(found))).names, None], object)
         return {
             mode: Estimate(
@@ -93,18 +107,18 @@ class Estimator:
     def _sample(self, method: str, progress: Progress | None) -> dict[str, Estimate]:
         """The batch is one section."""
         section = self.population.take(0)
-        problems: dict[str, Any] = {m: limit_states.problem(section, m) for m in self.harmless}
-        if len(problems) == 2:
-            problems["system"] = rel.series(list(problems.values()))
+        problems: dict[str, Any] = limit_states.problems_together(section, list(self.harmless))
+        if len(problems) > 1:
+            problems[SYSTEM] = rel.series(list(problems.values()))
         sampler: Callable[..., Any] = getattr(rel, method.replace("-", "_"))
         options = {
             "samples": self.samples[method],
             "seed": self.seed,
-            "chunk": max(STRAINS_HELD // limit_states.mechanics_of(section.study).weights.size, 16),
+            "chunk": max(STRAINS_HELD // case_count(section.study), 16),
         }
-        if method == "monte-carlo" and "system" in problems:  # one set of samples serves all three
+        if method == "monte-carlo" and SYSTEM in problems:  # one set of samples serves all
             try:
-                both = sampler(problems["system"], progress=progress, **options)
+                both = sampler(problems[SYSTEM], progress=progress, **options)
             except rel.AnalysisError as error:
                 return dict.fromkeys(problems, _failed(error))
             return dict(zip(problems, map(_sampled, (*both.components, both)), strict=True))
@@ -119,11 +133,22 @@ class Estimator:
 
     def _out_of_reach(self, mode: str) -> Estimate | None:
         """A sampler that seeks failures finds none in a mode that cannot fail."""
-        index = self.form.get(mode) or series_index(*self.form.values())
+        index = self.form.get(mode) or series_index(list(self.form.values()))
         if not (index.bound[0] or index.beta[0] > FAR):
             return None
         warning = "failure is out of the sampler's reach, so beta is FORM's"
         return Estimate(index.beta, index.bound, warnings=(warning,))
+
+
+def _unless_doomed(system: Estimate, doomed: Mask | None) -> Estimate:
+    """A road that fails a mode with nothing random fails for certain."""
+    if doomed is None or not doomed.any():
+        return system
+    beta = np.where(doomed, -FAR, system.beta)
+    if system.pf is not None:  # sampled, so the batch is one section
+        return Estimate(beta, doomed)
+    main_input = np.where(doomed, np.array(None), system.main_input)
+    return replace(system, beta=beta, bound=system.bound | doomed, main_input=main_input)
 
 
 def _sampled(result: Any) -> Estimate:

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lrfd.analyses.result import Result
-from lrfd.analyses.views import MOST_SHOWN, View, abridged
+from lrfd.analyses.result import Result, summary_text
+from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope
+from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.models.criteria import SYSTEM
+from lrfd.models.life import QUANTITIES
 
 # Detail is for a study of no more sections than this.
 _FEW_SECTIONS = 2
@@ -16,15 +19,23 @@ _FEW_SECTIONS = 2
 class Assessment(Result):
     """The result of `assess`.
 
-    rows: `section`, `mode`, `method`, `beta`, `pf`, `reliability`; `bound`, true where beta is
-        known only to be at least this far from zero; `pf_low` and `pf_high`, a sampler's 95%
-        interval; at the nominal inputs, `strain` and `life` under the standard axle, Miner's
-        `damage`, and `traffic` in equivalent standard axles; FORM's `main_input`; and a `note`.
-        With seasons, `seasonal_life` is the life in standard axles over all of them.
+    rows: `section`, `mode`, `method`, `beta`, `pf`, `reliability`, which are missing for a mode
+        with nothing random; `bound`, true where beta is known only to be at least this far from
+        zero; `pf_low` and `pf_high`, a sampler's 95% interval; FORM's `main_input`; and a `note`.
+        The mode "system" is the road, which fails if any other does.
+
+        At the nominal inputs: Miner's `damage`; `traffic` in equivalent standard axles; `strain`
+        (or `stress`, or `deflection`) and `life` under the standard axle with no seasonal factors;
+        and with seasons `seasonal_life`, the life that the analysis used. For a limit, the response
+        is the largest of any season and axle, and `damage` is that over the limit.
+
+        Where it is worst: `governing_layer`, `governing_positions` ("guide" or "peak"),
+        `governing_x` and `governing_y`.
 
     A study of up to 50 sections also has these.
 
-    importance: `section`, `mode`, `input`, `importance`, `alpha`, `design_point`, by FORM.
+    importance: `section`, `mode`, `input`, `importance`, `alpha`, `design_point`, by FORM,
+        and the mode's `response`.
     damage: `section`, `mode`, `season`, `axle`, `damage`, `share`, at the nominal inputs.
     years: `section`, `mode`, `year`, `beta`, `reliability`, by FORM, if the traffic has years.
 
@@ -34,11 +45,51 @@ class Assessment(Result):
     seed: int
     samples: Mapping[str, int]
 
-    _SUMMARY = ("section", "mode", "method", "beta", "reliability", "strain", "life", "main_input")
+    _SUMMARY = (
+        *("section", "mode", "method", "beta", "reliability", *QUANTITIES),
+        *("life", "damage", "governing_layer", "main_input"),
+    )
+
+    def _summary(self) -> list[str]:
+        rows = self._as_used().dropna(axis="columns", how="all")
+        if "beta" not in rows:
+            return [summary_text(rows.drop(columns="method"), self._SUMMARY)]
+        return [summary_text(rows, self._SUMMARY), scope(self.study)]
+
+    def _as_used(self) -> pd.DataFrame:
+        """The rows, with the life that the damage came from."""
+        rows = self.to_frame()
+        return rows.assign(life=rows["seasonal_life"]) if self.study.seasons else rows
+
+    def _at_nominal(self, rows: pd.DataFrame) -> View:
+        criteria, footnote = self.study.modes.values(), []
+        if any(criterion.model for criterion in criteria):
+            seasons = ", with no seasonal factors. The life is over all the seasons"
+            footnote += [
+                "Life and traffic are in standard axles. Damage is Miner's sum, and fails above 1.",
+                f"The response is under the standard axle{seasons if self.study.seasons else ''}.",
+            ]
+        if any(criterion.model is None for criterion in criteria):
+            footnote.append(
+                "A limit's damage is the largest response of any season and axle, over the limit."
+            )
+        rows = rows[(rows["mode"] != SYSTEM) & (rows["method"] == rows["method"].iloc[0])]
+        if random_modes(self.study):
+            rows = rows.drop(columns="note")
+        columns = f"section mode {PLACE} strain stress deflection life traffic damage"
+        return abridged(
+            "At the nominal inputs",
+            rows,
+            columns,
+            -rows["damage"],
+            "the most damaged",
+            " ".join(footnote),
+        )
 
     def _views(self) -> Iterator[View]:
-        rows = self.to_frame()
-        if len(rows) > MOST_SHOWN:
+        rows, columns = self._as_used(), "section mode method beta reliability pf pf_low pf_high"
+        network = len(rows) > MOST_SHOWN and random_modes(self.study)
+        if network:
             betas = rows.groupby(["mode", "method"], sort=False, observed=True)["beta"]
             spread = betas.agg(
                 sections="size", beta_min="min", beta_median="median", beta_max="max"
@@ -46,13 +97,14 @@ class Assessment(Result):
             yield abridged(
                 "Network", spread.reset_index(), "mode method " + " ".join(spread.columns)
             )
-        yield abridged(
-            "Reliability",
-            rows,
-            "section mode method beta reliability pf pf_low pf_high strain life main_input",
-            rows["beta"],
-            "the least reliable",
-        )
+            columns += " governing_layer governing_positions strain stress deflection life"
+        if random_modes(self.study):
+            worst, what = rows["beta"], "the least reliable"
+            yield abridged(
+                "Reliability", rows, f"{columns} main_input", worst, what, scope(self.study)
+            )
+        if not network or fixed_modes(self.study):
+            yield self._at_nominal(rows)
         repeated = rows.duplicated(
             ["section", "mode", "method"]
         ).any()  # their parts would be mixed

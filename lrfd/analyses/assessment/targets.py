@@ -5,6 +5,8 @@ import pandas as pd
 from scipy import special
 
 from lrfd.analyses.assessment.result import Assessment
+from lrfd.engine.modes import random_modes
+from lrfd.models.criteria import SYSTEM
 
 
 def against_targets(result: Assessment) -> list[pd.DataFrame]:
@@ -14,11 +16,11 @@ def against_targets(result: Assessment) -> list[pd.DataFrame]:
     95% interval, leaves room on both sides of the target.
     """
     study, rows = result.study, result.to_frame()
-    if study.target is None:
+    if study.target is None or not random_modes(study):
         return []
-    levels = study.target.levels(list(study.modes))
+    levels = study.target.levels(random_modes(study))
     if study.target.system and len(study.modes) > 1:
-        levels = [{"system": max(level.values())} for level in levels]
+        levels = [{SYSTEM: max(level.values())} for level in levels]
     judged = []
     for level in levels:
         own = rows[rows["mode"].isin(list(level))]

@@ -17,17 +17,28 @@ import reliability as rel
 from lrfd.analyses.calibration import fitting
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.result import join
+from lrfd.analyses.views import PLACE
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import Findings, Progress
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage, life_and_traffic
-from lrfd.engine.factored import coverage, group_labels, sides, size_by
-from lrfd.engine.goals import SIZING_EFFORT, UNSIZED, Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.doubts import reliability_doubts
+from lrfd.engine.factored import check_for, coverage, group_labels, sides, size_by
+from lrfd.engine.goals import (
+    SIZING_EFFORT,
+    UNSIZED,
+    Goal,
+    goals_of,
+    layer_to_size,
+    one_mm_thicker,
+    with_thickness,
+)
+from lrfd.engine.modes import random_inputs, require_reliability
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.thickness_search import Sized
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import NOT_NEGATIVE, Floats
+from lrfd.models.inputs import NOT_NEGATIVE, Floats, of_a_layer
 from lrfd.models.study import Study
 
 _SAMPLES = 4000  # around the design point, which gives beta to about 0.01
@@ -50,8 +61,12 @@ def calibrate(
     if invalid:
         first = invalid[min(invalid)]
         raise InputError(f"section {first.section}: {first.reason}")
+    require_reliability(study)
     goals = goals_of(study)
-    warnings = batches.input_warnings(population)
+    warnings = reliability_doubts(population)
+    warnings += [
+        f"{mode} gets no factors, since nothing random acts on it" for mode in goals[0].fixed
+    ]
     if goals[0].system and len(study.modes) > 1:
         warnings.append("factors are calibrated for each mode alone, not for the system's target")
     blanks = list(_blanks(study, population, goals))
@@ -79,9 +94,10 @@ def _blanks(
         keys = np.char.lower(labels)
         firsts = np.sort(np.unique(keys, return_index=True)[1])
         groups = {str(labels[i]): population.take(keys == keys[i]) for i in firsts}
-    for mode in study.modes:
-        model = str(limit_states.model_of(study, mode))
-        common = Factors(check=settings.check, model=model, layer=study.modes[mode].layer)
+    for mode in goals[0].betas:
+        criterion = study.modes[mode]
+        check = check_for(criterion, settings.check)
+        common = Factors(check=check, model=criterion.rule, layer=str(criterion.layer))
         for target in dict.fromkeys(goal.betas[mode] for goal in goals):
             for group, members in groups.items():
                 own: dict[str, Any] = {"mode": mode, "target_beta": target, "group": group}
@@ -151,15 +167,16 @@ class _Job:
         study, layer = population.study, layer_to_size(population.study)
         names = ["phi", "gamma"]
         if self.blank.check == "partial":
-            names += [name for x in study.layers for name in x.inputs() if name in own]
+            names += [name for name in study.inputs if of_a_layer(name) and name in own]
         sections, own, sized = population.take(members), own[members], sized[members]
+        sections = with_thickness(sections, layer, sized["thickness"].to_numpy())
         evidence = fitting.Evidence(
-            with_thickness(sections, layer, sized["thickness"].to_numpy()),
+            sections,
             weights[members],
             {name: own[name].to_numpy() for name in names},
             sized["beta"].to_numpy(),
             sized["beta_per_mm"].to_numpy(),
-            with_thickness(sections, layer, sized["thickness"].to_numpy() + 1),
+            one_mm_thicker(sections, layer),
         )
         return fitting.fit(evidence, self.blank, study.calibration)
 
@@ -195,6 +212,7 @@ class _Job:
             "lrfd_thickness": sized["thickness"],
             "lrfd_beta": sized["beta"],
             "fitted": fitted,
+            **{name: sized[name] for name in PLACE.split()},
         }
         self.findings.add("rows", population.rows, columns, known)
         if thin := int((own["at_minimum"].to_numpy() & known).sum()):
@@ -229,8 +247,8 @@ def _at_size(
     """Sections at their unrounded thickness, with FORM's beta and its slope there."""
     layer = layer_to_size(population.study)
     size = np.nan_to_num(sized.thickness, nan=layer.max)
-    sections, thicker = (with_thickness(population, layer, size + more) for more in (0, 1))
-    index, beyond = (form_index(x, mode) for x in (sections, thicker))
+    sections = with_thickness(population, layer, size)
+    index, beyond = (form_index(x, mode) for x in (sections, one_mm_thicker(sections, layer)))
     slope = beyond.beta - index.beta
     reason = np.where(np.isnan(slope + sized.thickness), UNSIZED, "").astype(object)
     reason[~sized.passes] = f"{unmet} {layer.max:g} mm of {layer.layer}"
@@ -258,22 +276,24 @@ def _design_points(population: Population, blank: Factors) -> pd.DataFrame:
 def _own_factors(population: Population, blank: Factors, point: Any) -> dict[str, Floats]:
     """Design values over nominal ones: γ for the traffic, and φ for all that resists it."""
     study, mode, nominal = population.study, blank.mode, population.nominal()
-    random = limit_states.random_inputs(study, mode)
+    random = random_inputs(study, mode)
     design = nominal | {name: point[name] for name in random}
-    life, _, actual = life_and_traffic(study, mode, nominal)
-    shortening = actual.total / damage(study, mode, design).total
-    phi = {
-        "log-life": np.log(shortening * life) / np.log(life),
-        "life": shortening,
-        "partial": design[f"{mode}.error"] / nominal[f"{mode}.error"],
-    }
-    gamma = limit_states.volume(design) / limit_states.volume(nominal)
+    life, _, actual = life_and_traffic(population, mode, nominal)
+    designed = damage(population, mode, design)
+    gamma = np.broadcast_to(designed.volume / actual.volume, len(population))
+    if blank.check == "partial":  # the layers have factors of their own
+        layers = {name: design[name] for name in random if of_a_layer(name)}
+        actual = damage(population, mode, nominal | layers)
+    phi = gamma * actual.total / designed.total
+    if blank.check == "log-life":
+        phi = np.log(phi * life) / np.log(life)
     # A rate of growth may be zero, and so has no factor of its own.
     factored = [n for n in random if n != "traffic.growth" and np.all(nominal[n] > 0)]
-    return {"phi": phi[blank.check], "gamma": gamma} | {n: design[n] / nominal[n] for n in factored}
+    return {"phi": phi, "gamma": gamma} | {n: design[n] / nominal[n] for n in factored}
 
 
 def _verify(population: Population, factors: Factors) -> pd.DataFrame:
     """Each section at the thickness that the factors give."""
     sized = size_by(population, factors, layer_to_size(population.study))
-    return _at_size(population, factors.mode, sized, "the factors need more than")[2]
+    sections, _, table = _at_size(population, factors.mode, sized, "the factors need more than")
+    return table.assign(**damage(sections, factors.mode).place())

@@ -51,7 +51,7 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
         return sides(evidence.population, factors(values)).margin
 
     values, note = own @ weights, ""
-    if settings.check == "life":  # here φ spans a wide range, and acts through its logarithm
+    if blank.check == "life":  # here φ spans a wide range, and acts through its logarithm
         values[_PHI] = np.exp(np.log(own[_PHI]) @ weights)
     here = sides(evidence.population, factors(values))
     rise = sides(evidence.thicker, factors(values)).margin - here.margin
@@ -62,11 +62,11 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
 
     if settings.fit != "mean":
         free = np.ones(len(values), bool)
-        if settings.check == "partial":
+        if blank.check == "partial":
             free[_PHI] = False  # the model error's factor, which γ would only trade against
-        elif settings.check == "life" or here.traffic.max() < _SEPARABLE * here.traffic.min():
+        elif blank.check == "life" or here.traffic.max() < _SEPARABLE * here.traffic.min():
             free[_GAMMA] = False
-            why = "in this check" if settings.check == "life" else "at one traffic level"
+            why = "in this check" if blank.check == "life" else "at one traffic level"
             note = f"φ and γ cannot be separated {why}, so γ is fixed from the design points"
             note += ", and only adjusted for the rounding of φ" if settings.rounded else ""
         values = _optimise(miss, values, free, _bounds(own), weights, settings.fit)

@@ -16,7 +16,8 @@ class Calibration(Result):
 
     rows: `section`, `mode`, `target_beta`; the section's own `phi`, `gamma` and
         `partial_factors`; `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`,
-        from the recommended factors; and `fitted`, false if a bound on thickness governs.
+        from the recommended factors; `fitted`, false if a bound on thickness governs; and the
+        place that governs there, as for an `Assessment`.
     factors: the fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of
         the fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling
         of the two worst; `sections`, how many were fitted; and a `note`.

@@ -11,15 +11,13 @@ from lrfd import plots
 from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.assessment.targets import against_targets
-from lrfd.analyses.result import views
-from lrfd.engine import limit_states
-from lrfd.engine.mechanics import split
+from lrfd.engine.modes import case_count, fixed_modes, random_inputs, random_modes
+from lrfd.models.inputs import of_a_layer
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter, Verdict, least_row
 from lrfd.report.equations import Equation, beta_equations, damage_equations, system_equation
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import target_settings
-from lrfd.report.tables import Table, detail_table, view_tables
 from lrfd.report.words import Row, Words, method_name
 
 _STRAINS = 1_000_000  # for a figure of samples
@@ -28,14 +26,36 @@ _STRAINS = 1_000_000  # for a figure of samples
 class AssessmentChapter(Chapter[Assessment], of=Assessment):
     title = "Reliability assessment"
     slow_figures = True
-    details = ("At the nominal inputs", "strain life seasonal_life traffic damage")
 
     def verdict(self) -> Verdict:
-        return self._against_targets() if self.study.target else self._without_target()
+        if not random_modes(self.study):
+            return self._by_damage()
+        found = self._against_targets() if self.study.target else self._without_target()
+        if not fixed_modes(self.study):
+            return found
+        fixed = self._by_damage()
+        decisive = fixed if fixed.status == "fail" != found.status else found
+        return decisive._replace(lines=[*fixed.lines, *found.lines])
+
+    def _by_damage(self) -> Verdict:
+        """Of the modes that have nothing random."""
+        words, rows, lines = self.words, self.result.to_frame(), []
+        rows = rows[rows["mode"].isin(fixed_modes(self.study))]
+        for mode, alike in rows.groupby("mode", sort=False, observed=True):
+            row = least_row(alike, -alike["damage"])
+            lead, outcome = "At worst, " * words.many, "fails" if row["damage"] > 1 else "passes"
+            found = f"a damage of {words.text(row, 'damage')}{words.where(row)}"
+            lines.append(f"{lead}{mode} has {found}, in {row['governing_layer']}: it {outcome}.")
+        worst, failed = least_row(rows, -rows["damage"]), rows[rows["damage"] > 1]
+        if len(failed):
+            who = f"{words.share(failed)} have" if words.many else "The section has"
+            return Verdict("fail", f"{who} a damage above 1.", lines, worst)
+        who = "Every" if words.many else "The"
+        return Verdict("pass", f"{who} section has a damage of at most 1.", lines, worst)
 
     def _without_target(self) -> Verdict:
         words = self.words
-        rows = self.result.to_frame()
+        rows = self.result.to_frame().dropna(subset="beta")
         weakest = [least_row(own, own["beta"]) for _, own in rows.groupby("mode", observed=True)]
         weakest.sort(key=lambda row: row["beta"])
         lead = "At worst, " if words.many else ""
@@ -82,78 +102,65 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
 
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from target_settings(self.study)
-        yield "methods", ", ".join(map(method_name, self.result.to_frame()["method"].unique()))
-
-    def tables(self) -> Iterator[Table]:
-        title, details = self.details
-        for view in views(self.result):
-            if "note" not in view.rows:
-                yield from view_tables(view, self.units)
-                continue
-            kept = [name for name in view.columns if name not in details.split()]
-            yield from view_tables(view._replace(columns=kept), self.units)
-            modes = view._replace(rows=view.rows[view.rows["mode"] != "system"])
-            yield detail_table(modes, title, details, self.units, self._explained())
-
-    def _explained(self) -> list[str]:
-        seasons = ", with no seasonal factors. Seasonal life is over all the seasons"
-        return [
-            f"Strain and life are under the standard axle{seasons if self.study.seasons else ''}. "
-            "Traffic is in equivalent standard axles, and damage is Miner's sum, which fails at 1."
-        ]
+        if random_modes(self.study):
+            yield "methods", ", ".join(map(method_name, self.result.to_frame()["method"].unique()))
 
     def histograms(self) -> Iterator[Planned]:
         rows = self.result.to_frame()
         rows = rows[rows["method"] == (method := rows["method"].iloc[0])]
-        caption = f"β of every section by {method_name(method)}. A bound counts at its value."
-        yield caption, self.histogram(rows, "beta", "mode")
+        if random_modes(self.study):
+            caption = f"β of every section by {method_name(method)}. A bound counts at its value."
+            yield caption, self.histogram(rows.dropna(subset="beta"), "beta", "mode")
+        if fixed := fixed_modes(self.study):
+            rows = rows[rows["mode"].isin(fixed)].assign(damage=lambda x: x["damage"].clip(upper=5))
+            caption = "The damage of every section. One above 5 counts as 5."
+            yield caption, self.histogram(rows, "damage", "mode")
 
     def figures(self, row: Row) -> Iterator[Planned]:
-        section = row["section"]
-        study, cases = self.study, limit_states.mechanics_of(self.study).weights.size
+        study, section, cases = self.study, row["section"], case_count(self.study)
 
         @cache
         def detailed() -> Assessment:
-            return (
-                self.result
-                if "damage" in self.result.tables
-                else assess(curves.one_section(study, section))
-            )
+            if "damage" in self.result.tables:
+                return self.result
+            return assess(curves.one_section(study, section))
 
         def draw(plot: Callable[..., Axes], **options: object) -> Callable[..., Axes]:
             return lambda ax: plot(detailed(), section=section, ax=ax, **options)
 
-        yield "The inputs that drive the risk, by FORM.", draw(plots.importance)
-        yield (
-            "What a change of thickness would do, by FORM.",
-            draw(plots.beta_vs_thickness, units=self.units),
-        )
-        if "traffic.years" in study.inputs:
-            yield (
-                "Reliability as the traffic accumulates, by FORM.",
-                draw(plots.reliability_vs_years),
-            )
-        sampling = {
-            "samples": int(np.clip(_STRAINS // cases, 1000, 20_000)),
-            "seed": self.result.seed,
-        }
-        layers, own = {layer.name for layer in study.layers}, self.result.to_frame()
-        own = own[own["section"] == section]
-        for mode in study.modes:
-            if cases > 1 and own.loc[own["mode"] == mode, "damage"].any():
+        if random_modes(study):
+            yield "The inputs that drive the risk, by FORM.", draw(plots.importance)
+            caption = "What a change of thickness would do, by FORM."
+            yield caption, draw(plots.beta_vs_thickness, units=self.units)
+            if "traffic.years" in study.as_given:
+                caption = "Reliability as the traffic accumulates, by FORM."
+                yield caption, draw(plots.reliability_vs_years)
+        if fixed_modes(study):
+            caption = "What a change of thickness would do to the damage."
+            yield caption, draw(plots.damage_vs_thickness, units=self.units)
+        samples = int(np.clip(_STRAINS // cases, 1000, 20_000))
+        sampling = {"samples": samples, "seed": self.result.seed, "units": self.units}
+        rows = self.result.to_frame()
+        rows = rows[rows["section"] == section]
+        for mode, criterion in study.modes.items():
+            if cases > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
                 caption = f"Where the {mode} damage comes from."
                 yield caption, draw(plots.damage_shares, mode=mode, units=self.units)
-            if any(split(name)[0] in layers for name in limit_states.random_inputs(study, mode)):
-                caption = f"The scatter of the strain that governs {mode}."
+            if criterion.model and any(map(of_a_layer, random_inputs(study, mode))):
+                caption = f"The scatter of the {criterion.quantity} that governs {mode}."
                 yield caption, draw(plots.strain_distribution, mode=mode, **sampling)
-            caption = (
-                f"The {mode} life beside the traffic, from samples drawn for this figure alone."
-            )
-            yield caption, draw(plots.life_distribution, mode=mode, **sampling)
+            if random_inputs(study, mode):
+                pair = (
+                    "life beside the traffic"
+                    if criterion.model
+                    else f"limit beside the {criterion.quantity}"
+                )
+                caption = f"The {mode} {pair}, from samples drawn for this figure alone."
+                yield caption, draw(plots.life_distribution, mode=mode, **sampling)
 
     def equations(self) -> Iterator[Equation]:
         yield from damage_equations(self.study)
-        yield from beta_equations(self.result.to_frame()["method"].unique())
+        yield from beta_equations(self.study, self.result.to_frame()["method"].unique())
         yield from system_equation(self.study)
 
 

@@ -45,8 +45,9 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
             ends = [words.text(row, f"beta_{end}") for end in ("min", "max")]
             sampled = [words.text(row, f"sampled_beta_{end}") for end in ("min", "max")]
             lines.append(
-                f"{row['mode']}{group}, for {words.target(row)}: φ = {phi} and γ = {gamma}{partial} "
-                f"give β from {' to '.join(ends)}. Sampled, those two are {' and '.join(sampled)}."
+                f"{row['mode']}{group}, for {words.target(row)}: "
+                f"φ = {phi} and γ = {gamma}{partial} give β from {' to '.join(ends)}. "
+                f"Sampled, those two are {' and '.join(sampled)}."
             )
         fitted = rows[rows["fitted"]]
         miss = (fitted["lrfd_beta"] - fitted["target_beta"]).abs()
@@ -84,8 +85,8 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
     def equations(self) -> Iterator[Equation]:
         settings = self.study.calibration
         yield from damage_equations(self.study)
-        yield from check_equations(self.result.to_frame("factors")["check"].unique())
-        yield from beta_equations(["importance-sampling"])
+        yield from check_equations(self.study, self.result.to_frame("factors")["check"].unique())
+        yield from beta_equations(self.study, ["importance-sampling"])
         rounding = " They are then rounded to two decimals, with γ refitted last."
         yield Equation("Fit", "", _FITS[settings.fit] + rounding * settings.rounded)
         yield SIZING

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
+from lrfd.analyses.views import PLACE
 from lrfd.engine.goals import layer_to_size
 from lrfd.report.chapter import Chapter, Verdict, least_row
 from lrfd.report.equations import Equation, check_equations, damage_equations
@@ -18,7 +19,9 @@ from lrfd.report.words import Row
 
 class CheckChapter(Chapter[Check], of=Check):
     title = "Design check by load and resistance factors"
-    details = ("Before the factors, in standard axles", "life traffic")
+
+    def details(self) -> tuple[str, list[str]]:
+        return "Before the factors, in standard axles", [*PLACE.split(), "life", "traffic"]
 
     def verdict(self) -> Verdict:
         words = self.words
@@ -43,7 +46,9 @@ class CheckChapter(Chapter[Check], of=Check):
         spare = among["thickness"] - among["required_thickness"].astype(float).fillna(math.inf)
         worst = least_row(among, spare)
         if unchecked := [mode for mode in self.study.modes if not rows["mode"].eq(mode).any()]:
-            lines.append(f"{unchecked[0]} is not checked, because there are no factors for it.")
+            lines += [
+                f"{x} is not checked, because there are no factors for it." for x in unchecked
+            ]
         if any("outside the range" in text for text in self.result.warnings):
             lines.append("Some inputs lie outside the range that the factors were calibrated on.")
         if words.many:
@@ -53,10 +58,8 @@ class CheckChapter(Chapter[Check], of=Check):
         if len(failed):
             who = f"{words.share(failed)} fail" if words.many else "The section fails"
             return Verdict("fail", f"{who} the check.", lines, worst)
-        who, what = (
-            "Every" if words.many else "The",
-            f" for {worst['mode']}" if unchecked else "",
-        )
+        who = "Every" if words.many else "The"
+        what = f" for {' and '.join(rows['mode'].unique())}" if unchecked else ""
         return Verdict("pass", f"{who} section passes the check{what}.", lines, worst)
 
     def settings(self) -> Iterator[tuple[str, str]]:
@@ -73,7 +76,7 @@ class CheckChapter(Chapter[Check], of=Check):
 
     def equations(self) -> Iterator[Equation]:
         yield from damage_equations(self.study)
-        yield from check_equations(self.result.to_frame()["check"].unique())
+        yield from check_equations(self.study, self.result.to_frame()["check"].unique())
 
 
 def _partial_factors(rows: pd.DataFrame) -> Iterator[Table]:

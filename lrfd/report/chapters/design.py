@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 
+import pandas as pd
+
 from lrfd import plots
 from lrfd.analyses.columns import number
 from lrfd.analyses.design import Design
 from lrfd.analyses.least_cost import LeastCost
+from lrfd.engine.beta import FAR
 from lrfd.engine.goals import layer_to_size
+from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.models.criteria import SYSTEM
 from lrfd.plots import common
 from lrfd.report.chapter import Chapter, Verdict, least_row
 from lrfd.report.equations import (
@@ -25,7 +30,16 @@ from lrfd.report.words import Row, thicknesses
 class DesignChapter(Chapter[Design | LeastCost], of=Design):
     title = "Thickness design"
     slow_figures = True
-    details = ("Each mode", "exact_thickness thickness beta_fatigue beta_rutting beta_system")
+    sizes: tuple[str, ...] = ("exact_thickness", "thickness")
+
+    def details(self) -> tuple[str, list[str]]:
+        modes = [f"{kind}_{x}" for kind in ("beta", "damage") for x in (*self.study.modes, SYSTEM)]
+        return "Each mode, and where the governing one is worst", [
+            *self.sizes,
+            *modes,
+            "governing_x",
+            "governing_y",
+        ]
 
     def verdict(self) -> Verdict:
         words = self.words
@@ -39,14 +53,20 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             return " and ".join(parts) + (f", at {words.value(row, 'cost')}," if priced else "")
 
         def stated(row: Row) -> str:
-            gives = (
-                f"gives {words.beta(row)} in {row['governing_mode']}, against {words.target(row)}"
-            )
+            mode = row["governing_mode"]
+            if pd.isna(row["beta"]):
+                gives = f"gives a damage of {words.text(row, 'damage')} in {mode}, where 1 fails"
+            else:
+                gives = f"gives {words.beta(row)} in {mode}, against {words.target(row)}"
             return f"{'' if row['passes'] else 'at best, '}{size(row)} {gives}."
 
         rows, key = self.result.to_frame(), "cost" if priced else "thickness"
         failed, passed = rows[~rows["passes"]], rows[rows["passes"]]
-        worst = least_row(failed, failed["beta"]) if len(failed) else least_row(rows, -rows[key])
+        safety = (
+            failed["beta"].fillna(-FAR - failed["damage"]) if "damage" in rows else failed["beta"]
+        )
+        worst = least_row(failed, safety) if len(failed) else least_row(rows, -rows[key])
+        aim = "the target" if random_modes(self.study) else "every criterion"
         if words.many:
             headline = "Every section can be sized to its target."
             which = "worst" if len(failed) else "dearest" if priced else "thickest"
@@ -56,13 +76,14 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
                 lines.append(f"The designs that pass have a {key} of {low} to {high}.")
         else:
             headline = (
-                "Every target can be met." if len(rows) > 1 else f"{size(worst)} meets the target."
+                "Every target can be met." if len(rows) > 1 else f"{size(worst)} meets {aim}."
             )
             lines = [stated(row) for row in rows.to_dict("records")]
             if "optimum" in self.result.tables:
                 best = dict(self.result.to_frame("optimum").iloc[0])
+                cost = words.value(best, "expected_cost")
                 lines.append(
-                    f"With repairs, the least expected cost is {words.value(best, 'expected_cost')}: "
+                    f"With repairs, the least expected cost is {cost}: "
                     f"{size(best)} gives {words.beta(best)}."
                 )
         if len(failed):
@@ -74,7 +95,9 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         return Verdict("pass", headline, lines, worst)
 
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
-        state = f"as designed for β = {common.beta_text(row['target_beta'])}"
+        state = "as designed"
+        if not pd.isna(row["target_beta"]):
+            state += f" for β = {common.beta_text(row['target_beta'])}"
         return thicknesses(row), state if row["passes"] else "at its best, which misses the target"
 
     def settings(self) -> Iterator[tuple[str, str]]:
@@ -88,22 +111,27 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
 
     def figures(self, row: Row) -> Iterator[Planned]:
         section = row["section"]
-        draw = partial(plots.beta_vs_thickness, self.result, section=section, units=self.units)
-        yield "β against thickness, by FORM. A gap is where FORM finds no design point.", draw
+        options = {"section": section, "units": self.units}
+        if random_modes(self.study):
+            caption = "β against thickness, by FORM. A gap is where FORM finds no design point."
+            yield caption, partial(plots.beta_vs_thickness, self.result, **options)
+        if fixed_modes(self.study):
+            caption = "Damage against thickness, at the nominal inputs."
+            yield caption, partial(plots.damage_vs_thickness, self.result, **options)
         if "curve" in self.result.tables:
             draw = partial(plots.cost_vs_reliability, self.result, section=section)
             yield "The cheapest section at each reliability of the system.", draw
 
     def equations(self) -> Iterator[Equation]:
         yield from damage_equations(self.study)
-        yield from beta_equations()
+        yield from beta_equations(self.study)
         yield from system_equation(self.study)
         yield SIZING
 
 
 class LeastCostChapter(DesignChapter, of=LeastCost):
     title = "Least-cost design"
-    details = ("Each mode", "thicknesses beta_fatigue beta_rutting beta_system")
+    sizes = ("thicknesses",)
 
     def settings(self) -> Iterator[tuple[str, str]]:
         study = self.study

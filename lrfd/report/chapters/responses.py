@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 
 import layered
 from lrfd.analyses.columns import column
-from lrfd.analyses.responses import Responses
-from lrfd.engine import limit_states
+from lrfd.analyses.responses import STANDARD, Responses, with_usual_responses
+from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter, Verdict, least_row
-from lrfd.report.equations import STRAINS, Equation
+from lrfd.report.equations import Equation, response_text
 from lrfd.report.figures import Planned
 from lrfd.report.words import Row
 
@@ -20,24 +20,22 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
     uses_traffic = False
 
     def verdict(self) -> Verdict:
-        words = self.words
-        study, rows, lines = self.study, self.result.to_frame().dropna(axis="columns"), []
-        upper, lower = (
-            study.layers[i].name for i in limit_states.mechanics_of(study).critical_layers
+        words, rows, lines = self.words, self.result.to_frame("critical"), []
+        rows = rows[rows["axle"] == STANDARD]
+        usual = with_usual_responses(self.study)[1].values()
+        for mode in dict.fromkeys([*usual, *self.study.modes]):
+            alike = rows[rows["mode"] == mode]
+            response = alike["response"].iloc[0]
+            row = least_row(alike, -alike[quantity := quantity_of(response)])
+            what = f"{response.replace('-', ' ')} at {PLACES[response].format(row['layer'])}"
+            verb = "reaches" if len(self.result.to_frame()) > 1 else "is"
+            where = words.where(row) + (f" ({row['season']})" if self.study.seasons else "")
+            lines.append(f"The {what} {verb} {words.value(row, quantity)}{where}.")
+        lines.append(
+            "All are under the standard axle, at the nominal inputs. Nothing passes or fails."
         )
-        for name, what in (
-            ("tensile_strain", f"tensile strain at the bottom of {upper}"),
-            ("compressive_strain", f"compressive strain at the top of {lower}"),
-            ("deflection", "deflection"),
-        ):
-            if name in rows:
-                row, verb = least_row(rows, -rows[name]), "reaches" if len(rows) > 1 else "is"
-                where = words.where(row) + (f" ({row['season']})" if study.seasons else "")
-                lines.append(f"The {what} {verb} {words.value(row, name)}{where}.")
-        last = "All are under the standard axle, at the nominal inputs. Nothing passes or fails."
-        return Verdict(
-            "result", lines[0], [*lines[1:], last], least_row(rows, -rows["tensile_strain"])
-        )
+        rows = self.result.to_frame()
+        return Verdict("result", lines[0], lines[1:], least_row(rows, -rows["tensile_strain"]))
 
     def histograms(self) -> Iterator[Planned]:
         for name in ("tensile_strain", "compressive_strain"):
@@ -72,9 +70,5 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
         yield f"The deflection basin{where}.", draw(layered.plots.basin)
 
     def equations(self) -> Iterator[Equation]:
-        layers = limit_states.mechanics_of(self.study).critical_layers
-        for name, mode, i in zip(("Tensile", "Compressive"), STRAINS, layers, strict=True):
-            layer = self.study.layers[i].name
-            yield Equation(f"{name} strain", "", f"It is {STRAINS[mode]} {layer}.")
-        note = "It is the surface's, under a wheel or midway between two, whichever is greater."
-        yield Equation("Deflection", "", note)
+        for name, criterion in with_usual_responses(self.study)[0].modes.items():
+            yield Equation(name, "", response_text(criterion))

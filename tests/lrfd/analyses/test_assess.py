@@ -161,6 +161,7 @@ def test_own_formula_on_a_named_layer():
 
 def over_cement(cov):
     return fixed_road(
+        fatigue=replace(fixed_road().fatigue, layer="asphalt", positions="guide"),
         layers=[
             lrfd.Layer("asphalt", modulus=rel.Lognormal(1500, cov=cov), poisson=0.35, thickness=40),
             lrfd.Layer("cement", modulus=rel.Lognormal(9000, cov=cov), poisson=0.2, thickness=200),
@@ -232,7 +233,7 @@ def test_respond():
         (lambda: lrfd.assess(fixed_road(), samples=10**12), "samples"),
         (lambda: lrfd.design(fixed_road()), "target is missing"),
         (
-            lambda: lrfd.assess(
+            lambda: lrfd.calibrate(
                 fixed_road(traffic=lrfd.Traffic(esals=1e6), fatigue=lrfd.FailureMode("kim"))
             ),
             "nothing that fatigue depends on is random",

@@ -75,7 +75,10 @@ def test_every_thicker_layer_also_passes(seed):
 
 
 def test_a_thin_surfacing_is_mentioned():
+    """It is barely in tension under the wheel's centre, but `auto` looks near the rim too."""
     study = replace(example("kim"), sections=None, target=lrfd.Target(2))
+    assert rows(lrfd.design(study)).thin_thickness[0] is None
+    study = replace(study, fatigue=replace(study.fatigue, positions="guide"))
     result = lrfd.design(study)
     thin = rows(result).thin_thickness[0]
     assert thin < 30

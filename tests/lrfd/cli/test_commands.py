@@ -46,13 +46,22 @@ def test_example_lists_writes_and_never_overwrites(command):
 @pytest.mark.parametrize("name", examples.titles())
 def test_every_example_runs_under_every_command(command, name):
     command(f"example {name}")
-    for line, said in [
-        ("respond", "tensile"),
-        ("assess", "Reliability"),
-        ("design", "all pass"),
-        ("calibrate --save factors.json", "Recommended factors"),
-        ("check --factors factors.json", "resistance"),
-    ]:
+    for line, said in (
+        [
+            ("respond", "tensile"),
+            ("assess", "Reliability"),
+            ("design", "all pass"),
+            ("calibrate --save factors.json", "Recommended factors"),
+            ("check --factors factors.json", "resistance"),
+        ]
+        if name != "cemented"
+        else [  # it has nothing random
+            ("respond", "base cracking"),
+            ("assess", "damage"),
+            ("design", "all pass"),
+            ("check --phi 1 --gamma 1.2 --check life --mode Base-Cracking", "resistance"),
+        ]
+    ):
         ran = command(f"{line} {name}.toml --csv out.csv")
         assert ran.status == (1 if "FAIL" in ran.out else 0), ran.err
         assert said in ran.out

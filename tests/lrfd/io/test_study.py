@@ -42,6 +42,7 @@ def test_format_1_reads_as_it_always_has():
     assert study.seasons == (lrfd.Season("dry", 40), lrfd.Season("wet", 12, {"subgrade": 0.6}))
     assert vars(study.axle) == pytest.approx(
         {"load": 80e3, "pressure": 0.7, "wheels": "dual", "spacing": 310, "group_spacing": 1400}
+        | {"radius": None}
     )
     traffic = study.traffic
     assert traffic.axles == (
@@ -66,6 +67,29 @@ def test_format_1_reads_as_it_always_has():
     }
     assert study.factors == lrfd.load_factors(FORMAT_1 / "factors.json")
     assert study.warnings == ()
+
+
+def test_the_keys_of_criteria_read_as_they_always_have():
+    study = lrfd.load_study(FORMAT_1.with_name("format1-criteria") / "study.toml")
+    assert [x.material for x in study.layers] == ["asphalt", "cemented", "granular", "soil"]
+    assert study.layers[2].modulus == lrfd.Derived("2.5 * subgrade.modulus", cov=0.1)
+    assert (study.axle.radius, study.axle.wheels) == (125, ((-190.5, 0), (190.5, 0)))
+    assert study.traffic.axles == (
+        lrfd.AxleClass(load=100e3, per_day=300),
+        lrfd.AxleClass(load=320e3, total=2e6, group="quad", radius=105),
+    )
+    assert (study.fatigue.positions, study.fatigue.pressure) == ("peak", 0.6)
+    assert study.rutting.limit == 300e-6
+    cracking, sag = study.criteria
+    assert (cracking.layer, cracking.response) == ("lean base", "tensile-stress")
+    assert (cracking.positions, cracking.model.modulus_unit) == ("guide", "psi")
+    assert sag.limit.variable.mean == pytest.approx(0.635)
+    assert study.target.modes == {"base cracking": lrfd.Target(2)}
+    assert study.factors == (lrfd.Factors(mode="base cracking", check="life", phi=0.4, gamma=1.2),)
+    limits = {name: column.tolist() for name, column in study.sections.values.items()}
+    assert limits == {"rutting.limit": [250e-6, 350e-6], "sag.limit": [0.5, 0.7]}
+    assert study.warnings == ()
+    assert lrfd.assess(study).ok
 
 
 @pytest.mark.parametrize("name", examples.titles())

@@ -267,3 +267,20 @@ def test_in_a_browser(tmp_path):
     assert all(seen["images"])
     assert seen["verdictBottom"] < 900
     assert seen["overflow"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "analysis", "said"),
+    [
+        ("cemented", lrfd.respond, "tensile strain at the bottom of base is 69.6 µε"),
+        ("cemented", lrfd.assess, "PASS The section has a damage of at most 1"),
+        ("cemented", lrfd.design, "160.0 mm of base meets every criterion"),
+        ("perpetual", lrfd.assess, "FAIL The section misses the target"),
+        ("perpetual", lrfd.design, "in endurance, against a target of 1.28"),
+        ("perpetual", lrfd.calibrate, "Subgrade strain, for a target of 1.28"),
+    ],
+)
+def test_every_kind_of_criterion_has_its_verdict_and_figures(name, analysis, said):
+    page = render_report(analysis(example(name)))
+    assert said in part(page, "verdict")
+    assert "could not be drawn" not in page

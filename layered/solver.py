@@ -1,0 +1,166 @@
+"""The largest of any responses, and their exact derivatives, from one pass of the kernel."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Literal, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layered import accuracy, rules
+from layered.checks import Floats
+from layered.errors import InputError
+from layered.loads import Load, LoadCase
+from layered.probes import Probe, packed_probes
+from layered.structure import PROPERTIES, Structure, pack, pack_array
+from layered.sweep import Input, Mask, Solved, Sweep
+
+Loads = Load | Sequence[Load] | Sequence[LoadCase]
+
+
+class CriticalResponses:
+    """Each array has the shape (probe, ...): then that of the batch, and of any load cases.
+
+    values: the largest of each probe's response, in mm and MPa.
+    derivatives: of the values, by input, such as ("thickness", 0).
+    """
+
+    def __init__(self, sweep: Sweep, solved: Solved, shape: tuple[int, ...]) -> None:
+        shape = (len(sweep.probes), *shape)
+        self.values: Floats = solved.values.reshape(shape)
+        slopes = solved.slopes.reshape(len(sweep.inputs), *shape)
+        self.derivatives: Mapping[Input, Floats] = dict(zip(sweep.inputs, slopes, strict=True))
+        self._fixed, self._where, self._places = (
+            sweep.geometry.positions,
+            solved.where,
+            solved.places,
+        )
+
+    @property
+    def positions(self) -> Floats:
+        """(probe, ..., 2): the x and y of each value. Of mirror images, one."""
+        places = self._fixed.take(self._where, axis=0, mode="clip")
+        if self._places.size:
+            places = np.where(np.isnan(self._places), places, self._places)
+        return places.reshape(*self.values.shape, 2)
+
+    def __repr__(self) -> str:
+        return f"Critical responses: {np.array2string(self.values, precision=4, threshold=24)}"
+
+
+def critical_responses(
+    structure: Structure,
+    loads: Loads,
+    probes: Sequence[Probe],
+    *,
+    positions: ArrayLike | Literal["peak"] | None = None,
+    derivatives: bool | Sequence[Input] = False,
+    workers: int | None = None,
+) -> CriticalResponses:
+    """The largest value of each probe's response, in each section of a batch.
+
+    loads: loads that act together, or a list of `LoadCase`, which share the layers' solution.
+    probes: what to measure, such as [Probe("tensile-stress", 2), Probe("deflection")].
+    positions: a list of (x, y), or "peak" to search the whole plane. By default, under each wheel
+        and midway between neighbours.
+    derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
+        A spring has one unless it is bonded or frictionless.
+    workers: threads over the batch. All cores by default.
+    """
+    search = isinstance(positions, str) and positions == "peak"
+    sweep, axis = _sweep(structure, loads, probes, None if search else positions, derivatives)
+    size = math.prod(structure.shape)
+    peaks = np.broadcast_to(True, (size, len(sweep.probes))) if search else None
+    solved = sweep.run(size, partial(pack, structure), peaks, workers)
+    accuracy.warn(solved.doubts)
+    return CriticalResponses(sweep, solved, structure.shape + axis)
+
+
+class Solver:
+    """`critical_responses`, prepared once and then called with plain arrays, for your own loops.
+
+    like: a structure with the number of layers, the rigid base and the wall of every section.
+        Of its values, only the springs are used: to tell which have a derivative.
+    loads, probes, derivatives: as for `critical_responses`.
+    """
+
+    def __init__(
+        self,
+        like: Structure,
+        loads: Loads,
+        probes: Sequence[Probe],
+        *,
+        derivatives: bool | Sequence[Input] = False,
+    ) -> None:
+        self._sweep, self._axis = _sweep(like, loads, probes, None, derivatives)
+
+    def __call__(
+        self, sections: ArrayLike, *, peak: ArrayLike = False, workers: int | None = None
+    ) -> CriticalResponses:
+        """Solve sections[..., layer, (modulus, poisson, thickness, shear_spring)].
+
+        A half-space's thickness and spring are not read, and a bonded spring is infinite.
+        peak: whether to search the whole plane. It broadcasts to the shape (..., probe).
+        """
+        sweep = self._sweep
+        packed, shape = pack_array(sweep.structure, sections)
+        peaks = _peaks(peak, shape, len(sweep.probes))
+        solved = sweep.run(len(packed), packed.__getitem__, peaks, workers)
+        accuracy.warn(solved.doubts)
+        return CriticalResponses(sweep, solved, shape + self._axis)
+
+
+def _peaks(peak: ArrayLike, shape: tuple[int, ...], probes: int) -> Mask | None:
+    if peak is False or not np.count_nonzero(peak):
+        return None
+    try:
+        return np.broadcast_to(np.asarray(peak, bool), (*shape, probes)).reshape(-1, probes)
+    except ValueError:
+        raise InputError(
+            f"peak has shape {np.shape(peak)}, but must broadcast to {(*shape, probes)}"
+        ) from None
+
+
+def _sweep(
+    structure: Structure,
+    loads: Loads,
+    probes: Sequence[Probe],
+    positions: ArrayLike | None,
+    derivatives: bool | Sequence[Input],
+) -> tuple[Sweep, tuple[int, ...]]:
+    """Also returns the axis that load cases add to the result."""
+    packed, inputs = packed_probes(structure, probes), _inputs(structure, derivatives)
+    cases, axis = _cases(loads, positions)
+    return Sweep(structure, packed, inputs, rules.geometry(cases, structure.wall_radius)), axis
+
+
+def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]:
+    if not wanted:
+        return []
+    known = [
+        (name, i)
+        for name in PROPERTIES
+        for i, layer in enumerate(structure.layers)
+        if (value := getattr(layer, name)) is not None
+        # At a spring of zero, the slope is infinite.
+        and (name != "shear_spring" or (np.any(value != math.inf) and np.all(value > 0)))
+    ]
+    if wanted is True:
+        return known
+    listed = list(wanted)
+    for item in listed:
+        if item not in known:
+            raise InputError(f"derivatives has {item!r}, but the inputs with one are {known}")
+    return list(dict.fromkeys(listed))
+
+
+def _cases(
+    loads: Loads, positions: ArrayLike | None
+) -> tuple[tuple[LoadCase, ...], tuple[int, ...]]:
+    """The load cases, and their axis."""
+    if not (isinstance(loads, list | tuple) and any(isinstance(x, LoadCase) for x in loads)):
+        return (LoadCase(cast(Sequence[Load], loads), positions),), ()
+    if positions is not None or not all(isinstance(case, LoadCase) for case in loads):
+        raise InputError("with load cases, put every load and position inside a LoadCase")
+    return tuple(loads), (len(loads),)

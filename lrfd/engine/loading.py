@@ -1,0 +1,129 @@
+"""A study's traffic, as load cases and the number of times that each is applied."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import sympy
+from scipy import special
+
+import layered
+import reliability as rel
+from lrfd.engine.inputs import Values, evaluate
+from lrfd.models.axles import Axle, AxleClass, applications
+from lrfd.models.inputs import Floats
+from lrfd.models.study import Study
+
+AGE = "traffic.age"  # the part of the design period that has passed
+_FEW = 12  # axle classes, which need no stand-ins
+_SIXTHS = np.array([1, 3, 5]) / 6
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Each field has one item for each distinct axle of each class."""
+
+    cases: tuple[layered.LoadCase, ...]
+    counts: tuple[float, ...]  # a day, in all, or for each standard axle
+    daily: tuple[bool, ...]  # whether the count is for a day
+    classes: tuple[int, ...]
+    axles: tuple[tuple[int, ...], ...]  # the places in its group that a case stands for
+    counted: bool  # whether the study's traffic multiplies the counts
+
+    def applications(self, values: Values) -> Floats:
+        """(case, section), over the design period."""
+        counts = np.array(self.counts)[:, None]
+        if not self.counted:
+            return counts
+        names = tuple(name for name in values if name.startswith("traffic."))
+        volumes = {x: np.ravel(evaluate(_volume(names, x), values)) for x in set(self.daily)}
+        return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
+
+
+def standard_axle(study: Study, pressure: float | None = None) -> Loading:
+    """One pass of it."""
+    return _loading(study.axle, (AxleClass(load=study.axle.load, total=1),), pressure, False)
+
+
+def all_traffic(study: Study, pressure: float | None = None) -> Loading:
+    if study.traffic and study.traffic.axles:
+        return _loading(study.axle, tuple(study.traffic.axles), pressure, True)
+    return replace(standard_axle(study, pressure), counted=study.traffic is not None)
+
+
+def typical_traffic(study: Study, pressure: float | None = None) -> Loading:
+    """A few classes that stand for a long spectrum, by the fourth power of their loads."""
+    if not study.traffic or len(study.traffic.axles) <= _FEW:
+        return all_traffic(study, pressure)
+    kinds: dict[object, list[AxleClass]] = {}
+    for axle in sorted(study.traffic.axles, key=lambda axle: axle.load):
+        if axle.count:
+            kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(axle)
+    chosen = tuple(axle for kind in kinds.values() for axle in _stand_ins(kind))
+    return _loading(study.axle, chosen, pressure, True)
+
+
+def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
+    """Three of one kind, by rising load, that each take a third of its wear."""
+    wear = np.cumsum([axle.count * axle.load**4 for axle in classes])
+    picked = [classes[i] for i in np.searchsorted(wear, _SIXTHS * wear[-1])]
+    counts = [wear[-1] / 3 / axle.load**4 for axle in picked]
+    return [
+        replace(axle, per_day=count) if axle.total is None else replace(axle, total=count)
+        for axle, count in zip(picked, counts, strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def _loading(
+    standard: Axle, classes: tuple[AxleClass, ...], pressure: float | None, counted: bool
+) -> Loading:
+    rows = [
+        (case, len(axles) * axle.count, axle.total is None, index, axles)
+        for index, axle in enumerate(classes)
+        for case, axles in applications(axle.loads(standard, pressure))
+    ]
+    cases, counts, daily, indices, axles = zip(*rows, strict=True)
+    return Loading(cases, counts, daily, indices, axles, counted)
+
+
+def class_names(study: Study) -> list[str]:
+    """As a result's tables give them."""
+    spectrum = study.traffic.axles if study.traffic else ()
+    return [f"{i}: {a.load / 1000:.6g} kN {a.group}" for i, a in enumerate(spectrum, 1)]
+
+
+def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:
+    small = np.abs(x) < 1e-4
+    safe = np.where(small, 1.0, x)
+    return np.log(special.exprel(x)), [
+        np.where(small, 0.5 + x / 12, -1 / np.expm1(-safe) - 1 / safe)
+    ]
+
+
+# ln((exp(x) - 1) / x), which SymPy would leave undefined at zero growth.
+_log_exprel = rel.external_function(
+    "log_exprel", lambda x: np.log(special.exprel(x)), _log_exprel_and_slope
+)
+
+
+def log_volume(inputs: Values, daily: bool) -> sympy.Expr:
+    """ln of what multiplies a count: the ESALs, or the days at the first year's rate."""
+    given = {k.removeprefix("traffic."): v for k, v in inputs.items() if k.startswith("traffic.")}
+    volume = sum(sympy.log(given[factor]) for factor in ("error", "direction", "lane"))
+
+    def grown(years: sympy.Expr) -> sympy.Expr:  # ln(((1 + r)^years - 1) / r)
+        rate = sympy.log(1 + given["growth"])
+        return sympy.log(years) + _log_exprel(years * rate) - _log_exprel(rate)
+
+    if daily:
+        return volume + np.log(365) + grown(given["years"] * given.get("age", 1))
+    if "age" in given:
+        volume += grown(given["years"] * given["age"]) - grown(given["years"])
+    return volume + sympy.log(given.get("esals", 1))
+
+
+@lru_cache(maxsize=32)
+def _volume(names: tuple[str, ...], daily: bool) -> sympy.Expr:
+    return sympy.exp(log_volume({name: sympy.Symbol(name) for name in names}, daily))

@@ -1,0 +1,65 @@
+"""In which layers, and at which positions, a criterion looks in each section.
+
+It is settled once, at the section's central inputs. A choice made anew for each sample would put
+steps in the limit state.
+"""
+
+import numpy as np
+
+from lrfd.engine.inputs import Values
+from lrfd.engine.loading import all_traffic, typical_traffic
+from lrfd.engine.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
+from lrfd.engine.modes import Mode, Traffic, mode_of
+from lrfd.engine.population import Mask, Population
+from lrfd.models.criteria import Criterion
+from lrfd.models.inputs import Floats
+from lrfd.models.pavement import asphalt_layers
+
+PEAK_MARGIN = 0.05
+
+
+def positions_of(criterion: Criterion) -> str:
+    return criterion.positions or getattr(criterion.model, "positions", "auto")
+
+
+def placed(
+    population: Population, name: str, traffic: Traffic = all_traffic
+) -> tuple[Mode, Values]:
+    """The mode, and the values of its switches."""
+    if name not in population.placements:
+        population.placements[name] = _choose(population, name)
+    chosen = population.placements[name]
+    mode = mode_of(population.study, name, tuple(chosen), traffic)
+    return mode, {mode.switch(layer): switch for layer, switch in chosen.items()}
+
+
+def _choose(population: Population, name: str) -> dict[str, Floats]:
+    criterion = population.study.modes[name]
+    used = {str(criterion.layer): True}
+    if criterion.under_all_asphalt:
+        used = asphalt_layers(population.study.layers, population.central)
+    at_peak = np.full((len(used), len(population)), positions_of(criterion) == "peak")
+    if positions_of(criterion) == "auto":
+        at_peak = peak_is_higher(population, name, tuple(used))
+    return {
+        layer: np.where(sections, np.where(peak, AT_PEAK, AT_GUIDE_POSITIONS), UNUSED)
+        for (layer, sections), peak in zip(used.items(), at_peak, strict=True)
+    }
+
+
+def peak_is_higher(population: Population, name: str, layers: tuple[str, ...]) -> Mask:
+    """(layer, section): whether the peaks do more damage than the guide's responses and 5% more.
+
+    So each season and axle counts as much as it matters.
+    """
+    mode = mode_of(population.study, name, layers, typical_traffic)
+    inputs = mode.rules.values(population.centrals())
+    peaks, guide = (
+        mode.read(inputs | {mode.switch(layer): switch for layer in layers})[0]
+        for switch in (AT_PEAK, AT_GUIDE_POSITIONS)
+    )
+    raised = {quantity: x + PEAK_MARGIN * np.abs(x) for quantity, x in guide.items()}
+    by_peaks, by_guide = (mode.total(mode.parts(inputs, x)) for x in (peaks, raised))
+    # A life that has levelled off, at a cap or an endurance limit, leaves it to the responses.
+    higher = peaks[mode.quantity].max(axis=(1, 2)) > raised[mode.quantity].max(axis=(1, 2))
+    return np.asarray(np.where(by_peaks == by_guide, higher, by_peaks > by_guide))

@@ -1,0 +1,178 @@
+"""Axles and their groups, as the wheels that load the road."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+import layered
+from lrfd.errors import InputError, one_of
+from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE
+
+AXLES_IN = {"single": 1, "tandem": 2, "tridem": 3, "quad": 4}
+Wheels = Literal["single", "dual"] | Sequence[tuple[float, float]]
+_MOST_WHEELS = 64
+
+
+class Application(NamedTuple):
+    """One axle of a group, under all the group's wheels. It stands for its mirror image too."""
+
+    case: layered.LoadCase
+    axles: tuple[int, ...]  # their places in the group, from 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Axle:
+    """The standard axle, in N, MPa and mm. One end of it loads the section.
+
+    load: on both ends together.
+    pressure, radius: of a tyre's contact. Give one of them.
+    wheels: "single", "dual", or the (x, y) of each wheel at one end, with y along the road.
+    spacing: between the centres of dual wheels.
+    group_spacing: between the axles of a group.
+    """
+
+    load: float
+    pressure: float | None = None
+    radius: float | None = None
+    wheels: Wheels = "single"
+    spacing: float | None = None
+    group_spacing: float | None = None
+
+    def __post_init__(self) -> None:
+        vars(self)["wheels"] = _checked_wheels("axle.wheels", self.wheels)
+        POSITIVE.require("axle.load", self.load)
+        for name in ("pressure", "radius", "spacing", "group_spacing"):
+            if getattr(self, name) is not None:
+                POSITIVE.require(f"axle.{name}", getattr(self, name))
+        if self.pressure is None and self.radius is None:
+            raise InputError("axle.pressure is missing: give it, or the radius of a tyre's contact")
+        if self.pressure is not None and self.radius is not None:
+            raise InputError(
+                "axle has both pressure and radius: give one, since the load sets the other"
+            )
+        if self.wheels == "dual" and self.spacing is None:
+            raise InputError("axle.spacing is missing: dual wheels need the distance between them")
+
+    def loads(self) -> list[layered.Load]:
+        """The wheels of one end."""
+        if isinstance(self.wheels, str):
+            half = (self.spacing or 0) / 2
+            places = [(-half, 0.0), (half, 0.0)] if self.wheels == "dual" else [(0.0, 0.0)]
+        else:
+            places = list(self.wheels)
+        force = self.load / 2 / len(places)
+        return [layered.Load(force, self.pressure, radius=self.radius, x=x, y=y) for x, y in places]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AxleClass:
+    """One line of an axle-load spectrum. What it leaves out is as on the standard axle.
+
+    load: of the whole group, in N.
+    per_day: groups a day, in the first year.
+    total: groups over the whole design period, in place of `per_day`.
+    wheels: a list that has wheels at several y is the whole group, and each y is an axle.
+    """
+
+    load: float
+    per_day: float | None = None
+    total: float | None = None
+    group: Literal["single", "tandem", "tridem", "quad"] = "single"
+    wheels: Wheels | None = None
+    pressure: float | None = None
+    radius: float | None = None
+    spacing: float | None = None
+    group_spacing: float | None = None
+
+    def __post_init__(self) -> None:
+        POSITIVE.require("an axle class's load", self.load)
+        if (self.per_day is None) == (self.total is None):
+            raise InputError("an axle class must have either per_day or total, and not both")
+        key = "per_day" if self.total is None else "total"
+        NOT_NEGATIVE.require(f"an axle class's {key}", getattr(self, key))
+        one_of("an axle class's group", self.group, AXLES_IN)
+        if self.wheels is not None:
+            vars(self)["wheels"] = _checked_wheels("an axle class's wheels", self.wheels)
+
+    @property
+    def count(self) -> float:
+        return self.per_day or self.total or 0.0
+
+    def loads(self, standard: Axle, pressure: float | None = None) -> list[layered.Load]:
+        """The wheels of one end of the group. A `pressure` replaces that of every tyre."""
+        keys = ("wheels", "spacing", "group_spacing")
+        changes = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+        if self.pressure is not None or self.radius is not None:
+            changes |= {"pressure": self.pressure, "radius": self.radius}
+        axle = replace(standard, load=self.load, **changes)
+        if pressure is not None:
+            axle = replace(axle, pressure=pressure, radius=None)
+        count = AXLES_IN[self.group]
+        if count == 1:
+            return axle.loads()
+        wheels = replace(axle, load=self.load / count).loads()
+        if (listed := len(_axles(wheels))) == count:
+            return axle.loads()
+        if listed > 1:
+            raise InputError(
+                f"the wheels of a {self.group} are listed on {listed} axles, not {count}"
+            )
+        if axle.group_spacing is None:
+            raise InputError(f"axle.group_spacing is missing: a {self.group} needs it")
+        shifts = axle.group_spacing * (np.arange(count) - (count - 1) / 2)
+        return [replace(wheel, y=wheel.y + shift) for shift in shifts.tolist() for wheel in wheels]
+
+
+def applications(loads: Sequence[layered.Load]) -> list[Application]:
+    """Each axle is one application. Its stretch of road reaches halfway to the next."""
+    axles = _axles(loads)
+    if len(axles) == 1:
+        return [Application(layered.LoadCase(loads), (1,))]
+    ends = [-math.inf, *((a[-1].y + b[0].y) / 2 for a, b in pairwise(axles)), math.inf]
+    middle = (axles[0][0].y + axles[-1][-1].y) / 2
+    ahead, behind = ({(w.x, round(way * (w.y - middle), 6)) for w in loads} for way in (1, -1))
+    found = []
+    for i in range(len(axles) // 2 if ahead == behind else 0, len(axles)):
+        case = layered.LoadCase(
+            loads, layered.LoadCase(axles[i]).places(), y_range=(ends[i], ends[i + 1])
+        )
+        places = {i + 1, len(axles) - i} if ahead == behind else {i + 1}
+        found.append(Application(case, tuple(sorted(places))))
+    return found
+
+
+def _axles(loads: Sequence[layered.Load]) -> list[list[layered.Load]]:
+    """The wheels by axle, along the road. Those within a radius of each other share one."""
+    axles: list[list[layered.Load]] = []
+    for wheel in sorted(loads, key=lambda wheel: wheel.y):
+        if not axles or wheel.y - axles[-1][-1].y > wheel.radius:
+            axles.append([])
+        axles[-1].append(wheel)
+    return axles
+
+
+def _checked_wheels(field: str, wheels: object) -> Wheels:
+    if isinstance(wheels, str):
+        one_of(field, wheels, ("single", "dual"))
+        return "dual" if wheels == "dual" else "single"
+    listed = (
+        [tuple(place) if np.iterable(place) else () for place in wheels]
+        if np.iterable(wheels)
+        else []
+    )
+    if not 0 < len(listed) <= _MOST_WHEELS or any(len(place) != 2 for place in listed):
+        raise InputError(
+            f'{field} is {wheels!r:.60}, but must be "single", "dual", '
+            f"or a list of 1 to {_MOST_WHEELS} places, each (x, y)"
+        )
+    places = tuple(
+        (FINITE.require(f"an x of {field}", x), FINITE.require(f"a y of {field}", y))
+        for x, y in listed
+    )
+    if len(set(places)) < len(places):
+        raise InputError(f"{field} has two wheels in one place")
+    return places

@@ -1,0 +1,153 @@
+"""The ways in which a road can fail."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal, get_args
+
+from lrfd.errors import InputError, one_of
+from lrfd.models import formulas
+from lrfd.models.catalogue import published_model
+from lrfd.models.inputs import POSITIVE, Input, Quantity, Range, checked
+from lrfd.models.life import POSITIONS, QUANTITIES, LifeModel, Positions
+
+SYSTEM = "system"  # the mode of a row that is for the whole road
+Response = Literal[
+    "tensile-strain",
+    "tensile-stress",
+    "compressive-strain",
+    "compressive-stress",
+    "surface-strain",
+    "deflection",
+]
+# Where each is found, in words.
+PLACES = {
+    "tensile-strain": "the bottom of {}",
+    "tensile-stress": "the bottom of {}",
+    "compressive-strain": "the top of {}",
+    "compressive-stress": "the top of {}",
+    "surface-strain": "the surface of {}",
+    "deflection": "the top of {}",
+}
+_STRAIN_LIMIT = Range(0, 0.05, 'a plain strain below 0.05, such as 70e-6, or "70 microstrain"')
+
+
+class DefaultLayer(str):
+    """A layer that the study chose. A study made from it, with other layers, chooses again."""
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One way to fail: a response that uses up a life, or that must stay below a limit.
+
+    name: the `mode` of a result's rows. Its inputs are "<name>.error" and "<name>.limit".
+    response: "tensile-strain" or "tensile-stress", at the layer's underside; "compressive-strain"
+        or "compressive-stress", vertical at its top; "surface-strain"; or "deflection".
+    layer: by default every asphalt layer for a tensile strain, of which the worst governs; the
+        last for a compression; and the first for the surface and the deflection.
+    model: a transfer function, or its name in the catalogue.
+    limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm.
+    error: multiplies the predicted life, or the limit.
+    positions: "guide" looks under a wheel and between the duals, and "peak" finds the true largest.
+        "auto" is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
+    pressure: replaces every tyre's, in MPa.
+    """
+
+    name: str
+    _: KW_ONLY
+    response: Response
+    layer: str | None = None
+    model: LifeModel | str | None = None
+    limit: Quantity | None = None
+    error: Quantity = 1.0
+    positions: Positions | None = None
+    pressure: float | None = None
+
+    def __post_init__(self) -> None:
+        name = self.name
+        if not isinstance(name, str) or name.strip().lower() in ("", SYSTEM, "traffic"):
+            raise InputError(
+                f"a criterion's name is {name!r}, but must be text other than system and traffic"
+            )
+        one_of(f"{name}.response", self.response, get_args(Response))
+        if self.positions is not None:
+            one_of(f"{name}.positions", self.positions, POSITIONS)
+        if self.pressure is not None:
+            POSITIVE.require(f"{name}.pressure", self.pressure)
+        if (self.model is None) == (self.limit is None):
+            raise InputError(f"{name} must have either a model or a limit, and not both")
+        if isinstance(self.model, str):
+            vars(self)["model"] = published_model(f"{name}.model", self.response, self.model, {})
+        if self.model is not None:
+            self._check_model()
+        self.inputs()
+
+    def _check_model(self) -> None:
+        model = self.model
+        if not isinstance(model, LifeModel) or self.response not in (model.responses or PLACES):
+            raise InputError(
+                f"{self.name}.model is {model!r:.60}, but must be a model of {self.response}"
+            )
+        used = {*formulas.names_in(model.expression())} & {*QUANTITIES}
+        if self.quantity not in used:
+            raise InputError(f"{self.name}.model must use `{self.quantity}`, its response")
+        for quantity in used:
+            if self.response_for(quantity) not in PLACES:
+                raise InputError(
+                    f"{self.name}.model uses `{quantity}`, but {self.response} has none"
+                )
+
+    @property
+    def quantity(self) -> str:
+        return quantity_of(self.response)
+
+    @property
+    def life_model(self) -> LifeModel | None:
+        return self.model if isinstance(self.model, LifeModel) else None
+
+    @property
+    def limit_range(self) -> Range:
+        return _STRAIN_LIMIT if self.quantity == "strain" else POSITIVE
+
+    @property
+    def under_all_asphalt(self) -> bool:
+        return self.response == "tensile-strain" and isinstance(self.layer, DefaultLayer)
+
+    @property
+    def place(self) -> str:
+        return PLACES[self.response].format("the asphalt" if self.under_all_asphalt else self.layer)
+
+    @property
+    def rule(self) -> str:
+        """What decides failure, as text."""
+        return str(self.model or f"a limit on {self.response}")
+
+    def response_for(self, quantity: str) -> str:
+        """What a quantity in its formula stands for: a stress is the one beside its strain."""
+        return quantity if quantity == "deflection" else f"{self.response.split('-')[0]}-{quantity}"
+
+    def inputs(self) -> dict[str, Input]:
+        given = {f"{self.name}.{key}": getattr(self, key) for key in ("error", "limit")}
+        return {name: checked(name, value) for name, value in given.items() if value is not None}
+
+    def in_layers(
+        self, layers: Sequence[str], finite: Sequence[str], asphalt: Sequence[str]
+    ) -> "Criterion":
+        """With its layer checked, or chosen. Of several of asphalt, it names the lowest."""
+        allowed = {"tensile": finite, "surface": layers[:1]}.get(
+            self.response.split("-")[0], layers
+        )
+        if self.layer and not isinstance(self.layer, DefaultLayer):
+            one_of(f"{self.name}.layer", self.layer, allowed)
+            return self
+        if self.response == "tensile-stress" or (self.response == "tensile-strain" and not asphalt):
+            why = "" if self.response == "tensile-stress" else ", and no layer is of asphalt"
+            raise InputError(f"{self.name}.layer is missing{why}: name one of {', '.join(allowed)}")
+        if self.response == "tensile-strain":
+            return replace(self, layer=DefaultLayer(asphalt[-1]))
+        return replace(
+            self, layer=DefaultLayer(layers[-1 if self.response.startswith("compressive") else 0])
+        )
+
+
+def quantity_of(response: str) -> str:
+    return response.rpartition("-")[2]
