@@ -15,6 +15,7 @@ They are found in two steps, and neither integrates anything that oscillates.
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -107,7 +108,7 @@ def bands(radius: Floats, distance: Floats) -> Bands:
     values = np.zeros((4, bounds[-1]))
     _fill_bands(radius, distance, bounds[:-1] - first, values)
     # Rounded, so that similar calls share their ring matrices.
-    rings = range(int(first.min()) // 16 * 16, -(-int(stop.max()) // 16) * 16)
+    rings = range(int(first.min()) // 32 * 32, -(-int(stop.max()) // 32) * 32)
     return Bands(values, bounds, first - rings.start, rings)
 
 
@@ -171,14 +172,27 @@ def _lagrange(place: float, out: Floats) -> None:
 RING_OF = (0, 0, 1, 2)  # the ring matrix that each integral uses
 
 
-def node_weights(nodes: range, radius: Floats, distance: Floats) -> Floats:
-    """[integral, pair, node]: both steps as one matrix, for a geometry that many sections share."""
+def node_weights(
+    nodes: range,
+    radius: Floats,
+    distance: Floats,
+    integrals: Sequence[int],
+    onto: Floats | None = None,
+) -> Floats:
+    """[integral, pair, node]: both steps as one matrix, for a geometry that many sections share.
+
+    onto: [node, other], to have the weights of other nodes.
+    """
     values, bounds, first, rings = bands(radius, distance)
     pair = np.repeat(np.arange(len(first)), np.diff(bounds))
-    spread = np.zeros((4, len(first), len(rings)))
-    spread[:, pair, np.arange(bounds[-1]) - bounds[pair] + first[pair]] = values
-    matrices = ring_matrices(nodes, rings)
-    return np.stack([part @ matrices[ring].T for part, ring in zip(spread, RING_OF, strict=True)])
+    spread = np.zeros((len(integrals), len(first), len(rings)))
+    spread[:, pair, np.arange(bounds[-1]) - bounds[pair] + first[pair]] = values[list(integrals)]
+    by_ring = {
+        ring: ring_matrices(nodes, rings)[ring].T for ring in {RING_OF[i] for i in integrals}
+    }
+    if onto is not None:
+        by_ring = {ring: matrix @ onto for ring, matrix in by_ring.items()}
+    return np.stack([part @ by_ring[RING_OF[i]] for part, i in zip(spread, integrals, strict=True)])
 
 
 @compiled

@@ -30,7 +30,7 @@ _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _SLACK = 1e-9
 
 Points = NDArray[np.complex128]  # x + iy
-# From a radius and some distances to weights[integral, distance, node].
+# From a radius and some distances to weights[(c, d), distance, node].
 Weigher = Callable[[Floats, Floats], Floats]
 
 
@@ -79,7 +79,8 @@ class _Plans:
         jumps: bool,
         deflection: bool,
     ) -> None:
-        self.geometry, self.compact = geometry, None if nodes else geometry.compact_nodes(scale)
+        self.geometry = geometry
+        self.onto = None if nodes else geometry.compact_nodes(scale).from_fine
         self.nodes = nodes or geometry.compact_nodes(scale).fine_nodes
         long, short = rules.lengths(scale)
         # A layer that the wheel compresses is stretched where the road hogs, well away from it.
@@ -91,8 +92,9 @@ class _Plans:
         self.profile, self.of = cache(self._profile), cache(self._plan)
 
     def _weigh(self, radius: Floats, distance: Floats) -> Floats:
-        fine = wall.node_weights(self.nodes, self.geometry.wall_radius, radius, distance)
-        return self.compact.weights(fine) if self.compact else fine
+        integrals = hankel.DEFLECTION if self.span.deflection else hankel.J0, hankel.J2
+        wall_radius = self.geometry.wall_radius
+        return wall.node_weights(self.nodes, wall_radius, radius, distance, integrals, self.onto)
 
     def _profile(self, radius: float) -> Profile:
         return _profile(radius, self.span, self._weigh)
@@ -117,7 +119,7 @@ def plans(
 def _profile(radius: float, span: Span, weigh: Weigher) -> Profile:
     shortest = min(span.shortest, radius)
     # The deflection's slope is infinite at the rim, so no climb starts there, and panels crowd.
-    sides = [1 - OFF_RIM, 1 + OFF_RIM] if span.jumps else [] if span.deflection else [1.0]
+    sides = [1 - OFF_RIM, 1 + OFF_RIM] if span.jumps else [] if span.deflection else [1 - 1e-3]
     inside, outside = _graded(radius, span.reach, shortest, RING_STEP)
     rings = np.concatenate([inside, radius * np.array(sides), outside])
     spare = -len(rings) % 4
@@ -129,8 +131,7 @@ def _profile(radius: float, span: Span, weigh: Weigher) -> Profile:
     squares = panels[:, :1] + (_NODES + 1) / panels[:, 2:]
 
     distances = np.concatenate([rings, np.zeros(spare), np.sqrt(squares.ravel())])
-    integrals = [hankel.DEFLECTION if span.deflection else hankel.J0, hankel.J2]
-    weights = weigh(np.full_like(distances, radius), distances)[integrals]
+    weights = weigh(np.full_like(distances, radius), distances)
     at_nodes = weights[:, len(rings) + spare :].reshape(2, *squares.shape, -1)
     at_nodes[1] /= squares[..., None]
     return Profile(

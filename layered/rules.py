@@ -42,13 +42,9 @@ class Compact(NamedTuple):
 
     fine_nodes: range
     wavenumbers: Floats
-    modes: Floats  # (fine node, mode): Chebyshev's polynomials
-    to_modes: Floats  # (mode, node)
-
-    def weights(self, fine: Floats) -> Floats:
-        """From weights[..., fine node]."""
-        flat = fine.reshape(-1, fine.shape[-1]) @ self.modes @ self.to_modes
-        return np.asarray(flat.reshape(*fine.shape[:-1], -1))
+    from_fine: Floats  # (fine node, node): takes weights from one to the other
+    last_modes: Floats  # (fine node, 8): the highest of Chebyshev's polynomials
+    highest_modes: Floats  # as for a Rule
 
 
 class Geometry:
@@ -105,18 +101,19 @@ class Geometry:
         nodes = hankel.nodes_between(*wall.widen(self.wall_radius, low, high))
         place = np.minimum(2 * np.arcsinh(hankel.wavenumbers(nodes) / knee) / span - 1, 1)
         modes = np.cos(np.arccos(place)[:, None] * np.arange(len(to_modes)))
-        return Compact(nodes, knee * np.sinh(span * (t + 1) / 2), modes, to_modes)
+        m = knee * np.sinh(span * (t + 1) / 2)
+        return Compact(nodes, m, modes @ to_modes, modes[:, -8:].copy(), to_modes[-2:])
 
     def _compact(self, scale: int) -> Rule:
         compact = self.compact_nodes(scale)
         fine = self.fine(compact.fine_nodes).weights
-        feels = np.abs(fine @ compact.modes[:, -8:]).max(axis=2)
+        feels = np.abs(fine @ compact.last_modes).max(axis=2)
         feels = np.column_stack([feels[:, :3].max(axis=1), feels[:, 3]])
         return Rule(
             compact.wavenumbers,
-            aligned_copy(compact.weights(fine)),
+            aligned_copy(np.tensordot(fine, compact.from_fine, 1)),
             self.first,
-            aligned_copy(compact.to_modes[-2:]),
+            aligned_copy(compact.highest_modes),
             np.maximum.reduceat(feels, self.first[:-1]) / _TOLERANCE,
         )
 

@@ -37,12 +37,17 @@ def check(wall_radius: float, loads: Sequence[Load], distance: Floats) -> None:
 
 
 def node_weights(
-    nodes: range, wall_radius: float | None, radius: Floats, distance: Floats
+    nodes: range,
+    wall_radius: float | None,
+    radius: Floats,
+    distance: Floats,
+    integrals: Sequence[int] = range(4),
+    onto: Floats | None = None,
 ) -> Floats:
     """`hankel.node_weights`, corrected for the wall if there is one, without the uniform term."""
-    integral = hankel.node_weights(nodes, radius, distance)
     if wall_radius is None:
-        return integral
+        return hankel.node_weights(nodes, radius, distance, integrals, onto)
+    integral = hankel.node_weights(nodes, radius, distance, integrals)
     handover = 200 / (wall_radius - radius.max())
 
     def long_waves(m: Floats) -> Floats:
@@ -54,8 +59,9 @@ def node_weights(
     amplitude *= long_waves(m) / (wall_radius * special.j0(m * wall_radius)) ** 2
     mr = distance[:, None] * m
     shapes = np.stack([special.j0(mr), special.jv(2, mr), special.j1(mr), special.j0(mr) / m])
-    summed = (shapes * amplitude) @ _interpolation(nodes, m)
-    return np.asarray(summed + integral * (1 - long_waves(hankel.wavenumbers(nodes))))
+    summed = (shapes[list(integrals)] * amplitude) @ _interpolation(nodes, m)
+    weights: Floats = summed + integral * (1 - long_waves(hankel.wavenumbers(nodes)))
+    return weights if onto is None else weights @ onto
 
 
 def widen(wall_radius: float | None, low: float, high: float) -> tuple[float, float]:
