@@ -17,6 +17,7 @@ from .methods.mean_value import FosmResult, fosm
 from .methods.point_estimates import PemResult, pem
 from .methods.sampling.direct import monte_carlo
 from .methods.sampling.importance import importance_sampling
+from .methods.sampling.lines import LineSamplingResult, line_sampling
 from .methods.sampling.result import SamplingResult
 from .methods.sampling.subset import subset_simulation
 from .methods.second_order import SormResult, sorm
@@ -43,6 +44,7 @@ __all__ = [
     "Gamma",
     "Gumbel",
     "InputError",
+    "LineSamplingResult",
     "Lognormal",
     "Normal",
     "PemResult",
@@ -64,6 +66,7 @@ __all__ = [
     "form",
     "fosm",
     "importance_sampling",
+    "line_sampling",
     "monte_carlo",
     "parallel",
     "parse_formula",

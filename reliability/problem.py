@@ -121,6 +121,12 @@ class Problem:
         g, gradient = self._scaled_gradient(x, slopes)
         return g, self._joint.correlate(gradient)
 
+    def _member(self, index: int) -> "Problem":
+        """One member of the flattened batch, as a single problem."""
+        member = copy.copy(self)
+        member._joint = self._joint.take(np.asarray(index))
+        return member
+
     def _with_limit_state(self, limit_state: LimitState) -> "Problem":
         other = copy.copy(self)
         other._limit_state = limit_state

@@ -33,6 +33,8 @@ class Variable(ABC):
     shape: Shape
     # The central value that the variable was defined by.
     given_by: Literal["mean", "median"] = "mean"
+    # Whether its spread was written as a `std`, and not as a `cov` or as bounds.
+    given_std: bool = False
     # True where the spread is zero.
     _fixed: Values
     # The attributes that carry the variable's unit, and those that its repr shows.
@@ -131,6 +133,9 @@ class Variable(ABC):
         shapes = [getattr(value, "shape", ()) for value in values.values()]
         vars(self)["shape"] = checks.common_shape(type(self).__name__, *shapes)
         self.__setstate__(values)
+
+    def _note_spread(self, std: object) -> None:
+        vars(self)["given_std"] = std is not None
 
     def _state(self) -> dict[str, Any]:
         return dict(vars(self))

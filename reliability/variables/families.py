@@ -53,6 +53,7 @@ class Uniform(LocationScale):
         lower: Parameter = None,
         upper: Parameter = None,
     ) -> None:
+        self._note_spread(std)
         if _by_bounds("Uniform", (mean, std, cov), (lower, upper)):
             low, high = checks.bounds("Uniform", lower, upper)
             centre, spread = (low + high) / 2, (high - low) / math.sqrt(12)
@@ -94,6 +95,7 @@ class Triangular(LocationScale):
         mode: Parameter = None,
         upper: Parameter = None,
     ) -> None:
+        self._note_spread(std)
         if _by_bounds("Triangular", (mean, std, cov), (lower, mode, upper)):
             low, high = checks.bounds("Triangular", lower, upper)
             top = (low + high) / 2 if mode is None else checks.number("Triangular mode", mode)
@@ -133,6 +135,7 @@ class Gumbel(LocationScale):
     """The Gumbel (type I) distribution of largest values."""
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
+        self._note_spread(std)
         centre, spread = _moments("Gumbel", mean, std, cov)
         scale = spread * math.sqrt(6) / math.pi
         self._place(centre, spread, centre - np.euler_gamma * scale, scale)
@@ -151,6 +154,7 @@ class Exponential(LocationScale):
     """An exponential variable that starts at mean - std, or at zero if no spread is given."""
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
+        self._note_spread(std)
         if std is None and cov is None:
             std = checks.positive("Exponential mean", mean)
         centre, spread = _moments("Exponential", mean, std, cov)
@@ -176,6 +180,7 @@ class Weibull(LocationScale):
     _k: Values
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
+        self._note_spread(std)
         centre, spread = _moments("Weibull", mean, std, cov)
         ratio = _cov("Weibull", centre, spread)
         checks.require((ratio >= 1e-5) & (ratio <= 1e3), "Weibull cov", ratio, "1e-5 to 1000")
@@ -210,6 +215,7 @@ class Gamma(LocationScale):
     _k: Values
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
+        self._note_spread(std)
         centre, spread = _moments("Gamma", mean, std, cov)
         k = _cov("Gamma", centre, spread) ** -2
         self._place(centre, spread, 0.0, centre / k, _k=k)
@@ -251,6 +257,7 @@ class Beta(LocationScale):
         lower: ArrayLike = 0.0,
         upper: ArrayLike = 1.0,
     ) -> None:
+        self._note_spread(std)
         centre, spread = _moments("Beta", mean, std, cov)
         low, high = checks.bounds("Beta", lower, upper)
         checks.common_shape("Beta", np.shape(centre + spread), np.shape(high - low))

@@ -49,7 +49,7 @@ class Joint:
         variables = {name: v._take(self.shape, indices) for name, v in self.variables.items()}
         random = {name: variables[name] for name in self.random}
         constants = {
-            name: _value(variables[name]) if variables[name].shape else value
+            name: _value(variables[name]) if self.variables[name].shape else value
             for name, value in self.constants.items()
         }
         root = self.root

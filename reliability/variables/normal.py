@@ -15,6 +15,7 @@ class Normal(Variable):
     def __init__(
         self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None
     ) -> None:
+        self._note_spread(std)
         centre = checks.number("Normal mean", mean)
         spread = checks.spread("Normal", centre, std, cov)
         self._define(mean=centre, std=spread, _fixed=spread == 0)
@@ -56,6 +57,7 @@ class Lognormal(Variable):
         std: ArrayLike | None = None,
         cov: ArrayLike | None = None,
     ) -> None:
+        self._note_spread(std)
         if (mean is None) == (median is None):
             raise InputError("Lognormal needs exactly one of mean and median")
         if median is None:

@@ -66,7 +66,7 @@ def monte_carlo(
 def count_failures(run: Run, design: Design = "plain") -> SamplingResult:
     def work(block: tuple[int, int]) -> tuple[int, Values, Values]:
         index, size = block
-        g = run.values(_draw(design, run.generator(0, index), size, run.dimension))
+        g = run.values(draw(design, run.generator(0, index), size, run.dimension))
         return size, size - np.count_nonzero(g >= 0, axis=1), np.isnan(g).sum(axis=1)
 
     tallies = [_Tally(design) for _ in range(1 + len(getattr(run.subject, "components", ())))]
@@ -90,7 +90,7 @@ def _replicates(run: Run) -> Iterable[int]:
     return itertools.chain(itertools.repeat(size, count), [rest] * bool(rest))
 
 
-def _draw(design: Design, rng: np.random.Generator, size: int, dimension: int) -> Array:
+def draw(design: Design, rng: np.random.Generator, size: int, dimension: int) -> Array:
     if design == "plain":
         return rng.standard_normal((dimension, size)).T
     from scipy.stats import qmc
