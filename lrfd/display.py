@@ -23,6 +23,7 @@ _SHOWN = {
 }
 
 
+_QUANTITIES = {"strain": "strain", "MPa": "stress", "mm": "deflection"}
 # Where `bound` is set and beta is positive.
 _BOUNDS = {"beta": "≥≤", "reliability": "≥≤", "pf": "≤≥"}
 
@@ -76,6 +77,8 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
         return str(value)
     if name == "design_point":
         return input_text(row["input"], float(value), units, row.get("response", ""))
+    if name in ("resistance", "demand") and row.get("sides_unit") in _QUANTITIES:
+        return input_text("limit", float(value), units, _QUANTITIES[row["sides_unit"]])
     if name == "life" and value == math.inf:
         return "unlimited"
     if name in ("pf", "reliability") and row.get("bound"):

@@ -25,6 +25,7 @@ from lrfd.models.study import Study
 
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
 _UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
+_SIDES = {"strain": "strain", "stress": "MPa", "deflection": "mm"}
 _THIN = "it passes as a thin surfacing, but some thicker layers fail"
 
 
@@ -34,7 +35,8 @@ class Check(Result):
     rows: `section`, `mode`, `target_beta`, `check`, `phi`, `gamma`, `partial_factors`; the nominal
         `life` and `traffic`; the two sides of the inequality, `resistance` and `demand`; `passes`;
         the `layer` to size, its `thickness` and its `required_thickness`; a `note`; and the place
-        that governs, as for an `Assessment`. For a limit, the sides are φ limit and γ response.
+        that governs, as for an `Assessment`. For a limit, the sides are φ limit and γ response,
+        in the `sides_unit`.
     """
 
     _SUMMARY = (
@@ -143,7 +145,9 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     notes = _outside(findings, coverage(population, factors.mode, found.traffic), factors.ranges)
     for members, text in (
         (harmless, "the layer is in compression, and takes no damage"),
-        (~sized.passes, "no thickness within the bounds passes"),
+        (~sized.passes & ~passes, "no thickness within the bounds passes"),
+        (~sized.passes & passes, _THIN),
+        (np.isfinite(sized.ceiling), "only a window passes, and the thickest layers fail again"),
         (passes & sized.passes & (thickness < sized.thickness - 0.01) & ~sized.at_minimum, _THIN),
     ):
         notes[members] += f"{text}; "
@@ -164,6 +168,7 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
         "required_thickness": np.where(sized.passes, required.astype(object), np.array(None)),
         "note": [note.removesuffix("; ") for note in notes],
         **found.damage.place(),
+        "sides_unit": None if counted else _SIDES[found.damage.mode.quantity],
     }
     findings.add("rows", population.rows, columns)
     return findings

@@ -74,6 +74,7 @@ _THICKNESSES = {
     "thicknesses": "thicknesses",
     "exact_thickness": "exact thickness",
     "thin_thickness": "thin surfacing",
+    "greatest_thickness": "at most",
     "lrfd_thickness": "LRFD thickness",
     "required_thickness": "required thickness",
 }

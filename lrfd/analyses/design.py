@@ -26,7 +26,7 @@ from lrfd.engine.goals import (
 )
 from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Mask, Population
-from lrfd.engine.thickness_search import Sized, round_down, round_up
+from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
@@ -43,7 +43,7 @@ class Design(Result):
         `beta`, `reliability` and `bound`, and its place as for an `Assessment`; `exact_thickness`,
         before rounding; `beta_<mode>` for each mode and for the system, and with a system the
         road's `system_reliability`; `thin_thickness`, a thin surfacing that also passes, if any;
-        and a `note`. Where it fails, a row holds the best within the bounds.
+        `greatest_thickness`, if thicker layers fail again; and a `note`. Where it fails, a row holds the best within the bounds.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
     """
@@ -76,7 +76,7 @@ def design_view(result: Result, sizes: str) -> View:
         pass_count(rows, "Design"),
         rows,
         f"section target_beta {sizes} beta reliability damage governing_mode governing_layer "
-        "governing_positions system_reliability passes thin_thickness",
+        "governing_positions system_reliability passes thin_thickness greatest_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
         footnote,
@@ -133,6 +133,11 @@ def design_columns(
         "exact_thickness": exact,
         **{f"beta_{mode}": index.beta for mode, index in indices.items()},
         "thin_thickness": np.where(np.isfinite(thin), thin.astype(object), np.array(None)),
+        "greatest_thickness": np.where(
+            np.isfinite(sized.ceiling),
+            (np.floor(100 * sized.ceiling) / 100).astype(object),
+            np.array(None),
+        ),
         "note": _notes(findings, goal, layer, sized, known & ~passes, thin),
         **governing,
         **{f"damage_{mode}": total for mode, total in damages.items()},
@@ -199,14 +204,23 @@ def _notes(
     findings: Findings, goal: Goal, layer: Sizing, sized: Sized, failed: Mask, thin: Floats
 ) -> Any:
     target, best = ("the target", "beta") if goal.betas else ("a damage of 1", "thickness")
+    thinner = (
+        "a thin surfacing" if np.all(thin[np.isfinite(thin)] <= SURFACING) else "a thinner layer"
+    )
     note = np.full(len(thin), "", object)
     note[sized.at_minimum] = "the least thickness allowed already passes"
-    note[np.isfinite(thin)] = "a thin surfacing also passes, but thicker ones fail before this"
+    note[np.isfinite(thin)] = f"{thinner} also passes, but thicker ones fail before this"
+    note[np.isfinite(sized.ceiling)] = "thicker layers fail again, beyond greatest_thickness"
     note[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
     if np.isfinite(thin).any():
         findings.warnings.append(
-            f"a thin surfacing of {layer.layer} also meets {target}, because it bends with the "
-            "layers below it: see thin_thickness. Layers a little thicker than that fail"
+            f"{thinner} of {layer.layer} also meets {target}: see thin_thickness. "
+            "Layers a little thicker than that fail"
+        )
+    if np.isfinite(sized.ceiling).any():
+        findings.warnings.append(
+            f"a criterion gets worse as {layer.layer} thickens, so only a window of thicknesses "
+            "passes: build no more than greatest_thickness"
         )
     if failed.any():
         low, high = layer.bounds

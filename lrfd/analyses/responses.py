@@ -67,11 +67,13 @@ class Responses(Result):
             else:
                 yield View(title, axles, list(axles.columns))
         critical = self.to_frame("critical")
+        if "axles" in self.tables:  # the standard axle may be none of the traffic
+            critical = critical[critical["axle"] != STANDARD]
         size = critical.filter(QUANTITIES).max(axis=1)
         keys = ["section"] * (len(self.study.sections or ()) <= _FEW_SECTIONS) + ["mode", "layer"]
         largest = size.groupby([critical[key] for key in keys], sort=False)
         shown = "mode response layer season axle axle_number positions x y strain stress deflection"
-        if not class_names(self.study):
+        if "axles" not in self.tables:
             shown = shown.replace("axle axle_number", "")
         critical = critical.loc[largest.idxmax()].round({"x": 1, "y": 1})
         yield abridged("Where each response is largest", critical, f"section {shown}")
@@ -97,8 +99,9 @@ def respond(
     if "deflection" not in usual:
         warnings.append("there is no deflection: inside a wall it needs a rigid base")
     size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).cases)
-    by_class = bool(class_names(study)) and size <= _MOST_AXLES
-    if class_names(study) and not by_class:
+    spectrum = bool(study.traffic and study.traffic.axles)
+    by_class = spectrum and size <= _MOST_AXLES
+    if spectrum and not by_class:
         warnings.append("with so many sections, only the standard axle is shown")
     task = partial(_respond_batch, usual=usual, by_class=by_class)
     by_batch = batches.run(task, population, 1 + len(study.points) / 10, executor, progress)

@@ -12,6 +12,7 @@ from lrfd.engine.mechanics import AT_PEAK, UNUSED
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
 from lrfd.engine.population import Population
+from lrfd.models.axles import axle_count
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study
 
@@ -30,6 +31,7 @@ def study_doubts(population: Population) -> list[str]:
     study = population.study
     return [
         *_idle_keys(study),
+        *_inherited_wheels(study),
         *_doubled_seasons(study),
         *_guessed_asphalt(population),
         *_unchecked_lifts(study),
@@ -104,6 +106,24 @@ def _idle_keys(study: Study) -> Iterator[str]:
         )
 
 
+def _inherited_wheels(study: Study) -> Iterator[str]:
+    standard, usual = study.axle, study.axle.loads()[0].pressure
+    classes = study.traffic.axles if study.traffic else ()
+    listed = axle_count(standard.loads())
+    if listed > 1 and any(x.wheels is None and x.group == "single" for x in classes):
+        yield (
+            f"an axle class with no `wheels` takes the standard axle's, on {listed} axles, which "
+            "share its load. If it is one axle, give it its own wheels"
+        )
+    if standard.radius:
+        pressures = [x.loads(standard)[0].pressure for x in classes if not (x.radius or x.pressure)]
+        if max(pressures, default=0) > 2 * usual:
+            yield (
+                f"an axle class takes the standard axle's radius, which puts its tyres at "
+                f"{max(pressures):.2g} MPa. Give it its own pressure or radius"
+            )
+
+
 def _doubled_seasons(study: Study) -> Iterator[str]:
     rules = Rules.of(study)
     seasonal = dict(rules.seasonal).keys()
@@ -127,15 +147,18 @@ def _guessed_asphalt(population: Population) -> Iterator[str]:
             f"{ASPHALT_MODULUS:g} MPa or more, and {_listed(modes)} looks under each. "
             "Give each layer its material to settle that"
         )
+    checked = {x.layer for x in study.modes.values() if x.response.startswith("tensile")}
     for upper, lower in pairwise(study.layers):
-        moduli = [population.central(f"{layer.name}.modulus") for layer in (upper, lower)]
-        left_out = asphalt.get(upper.name, False) & ~np.asarray(asphalt.get(lower.name, False))
-        alike = np.any(left_out & (2 * moduli[1] >= moduli[0]))
-        if alike and not lower.material and lower.thickness is not None:
+        if lower.material or lower.thickness is None or lower.name in checked:
+            continue
+        above, modulus = (population.central(f"{layer.name}.modulus") for layer in (upper, lower))
+        lift = asphalt.get(upper.name, False) & (2 * modulus >= above)
+        if np.any(
+            (lift | (modulus >= ASPHALT_MODULUS)) & ~np.asarray(asphalt.get(lower.name, False))
+        ):
             yield (
-                f"{lower.name} is nearly as stiff as the asphalt above it, but below "
-                f"{ASPHALT_MODULUS:g} MPa it is not taken as asphalt, and no crack is sought under "
-                "it. Give it its material to settle that"
+                f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and no "
+                "crack is sought under it. Give it its material to settle that"
             )
 
 

@@ -11,7 +11,7 @@ from scipy import special
 import layered
 import reliability as rel
 from lrfd.engine.inputs import Values, evaluate
-from lrfd.models.axles import Axle, AxleClass, applications
+from lrfd.models.axles import AXLES_IN, Axle, AxleClass, applications, axle_count
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 
@@ -90,8 +90,14 @@ def _loading(
 
 def class_names(study: Study) -> list[str]:
     """As a result's tables give them."""
-    spectrum = study.traffic.axles if study.traffic else ()
-    return [f"{i}: {a.load / 1000:.6g} kN {a.group}" for i, a in enumerate(spectrum, 1)]
+    groups = {count: group for group, count in AXLES_IN.items()}
+    names = []
+    for number, axle in enumerate(study.traffic.axles if study.traffic else (), 1):
+        count = axle_count(axle.loads(study.axle))
+        names.append(
+            f"{number}: {axle.load / 1000:.6g} kN {groups.get(count, f'on {count} axles')}"
+        )
+    return names
 
 
 def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:

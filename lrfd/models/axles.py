@@ -115,7 +115,7 @@ class AxleClass:
         if count == 1:
             return axle.loads()
         wheels = replace(axle, load=self.load / count).loads()
-        if (listed := len(_axles(wheels))) == count:
+        if (listed := axle_count(wheels)) == count:
             return axle.loads()
         if listed > 1:
             raise InputError(
@@ -143,6 +143,10 @@ def applications(loads: Sequence[layered.Load]) -> list[Application]:
         places = {i + 1, len(axles) - i} if ahead == behind else {i + 1}
         found.append(Application(case, tuple(sorted(places))))
     return found
+
+
+def axle_count(loads: Sequence[layered.Load]) -> int:
+    return len(_axles(loads))
 
 
 def _axles(loads: Sequence[layered.Load]) -> list[list[layered.Load]]:

@@ -22,7 +22,7 @@ def published_model(field: str, response: str, name: str, mix: Mapping[str, floa
     guides = guides_for(response)
     if not guides:
         raise InputError(
-            f"{field} is {name!r}, but no guide has a model for {response}: give a formula"
+            f"{field} is {name!r}, but no guide has a model for {response}: give your own"
         )
     one_of(field, name, guides)
     build, allowed = guides[name].MODELS[response], getattr(guides[name], "PROPERTIES", {})

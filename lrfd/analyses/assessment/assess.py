@@ -18,6 +18,7 @@ from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
 from lrfd.engine.doubts import missed_peak, reliability_doubts
 from lrfd.engine.loading import standard_axle
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
+from lrfd.engine.placement import positions_of
 from lrfd.engine.population import Mask, Population
 from lrfd.errors import one_of
 from lrfd.models.inputs import Floats, require_samples, require_seed
@@ -156,6 +157,7 @@ def _note(findings: Findings, study: Study, mode: str, harmless: Mask | None) ->
     criterion = study.modes[mode]
     state = "is not compressed" if criterion.response.startswith("comp") else "is in compression"
     state = "does not sink" if criterion.response == "deflection" else state
+    state += " under the wheels" if positions_of(criterion) == "guide" else ""
     text = f"{criterion.place} {state} at the nominal inputs: no {mode} damage"
     findings.warnings.append(
         f"{text}. Its beta counts only the chance that scatter changes that"

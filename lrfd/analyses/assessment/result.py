@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from lrfd.analyses.result import Result, summary_text
 from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.models.criteria import SYSTEM
+from lrfd.models.inputs import Uncertain
 from lrfd.models.life import QUANTITIES
 
 # Detail is for a study of no more sections than this.
@@ -64,11 +66,23 @@ class Assessment(Result):
     def _at_nominal(self, rows: pd.DataFrame) -> View:
         criteria, footnote = self.study.modes.values(), []
         if any(criterion.model for criterion in criteria):
-            seasons = ", with no seasonal factors. The life is over all the seasons"
-            footnote += [
-                "Life and traffic are in standard axles. Damage is Miner's sum, and fails above 1.",
-                f"The response is under the standard axle{seasons if self.study.seasons else ''}.",
-            ]
+            footnote.append("Damage fails above 1. The response is the standard axle's")
+            footnote[0] += (
+                " with no seasons, but life is over them all." if self.study.seasons else "."
+            )
+            if self.study.seasons or (self.study.traffic and self.study.traffic.axles):
+                footnote.append("The place is where the worst season and axle strike.")
+        for mode in random_modes(self.study):
+            error = self.study.inputs.get(f"{mode}.error")
+            if (
+                isinstance(error, Uncertain)
+                and error.nominal is None
+                and abs(np.log(error.variable.median)) > 0.2
+            ):
+                footnote.append(
+                    f"Only β counts the median of {mode}.error, {error.variable.median:.3g}: "
+                    "its nominal value is 1."
+                )
         if any(criterion.model is None for criterion in criteria):
             footnote.append(
                 "A limit's damage is the largest response of any season and axle, over the limit."

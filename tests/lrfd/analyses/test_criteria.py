@@ -343,6 +343,7 @@ def with_layer(index, **changes):
     return layers
 
 
+ONE_CLASS = lrfd.Traffic(axles=[lrfd.AxleClass(load=8e4, total=1e6)])
 IRC = lrfd.life_model("fatigue", "irc37-2018", reliability=90, air_voids=4, binder_volume=11)
 
 
@@ -356,7 +357,25 @@ IRC = lrfd.life_model("fatigue", "irc37-2018", reliability=90, air_voids=4, bind
             "tandem",
         ),
         ({"thickness": 15, "fatigue": lrfd.FailureMode(IRC)}, "the true peak is over 5% higher"),
-        ({"layers": with_layer(0, modulus=400)}, "base is nearly as stiff as the asphalt"),
+        ({"layers": with_layer(0, modulus=400)}, "base is stiff enough to be bound"),
+        (
+            {
+                "layers": [
+                    *fixed_road().layers[:2],
+                    lrfd.Layer("old", modulus=3000, poisson=0.35, thickness=90),
+                    fixed_road().layers[2],
+                ]
+            },
+            "old is stiff enough",
+        ),
+        (
+            {
+                "axle": lrfd.Axle(load=1.6e5, pressure=0.7, wheels=[(0, 0), (0, 1300)]),
+                "traffic": ONE_CLASS,
+            },
+            "on 2 axles",
+        ),
+        ({"axle": lrfd.Axle(load=3e4, radius=80), "traffic": ONE_CLASS}, "tyres at 2 MPa"),
         (
             {
                 "layers": with_layer(1, material="asphalt"),
@@ -392,7 +411,7 @@ def criterion(**given):
         (lambda: criterion(name="System", limit=1e-4), "other than system"),
         (lambda: criterion(response="strain", limit=1e-4), "tensile-strain"),
         (lambda: criterion(response="tensile-stress", model=MODEL), "a model of tensile-stress"),
-        (lambda: criterion(response="deflection", model="kim"), "give a formula"),
+        (lambda: criterion(response="deflection", model="kim"), "give your own"),
         (lambda: criterion(model=lrfd.FormulaModel(formula="1 / stress")), "must use `strain`"),
         (lambda: only(criterion(limit=70)), "70 microstrain"),
         (lambda: only(criterion(limit=1e-4), criterion(name="C", limit=1e-4)), "two criteria"),

@@ -123,3 +123,22 @@ def test_the_reliability_of_least_expected_cost(ratio):
     sensible = found["system"] > -0.5
     optimum = rows(lrfd.least_cost(priced(repair_ratio=ratio)), "optimum")
     assert optimum.expected_cost[0] == pytest.approx(expected[sensible].min(), rel=2e-3)
+
+
+@pytest.mark.parametrize("width", [1.05, 1.6])
+def test_a_criterion_that_worsens_with_thickness_leaves_a_window(width):
+    """The narrow window lies between two thicknesses of the scan."""
+    loads = layered.dual_wheels(20e3, 0.7, spacing=320)
+    least = Dense([3000, 250, 60], [0.35, 0.4, 0.45], [200, 300]).critical(loads, [(0, 0)])[1]
+    heavy = lrfd.FormulaModel(formula=f"1e6 * {200 * width} / asphalt.thickness + 1e-9 / strain")
+    criteria = [
+        lrfd.Criterion("soil", response="compressive-strain", limit=least),
+        lrfd.Criterion("weight", response="compressive-strain", model=heavy),
+    ]
+    result = lrfd.design(
+        fixed_road(fatigue=None, criteria=criteria, traffic=lrfd.Traffic(esals=1e6))
+    )
+    (row,) = result.to_frame().itertuples()
+    assert (row.thickness, row.greatest_thickness) == pytest.approx((200, 200 * width), abs=0.02)
+    assert result.ok
+    assert "only a window" in " ".join(result.warnings)

@@ -219,3 +219,9 @@ def test_no_failed_sample_prints_as_a_bound_not_a_certainty(command):
     save(Path("safe.toml"), re.sub(r"(?m)^esals = .*", "esals = { mean = 1e3, cov = 0.1 }", STUDY))
     out = command("assess safe.toml --method monte-carlo --samples 1000").out
     assert re.search(r"≥ 2\.68 +≥ 99\.63 +≤ 0\.0036", out), out
+
+
+def test_the_sides_of_a_limit_have_their_unit(command):
+    command("example perpetual")
+    ran = command("check perpetual.toml --phi 0.9 --gamma 1 --mode endurance")
+    assert "63 µε" in ran.out or "63 microstrain" in ran.out
