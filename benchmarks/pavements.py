@@ -19,9 +19,15 @@ def cost(what: str, took: float, baseline: float) -> None:
     show(what, f"{took:.2f} s, {took / baseline:,.0f} baselines")
 
 
+def by_lines(study: lrfd.Study) -> lrfd.Study:
+    assert study.target
+    return replace(study, target=replace(study.target, method="line-sampling"))
+
+
 def analyses() -> float:
     """Returns the dense baseline."""
     highway, code = lrfd.load_example("highway"), lrfd.load_example("code")
+    kim = lrfd.load_example("kim")
     assert highway.traffic
     axles = [
         replace(axle, load=axle.load * scale, per_day=axle.per_day / 10)
@@ -36,6 +42,11 @@ def analyses() -> float:
         "  with ten times the axle classes": (partial(sampled, busier), 1),
         "highway, design": (partial(lrfd.design, highway), 1),
         "calibration of 72 sections": (partial(lrfd.calibrate, code), 1),
+        "  by line sampling": (partial(lrfd.calibrate, by_lines(code)), 1),
+        "design of 72 sections": (partial(lrfd.design, code), 1),
+        "  by line sampling too": (partial(lrfd.design, by_lines(code)), 1),
+        "design of Kim's ten sections": (partial(lrfd.design, kim), 1),
+        "  those by line sampling": (partial(lrfd.design, by_lines(kim)), 1),
     }
     taken = interleaved(tasks, rounds=5)
     baseline = taken.pop("baseline")

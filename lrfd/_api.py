@@ -7,6 +7,7 @@ from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.check import Check, check
 from lrfd.analyses.design import Design, design
 from lrfd.analyses.least_cost import LeastCost, least_cost
+from lrfd.analyses.model_error.estimate import ErrorEstimate, estimate_error
 from lrfd.analyses.responses import Responses, respond
 from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
@@ -36,6 +37,7 @@ __all__ = [
     "Criterion",
     "Derived",
     "Design",
+    "ErrorEstimate",
     "Factors",
     "FailureMode",
     "FatigueModel",
@@ -56,6 +58,7 @@ __all__ = [
     "calibrate",
     "check",
     "design",
+    "estimate_error",
     "least_cost",
     "life_model",
     "load_example",

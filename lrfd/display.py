@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from lrfd.analyses.columns import COLUMNS, column, number
+from lrfd.engine.verification import SHORTFALL
 from lrfd.io.units import LENGTH, STRAIN, STRESS, kind_of
 from lrfd.models.life import MICROSTRAIN
 
@@ -71,6 +72,8 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
         return re.sub(r"(\S+) kN", lambda x: input_text("load", 1e3 * float(x[1]), units), value)
     if pd.isna(value):
         return ""
+    if name == "passes" and value and row.get("shortfall", 0) > SHORTFALL:
+        return f"SHORT by {row['shortfall']:.2f}"
     if isinstance(value, bool | np.bool_):
         return ("pass" if value else "FAIL") if name == "passes" else ("yes" if value else "no")
     if not isinstance(value, Real) or (isinstance(value, int) and name not in COLUMNS):

@@ -1,18 +1,19 @@
 """`check`: load and resistance factors applied to a section, with no reliability analysis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from lrfd.analyses.basis import section_differences, study_differences
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
 from lrfd.engine.doubts import missed_peak, model_doubts
-from lrfd.engine.factored import check_for, coverage, group_labels, sides, size_by
+from lrfd.engine.factored import check_for, group_labels, sides, size_by
 from lrfd.engine.goals import layer_to_size
 from lrfd.engine.modes import require_criteria
 from lrfd.engine.population import Failure, Population
@@ -20,11 +21,9 @@ from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import same_name
-from lrfd.models.inputs import Floats, of_a_layer, split
+from lrfd.models.inputs import of_a_layer
 from lrfd.models.study import Study
 
-_SLACK = 0.01  # this far beyond a calibrated range is still within it
-_UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
 _SIDES = {"strain": "strain", "stress": "MPa", "deflection": "mm"}
 _THIN = "it passes as a thin surfacing, but some thicker layers fail"
 
@@ -73,7 +72,7 @@ def check(
     if not sets:
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
     sets = tuple(_for_study(study, one) for one in sets)
-    warnings = _vet(study, sets) + model_doubts(population)
+    warnings = study_differences(study, sets) + model_doubts(population)
     by_batch: list[Findings] = []
     covered = {own.mode: np.zeros(len(population), bool) for own in sets}
     for done, own in enumerate(sets):
@@ -109,30 +108,6 @@ def _for_study(study: Study, factors: Factors) -> Factors:
     return replace(factors, mode=mode, check=check_for(study.modes[mode], factors.check))
 
 
-def _vet(study: Study, sets: Sequence[Factors]) -> list[str]:
-    """Warn of factors that may not fit."""
-    warnings = []
-    for own in sets:
-        model = study.modes[own.mode].rule
-        if own.model not in (None, model):
-            warnings.append(
-                f"the {own.mode} factors were calibrated for {own.model}, "
-                f"but this study has {model}"
-            )
-        layers = {split(name)[0] for name in own.ranges if name.endswith(".modulus")}
-        same_layers = not layers or layers == {
-            split(name)[0] for name in study.inputs if name.endswith(".modulus")
-        }
-        if not same_layers or own.layer not in (None, study.modes[own.mode].layer):
-            warnings.append(
-                f"the section is outside the range of the {own.mode} factors: "
-                "they were calibrated on other layers"
-            )
-    for mode in study.modes.keys() - {own.mode for own in sets}:
-        warnings.append(f"{mode} is not checked, because there are no factors for it")
-    return warnings
-
-
 def _check_batch(population: Population, factors: Factors) -> Findings:
     findings, layer = Findings(), layer_to_size(population.study)
     found, sized = sides(population, factors), size_by(population, factors, layer)
@@ -142,7 +117,10 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     counted = found.damage.mode.life is not None
     findings.warnings += missed_peak(population, found.damage)
 
-    notes = _outside(findings, coverage(population, factors.mode, found.traffic), factors.ranges)
+    notes = np.full(len(population), "", object)
+    for members, note, warning in section_differences(population, factors, found.traffic):
+        notes[members] += f"{note}; "
+        findings.warnings.append(warning)
     for members, text in (
         (harmless, "the layer is in compression, and takes no damage"),
         (~sized.passes & ~passes, "no thickness within the bounds passes"),
@@ -172,23 +150,3 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     }
     findings.add("rows", population.rows, columns)
     return findings
-
-
-def _outside(
-    findings: Findings, values: Mapping[str, Floats], ranges: Mapping[str, tuple[float, float]]
-) -> np.typing.NDArray[np.object_]:
-    """A note for each section, on the inputs that the calibration did not cover."""
-    notes = np.full(len(next(iter(values.values()))), "", object)
-    for name, (low, high) in ranges.items():
-        if name in values:
-            outside = values[name] > high * (1 + _SLACK)
-            if not name.endswith(".cov"):  # less scatter is safe, and a check needs none
-                outside |= values[name] < low * (1 - _SLACK)
-            notes[outside] += f"{name} is outside the calibrated range; "
-            if outside.any():
-                findings.warnings.append(
-                    f"{name} is outside the range that the factors were calibrated on, "
-                    f"{low:.4g} to {high:.4g}{_UNITS.get(split(name)[1], '')}, "
-                    "so they may not deliver their target"
-                )
-    return notes

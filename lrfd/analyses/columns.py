@@ -59,6 +59,9 @@ class Column(NamedTuple):
 _BETAS = {
     "beta": "β",
     "target_beta": "target β",
+    "verified_beta": "verified β",
+    "verified_beta_min": "least verified β",
+    "verified_beta_max": "greatest verified β",
     "given_beta": "β as given",
     "lrfd_beta": "LRFD β",
     "beta_min": "least β",

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from lrfd.analyses.result import Result, join
@@ -27,26 +29,35 @@ from lrfd.engine.goals import (
 from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
+from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 
 _ABSURD_DAMAGE = 1e-6
-_MOST_RAISES = 10
+_MOST_RAISES = 8
+_SHORT = "it passes by FORM, but its true β falls short: design it by line-sampling"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Design(Result):
     """The result of `design`.
 
-    rows: `section`, `target_beta`, `layer`, `thickness`, `passes`; the `governing_mode`, with its
-        `beta`, `reliability` and `bound`, and its place as for an `Assessment`; `exact_thickness`,
-        before rounding; `beta_<mode>` for each mode and for the system, and with a system the
-        road's `system_reliability`; `thin_thickness`, a thin surfacing that also passes, if any;
-        `greatest_thickness`, if thicker layers fail again; and a `note`. Where it fails, a row holds the best within the bounds.
+    rows: `section`, `target_beta`, `layer`, `thickness`, and `passes` by the target's method.
+        Where it fails, a row holds the best within the bounds. Then:
+
+        `governing_mode`, with its `beta`, `reliability` and `bound` by that method, its
+        `verified_beta` by line sampling, and its place as for an `Assessment`;
+        `shortfall`, by how much the true beta of any mode misses its target, or 0;
+        `beta_<mode>` for each mode and the system, and the road's `system_reliability`;
+        `exact_thickness`, before rounding; `thin_thickness`, a thinner layer that also passes;
+        `greatest_thickness`, if thicker layers fail again; and a `note`.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
     """
+
+    seed: int = 0
 
     _SUMMARY = (
         "section",
@@ -54,6 +65,7 @@ class Design(Result):
         "layer",
         "thickness",
         "beta",
+        "verified_beta",
         "damage",
         "governing_mode",
         "governing_layer",
@@ -64,6 +76,11 @@ class Design(Result):
         yield design_view(self, "layer thickness")
 
 
+def falls_short(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """The designs that pass by FORM alone."""
+    return rows["passes"].astype(bool) & (rows["shortfall"] > SHORTFALL)
+
+
 def design_view(result: Result, sizes: str) -> View:
     rows, study, footnote = result.to_frame(), result.study, ""
     if len(study.modes) > 1 and random_modes(study):
@@ -72,10 +89,15 @@ def design_view(result: Result, sizes: str) -> View:
         )
     elif random_modes(study):
         footnote = scope(study)
+    title, short = pass_count(rows, "Design"), falls_short(rows)
+    if short.any():
+        title = "Design: " if rows["passes"].all() else f"{title}, and "
+        title += f"{short.sum():,} of {len(rows):,} fall SHORT of the target when sampled"
     return abridged(
-        pass_count(rows, "Design"),
+        title,
         rows,
-        f"section target_beta {sizes} beta reliability damage governing_mode governing_layer "
+        f"section target_beta {sizes} beta reliability verified_beta damage governing_mode "
+        "governing_layer "
         "governing_positions system_reliability passes thin_thickness greatest_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
@@ -84,17 +106,22 @@ def design_view(result: Result, sizes: str) -> View:
 
 
 def design(
-    study: Study, *, executor: Executor | None = None, progress: Progress | None = None
+    study: Study,
+    *,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Design:
     """The least thickness of the design layer from which every thicker one meets the target.
 
-    Beta is FORM's. A mode with nothing random must have a damage of at most 1.
+    Beta is by the target's method, and is then verified by line sampling, with `seed`.
+    A mode with nothing random must have a damage of at most 1.
     A section that cannot meet the target has `passes` false, and its best beta.
     """
     population, invalid = batches.valid_sections(study)
-    task = partial(_design_batch, goals=goals_of(study))
+    task = partial(_design_batch, goals=goals_of(study, seed))
     by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress)
-    return Design(*join(study, by_batch, invalid, reliability_doubts(population)))
+    return Design(*join(study, by_batch, invalid, reliability_doubts(population)), seed)
 
 
 def _design_batch(population: Population, goals: list[Goal]) -> Findings:
@@ -113,13 +140,18 @@ def design_columns(
     """The columns of a design after rounding, and which sections have one."""
     exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
     thickness, built, standing = _rounded_up(population, goal, layer, exact, sized.passes)
+    verified = standing if goal.sampled else goal.verify(built, standing)
     known = np.isfinite(sized.thickness) & np.isfinite(standing.margin)
     findings.fail(population, dict.fromkeys(np.flatnonzero(~known).tolist(), UNSIZED), layer.layer)
     indices, damages = standing.indices, standing.damages
-    findings.warnings += [f"{mode}: {text}" for mode in indices for text in indices[mode].warnings]
+    findings.warnings += [
+        f"{mode}: {text}" for mode in indices for text in verified.indices[mode].warnings
+    ]
 
-    governing = _governing(findings, built, goal, standing)
-    passes = sized.passes & (standing.margin >= -1e-6)
+    governing = _governing(findings, built, goal, standing, verified)
+    passes = sized.passes & (standing.margin >= -goal.slack)
+    missed = [-margin for mode, margin in verified.margins.items() if mode not in damages]
+    shortfall = np.max(missed, axis=0, initial=0) if missed else np.full(len(built), np.nan)
     thin = _thin_surfacing(population, goal, layer, sized.thin)
     columns = {
         "target_beta": governing.pop("target_beta"),
@@ -138,7 +170,10 @@ def design_columns(
             (np.floor(100 * sized.ceiling) / 100).astype(object),
             np.array(None),
         ),
-        "note": _notes(findings, goal, layer, sized, known & ~passes, thin),
+        "note": _notes(
+            findings, goal, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
+        ),
+        "shortfall": shortfall,
         **governing,
         **{f"damage_{mode}": total for mode, total in damages.items()},
     }
@@ -166,16 +201,18 @@ def _rounded_up(
     thickness = round_up(exact, layer)
     for attempt in range(_MOST_RAISES + 1):
         built = with_thickness(population, layer, thickness)
-        standing = goal.judge(built)
-        short = passes & (standing.margin < -1e-6)
+        standing = goal.aimed(built)
+        short = passes & (standing.margin < -goal.slack)
         if attempt == _MOST_RAISES or not short.any():
             break
-        thickness = np.where(short, round_up(1.01 * thickness, layer), thickness)
+        thickness = np.where(
+            short, round_up((1 + 0.002 * 1.5**attempt) * thickness, layer), thickness
+        )
     return thickness, built, standing
 
 
 def _governing(
-    findings: Findings, built: Population, goal: Goal, standing: Standing
+    findings: Findings, built: Population, goal: Goal, standing: Standing, verified: Standing
 ) -> dict[str, Any]:
     """The columns of whatever has the least margin. A system's place is its weakest mode's."""
     count, places = len(built), {}
@@ -193,6 +230,7 @@ def _governing(
         columns = {
             "target_beta": np.full(count, target),
             "beta": index.beta if index else np.full(count, np.nan),
+            "verified_beta": verified.indices[mode].beta if index else np.full(count, np.nan),
             "governing_mode": np.full(count, mode, object),
             "bound": index.bound if index else np.zeros(count, bool),
         }
@@ -201,7 +239,13 @@ def _governing(
 
 
 def _notes(
-    findings: Findings, goal: Goal, layer: Sizing, sized: Sized, failed: Mask, thin: Floats
+    findings: Findings,
+    goal: Goal,
+    layer: Sizing,
+    sized: Sized,
+    failed: Mask,
+    thin: Floats,
+    shortfall: Floats,
 ) -> Any:
     target, best = ("the target", "beta") if goal.betas else ("a damage of 1", "thickness")
     thinner = (
@@ -222,6 +266,12 @@ def _notes(
             f"a criterion gets worse as {layer.layer} thickens, so only a window of thicknesses "
             "passes: build no more than greatest_thickness"
         )
+    if (short := shortfall > SHORTFALL).any():
+        note[short] = [f"{text}; {_SHORT}".removeprefix("; ") for text in note[short]]
+        findings.warnings.append(
+            f"FORM is optimistic here: the true β of a design falls more than {SHORTFALL} short of "
+            f"its target. See verified_beta and shortfall. {REMEDY}"
+        )
     if failed.any():
         low, high = layer.bounds
         findings.warnings.append(
@@ -236,6 +286,6 @@ def _thin_surfacing(population: Population, goal: Goal, layer: Sizing, thin: Flo
     thin, members = round_down(thin, layer), np.flatnonzero(np.isfinite(thin))
     if len(members):
         trial = with_thickness(population.take(members), layer, thin[members])
-        confirmed = goal.judge(trial).margin >= 0
+        confirmed = goal.aimed(trial).margin >= 0
         thin[members[~confirmed]] = np.nan
     return thin

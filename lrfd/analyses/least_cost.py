@@ -6,7 +6,7 @@ design period is repaired at `repair_ratio` times C, so the expected cost is C (
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
 from lrfd.engine.doubts import reliability_doubts
 from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
-from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Population
 from lrfd.engine.thickness_search import Sized, round_up
 from lrfd.errors import InputError
@@ -36,6 +36,7 @@ _CURVE_TRIALS = 25  # and for a point of the curve
 _MOST_VARIED = 4
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class LeastCost(Result):
     """The result of `least_cost`. Costs are for a square metre.
 
@@ -45,7 +46,18 @@ class LeastCost(Result):
     optimum: each section's row of `curve` with the least `expected_cost`.
     """
 
-    _SUMMARY = ("section", "target_beta", "thicknesses", "cost", "beta", "governing_mode", "passes")
+    seed: int = 0
+
+    _SUMMARY = (
+        "section",
+        "target_beta",
+        "thicknesses",
+        "cost",
+        "beta",
+        "verified_beta",
+        "governing_mode",
+        "passes",
+    )
 
     def _summary(self) -> list[str]:
         if "optimum" not in self._tables:
@@ -67,7 +79,11 @@ class LeastCost(Result):
 
 
 def least_cost(
-    study: Study, *, executor: Executor | None = None, progress: Progress | None = None
+    study: Study,
+    *,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> LeastCost:
     """The cheapest combination of the layers in `study.cost` that meets the target.
 
@@ -87,9 +103,9 @@ def least_cost(
         warnings.append("cost.repair_ratio has no effect: with nothing random, no design fails")
         costs = replace(costs, repair_ratio=None)
     inner = progress if len(population) == 1 and executor is None else None
-    task = partial(_cost_section, costs=costs, goals=goals_of(study), progress=inner)
+    task = partial(_cost_section, costs=costs, goals=goals_of(study, seed), progress=inner)
     by_batch = batches.run(task, population, np.inf, executor, progress)
-    return LeastCost(*join(study, by_batch, invalid, warnings))
+    return LeastCost(*join(study, by_batch, invalid, warnings), seed)
 
 
 def _varied(study: Study, costs: Costs) -> tuple[Sizing, list[Sizing]]:
@@ -117,17 +133,17 @@ def _cost_section(
     for goal in goals:
         findings.add("rows", section.rows, *cheapest(findings, goal, _TRIALS))
     if costs.repair_ratio:
-        _add_curve(findings, section, costs.repair_ratio, cheapest)
+        _add_curve(findings, section, costs.repair_ratio, goals[0], cheapest)
     return findings
 
 
-def _add_curve(findings: Findings, section: Population, ratio: float, cheapest: Any) -> None:
-    study = section.study
-
+def _add_curve(
+    findings: Findings, section: Population, ratio: float, like: Goal, cheapest: Any
+) -> None:
     def point(
         beta: float, trials: int = _CURVE_TRIALS, ratio_counted: float = 0
     ) -> dict[str, Any] | None:
-        goal = Goal(dict.fromkeys(random_modes(study), beta), True, fixed_modes(study))
+        goal = replace(like, betas=dict.fromkeys(like.betas, beta), system=True)
         columns, known = cheapest(Findings(), goal, trials, ratio_counted)
         if not (known[0] and columns["passes"][0]):
             return None
@@ -194,7 +210,7 @@ def _cheapest(
         rounded = round_up(np.nan_to_num(sized.thickness), layer)
         built = _cost(tried, costs, layer, rounded)
         if ratio:
-            *_, weakest = goal.judge(with_thickness(tried, layer, rounded)).indices.values()
+            *_, weakest = goal.aimed(with_thickness(tried, layer, rounded)).indices.values()
             built = built * (1 + ratio * special.ndtr(-np.nan_to_num(weakest.beta, nan=-np.inf)))
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)

@@ -35,6 +35,12 @@ Csv = Annotated[Path | None, _file("Write the rows as CSV.")]
 Report = Annotated[Path | None, _file("Write a self-contained report.", "FILE.html")]
 Units = Annotated[_System, Option(case_sensitive=False, help="For the table, CSV and report.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same samples.")]
+Aim = Annotated[
+    str | None,
+    Option(
+        "--method", metavar="NAME", help="Aim at the β of form, or the true one: line-sampling."
+    ),
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -94,8 +100,8 @@ def assess(
         list[str] | None,
         Option(
             metavar="NAME",
-            help="form (the default), fosm, pem, sorm, monte-carlo, importance-sampling or "
-            "subset-simulation. Repeat it to compare them.",
+            help="form (the default), fosm, pem, sorm, line-sampling, monte-carlo, "
+            "importance-sampling or subset-simulation. Repeat it to compare them.",
         ),
     ] = None,
     samples: Annotated[
@@ -120,6 +126,8 @@ def assess(
 @app.command(epilog="Example: lrfd design highway.toml --report design.html")
 def design(
     study: StudyFile,
+    method: Aim = None,
+    seed: Seed = 0,
     sections: Sections = None,
     json: Json = False,
     csv: Csv = None,
@@ -127,17 +135,19 @@ def design(
     units: Units = _System.SI,
 ) -> None:
     """The least thickness, or cost, that meets the target."""
+    from lrfd.cli import options
     from lrfd.cli.job import Job
 
     job = Job(study, sections, json, csv, report, units.value)
-    loaded = job.load()
-    job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded)
+    loaded = options.aiming(job.load(), method)
+    job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
 
 @app.command(epilog="Example: lrfd calibrate kim.toml --save factors.json")
 def calibrate(
     study: StudyFile,
     save: Annotated[Path | None, _file("Save the recommended factors, for check.")] = None,
+    method: Aim = None,
     seed: Seed = 0,
     sections: Sections = None,
     json: Json = False,
@@ -146,10 +156,11 @@ def calibrate(
     units: Units = _System.SI,
 ) -> None:
     """Load and resistance factors that deliver the target."""
+    from lrfd.cli import options
     from lrfd.cli.job import Job
 
     job = Job(study, sections, json, csv, report, units.value, save)
-    job.run(lrfd.calibrate, job.load(), seed=seed)
+    job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
 @app.command(epilog="Example: lrfd check kim.toml --factors factors.json")
@@ -176,3 +187,22 @@ def check(
     job = Job(study, sections, json, csv, report, units.value)
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
+
+
+@app.command(epilog="Example: lrfd estimate-error road.toml --sections records.csv")
+def estimate_error(
+    study: StudyFile,
+    mode: Annotated[str | None, Option(metavar="NAME", help="The criterion that failed.")] = None,
+    confidence: Annotated[float, Option(help="Of the intervals.")] = 0.9,
+    seed: Seed = 0,
+    sections: Sections = None,
+    json: Json = False,
+    csv: Csv = None,
+    report: Report = None,
+    units: Units = _System.SI,
+) -> None:
+    """A life model's error, from roads that have and have not failed."""
+    from lrfd.cli.job import Job
+
+    job = Job(study, sections, json, csv, report, units.value)
+    job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)

@@ -3,18 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, get_args
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.factors import FactorsBlock, load_factors
 from lrfd.io.text import spelt, word
 from lrfd.io.units import PLAIN
 from lrfd.models.factors import Factors
+from lrfd.models.settings import Method
 from lrfd.models.study import Study
 
 
 def methods(given: list[str] | None) -> tuple[str, ...]:
     names = [word(name) for text in given or ["form"] for name in text.split(",")]
     return tuple(dict.fromkeys(names))
+
+
+def aiming(study: Study, method: str | None) -> Study:
+    """The study, with this method for its target."""
+    if method is None:
+        return study
+    chosen: Any = word(method)
+    one_of("--method", chosen, get_args(Method))
+    return replace(study, target=study.target and replace(study.target, method=chosen))
 
 
 def count(given: str | None) -> int | None:

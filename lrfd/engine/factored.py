@@ -6,13 +6,12 @@ import numpy as np
 
 from lrfd.engine.damage import Damage, damage, life_and_traffic
 from lrfd.engine.goals import with_thickness
-from lrfd.engine.mechanics import BONDED
 from lrfd.engine.population import Indices, Population
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.errors import InputError, one_of
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, of_a_layer, range_of, split
+from lrfd.models.inputs import Floats, range_of
 from lrfd.models.settings import CheckKind, Sizing
 from lrfd.models.study import Study
 
@@ -64,19 +63,6 @@ def size_by(population: Population, factors: Factors, layer: Sizing) -> Sized:
         return sides(with_thickness(population.take(members), layer, thickness), factors).margin
 
     return least_thickness(len(population), layer, margin)
-
-
-def coverage(population: Population, mode: str, traffic: Floats) -> dict[str, Floats]:
-    """The nominal values whose range a calibration records."""
-    nominal, criterion = population.nominal(), population.study.modes[mode]
-    values = {k: np.minimum(v, BONDED) for k, v in nominal.items() if of_a_layer(k)}
-    owners = (mode, "traffic") if criterion.model else (mode,)
-    covs = {
-        f"{k}.cov": v
-        for k, v in population.covs().items()
-        if of_a_layer(k) or split(k)[0] in owners
-    }
-    return values | covs | ({"traffic": traffic} if criterion.model else {})
 
 
 def group_labels(study: Study, column: str, field: str) -> np.typing.NDArray[np.str_]:

@@ -1,7 +1,7 @@
 """What a design must reach, and the thickness that reaches it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,14 +14,19 @@ from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
 from lrfd.engine.population import Indices, Mask, Population
 from lrfd.engine.series import with_system
 from lrfd.engine.thickness_search import Sized, least_thickness
+from lrfd.engine.verification import verified_index
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, require_seed
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 
 SIZING_EFFORT = 8  # of sizing a section, against one FORM
 UNSIZED = "FORM does not converge at a thickness that decides the design"
+_NEAR = 1.5  # a mode whose margin in beta is this much above the least cannot govern
+_STEADY_GAP = 0.2  # a gap that moves the design by less than this is the same at the new one
+_MOST_GAPS = 4
+_SAMPLED_SLACK = 0.015
 
 
 class Standing(NamedTuple):
@@ -46,6 +51,13 @@ class Goal:
     betas: Mapping[str, float]
     system: bool = False
     fixed: Sequence[str] = ()
+    sampled: bool = False  # it aims at the true beta, and not at FORM's
+    seed: int = 0
+
+    @property
+    def slack(self) -> float:
+        """The shortfall that still counts as reaching it."""
+        return _SAMPLED_SLACK if self.sampled else 1e-6
 
     def judge(self, population: Population, *, screen: bool = False) -> Standing:
         """By FORM, or with `screen` by a quicker estimate of it."""
@@ -55,7 +67,26 @@ class Goal:
             else form_index(population, mode)
             for mode, target in self.betas.items()
         }
-        damages = {mode: damage(population, mode).total for mode in self.fixed}
+        return self._standing(found, {mode: damage(population, mode).total for mode in self.fixed})
+
+    def verify(self, population: Population, form: Standing) -> Standing:
+        """By line sampling, of each mode that comes near to governing."""
+        margins = {mode: form.indices[mode].beta - target for mode, target in self.betas.items()}
+        least = np.min(list(margins.values()), axis=0, initial=np.inf)
+        found = {
+            mode: verified_index(
+                population, mode, form.indices[mode], self.seed, margin < least + _NEAR
+            )
+            for mode, margin in margins.items()
+        }
+        return self._standing(found, form.damages)
+
+    def aimed(self, population: Population) -> Standing:
+        """By the method that it aims with."""
+        form = self.judge(population)
+        return self.verify(population, form) if self.sampled else form
+
+    def _standing(self, found: dict[str, Index], damages: dict[str, Floats]) -> Standing:
         indices = with_system(found)
         if self.system and SYSTEM in indices:
             margins = {SYSTEM: indices[SYSTEM].beta - max(self.betas.values())}
@@ -67,9 +98,41 @@ class Goal:
         )
 
     def size(self, population: Population, layer: Sizing) -> Sized:
+        """FORM's gap to the true beta hardly changes with thickness, so FORM does the searching."""
+        members, gaps = np.arange(len(population)), np.zeros((len(self.betas), len(population)))
+        sized = self._search(population, layer, gaps)
+        for _ in range(_MOST_GAPS if self.sampled and self.betas else 0):
+            sections = population.take(members)
+            trial = with_thickness(
+                sections, layer, np.nan_to_num(sized.thickness[members], nan=layer.max)
+            )
+            form = self.judge(trial)
+            true = self.verify(trial, form)
+            found = np.nan_to_num([true.indices[x].beta - form.indices[x].beta for x in self.betas])
+            for column, searched in zip(sized, self._search(sections, layer, found), strict=True):
+                column[members] = searched
+            far = np.abs(found - gaps[:, members]).max(axis=0) > _STEADY_GAP
+            gaps[:, members], members = found, members[far]
+            if not len(members):
+                break
+        return sized
+
+    def _search(self, population: Population, layer: Sizing, gaps: Floats) -> Sized:
+        """gaps[mode, section] is added to FORM's beta."""
+
         def margin(thickness: Floats, members: Indices, screen: bool = False) -> Floats:
-            trial = with_thickness(population.take(members), layer, thickness)
-            return self.judge(trial, screen=screen).margin
+            standing = self.judge(
+                with_thickness(population.take(members), layer, thickness), screen=screen
+            )
+            if not gaps.any():
+                return standing.margin
+            found = {
+                mode: replace(
+                    standing.indices[mode], beta=standing.indices[mode].beta + gap[members]
+                )
+                for mode, gap in zip(self.betas, gaps, strict=True)
+            }
+            return self._standing(found, standing.damages).margin
 
         screen = partial(margin, screen=True) if self.betas else None
         return least_thickness(len(population), layer, margin, screen)
@@ -96,12 +159,14 @@ def layer_to_size(study: Study) -> Sizing:
     return layer
 
 
-def goals_of(study: Study) -> list[Goal]:
+def goals_of(study: Study, seed: int = 0) -> list[Goal]:
     """One for each level of the target."""
     require_criteria(study)
+    require_seed(seed)
     random, fixed = random_modes(study), tuple(fixed_modes(study))
     if not random:
         return [Goal({}, fixed=fixed)]
     if study.target is None:
         raise InputError("target is missing: give its beta or its reliability")
-    return [Goal(betas, study.target.system, fixed) for betas in study.target.levels(random)]
+    system, sampled = study.target.system, study.target.method == "line-sampling"
+    return [Goal(betas, system, fixed, sampled, seed) for betas in study.target.levels(random)]

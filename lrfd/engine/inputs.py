@@ -16,7 +16,7 @@ from lrfd.models.study import Study
 
 # By input: one number for all sections, an array over them, or one of (season, 1, section).
 Values = Mapping[str, Any]
-Factors = tuple[float, ...]  # by season
+BySeason = tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Rules:
     """A derived modulus follows the seasons of the moduli that it uses, and then has its own."""
 
     derived: tuple[tuple[str, sympy.Expr], ...]
-    seasonal: tuple[tuple[str, Factors], ...]  # for each modulus that a season changes
+    seasonal: tuple[tuple[str, BySeason], ...]  # for each modulus that a season changes
     shares: tuple[float, ...]  # of the traffic, by season
 
     @classmethod
@@ -64,7 +64,7 @@ class Rules:
         return self._apply(symbols, substitute, lambda factors, value: _seasonal(factors)(value))
 
     def _apply(
-        self, given: Values, work_out: Callable[..., Any], scale: Callable[[Factors, Any], Any]
+        self, given: Values, work_out: Callable[..., Any], scale: Callable[[BySeason, Any], Any]
     ) -> dict[str, Any]:
         values, seasonal, derived = dict(given), dict(self.seasonal), dict(self.derived)
         for name, rule in self.derived:
@@ -103,11 +103,11 @@ def _compiled(expression: sympy.Expr) -> rel.Problem:
     return rel.Problem(expression, dict.fromkeys(names_in(expression), 1.0))
 
 
-def _column(factors: Factors) -> Any:
+def _column(factors: BySeason) -> Any:
     return np.reshape(factors, (-1, 1, 1)) if len(factors) > 1 else factors[0]
 
 
 @lru_cache(maxsize=256)
-def _seasonal(factors: Factors) -> Any:
+def _seasonal(factors: BySeason) -> Any:
     column = _column(factors)
     return rel.external_function("seasonal", lambda e: column * e, lambda e: (column * e, [column]))

@@ -44,6 +44,7 @@ class Population:
     study: Study  # without its table, so that a batch is cheap to send to a worker
     rows: Indices
     values: Mapping[str, Floats]
+    sized: frozenset[str] = frozenset()  # the values that a design chose, and no table
     # By mode and layer, as `placement` settles them on first use.
     placements: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
@@ -53,14 +54,15 @@ class Population:
     def take(self, members: Any) -> "Population":
         """One index gives a single section, whose problem is not a batch."""
         values = {name: column[members] for name, column in self.values.items()}
-        return Population(self.study, self.rows[members], values)
+        return Population(self.study, self.rows[members], values, self.sized)
 
     def having(self, values: Mapping[str, Floats]) -> "Population":
-        return Population(self.study, self.rows, {**self.values, **values})
+        """As a design would: a spread that was written as a std stays that std."""
+        return Population(self.study, self.rows, {**self.values, **values}, self.sized | {*values})
 
     def nudged(self, values: Mapping[str, Floats]) -> "Population":
         """For a slope: it is judged in the same layers and at the same positions."""
-        return Population(self.study, self.rows, {**self.values, **values}, self.placements)
+        return replace(self.having(values), placements=self.placements)
 
     def central(self, name: str) -> Floats:
         if name in self.study.rules:
@@ -98,6 +100,11 @@ class Population:
             quantity, column = self.study.inputs[name], self.values.get(name)
             if not isinstance(quantity, Uncertain):
                 variables[name] = np.minimum(quantity if column is None else column, BONDED)
+            elif name in self.sized and _given_std(quantity.variable):
+                moved = _shifted(
+                    quantity.variable, column, central_value(quantity), quantity.central
+                )
+                variables[name] = _bounded(name, moved) if bounded else moved
             elif column is not None and range_of(name).high < math.inf:
                 moved = _moved(quantity, column)
                 variables[name] = _bounded(name, moved) if bounded else moved
@@ -168,6 +175,25 @@ def _moved(quantity: Uncertain, central: Floats) -> rel.Variable:
     return rel.Normal(
         central, std=variable.std * np.where(central * usual > 0, central / (usual or 1), 1)
     )
+
+
+def _given_std(variable: rel.Variable) -> bool:
+    return (
+        _given_std(variable.variable) if isinstance(variable, rel.Truncated) else variable.given_std
+    )
+
+
+def _shifted(variable: Any, central: Any, usual: float, kind: str | None) -> rel.Variable:
+    """The same family with other central values and the same std. Any bounds move along."""
+    shift, family = central - usual, type(variable)
+    if isinstance(variable, rel.Truncated):
+        parent = _shifted(variable.variable, central, usual, kind)
+        return rel.Truncated(parent, variable.lower + shift, variable.upper + shift)
+    if isinstance(variable, rel.Lognormal) and (kind or variable.given_by) == "median":
+        return rel.Lognormal(median=central, std=variable.std)
+    bounds = {k: getattr(variable, k) + shift for k in ("lower", "upper") if family is rel.Beta}
+    moved: rel.Variable = family(variable.mean + shift, std=variable.std, **bounds)
+    return moved
 
 
 def _too_unlike(population: Population) -> dict[int, str]:

@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,10 +17,17 @@ from lrfd.models.factors import Factors
 from lrfd.models.short_forms import SHORT_FORMS
 
 MAX_BYTES = 200 * MEGABYTE
-_FIELDS = [field.name for field in fields(Factors)]
+_ONLY_IF_KNOWN = ("response", "positions", "pressure", "distributions", "correlations", "method")
 _EVIDENCE = (
     *("beta_min", "beta_max", "beta_mean", "beta_std"),
-    *("sampled_beta_min", "sampled_beta_max", "sections", "note"),
+    *(
+        "sampled_beta_min",
+        "sampled_beta_max",
+        "verified_beta_min",
+        "verified_beta_max",
+        "sections",
+        "note",
+    ),
 )
 
 
@@ -37,6 +43,12 @@ class FactorsBlock(Block):
     ranges: dict[str, tuple[Number, Number]] = Field(default_factory=dict)
     model: str | None = None
     layer: str | None = None
+    response: Word | None = None
+    positions: Word | None = None
+    pressure: Number | None = None
+    distributions: dict[str, str] | None = None
+    correlations: dict[str, Number] | None = None
+    method: Word | None = None
 
     def build(self, inputs: Iterable[str] = ()) -> Factors:
         given = self.given("partial_factors")
@@ -92,7 +104,10 @@ def save_factors(factors: Factors | Sequence[Factors], path: str | os.PathLike[s
     sets = [factors] if isinstance(factors, Factors) else factors
     if not sets:
         raise InputError(f"{path}: there are no factors to save")
-    rows = [{name: getattr(one, name) for name in _FIELDS} for one in sets]
+    rows = [
+        {k: v for k, v in vars(one).items() if v is not None or k not in _ONLY_IF_KNOWN}
+        for one in sets
+    ]
     with replacing(Path(path)) as file:
         json.dump({"format": FORMAT, "factors": rows}, file, indent=2, default=plain)
         file.write("\n")

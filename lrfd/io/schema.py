@@ -120,6 +120,7 @@ class LevelBlock(Block):
 
 class TargetBlock(LevelBlock):
     system: bool = False
+    method: Word | None = None
     fatigue: LevelBlock | None = None
     rutting: LevelBlock | None = None
     modes: dict[str, LevelBlock] = Field(default_factory=dict)  # gathered from the other keys

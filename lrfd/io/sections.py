@@ -44,12 +44,17 @@ def with_sections(study: Study, path: Path) -> Study:
         )
         inputs, others = _sort_columns(table, study)
         named = next((others.pop(x) for x in list(others) if fold(x) == "section"), None)
-        group = _column_for("group", study.calibration.group, others)
-        weight = _column_for("weight", study.calibration.weight, others)
+        group = _column_for(study.calibration.group, others)
+        if group and not others:
+            raise InputError(f"calibration.group is {group!r}, but the table has no such column")
+        if group:
+            one_of("calibration.group", group, others)
+        # Only `calibrate` needs the weights, so it is for that to miss them.
+        weight = _column_for(study.calibration.weight, others)
         weight = weight or next((x for x in others if fold(split_header(x)[0]) == "weight"), None)
 
         kinds = {column: kind_of(name, study.response_of(name)) for name, column in inputs.items()}
-        if weight:
+        if weight and weight in others:
             kinds[others[weight]] = relative(split_header(weight)[1])
         numbers = read_numbers(table, kinds)
         columns = {
@@ -130,16 +135,14 @@ def _check_other(table: Table, column: int, study: Study) -> None:
         table.warnings.append(f"{where} is not an input, so it only passes through to the results")
 
 
-def _column_for(key: str, name: str | None, headings: Collection[str]) -> str | None:
+def _column_for(name: str | None, headings: Collection[str]) -> str | None:
+    """The heading that a name stands for, or else the name."""
     if name is None:
         return None
     name = spelt(name, headings)
     bare = [text for text in headings if fold(split_header(text)[0]) == fold(name)]
     if name not in headings and len(bare) == 1:
         return bare[0]
-    if not headings:
-        raise InputError(f"calibration.{key} is {name!r}, but the table has no such column")
-    one_of(f"calibration.{key}", name, headings)
     return name
 
 

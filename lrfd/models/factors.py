@@ -21,8 +21,12 @@ class Factors:
 
     group_column, group: they apply only to sections with this value in this column.
     ranges: the least and greatest nominal value of each input, of its scatter as
-        "<input>.cov", and of "traffic" in standard axles.
-    model, layer: the transfer function, as text, and the layer that it was applied to.
+        "<input>.cov" or "<input>.std", of its mean and median over its nominal value as
+        "<input>.mean" and "<input>.median", and of "traffic" in standard axles.
+    model, layer, response, positions, pressure: the criterion's, with its model as text.
+    distributions: the family of each random input. None if it is not known.
+    correlations: by "<input> & <input>". None if they are not known.
+    method: whose beta they aim at.
     """
 
     mode: str = "fatigue"
@@ -36,6 +40,12 @@ class Factors:
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     model: str | None = None
     layer: str | None = None
+    response: str | None = None
+    positions: str | None = None
+    pressure: float | None = None
+    distributions: Mapping[str, str] | None = None
+    correlations: Mapping[str, float] | None = None
+    method: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.mode, str) or not self.mode.strip():

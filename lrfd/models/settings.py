@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from statistics import NormalDist
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from lrfd.models.short_forms import SHORT_FORMS
 
 CHECKS = ("log-life", "life", "partial")
 CheckKind = Literal["log-life", "life", "partial"]
+Fit = Literal["least-squares", "minimax", "mean"]
+Method = Literal["form", "line-sampling"]
 
 _BETA = Range(-3, 7, "from -3 to 7", (True, True))
 
@@ -24,12 +26,14 @@ class Target:
     modes: by a criterion's name, its own target, in place of the common one.
     fatigue, rutting: short forms of two of those.
     system: the target is for the chance that any mode fails.
+    method: whose beta sizing and calibration aim at: "form", or "line-sampling" for the true one.
     """
 
     beta: tuple[float, ...]
     fatigue: "Target | None"
     rutting: "Target | None"
     system: bool
+    method: Method
     modes: Mapping[str, "Target"] = field(hash=False)
 
     def __init__(
@@ -41,7 +45,9 @@ class Target:
         rutting: "Target | None" = None,
         system: bool = False,
         modes: Mapping[str, "Target"] | None = None,
+        method: Method = "form",
     ) -> None:
+        one_of("target.method", method, get_args(Method))
         betas = [_BETA.require("target.beta", x) for x in np.atleast_1d(beta).tolist()]
         chances = np.atleast_1d(reliability).tolist()
         if betas and chances:
@@ -49,7 +55,7 @@ class Target:
         for chance in chances:
             betas.append(NormalDist().inv_cdf(RELIABILITY.require("target.reliability", chance)))
         vars(self).update(beta=tuple(betas), fatigue=fatigue, rutting=rutting, system=system)
-        vars(self)["modes"] = dict(modes or {})
+        vars(self).update(modes=dict(modes or {}), method=method)
         for name, target in self.by_mode.items():
             if not isinstance(target, Target):
                 raise InputError(f"target.{name} is {target!r:.60}, but needs lrfd.Target")
@@ -141,7 +147,7 @@ class CalibrationSettings:
 
     check: CheckKind = "log-life"
     directions: Literal["at-target", "as-given"] = "at-target"
-    fit: Literal["least-squares", "minimax", "mean"] = "least-squares"
+    fit: Fit = "least-squares"
     group: str | None = None
     weight: str | None = None
     rounded: bool = True

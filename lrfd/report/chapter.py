@@ -19,7 +19,7 @@ _MOST_LINES = 8
 class Verdict(NamedTuple):
     """`featured` is the row that matters most, whose section the figures show."""
 
-    status: Literal["pass", "fail", "undecided", "incomplete", "result"]
+    status: Literal["pass", "fail", "short", "undecided", "incomplete", "result"]
     headline: str
     lines: list[str]
     featured: Row

@@ -30,7 +30,10 @@ def print_views(title: str, views: Iterable[View], units: display.Units) -> None
         console.print()
         console.print(plain_text(view.title, "bold"))
         console.print(_table(view, units))
-        for line in [*wrap(view.footnote, 100), *_notes(view)]:
+        for line in [
+            *(line for text in view.footnote.splitlines() for line in wrap(text, 100)),
+            *_notes(view),
+        ]:
             console.print(plain_text(line))
 
 
@@ -47,7 +50,12 @@ def _table(view: View, units: display.Units) -> Table:
             justify="right" if numeric else "left",
         )
     for row in cells.itertuples(index=False):
-        table.add_row(*(plain_text(cell, "bold red" if cell == "FAIL" else "") for cell in row))
+        table.add_row(
+            *(
+                plain_text(cell, "bold red" if cell.startswith(("FAIL", "SHORT by")) else "")
+                for cell in row
+            )
+        )
     return table
 
 

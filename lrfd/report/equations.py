@@ -37,6 +37,11 @@ _METHODS = {
     "fosm": ("β = g(means) / σ(g)", "σ(g) is from the gradient of g at the means."),
     "pem": ("β = mean(g) / σ(g)", "Both moments are from point estimates."),
     "sorm": ("β = −Φ**(-1)(Pf)", "Pf is FORM's, corrected for the curvatures of g = 0."),
+    "line-sampling": (
+        "Pf = mean of Φ(−t)",
+        "t is where each of many lines along FORM's direction meets g = 0. It gives the verified "
+        "β.",
+    ),
     "monte-carlo": ("Pf = failures / samples,  β = −Φ**(-1)(Pf)", "A sample fails where g < 0."),
     "importance-sampling": (
         "Pf = mean of [g < 0] f / h",

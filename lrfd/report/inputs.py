@@ -19,6 +19,7 @@ from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 from lrfd.report.chapter import Chapter
 from lrfd.report.tables import MOST_ROWS, Table, table
+from lrfd.report.words import method_name
 
 
 def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
@@ -193,6 +194,7 @@ def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:
 def target_settings(study: Study) -> Iterator[tuple[str, str]]:
     if study.target and (modes := random_modes(study)):
         levels = study.target.levels(modes)
+        yield "target method", method_name(study.target.method)
         for mode in [SYSTEM] if study.target.system else modes:
             betas = dict.fromkeys(level.get(mode, max(level.values())) for level in levels)
             yield f"target β for {mode}", ", ".join(map(number, betas))

@@ -1,9 +1,10 @@
-"""Ordinary roads that two fixed strains at two fixed places get wrong, or cannot describe.
+"""Ordinary roads and populations that are easy to get wrong.
 
 The right values are from a dense solver, or from plain sampling, good to 0.02 in beta or 2 mm.
 """
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from scipy import special
 
 import layered
 import lrfd
+import reliability as rel
 from tests.lrfd.studies import case, example, rows
 
 
@@ -137,3 +139,47 @@ def test_a_quad():
     assert list(axles.axle_number) == [1, 2, 3, 4]
     assert list(1e6 * axles.tensile_strain) == pytest.approx([150.3, 134.1, 134.1, 150.3], abs=0.05)
     assert rows(lrfd.assess(case("quad"))).damage[0] == pytest.approx(0.0265, abs=5e-5)
+
+
+def delivered(name):
+    result = lrfd.calibrate(case(name))
+    (factors,) = result.factors
+    assert result.ok
+    assert 0.5 < factors.phi <= 1 <= factors.gamma < 3
+    return result, result.to_frame().set_index("section")
+
+
+def test_low_volume_roads_do_not_wreck_a_minimax_fit():
+    _, found = delivered("calibrate-four")
+    assert found.lrfd_beta[found.fitted].between(1.59, 1.72).all()
+    assert found.fitted[["N0048", "N0056"]].all()
+    assert (found.verified_beta > 1.59).all()
+
+
+def test_low_volume_roads_do_not_thicken_the_rest():
+    _, found = delivered("calibrate-six")
+    assert list(found.lrfd_thickness[["N0048", "N0056"]]) == pytest.approx([268, 405], abs=5)
+
+
+def test_a_population_of_87():
+    result, found = delivered("calibrate-87")
+    busy = case("calibrate-87").sections.values["traffic.esals"] > 1e6
+    assert found.lrfd_thickness.max() == pytest.approx(444, abs=10)
+    assert found.lrfd_beta[busy].between(1.645 - 0.12, 1.645 + 0.12).all()
+    for name in found.index[~found.fitted]:
+        assert said(result, name)
+
+
+def test_a_bias_that_the_factors_never_saw():
+    factors = lrfd.load_factors(Path(__file__).parent / "cases" / "check-factors.json")
+    result = lrfd.check(case("check-bias"), factors)
+    assert said(result, "fatigue.error has a median of 0.4, which is taken to have been 1")
+    assert rows(lrfd.design(case("check-bias"))).thickness[0] == pytest.approx(324, abs=0.5)
+
+
+@pytest.mark.parametrize("start", [80, 150, 300])
+def test_a_std_stays_a_std(start):
+    asphalt, *rest = case("thickness-std").layers
+    layers = [replace(asphalt, thickness=rel.Normal(start, std=12)), *rest]
+    for study in (case("thickness-std"), replace(case("thickness-std"), layers=layers)):
+        assert rows(lrfd.design(study)).thickness[0] == pytest.approx(165, abs=0.5)

@@ -14,17 +14,21 @@ from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.result import join
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.beta import Index
 from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
 from lrfd.engine.doubts import missed_peak, reliability_doubts
 from lrfd.engine.loading import standard_axle
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.placement import positions_of
 from lrfd.engine.population import Mask, Population
+from lrfd.engine.verification import LINES, verified_index
 from lrfd.errors import one_of
 from lrfd.models.inputs import Floats, require_samples, require_seed
 from lrfd.models.study import Study
 
 MAX_SAMPLES = 10**9
+_MOST_LINES = 2**16
+_MISLED = 0.15  # in beta, between FORM and sampling
 _DETAILED = 50  # the most sections that get the extra tables
 _FIXED = "nothing random acts on it, so it has no reliability: a damage above 1 fails"
 
@@ -42,8 +46,10 @@ def assess(
 
     A mode that depends on nothing random has a life and a damage, and no beta.
 
-    methods: fosm, pem, form, sorm, monte-carlo, importance-sampling or subset-simulation.
-    samples: for each section and sampler. For subset simulation, in each level.
+    methods: fosm, pem, form, sorm, line-sampling, monte-carlo, importance-sampling or
+        subset-simulation.
+    samples: for each section and sampler. For subset simulation, in each level, and for line
+        sampling the lines, up to 65,536.
     seed: every section gets the same one, so a row does not depend on the rest of its table.
     executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress: is called with the fraction done.
@@ -59,13 +65,16 @@ def assess(
 
     counts = {method: samples or SAMPLERS[method] for method in chosen if method in SAMPLERS}
 
+    effort = np.inf if counts else 16 if {"pem", "sorm", "line-sampling"} & {*chosen} else 1
+    if "line-sampling" in chosen:
+        counts["line-sampling"] = min(samples or LINES, _MOST_LINES)
+
     # A lone section is a single batch, so there the sampler itself reports progress.
     inner = progress if len(population) == 1 and executor is None else None
     detailed = len(population) <= _DETAILED
     task = partial(
         _assess_batch, methods=chosen, samples=counts, seed=seed, detailed=detailed, progress=inner
     )
-    effort = np.inf if counts else 16 if {"pem", "sorm"} & {*chosen} else 1
     by_batch = batches.run(task, population, effort, executor, progress)
     warnings = reliability_doubts(population)
     if samples is not None and not counts:
@@ -107,7 +116,22 @@ def _assess_batch(
         findings.warnings += missed_peak(population, actual)
     if detailed:
         add_breakdown(findings, population, estimator.form)
+        for mode in random if tuple(methods) == ("form",) else ():
+            at_peak = nominal[mode]["governing_positions"] == "peak"
+            findings.warnings += _misled(population, mode, estimator.form[mode], at_peak, seed)
     return findings
+
+
+def _misled(population: Population, mode: str, form: Index, at_peak: Mask, seed: int) -> list[str]:
+    """A response may peak in two places, such as at the rim and far away, and FORM sees one."""
+    true = verified_index(population, mode, form, seed, at_peak & (np.abs(form.beta) < 5)).beta
+    worst = int(np.nan_to_num(np.abs(true - form.beta)).argmax())
+    if not abs(true[worst] - form.beta[worst]) > _MISLED:
+        return []
+    return [
+        f"{mode}: sampling gives β {true[worst]:.2f} where FORM gives {form.beta[worst]:.2f}. "
+        "Use the method line-sampling"
+    ]
 
 
 def _at_nominal(

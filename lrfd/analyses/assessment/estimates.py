@@ -17,12 +17,13 @@ from lrfd.engine.mechanics import STRAINS_HELD
 from lrfd.engine.modes import case_count
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.series import series_index, with_system
+from lrfd.engine.verification import verified_index
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 
 # With the default number of samples.
 SAMPLERS = {"monte-carlo": 100_000, "importance-sampling": 10_000, "subset-simulation": 10_000}
-METHODS = ("fosm", "pem", "form", "sorm", *SAMPLERS)
+METHODS = ("fosm", "pem", "form", "sorm", "line-sampling", *SAMPLERS)
 
 
 @dataclass
@@ -83,6 +84,9 @@ class Estimator:
     def _approximate(self, method: str, mode: str) -> Index:
         if method == "form":
             return self.form[mode]
+        if method == "line-sampling":
+            lines = self.samples[method]
+            return verified_index(self.population, mode, self.form[mode], self.seed, lines=lines)
         if method == "sorm":
             stand_in = self.form[mode].bound
             index = index_by(rel.sorm, self._problem(mode), ~stand_in)

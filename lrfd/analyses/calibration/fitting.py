@@ -22,6 +22,7 @@ _PHI, _GAMMA = 0, 1  # the partial factors follow
 _SEPARABLE = 2.0  # the least ratio of traffic levels that tells φ from γ
 _SMALL = 0.05  # two decimals cannot hold a factor below this
 _TIE = 0.002  # in the root mean square of the miss in beta
+_TAME = 3.0  # the most that a change of thickness may alter the worth of a margin by
 _PULL = 0.03  # towards the design points, where the data hardly tell partial factors apart
 
 
@@ -34,6 +35,7 @@ class Evidence:
     own: Mapping[str, Floats]  # "phi", "gamma", and then any partial factors
     beta: Floats
     beta_per_mm: Floats
+    beta_per_decade: Floats  # of life, at a fixed thickness
     thicker: Population  # the same, a millimetre thicker
 
 
@@ -50,12 +52,16 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
     def margin(values: Floats) -> Floats:
         return sides(evidence.population, factors(values)).margin
 
-    values, note = own @ weights, ""
+    values, notes = own @ weights, []
     if blank.check == "life":  # here φ spans a wide range, and acts through its logarithm
         values[_PHI] = np.exp(np.log(own[_PHI]) @ weights)
     here = sides(evidence.population, factors(values))
+    # How many decades of margin a unit of φ is worth, in the one check where it is no multiplier.
+    decades = float(np.log10(here.life) @ weights) if blank.check == "log-life" else None
     rise = sides(evidence.thicker, factors(values)).margin - here.margin
-    beta_per_decade = evidence.beta_per_mm / rise
+    beta_per_decade = _tamed(evidence.beta_per_mm, rise, evidence.beta_per_decade)
+    values = _balanced(values, decades)
+    biased = values[_PHI] > 1 or values[_GAMMA] < 1
 
     def miss(values: Floats) -> Floats:
         return evidence.beta - (blank.target_beta or 0.0) - beta_per_decade * margin(values)
@@ -67,56 +73,104 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
         elif blank.check == "life" or here.traffic.max() < _SEPARABLE * here.traffic.min():
             free[_GAMMA] = False
             why = "in this check" if blank.check == "life" else "at one traffic level"
-            note = f"φ and γ cannot be separated {why}, so γ is fixed from the design points"
-            note += ", and only adjusted for the rounding of φ" if settings.rounded else ""
-        values = _optimise(miss, values, free, _bounds(own), weights, settings.fit)
-    if not settings.rounded:
-        return factors(values), note
+            notes = [f"φ and γ cannot be separated {why}, so γ is fixed from the design points"]
+            notes[0] += ", and only adjusted for the rounding of φ" if settings.rounded else ""
+        bounds = _bounds(own, values, blank.check, biased)
+        values = _balanced(_optimise(miss, values, free, bounds, weights, settings.fit), decades)
 
-    # Rounding φ by 0.005 can move beta by 0.1, so γ is refitted before it is rounded too.
-    rounded = _as_printed(values)
-    if np.any(values < _SMALL):
-        note = "; ".join(
-            filter(None, [note, f"a factor below {_SMALL} keeps two significant digits"])
+    def with_gamma_refitted(rounded: Floats) -> Floats:
+        if settings.fit == "mean":
+            return rounded * np.where(
+                only_gamma, 10 ** (weights @ (margin(rounded) - margin(values))), 1
+            )
+        unbounded = np.full((2, len(values)), np.inf) * [[-1], [1]]
+        return _optimise(miss, rounded, only_gamma, unbounded, weights, settings.fit)
+
+    if settings.rounded:
+        # Rounding φ by 0.005 can move beta by 0.1, so γ is refitted before it is rounded too.
+        only_gamma, least = np.arange(len(values)) == _GAMMA, 1.0 * (values[_GAMMA] >= 1)
+        rounded = with_gamma_refitted(_as_printed(values))
+        if rounded[_GAMMA] < least - 0.005 and rounded[_PHI] < 1:
+            rounded[_PHI] = _next_printed(rounded[_PHI])
+            rounded = with_gamma_refitted(rounded)
+        rounded[_GAMMA] = max(rounded[_GAMMA], least)
+        if np.any(values < _SMALL):
+            notes.append(f"a factor below {_SMALL} keeps two significant digits")
+        values = _as_printed(rounded)
+        if settings.fit == "least-squares":
+            values = _break_tie(miss, values, weights, least)
+    if values[_PHI] > 1 or values[_GAMMA] < 1:
+        notes.append(
+            f"{'φ is above' if values[_PHI] > 1 else 'γ is below'} 1 because of a bias in the "
+            "inputs: "
+            "their nominal values are already safer than the target needs"
         )
-    if settings.fit == "mean":
-        rounded[_GAMMA] *= 10 ** (weights @ (margin(rounded) - margin(values)))
+    return factors(values), "; ".join(notes)
+
+
+def _tamed(beta_per_mm: Floats, margin_per_mm: Floats, at_fixed_thickness: Floats) -> Floats:
+    """Beta for each decade of margin. At the bottom of a dip, both slopes vanish."""
+    with np.errstate(all="ignore"):
+        ratio = np.nan_to_num(beta_per_mm / margin_per_mm / at_fixed_thickness, nan=1.0)
+    return np.asarray(np.where(ratio > 0, np.clip(ratio, 1 / _TAME, _TAME), 1) * at_fixed_thickness)
+
+
+def _balanced(values: Floats, decades: float | None) -> Floats:
+    """Factors of the same margin with φ at most 1 and γ at least 1, if there are any."""
+    phi, gamma, *partial = values
+    if phi <= 1 <= gamma:
+        return values
+    if gamma < 1:
+        phi, gamma = phi / gamma if decades is None else phi - np.log10(gamma) / decades, 1.0
     else:
-        only_gamma = np.arange(len(values)) == _GAMMA
-        rounded = _optimise(miss, rounded, only_gamma, _bounds(own, False), weights, settings.fit)
-    rounded = _as_printed(rounded)
-    if settings.fit == "least-squares":
-        rounded = _break_tie(miss, rounded, weights)
-    return factors(rounded), note
+        phi, gamma = 1.0, gamma / phi if decades is None else gamma * 10 ** ((1 - phi) * decades)
+    within = phi <= 1 + 1e-9 and gamma >= 1 - 1e-9
+    return np.array([min(phi, 1), max(gamma, 1), *partial]) if within else values
+
+
+def _next_printed(value: float) -> float:
+    return float(value + (0.01 if value >= _SMALL else 10 ** (np.floor(np.log10(value)) - 1)))
 
 
 def _as_printed(values: Floats) -> Floats:
     return np.array([round(x, 2) if x >= _SMALL else float(f"{x:.2g}") for x in values.tolist()])
 
 
-def _break_tie(miss: Callable[[Floats], Floats], values: Floats, weights: Floats) -> Floats:
-    """Of neighbouring printed γ that fit about equally well, the one with the least worst miss."""
+def _break_tie(
+    miss: Callable[[Floats], Floats], values: Floats, weights: Floats, least: float
+) -> Floats:
+    """The best of the neighbouring printed γ."""
     step = 0.01 * (np.arange(len(values)) == _GAMMA)
     trials = [
-        _as_printed(values + k * step) for k in (0, -1, 1) if values[_GAMMA] + k / 100 > 0.005
+        _as_printed(values + k * step)
+        for k in (0, -1, 1)
+        if values[_GAMMA] + k / 100 > max(least - 0.005, 0.005) or not k
     ]
     misses = np.array([miss(trial) for trial in trials])
+    return trials[best_of(misses, weights, "least-squares")]
+
+
+def best_of(misses: Floats, weights: Floats, method: str) -> int:
+    """From misses[trial, section]. Least squares settles a near tie by the worst miss."""
     rms, worst = np.sqrt(misses**2 @ weights), np.abs(misses * weights).max(axis=1)
-    return np.asarray(trials[np.where(rms <= rms.min() + _TIE, worst, np.inf).argmin()])
+    return int(np.where((rms <= rms.min() + _TIE) | (method == "minimax"), worst, np.inf).argmin())
 
 
-def _bounds(own: Floats, limited: bool = True) -> Floats:
-    """(low, high) for the log of each factor: a factor stays on its own side of 1.
+def _bounds(own: Floats, start: Floats, check: str, biased: bool) -> Floats:
+    """(low, high) for the log of each factor. Without a bias, φ and γ add to the margin.
 
-    A partial factor also stays near the values that the sections ask for.
+    A partial factor stays on its own side of 1, and near the values that the sections ask for.
     """
-    if not limited:
-        return np.full_like(own[:, :1].T, np.inf) * [[-1], [1]]
     least, most = np.log(own).min(axis=1), np.log(own).max(axis=1)
-    low, high = least - 0.1, most + 0.1
+    low = np.where(least > 0, np.maximum(least - 0.1, 0), least - 0.1)
+    high = np.where(most < 0, np.minimum(most + 0.1, 0), most + 0.1)
+    phi, gamma = np.log(start[:2])
     low[:2], high[:2] = -np.inf, np.inf
-    low = np.where(least > 0, np.maximum(low, 0), low)
-    return np.array([low, np.where(most < 0, np.minimum(high, 0), high)])
+    if check == "log-life":
+        low[_GAMMA], high[_PHI] = min(gamma, 0), max(most[_PHI], 0) if biased else 0
+    elif not biased:  # only γ / φ counts, and one of them is held
+        low[_GAMMA], high[_PHI] = phi, gamma
+    return np.array([low, high])
 
 
 def _optimise(

@@ -16,17 +16,28 @@ class Calibration(Result):
 
     rows: `section`, `mode`, `target_beta`; the section's own `phi`, `gamma` and
         `partial_factors`; `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`,
-        from the recommended factors; `fitted`, false if a bound on thickness governs; and the
+        from the recommended factors and by the target's method; `verified_beta`, by line sampling;
+        `fitted`, false if a bound on thickness governs; and the
         place that governs there, as for an `Assessment`.
     factors: the fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of
         the fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling
-        of the two worst; `sections`, how many were fitted; and a `note`.
+        of the two worst; `verified_beta_min` and `verified_beta_max`;
+        `sections`, how many were fitted; and a `note`.
     """
 
     factors: tuple[Factors, ...]
     seed: int
 
-    _SUMMARY = ("section", "mode", "target_beta", "phi", "gamma", "lrfd_thickness", "lrfd_beta")
+    _SUMMARY = (
+        "section",
+        "mode",
+        "target_beta",
+        "phi",
+        "gamma",
+        "lrfd_thickness",
+        "lrfd_beta",
+        "verified_beta",
+    )
 
     def _summary(self) -> list[str]:
         factors = self._tables["factors"].dropna(axis="columns", how="all")
@@ -38,7 +49,7 @@ class Calibration(Result):
         factors, rows = self.to_frame("factors"), self.to_frame()
         sets = "mode group target_beta"
         columns = (
-            f"{sets} check phi gamma beta_min beta_max sampled_beta_min sampled_beta_max sections"
+            f"{sets} check phi gamma beta_min beta_max verified_beta_min verified_beta_max sections"
         )
         yield View("Recommended factors", factors, columns.split())
         partial = [
@@ -55,7 +66,7 @@ class Calibration(Result):
         yield abridged(
             "Each section's own factors, and its design by the recommended ones",
             rows,
-            "section mode target_beta phi gamma given_beta lrfd_thickness lrfd_beta"
+            "section mode target_beta phi gamma given_beta lrfd_thickness lrfd_beta verified_beta"
             + ("" if rows["fitted"].all() else " fitted"),
             -(rows["lrfd_beta"] - rows["target_beta"]).abs(),
             "the farthest from the target",

@@ -19,7 +19,7 @@ from lrfd.report.equations import (
 )
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
-from lrfd.report.words import Row
+from lrfd.report.words import Row, method_name
 
 _MOST_SETS = 6  # of factors that get a figure each
 _MOST_GROUPS = 3  # whose factors one figure can tell apart
@@ -43,17 +43,20 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
             partial = ", with the partial factors below," if row["partial_factors"] else ""
             phi, gamma = words.text(row, "phi"), words.text(row, "gamma")
             ends = [words.text(row, f"beta_{end}") for end in ("min", "max")]
-            sampled = [words.text(row, f"sampled_beta_{end}") for end in ("min", "max")]
+            sampled = [words.text(row, f"verified_beta_{end}") for end in ("min", "max")]
             lines.append(
                 f"{row['mode']}{group}, for {words.target(row)}: "
                 f"φ = {phi} and γ = {gamma}{partial} give β from {' to '.join(ends)}. "
-                f"Sampled, those two are {' and '.join(sampled)}."
+                f"Verified by line sampling, it is {' to '.join(sampled)}."
             )
         fitted = rows[rows["fitted"]]
         miss = (fitted["lrfd_beta"] - fitted["target_beta"]).abs()
         within = math.ceil(100 * miss.max()) / 100
+        method = method_name(self.result.factors[0].method or "form")
         which = "the" if not words.many else "every fitted" if len(unfitted) else "every"
-        headline = f"By FORM, the factors put {which} section within {within:.2f} of the target β."
+        headline = (
+            f"By {method}, the factors put {which} section within {within:.2f} of the target β."
+        )
         return Verdict("result", headline, lines, least_row(fitted, -miss))
 
     def settings(self) -> Iterator[tuple[str, str]]:
@@ -86,7 +89,7 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         settings = self.study.calibration
         yield from damage_equations(self.study)
         yield from check_equations(self.study, self.result.to_frame("factors")["check"].unique())
-        yield from beta_equations(self.study, ["importance-sampling"])
+        yield from beta_equations(self.study, ["line-sampling"])
         rounding = " They are then rounded to two decimals, with γ refitted last."
         yield Equation("Fit", "", _FITS[settings.fit] + rounding * settings.rounded)
         yield SIZING

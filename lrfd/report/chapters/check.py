@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from lrfd.analyses.basis import DIFFERS
 from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
 from lrfd.analyses.views import PLACE
@@ -49,8 +50,8 @@ class CheckChapter(Chapter[Check], of=Check):
             lines += [
                 f"{x} is not checked, because there are no factors for it." for x in unchecked
             ]
-        if any("outside the range" in text for text in self.result.warnings):
-            lines.append("Some inputs lie outside the range that the factors were calibrated on.")
+        if any(DIFFERS in text for text in self.result.warnings):
+            lines.append("The road is outside the range that the factors were calibrated on.")
         if words.many:
             lines.append(f"The worst is {stated(worst)}")
         else:

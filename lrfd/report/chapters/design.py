@@ -7,11 +7,12 @@ import pandas as pd
 
 from lrfd import plots
 from lrfd.analyses.columns import number
-from lrfd.analyses.design import Design
+from lrfd.analyses.design import Design, falls_short
 from lrfd.analyses.least_cost import LeastCost
 from lrfd.engine.beta import FAR
 from lrfd.engine.goals import layer_to_size
 from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.engine.verification import REMEDY
 from lrfd.models.criteria import SYSTEM
 from lrfd.plots import common
 from lrfd.report.chapter import Chapter, Verdict, least_row
@@ -58,6 +59,7 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
                 gives = f"gives a damage of {words.text(row, 'damage')} in {mode}, where 1 fails"
             else:
                 gives = f"gives {words.beta(row)} in {mode}, against {words.target(row)}"
+                gives += f". Its verified β is {words.text(row, 'verified_beta')}"
             return f"{'' if row['passes'] else 'at best, '}{size(row)} {gives}."
 
         rows, key = self.result.to_frame(), "cost" if priced else "thickness"
@@ -92,6 +94,13 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             return Verdict(
                 "fail", f"{target} cannot be met within the bounds{where}.", lines, worst
             )
+        if len(short := rows[falls_short(rows)]):
+            worst = least_row(short, -short["shortfall"])
+            where = f" in {words.share(short)}, by up to" if words.many else " by"
+            headline = (
+                f"By FORM it passes, but the true β falls short{where} {worst['shortfall']:.2f}."
+            )
+            return Verdict("short", headline, [f"{REMEDY}.", *lines], worst)
         return Verdict("pass", headline, lines, worst)
 
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
@@ -124,7 +133,7 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
 
     def equations(self) -> Iterator[Equation]:
         yield from damage_equations(self.study)
-        yield from beta_equations(self.study)
+        yield from beta_equations(self.study, ["line-sampling"])
         yield from system_equation(self.study)
         yield SIZING
 

@@ -212,7 +212,7 @@ class _Lines:
         return -self.side * special.ndtri_exp(self.log_chance), cov, interval
 
     def cross_once(self) -> Mask:
-        """Whether g has the sign that the crossings imply, at one more point of every other line."""
+        """Whether g has the sign that the crossings imply, at one more point of half the lines."""
         line, member = np.indices(self.crossing.shape)[:, ::2]
         # The golden ratio spreads the points evenly, from as far behind the origin to beyond beta.
         span = np.abs(self.beta) + 1.5

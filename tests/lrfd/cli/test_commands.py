@@ -50,7 +50,7 @@ def test_every_example_runs_under_every_command(command, name):
         [
             ("respond", "tensile"),
             ("assess", "Reliability"),
-            ("design", "all pass"),
+            ("design --method line-sampling", "all pass"),
             ("calibrate --save factors.json", "Recommended factors"),
             ("check --factors factors.json", "resistance"),
         ]
@@ -225,3 +225,34 @@ def test_the_sides_of_a_limit_have_their_unit(command):
     command("example perpetual")
     ran = command("check perpetual.toml --phi 0.9 --gamma 1 --mode endurance")
     assert "63 µε" in ran.out or "63 microstrain" in ran.out
+
+
+def test_a_design_that_falls_short_does_not_plainly_pass(command):
+    command("example kim")
+    ran = command("design kim.toml")
+    assert (ran.status, "all pass" in ran.out, "SHORT by" in ran.out) == (0, False, True)
+    assert "--method line-sampling" in ran.err
+
+
+def test_only_calibrate_needs_the_weight_column(command):
+    save(Path("study.toml"), STUDY + '[calibration]\nweight = "length"')
+    save(Path("roads.csv"), "section,asphalt.thickness\nA,400")
+    assert command("check study.toml --sections roads.csv --phi 0.9 --gamma 1.5").status == 0
+    ran = command("calibrate study.toml --sections roads.csv")
+    assert (ran.status, "calibration.weight is 'length'" in ran.err) == (2, True)
+
+
+def test_an_estimated_error_can_be_pasted_into_its_study(command):
+    save(Path("study.toml"), STUDY)
+    records = [
+        f"{i},{esals},{failed}"
+        for i, (esals, failed) in enumerate([(1e6, "yes"), (3e6, "yes"), (7e6, "Yes"), (4e6, "no")])
+    ]
+    save(Path("roads.csv"), "\n".join(["section,traffic.esals,Failed", *records]))
+    line = "estimate-error study.toml --sections roads.csv"
+    ran, (found,) = command(f"{line} --report page.html"), command(f"{line} --json").json["error"]
+    save(Path("study.toml"), edited("[fatigue]", ran.out[ran.out.index("[fatigue]") :]))
+    assert lrfd.load_study("study.toml").fatigue.error.variable.median == pytest.approx(
+        found["median"], rel=0.01
+    )
+    assert "profile likelihood" in Path("page.html").read_text("utf-8")

@@ -59,3 +59,20 @@ def test_output_redirected_by_powershell(tmp_path):
 def test_refusals(tmp_path, text, said):
     with pytest.raises(lrfd.InputError, match=f"factors.json: .*{said}"):
         lrfd.load_factors(save(tmp_path / "factors.json", text))
+
+
+def test_the_basis_of_a_calibration_reads_as_it_always_has():
+    (factors,) = lrfd.load_factors(FORMAT_1.with_name("format1-criteria") / "factors.json")
+    assert factors == lrfd.Factors(
+        mode="base cracking",
+        check="life",
+        phi=0.4,
+        gamma=1.2,
+        ranges={"base cracking.error.median": (0.8, 0.8), "traffic.growth.std": (0, 0.01)},
+        response="tensile-stress",
+        positions="guide",
+        pressure=0.8,
+        distributions={"subgrade.modulus": "truncated normal"},
+        correlations={"base.modulus & subgrade.modulus": 0.5},
+        method="line-sampling",
+    )

@@ -1,0 +1,187 @@
+"""What a set of factors rests on: `calibrate` records it, and `check` says how a road differs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import reliability as rel
+from lrfd.engine.mechanics import BONDED
+from lrfd.engine.modes import random_inputs
+from lrfd.engine.placement import positions_of
+from lrfd.engine.population import Mask, Population
+from lrfd.models.factors import Factors
+from lrfd.models.inputs import Floats, Uncertain, of_a_layer, split
+from lrfd.models.study import Study
+
+DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
+_SLACK = 0.01  # this far beyond a calibrated range is still within it
+_SPREADS = (".cov", ".std")
+_BIASES = (".median", ".mean")
+_UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
+
+
+def with_basis(factors: Factors, population: Population, traffic: Floats) -> Factors:
+    """The factors, with a record of the sections that they were fitted to."""
+    study, mode = population.study, factors.mode
+    criterion, values = study.modes[mode], _values(population, mode, traffic)
+    return replace(
+        factors,
+        ranges={name: (float(x.min()), float(x.max())) for name, x in values.items()},
+        model=criterion.rule,
+        layer=str(criterion.layer),
+        response=criterion.response,
+        positions=positions_of(criterion),
+        pressure=criterion.pressure,
+        distributions=_distributions(study, mode),
+        correlations=_correlations(study, mode),
+        method=study.target.method if study.target else None,
+    )
+
+
+def _values(population: Population, mode: str, traffic: Floats) -> dict[str, Floats]:
+    """All whose range is recorded."""
+    study, nominal = population.study, population.nominal()
+    counted = study.modes[mode].model is not None
+    owners, random = (mode, "traffic") if counted else (mode,), random_inputs(study, mode)
+    values: dict[str, Any] = {k: np.minimum(v, BONDED) for k, v in nominal.items() if of_a_layer(k)}
+    for name, variable in population.variables(bounded=False).items():
+        if not (of_a_layer(name) or split(name)[0] in owners or name in random):
+            continue
+        mean, std = (variable.mean, variable.std) if name in random else (1.0, 0.0)
+        if name.endswith((".growth", ".poisson")):  # they may be zero, and so have no ratios
+            values[f"{name}.std"] = std
+            continue
+        values[f"{name}.cov"] = std / mean
+        if name in random:
+            values[f"{name}.median"] = variable.median / nominal[name]
+            values[f"{name}.mean"] = mean / nominal[name]
+        if name.endswith(".error"):
+            values[name] = nominal[name]
+    values |= {"traffic": traffic} if counted else {}
+    return {name: np.broadcast_to(value, len(population)) for name, value in values.items()}
+
+
+def _distributions(study: Study, mode: str) -> dict[str, str]:
+    def family(variable: rel.Variable) -> str:
+        if isinstance(variable, rel.Truncated):
+            return f"truncated {family(variable.variable)}"
+        known = type(variable).__name__ in rel.__all__
+        return type(variable).__name__.lower() if known else "from SciPy"
+
+    inputs = {name: study.inputs[name] for name in random_inputs(study, mode)}
+    return {name: family(x.variable) for name, x in inputs.items() if isinstance(x, Uncertain)}
+
+
+def _correlations(study: Study, mode: str) -> dict[str, float]:
+    random, pairs = set(random_inputs(study, mode)), study.correlations.items()
+    return {" & ".join(sorted(pair)): float(x) for pair, x in pairs if x and {*pair} <= random}
+
+
+def study_differences(study: Study, sets: Sequence[Factors]) -> list[str]:
+    """Warnings for all of a study's sections alike."""
+    warnings = [
+        f"the {factors.mode} factors were calibrated {difference}, {DIFFERS}"
+        for factors in sets
+        for difference in (*_other_criterion(study, factors), *_other_scatter(study, factors))
+    ]
+    for mode in study.modes:
+        aims = [factors.target_beta for factors in sets if factors.mode == mode]
+        wanted = (
+            max(study.target.by_mode.get(mode, study.target).beta, default=-9)
+            if study.target
+            else -9
+        )
+        if not aims:
+            warnings.append(f"{mode} is not checked, because there are no factors for it")
+        elif None not in aims and wanted > (aim := max(x or 0 for x in aims)) + 0.01:
+            warnings.append(
+                f"the study's target for {mode} is β = {wanted:.2f}, but the factors were "
+                f"calibrated for {aim:.2f}, so a road that passes may miss it"
+            )
+    return warnings
+
+
+def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
+    criterion = study.modes[factors.mode]
+    if factors.model not in (None, criterion.rule):
+        yield f"for {factors.model}, but this study has {criterion.rule}"
+    moduli = {name for name in factors.ranges if name.endswith(".modulus")}
+    same_layers = not moduli or moduli == {x for x in study.inputs if x.endswith(".modulus")}
+    if not same_layers or factors.layer not in (None, criterion.layer):
+        yield "on other layers"
+    if factors.response is None:  # older factors record no more of it
+        return
+    for key, value in (
+        ("response", criterion.response),
+        ("positions", positions_of(criterion)),
+        ("pressure", criterion.pressure),
+    ):
+        if (recorded := getattr(factors, key)) != value:
+            yield (
+                f"with {key} {recorded or 'as on the axle'}, but here it is "
+                f"{value or 'as on the axle'}"
+            )
+
+
+def _other_scatter(study: Study, factors: Factors) -> Iterator[str]:
+    """A check needs nothing to be random, so only what is random here is compared."""
+    families = _distributions(study, factors.mode)
+    for name, family in families.items() if factors.distributions is not None else ():
+        recorded = (factors.distributions or {}).get(name)
+        if recorded and recorded != family:
+            yield f"with {name} {recorded}, but here it is {family}"
+        elif not recorded and not any(name + spread in factors.ranges for spread in _SPREADS):
+            yield f"without a random {name}"
+    if factors.correlations is not None:
+        here = _correlations(study, factors.mode)
+        for pair in {**factors.correlations, **here}:
+            old, new = factors.correlations.get(pair, 0), here.get(pair, 0)
+            if abs(old - new) > 0.05 and families.keys() >= {*pair.split(" & ")}:
+                yield (
+                    f"with a correlation of {old:g} between {pair.replace('&', 'and')}, but here "
+                    f"it is {new:g}"
+                )
+
+
+def section_differences(
+    population: Population, factors: Factors, traffic: Floats
+) -> Iterator[tuple[Mask, str, str]]:
+    """Some sections that differ, a note for each of them, and a warning."""
+    values, ranges = _values(population, factors.mode, traffic), dict(factors.ranges)
+    errors = [name for name in values if name.endswith(".error")]
+    unrecorded = factors.distributions is None
+    for name in errors if unrecorded else ():
+        ranges |= {name + bias: (1.0, 1.0) for bias in _BIASES}
+
+    def outside(name: str) -> Mask:
+        low, high = ranges[name]
+        below = not name.endswith(_SPREADS) and values[name] < low * (1 - _SLACK)  # less is safe
+        return np.asarray(below | (values[name] > high * (1 + _SLACK)))
+
+    for name in (name for name in ranges if name in values and not name.endswith(".mean")):
+        (low, high), members = ranges[name], outside(name)
+        span = f"{low:.4g}" + f" to {high:.4g}" * (f"{low:.4g}" != f"{high:.4g}")
+        if name.endswith(".median"):
+            # Another scatter about the same mean moves the median too, and is no bias.
+            given = name.removesuffix(".median")
+            members &= outside(f"{given}.mean") if f"{given}.mean" in ranges else True
+            plain = given in errors and np.all(values[given] == 1)
+            text = f"{given} has a median of {values[name][members.argmax()]:.3g}"
+            text += "" if plain else " times its nominal value"
+            was = "is taken to have been" if unrecorded else "was"
+            note, warning = (
+                f"{given} has another bias",
+                f"{text}, which {was} {span} when the factors were calibrated",
+            )
+        elif name in errors and np.allclose(ranges.get(f"{name}.median", 1), 1, atol=_SLACK):
+            continue  # the nominal life has this error in it, and the factors hold no bias
+        else:
+            note = f"{name} is outside the calibrated range"
+            unit = _UNITS.get(name.rpartition(".")[2], "")
+            warning = (
+                f"{name} is outside the range that the factors were calibrated on, {span}{unit}"
+            )
+        if members.any():
+            yield members, note, f"{warning}, {DIFFERS}"

@@ -1,0 +1,87 @@
+"""A lognormal error by maximum likelihood, from roads of which most have not failed.
+
+A road fails when its damage D reaches its error e, so ln e = ln D at failure. D is itself
+uncertain, by the scatter of the road's inputs. That is known, and is no part of the error's own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy  # its submodules load on first use
+from numpy.typing import NDArray
+from scipy import special
+
+from lrfd.models.inputs import Floats
+
+SOUND, FAILED, FAILED_BEFORE = range(3)
+_QUANTILES = 16
+_SMOOTHING = 0.3  # the width of each quantile's kernel, over the inputs' scatter
+_LOG_STDS = (1e-3, 4.0)  # the least and the greatest that are tried
+_FARTHEST = 30.0  # in ln median, of an interval's end
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Records:
+    """Each road's ln D, as a mixture of equal normals with its own mean and variance."""
+
+    centres: Floats  # (road, quantile)
+    variance: Floats  # (road, 1)
+    state: NDArray[np.int8]
+
+    def log_likelihood(self, log_median: float, log_std: float) -> float:
+        std = np.sqrt(log_std**2 + self.variance)
+        z, state = (self.centres - log_median) / std, self.state[:, None]
+        censored = special.log_ndtr(np.where(state == SOUND, -z, z))
+        terms = np.where(state == FAILED, -0.5 * z**2 - np.log(std), censored)
+        return float(special.logsumexp(terms, axis=1).sum())
+
+
+def mixture(log_damage: Floats) -> tuple[Floats, Floats]:
+    """The centres and the variance of `Records`, from samples[road, sample]."""
+    mean, variance = log_damage.mean(axis=1, keepdims=True), log_damage.var(axis=1, keepdims=True)
+    quantiles = np.sort(log_damage, axis=1).reshape(len(log_damage), _QUANTILES, -1).mean(axis=2)
+    centres = mean + np.sqrt(1 - _SMOOTHING**2) * (quantiles - mean)
+    return centres, np.maximum(variance - centres.var(axis=1, keepdims=True), 0)
+
+
+def maximise(records: Records, confidence: float) -> tuple[Estimate, Estimate]:
+    """ln of the error's median, and the std of its logarithm, with profile-likelihood intervals."""
+    middle = float(records.centres[records.state != SOUND].mean())
+
+    def best_median(log_std: float) -> tuple[float, float]:
+        return _highest(
+            lambda x: records.log_likelihood(x, log_std), middle - _FARTHEST, middle + _FARTHEST
+        )
+
+    def best_std(log_median: float) -> tuple[float, float]:
+        return _highest(lambda x: records.log_likelihood(log_median, x), *_LOG_STDS)
+
+    log_std, top = _highest(lambda x: best_median(x)[1], *_LOG_STDS)
+    log_median, level = best_median(log_std)[0], top - special.chdtri(1, 1 - confidence) / 2
+    medians = [
+        _crossing(lambda x: best_std(x)[1] - level, log_median, log_median + way * _FARTHEST)
+        for way in (-1, 1)
+    ]
+    stds = [_crossing(lambda x: best_median(x)[1] - level, log_std, end) for end in _LOG_STDS]
+    return Estimate(log_median, *medians), Estimate(log_std, *stds)
+
+
+def _highest(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+    """Where, and how high."""
+    found = scipy.optimize.minimize_scalar(
+        lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-4}
+    )
+    return float(found.x), -float(found.fun)
+
+
+def _crossing(excess: Callable[[float], float], inside: float, end: float) -> float:
+    """The end itself, if the likelihood does not fall far enough before it."""
+    return end if excess(end) >= 0 else float(scipy.optimize.brentq(excess, inside, end, xtol=1e-4))

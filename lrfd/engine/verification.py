@@ -1,0 +1,41 @@
+"""The true beta of a batch of sections, by line sampling along FORM's direction."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import reliability as rel
+from lrfd.engine import limit_states
+from lrfd.engine.beta import FAR, Index
+from lrfd.engine.mechanics import STRAINS_HELD
+from lrfd.engine.modes import case_count
+from lrfd.engine.population import Mask, Population
+
+LINES = 256  # which give beta to about 0.005
+SHORTFALL = 0.05  # in beta. A design that falls farther short does not plainly pass
+REMEDY = 'To aim at the true β, set method = "line-sampling" in [target], or --method line-sampling'
+
+
+def verified_index(
+    population: Population,
+    mode: str,
+    form: Index,
+    seed: int,
+    wanted: Mask | bool = True,
+    lines: int = LINES,
+) -> Index:
+    """FORM's, with the true beta. One that is a bound, or as far as one, or not wanted, stays."""
+    beta, warnings = form.beta.copy(), list(form.warnings)
+    members = np.flatnonzero(wanted & ~form.bound & (np.abs(form.beta) < FAR))
+    if not len(members):
+        return form
+    problem = limit_states.problem(population, mode)
+    size = max(STRAINS_HELD // (lines * case_count(population.study)), 1)
+    for some in np.split(members, range(size, len(members), size)):
+        try:
+            beta[some] = rel.line_sampling(problem.take(some), lines=lines, seed=seed).beta
+        except rel.ConvergenceError as error:
+            warnings.append("sampling finds no failure near FORM's design point, so beta is FORM's")
+            if error.partial is not None:
+                beta[some[~error.failed]] = error.partial.beta
+    return replace(form, beta=beta, warnings=tuple(dict.fromkeys(warnings)))
