@@ -5,8 +5,8 @@ from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.check import Check, check
-from lrfd.analyses.design import Design, design
-from lrfd.analyses.least_cost import LeastCost, least_cost
+from lrfd.analyses.design.least_cost import LeastCost, least_cost
+from lrfd.analyses.design.least_thickness import Design, design
 from lrfd.analyses.model_error.estimate import ErrorEstimate, estimate_error
 from lrfd.analyses.responses import Responses, respond
 from lrfd.errors import AnalysisError, InputError

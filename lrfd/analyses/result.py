@@ -68,7 +68,7 @@ def views(result: Result) -> Iterator[View]:
 
 
 def summary_text(table: pd.DataFrame, columns: tuple[str, ...]) -> str:
-    shown = table[[name for name in columns if name in table]]
+    shown = table[[name for name in columns if name in table]].dropna(axis="columns", how="all")
     return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
 
 

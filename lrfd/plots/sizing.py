@@ -9,8 +9,8 @@ from scipy import special
 from layered import drawing
 from lrfd import display
 from lrfd.analyses.columns import column
-from lrfd.analyses.design import Design
-from lrfd.analyses.least_cost import LeastCost, least_cost
+from lrfd.analyses.design.least_cost import LeastCost, least_cost
+from lrfd.analyses.design.least_thickness import Design
 from lrfd.analyses.result import Result
 from lrfd.display import Units
 from lrfd.errors import InputError

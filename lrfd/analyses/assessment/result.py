@@ -53,8 +53,8 @@ class Assessment(Result):
     )
 
     def _summary(self) -> list[str]:
-        rows = self._as_used().dropna(axis="columns", how="all")
-        if "beta" not in rows:
+        rows = self._as_used()
+        if not random_modes(self.study):
             return [summary_text(rows.drop(columns="method"), self._SUMMARY)]
         return [summary_text(rows, self._SUMMARY), scope(self.study)]
 

@@ -40,7 +40,7 @@ class Calibration(Result):
     )
 
     def _summary(self) -> list[str]:
-        factors = self._tables["factors"].dropna(axis="columns", how="all")
+        factors = self._tables["factors"]
         shown = ("mode", "group", "target_beta", "check", "phi", "gamma", "beta_min", "beta_max")
         partial = ("partial_factors",) if self.study.calibration.check == "partial" else ()
         return [*super()._summary(), "Recommended:", summary_text(factors, shown + partial)]

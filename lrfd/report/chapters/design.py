@@ -7,8 +7,9 @@ import pandas as pd
 
 from lrfd import plots
 from lrfd.analyses.columns import number
-from lrfd.analyses.design import Design, falls_short
-from lrfd.analyses.least_cost import LeastCost
+from lrfd.analyses.design.least_cost import LeastCost
+from lrfd.analyses.design.least_thickness import Design
+from lrfd.analyses.design.rows import falls_short
 from lrfd.engine.beta import FAR
 from lrfd.engine.goals import layer_to_size
 from lrfd.engine.modes import fixed_modes, random_modes

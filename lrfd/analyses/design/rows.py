@@ -1,31 +1,19 @@
-"""`design`: the thickness that meets a target reliability."""
+"""A sized section as a row: rounded up, verified, and with its notes."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from lrfd.analyses.result import Result, join
+from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope
-from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.batches import Findings
 from lrfd.engine.beta import FAR
 from lrfd.engine.damage import damage, of_mode
-from lrfd.engine.doubts import missed_peak, reliability_doubts
-from lrfd.engine.goals import (
-    SIZING_EFFORT,
-    UNSIZED,
-    Goal,
-    Standing,
-    goals_of,
-    layer_to_size,
-    with_thickness,
-)
+from lrfd.engine.doubts import missed_peak
+from lrfd.engine.goals import UNSIZED, Goal, Standing, with_thickness
 from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
@@ -33,105 +21,10 @@ from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
-from lrfd.models.study import Study
 
 _ABSURD_DAMAGE = 1e-6
 _MOST_RAISES = 8
 _SHORT = "it passes by FORM, but its true β falls short: design it by line-sampling"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Design(Result):
-    """The result of `design`.
-
-    rows: `section`, `target_beta`, `layer`, `thickness`, and `passes` by the target's method.
-        Where it fails, a row holds the best within the bounds. Then:
-
-        `governing_mode`, with its `beta`, `reliability` and `bound` by that method, its
-        `verified_beta` by line sampling, and its place as for an `Assessment`;
-        `shortfall`, by how much the true beta of any mode misses its target, or 0;
-        `beta_<mode>` for each mode and the system, and the road's `system_reliability`;
-        `exact_thickness`, before rounding; `thin_thickness`, a thinner layer that also passes;
-        `greatest_thickness`, if thicker layers fail again; and a `note`.
-
-        A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
-    """
-
-    seed: int = 0
-
-    _SUMMARY = (
-        "section",
-        "target_beta",
-        "layer",
-        "thickness",
-        "beta",
-        "verified_beta",
-        "damage",
-        "governing_mode",
-        "governing_layer",
-        "passes",
-    )
-
-    def _views(self) -> Iterator[View]:
-        yield design_view(self, "layer thickness")
-
-
-def falls_short(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """The designs that pass by FORM alone."""
-    return rows["passes"].astype(bool) & (rows["shortfall"] > SHORTFALL)
-
-
-def design_view(result: Result, sizes: str) -> View:
-    rows, study, footnote = result.to_frame(), result.study, ""
-    if len(study.modes) > 1 and random_modes(study):
-        footnote = (
-            "β and reliability are the governing mode's alone. The road fails if any mode does."
-        )
-    elif random_modes(study):
-        footnote = scope(study)
-    title, short = pass_count(rows, "Design"), falls_short(rows)
-    if short.any():
-        title = "Design: " if rows["passes"].all() else f"{title}, and "
-        title += f"{short.sum():,} of {len(rows):,} fall SHORT of the target when sampled"
-    return abridged(
-        title,
-        rows,
-        f"section target_beta {sizes} beta reliability verified_beta damage governing_mode "
-        "governing_layer "
-        "governing_positions system_reliability passes thin_thickness greatest_thickness",
-        failing_first(rows, -rows["thickness"]),
-        "the failing and the thickest",
-        footnote,
-    )
-
-
-def design(
-    study: Study,
-    *,
-    seed: int = 0,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Design:
-    """The least thickness of the design layer from which every thicker one meets the target.
-
-    Beta is by the target's method, and is then verified by line sampling, with `seed`.
-    A mode with nothing random must have a damage of at most 1.
-    A section that cannot meet the target has `passes` false, and its best beta.
-    """
-    population, invalid = batches.valid_sections(study)
-    task = partial(_design_batch, goals=goals_of(study, seed))
-    by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress)
-    return Design(*join(study, by_batch, invalid, reliability_doubts(population)), seed)
-
-
-def _design_batch(population: Population, goals: list[Goal]) -> Findings:
-    findings, layer = Findings(), layer_to_size(population.study)
-    for goal in goals:
-        columns, known = design_columns(
-            findings, population, goal, layer, goal.size(population, layer)
-        )
-        findings.add("rows", population.rows, columns, known)
-    return findings
 
 
 def design_columns(
@@ -139,7 +32,7 @@ def design_columns(
 ) -> tuple[dict[str, Any], Any]:
     """The columns of a design after rounding, and which sections have one."""
     exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
-    thickness, built, standing = _rounded_up(population, goal, layer, exact, sized.passes)
+    thickness, built, standing = _rounded_up(population, goal, layer, exact, sized)
     verified = standing if goal.sampled else goal.verify(built, standing)
     known = np.isfinite(sized.thickness) & np.isfinite(standing.margin)
     findings.fail(population, dict.fromkeys(np.flatnonzero(~known).tolist(), UNSIZED), layer.layer)
@@ -164,12 +57,8 @@ def design_columns(
         "bound": governing["bound"],
         "exact_thickness": exact,
         **{f"beta_{mode}": index.beta for mode, index in indices.items()},
-        "thin_thickness": np.where(np.isfinite(thin), thin.astype(object), np.array(None)),
-        "greatest_thickness": np.where(
-            np.isfinite(sized.ceiling),
-            (np.floor(100 * sized.ceiling) / 100).astype(object),
-            np.array(None),
-        ),
+        "thin_thickness": _or_none(thin),
+        "greatest_thickness": _or_none(np.floor(100 * sized.ceiling) / 100),
         "note": _notes(
             findings, goal, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
         ),
@@ -181,33 +70,39 @@ def design_columns(
         columns["damage"] = np.max(list(damages.values()), axis=0)
     if SYSTEM in indices:
         columns["system_reliability"] = special.ndtr(indices[SYSTEM].beta)
-    unloaded = [x.beta >= FAR for x in indices.values()] + [
-        x < _ABSURD_DAMAGE for x in damages.values()
-    ]
-    if np.any(sized.at_minimum & np.all(unloaded, axis=0)):
-        findings.warnings.append(
-            f"the least {layer.layer} allowed already passes with "
-            f"{f'β above {FAR:g}' if indices else 'next to no damage'}, which few real roads do. "
-            "Does each criterion look at the layer that would fail, and are the load, the traffic "
-            "and the model in the right units?"
-        )
+    findings.warnings += _unloaded(layer, sized, standing)
     return columns, known
 
 
+def _or_none(values: Floats) -> Any:
+    return np.where(np.isfinite(values), values.astype(object), np.array(None))
+
+
+def _unloaded(layer: Sizing, sized: Sized, standing: Standing) -> Iterator[str]:
+    idle = [index.beta >= FAR for index in standing.indices.values()]
+    idle += [total < _ABSURD_DAMAGE for total in standing.damages.values()]
+    if np.any(sized.at_minimum & np.all(idle, axis=0)):
+        margin = f"β above {FAR:g}" if standing.indices else "next to no damage"
+        yield (
+            f"the least {layer.layer} allowed already passes with {margin}, which few real roads "
+            "do. Does each criterion look at the layer that would fail, and are the load, the "
+            "traffic and the model in the right units?"
+        )
+
+
 def _rounded_up(
-    population: Population, goal: Goal, layer: Sizing, exact: Floats, passes: Mask
+    population: Population, goal: Goal, layer: Sizing, exact: Floats, sized: Sized
 ) -> tuple[Floats, Population, Standing]:
     """Rounding may cross a thickness where `auto` turns to the peak, and the margin steps down."""
     thickness = round_up(exact, layer)
     for attempt in range(_MOST_RAISES + 1):
         built = with_thickness(population, layer, thickness)
         standing = goal.aimed(built)
-        short = passes & (standing.margin < -goal.slack)
+        thicker = round_up((1 + 0.002 * 1.5**attempt) * thickness, layer)
+        short = sized.passes & (standing.margin < -goal.slack) & ~(thicker > sized.ceiling)
         if attempt == _MOST_RAISES or not short.any():
             break
-        thickness = np.where(
-            short, round_up((1 + 0.002 * 1.5**attempt) * thickness, layer), thickness
-        )
+        thickness = np.where(short, thicker, thickness)
     return thickness, built, standing
 
 
@@ -282,10 +177,39 @@ def _notes(
 
 
 def _thin_surfacing(population: Population, goal: Goal, layer: Sizing, thin: Floats) -> Floats:
-    """The scan's thin thickness, rounded down, where FORM confirms that it passes."""
+    """The scan's thin thickness, rounded down, where it is confirmed to pass."""
     thin, members = round_down(thin, layer), np.flatnonzero(np.isfinite(thin))
     if len(members):
         trial = with_thickness(population.take(members), layer, thin[members])
         confirmed = goal.aimed(trial).margin >= 0
         thin[members[~confirmed]] = np.nan
     return thin
+
+
+def falls_short(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """The designs that pass by FORM alone."""
+    return rows["passes"].astype(bool) & (rows["shortfall"] > SHORTFALL)
+
+
+def design_view(result: Result, sizes: str) -> View:
+    rows, study, footnote = result.to_frame(), result.study, ""
+    if len(study.modes) > 1 and random_modes(study):
+        footnote = (
+            "β and reliability are the governing mode's alone. The road fails if any mode does."
+        )
+    elif random_modes(study):
+        footnote = scope(study)
+    title, short = pass_count(rows, "Design"), falls_short(rows)
+    if short.any():
+        title = "Design: " if rows["passes"].all() else f"{title}, and "
+        title += f"{short.sum():,} of {len(rows):,} fall SHORT of the target when sampled"
+    return abridged(
+        title,
+        rows,
+        f"section target_beta {sizes} beta reliability verified_beta damage governing_mode "
+        "governing_layer governing_positions system_reliability passes thin_thickness "
+        "greatest_thickness",
+        failing_first(rows, -rows["thickness"]),
+        "the failing and the thickest",
+        footnote,
+    )

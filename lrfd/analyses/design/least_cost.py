@@ -14,7 +14,7 @@ import numpy as np
 import scipy  # its submodules load on first use
 from scipy import special
 
-from lrfd.analyses.design import design_columns, design_view
+from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.result import Result, join, summary_text
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches

@@ -1,0 +1,1 @@
+"""`design` and `least_cost`, and the rows that they share."""
