@@ -185,3 +185,21 @@ def section_differences(
             )
         if members.any():
             yield members, note, f"{warning}, {DIFFERS}"
+
+
+def thinner_and_more_scattered(
+    given: Population, resized: Population, factors: Factors
+) -> Iterator[tuple[Mask, str, str]]:
+    """As `section_differences`, at the required thickness, where a std is a greater COV."""
+    before, after = given.covs(), resized.covs()
+    for name in sorted(resized.sized & after.keys()):
+        _, high = factors.ranges.get(f"{name}.cov", (0, np.inf))
+        members = after[name] > np.maximum(before[name], high) * (1 + _SLACK)
+        if members.any():
+            yield (
+                members,
+                "the required thickness has more scatter than the calibrated range",
+                f"{name} keeps its std, which is a COV of up to {after[name][members].max():.2g} "
+                f"at the required thickness. The factors were calibrated up to {high:.2g}, "
+                f"{DIFFERS}",
+            )

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from lrfd.analyses.basis import section_differences, study_differences
+from lrfd.analyses.basis import section_differences, study_differences, thinner_and_more_scattered
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
 from lrfd.engine.doubts import missed_peak, model_doubts
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
-from lrfd.engine.goals import layer_to_size
+from lrfd.engine.goals import layer_to_size, with_thickness
 from lrfd.engine.modes import require_criteria
 from lrfd.engine.population import Failure, Population
 from lrfd.engine.thickness_search import round_up
@@ -104,6 +104,11 @@ def _for_study(study: Study, factors: Factors) -> Factors:
             f"its modes are {', '.join(study.modes)}"
         )
     for name in factors.partial_factors:
+        if name in factors.ranges and name not in study.inputs:
+            raise InputError(
+                f"the factors were calibrated on other layers: they have a partial factor on "
+                f"{name}, which is absent or derived here. Calibrate on roads like this one"
+            )
         one_of("an input of partial_factors", name, filter(of_a_layer, study.inputs))
     return replace(factors, mode=mode, check=check_for(study.modes[mode], factors.check))
 
@@ -118,7 +123,11 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     findings.warnings += missed_peak(population, found.damage)
 
     notes = np.full(len(population), "", object)
-    for members, note, warning in section_differences(population, factors, found.traffic):
+    resized = with_thickness(population, layer, np.where(sized.passes, required, thickness))
+    for members, note, warning in (
+        *section_differences(population, factors, found.traffic),
+        *thinner_and_more_scattered(population, resized, factors),
+    ):
         notes[members] += f"{note}; "
         findings.warnings.append(warning)
     for members, text in (

@@ -54,6 +54,8 @@ def test_the_interval_covers_the_truth():
         pytest.param("(2 - x1) * (2.3 + x1)", tail(2) + tail(2.3), id="both ways"),
         pytest.param("(2 - x1) * (2.5 - x1)", tail(2) - tail(2.5), id="a strip"),
         pytest.param("min(3.5 - x1, 3.7 - x2)", tail(3.5) + tail(3.7), id="two regions"),
+        pytest.param("min(1 - x1, 2.25 + x1)", tail(1) + tail(2.25), id="a far one, at low beta"),
+        pytest.param("(x1 - 2)^2 + x2^2 - 1", stats.ncx2.cdf(1, 2, 4), id="a disc"),
     ],
 )
 def test_it_falls_back_where_lines_would_mislead(g, pf):

@@ -232,6 +232,7 @@ def _not_held(study: Study, built: Population, traffic: Floats, miss: Floats) ->
         f"one set of factors cannot hold these sections within {HELD} of the target: they miss it "
         f"by {miss.min():+.2f} to {miss.max():+.2f}. "
         + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
+        + '. Or try check = "partial"' * (study.calibration.check != "partial")
     )
 
 

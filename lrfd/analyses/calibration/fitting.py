@@ -99,11 +99,11 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
         values = _as_printed(rounded)
         if settings.fit == "least-squares":
             values = _break_tie(miss, values, weights, least)
-    if values[_PHI] > 1 or values[_GAMMA] < 1:
+    unusual = ["φ is above 1"] * int(values[_PHI] > 1) + ["γ is below 1"] * int(values[_GAMMA] < 1)
+    if unusual:
         notes.append(
-            f"{'φ is above' if values[_PHI] > 1 else 'γ is below'} 1 because of a bias in the "
-            "inputs: "
-            "their nominal values are already safer than the target needs"
+            f"{' and '.join(unusual)} because of a bias in the inputs: their nominal values are "
+            "already safer than the target needs"
         )
     return factors(values), "; ".join(notes)
 

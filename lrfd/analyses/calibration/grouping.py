@@ -40,7 +40,7 @@ def grouping_advice(miss: Floats, labels: Mapping[str, Any], numbers: Mapping[st
                 f"Groups by {name}, split at {places}, would hold each within about {_AIM}: "
                 "add a column that names them, and give it as group in [calibration]"
             )
-    return 'No one column would hold them: try check = "partial", or groups by traffic and by base'
+    return "No one column would hold them: try groups by traffic and by base"
 
 
 def _cuts(values: Floats, miss: Floats) -> list[float]:

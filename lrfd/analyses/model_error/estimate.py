@@ -1,6 +1,6 @@
 """`estimate_error`: a life model's error, from the traffic that roads have carried."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +26,7 @@ from lrfd.models.formulas import same_name
 from lrfd.models.inputs import Floats, Range, require_seed
 from lrfd.models.study import Study
 
-_SAMPLES = 256  # of each road's inputs
+_SAMPLES = 1024  # of each road's inputs
 _LEAST_FAILURES, _FEW_FAILURES = 3, 10
 _POOR_COV = 2.0
 _CONFIDENCE = Range(0.5, 1, "between 0.5 and 1, such as 0.9")
@@ -150,11 +150,7 @@ def _states(study: Study) -> np.typing.NDArray[np.int8]:
     title = same_name("failed", sections.columns if sections else ())
     if sections is None or title not in sections.columns:
         raise InputError("the sections need a column `failed`, with yes, no or before in each row")
-    if not any(name.startswith("traffic.") for name in sections.values):
-        raise InputError(
-            "the sections need the traffic that each has carried: "
-            "a column traffic.esals, or with a spectrum traffic.years"
-        )
+    _require_own_traffic(study, sections.values)
     words = [str(cell).strip().lower() for cell in sections.columns[title].tolist()]
     for name, word in zip(sections.names, words, strict=True):
         if word not in _STATES:
@@ -171,6 +167,18 @@ def _states(study: Study) -> np.typing.NDArray[np.int8]:
             "every section failed before its traffic, so nothing bounds the error from below"
         )
     return state
+
+
+def _require_own_traffic(study: Study, columns: Collection[str]) -> None:
+    axles = study.traffic.axles if study.traffic else ()
+    column = "traffic.years" if axles else "traffic.esals"
+    if column not in columns:
+        raise InputError(f"the sections need the traffic that each has carried: a column {column}")
+    if any(axle.total is not None for axle in axles):
+        raise InputError(
+            "an axle class with a total is the same on every road, whatever its traffic.years: "
+            "give each class per_day"
+        )
 
 
 def _log_damages(population: Population, mode: str, seed: int) -> tuple[Floats, Floats]:
@@ -200,6 +208,11 @@ def _doubts(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
             f"only {failures} sections have failed, so the intervals are rough, and the COV tends "
             "to be too low"
         )
+    if failures == len(state):
+        yield (
+            "every section has failed. If like roads that are still sound were left out, the "
+            "median is too low: add them, with failed = no"
+        )
     if covs[0] > _POOR_COV:
         yield (
             f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
@@ -208,7 +221,6 @@ def _doubts(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
     if covs[1] < 0.01:
         yield (
             "the scatter of the study's inputs could explain all the scatter of these roads, so "
-            "the "
-            f"COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs before you use "
-            "a lower one"
+            f"the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs before you "
+            "use a lower one"
         )

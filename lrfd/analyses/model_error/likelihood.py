@@ -10,13 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy  # its submodules load on first use
+from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 from scipy import special
 
 from lrfd.models.inputs import Floats
 
 SOUND, FAILED, FAILED_BEFORE = range(3)
-_QUANTILES = 16
+# A road's ln D is held by its quantiles at these normal scores. They reach far into the tails,
+# since the error would be blamed for any road beyond them.
+_SCORES = np.linspace(-4, 4, 17)
+_WEIGHTS = special.softmax(-0.5 * _SCORES**2)
 _SMOOTHING = 0.3  # the width of each quantile's kernel, over the inputs' scatter
 _LOG_STDS = (1e-3, 4.0)  # the least and the greatest that are tried
 _FARTHEST = 30.0  # in ln median, of an interval's end
@@ -30,7 +34,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Records:
-    """Each road's ln D, as a mixture of equal normals with its own mean and variance."""
+    """Each road's ln D, as a mixture of normals with its own mean and variance."""
 
     centres: Floats  # (road, quantile)
     variance: Floats  # (road, 1)
@@ -41,15 +45,17 @@ class Records:
         z, state = (self.centres - log_median) / std, self.state[:, None]
         censored = special.log_ndtr(np.where(state == SOUND, -z, z))
         terms = np.where(state == FAILED, -0.5 * z**2 - np.log(std), censored)
-        return float(special.logsumexp(terms, axis=1).sum())
+        return float(special.logsumexp(terms + np.log(_WEIGHTS), axis=1).sum())
 
 
 def mixture(log_damage: Floats) -> tuple[Floats, Floats]:
     """The centres and the variance of `Records`, from samples[road, sample]."""
     mean, variance = log_damage.mean(axis=1, keepdims=True), log_damage.var(axis=1, keepdims=True)
-    quantiles = np.sort(log_damage, axis=1).reshape(len(log_damage), _QUANTILES, -1).mean(axis=2)
-    centres = mean + np.sqrt(1 - _SMOOTHING**2) * (quantiles - mean)
-    return centres, np.maximum(variance - centres.var(axis=1, keepdims=True), 0)
+    scores = special.ndtri((np.arange(log_damage.shape[1]) + 0.5) / log_damage.shape[1])
+    cubic = polynomial.polyfit(scores, np.sort(log_damage - mean, axis=1).T, 3)
+    quantiles = polynomial.polyval(_SCORES, cubic)
+    offsets = np.sqrt(1 - _SMOOTHING**2) * (quantiles - (quantiles @ _WEIGHTS)[:, None])
+    return mean + offsets, np.maximum(variance - (offsets**2 @ _WEIGHTS)[:, None], 0)
 
 
 def maximise(records: Records, confidence: float) -> tuple[Estimate, Estimate]:

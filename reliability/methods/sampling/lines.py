@@ -34,9 +34,8 @@ _WIDER = 0.7  # it takes the bias, and a third of the scatter, out of Kim's sect
 _REACH = 6.0  # a line that has not crossed this far beyond the origin and beta never does
 _SETTLED = 0.03  # a step this short is the last. What is left is of the order of its square
 _MOST_STEPS = 30
-_STRAY = 0.03  # of pf, in second crossings
+_STRAY = 0.01  # of pf, in second crossings or around another design point
 _UNSURE = 0.1  # the largest cov that lines may leave
-_RIVAL = 1.2  # another design point counts if it is at most this much farther
 _FALLBACK_SAMPLES = 80  # for each line
 
 
@@ -142,6 +141,11 @@ def _width(dimension: int) -> float:
     return 1 + _WIDER / math.sqrt(dimension)
 
 
+def _horizon(beta: Array) -> Array:
+    """The distance beyond which a region would add only a stray part of pf."""
+    return np.asarray(-special.ndtri_exp(special.log_ndtr(-np.abs(beta)) + math.log(_STRAY)))
+
+
 @lru_cache(maxsize=8)
 def _points(count: int, dimension: int, seed: int) -> Array:
     streams = np.random.default_rng(seed).spawn(_REPLICATES)
@@ -215,7 +219,7 @@ class _Lines:
         """Whether g has the sign that the crossings imply, at one more point of half the lines."""
         line, member = np.indices(self.crossing.shape)[:, ::2]
         # The golden ratio spreads the points evenly, from as far behind the origin to beyond beta.
-        span = np.abs(self.beta) + 1.5
+        span = _horizon(self.beta) + 0.5
         t = span * (2 * ((line // 2 + 0.5) * 0.6180339887 % 1) - 1)
         g = self._g(line.ravel(), member.ravel(), t.ravel()).reshape(t.shape)
         beyond = t - self.crossing[::2]
@@ -227,7 +231,7 @@ class _Lines:
 def _has_rival(state: State, members: Indices) -> Mask:
     """Whether a descent from a crossing far to the side ends at another design point."""
     beta, alpha = state.beta[members], state.alpha[members]
-    side, radius = np.where(beta < 0, -1.0, 1.0), np.abs(beta) + _RIVAL
+    side, radius = np.where(beta < 0, -1.0, 1.0), _horizon(beta)
     towards = side[:, None] * alpha
     rays = np.concatenate([fan(alpha.shape[1])[:, None].repeat(len(members), axis=1), [-towards]])
     beyond = side * state.probe(members, radius[:, None] * rays) < 0

@@ -169,3 +169,27 @@ def test_a_tiny_phi_keeps_its_digits():
     (factors,) = lrfd.calibrate(study).factors
     assert factors.phi == pytest.approx(np.exp(-3 * np.sqrt(np.log(401))), rel=0.01)
     assert factors.gamma == pytest.approx(1, abs=0.02)
+
+
+def test_a_std_is_judged_at_the_required_thickness_too():
+    factors = lrfd.Factors(mode="fatigue", check="life", ranges={"asphalt.thickness.cov": (0, 0.1)})
+    asphalt, *below = fixed_road().layers
+
+    def warned(**spread):
+        thick = replace(asphalt, thickness=rel.Normal(600, **spread))
+        found = lrfd.check(fixed_road(layers=[thick, *below]), factors)
+        return any("keeps its std" in text for text in found.warnings)
+
+    assert warned(std=54)
+    assert not warned(cov=0.09)
+
+
+def test_a_partial_factor_on_an_absent_layer_is_not_called_a_misspelling():
+    factors = lrfd.Factors(
+        mode="fatigue",
+        check="partial",
+        partial_factors={"capping.modulus": 0.9},
+        ranges={"capping.modulus": (80, 120)},
+    )
+    with pytest.raises(lrfd.InputError, match="calibrated on other layers"):
+        lrfd.check(fixed_road(), factors)

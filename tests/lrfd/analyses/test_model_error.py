@@ -112,3 +112,26 @@ def test_it_needs_its_columns():
     sections = lrfd.Sections({"asphalt.thickness": [100]}, columns={"Failed": ["yes"]})
     with pytest.raises(lrfd.InputError, match="the traffic that each has carried"):
         lrfd.estimate_error(fixed_road(sections=sections))
+
+
+def test_layers_that_scatter_far_more_than_the_error_are_not_counted_again():
+    normal = stats.norm.ppf(stats.qmc.Sobol(3, rng=5).random(512)).T
+    modulus, soil, error = np.exp(np.array([[0.4], [0.3], [0.25]]) * normal)
+    asphalt, base, subgrade = fixed_road().layers
+    layers = [
+        replace(asphalt, modulus=rel.Lognormal(median=3000, cov=np.sqrt(np.expm1(0.4**2)))),
+        base,
+        replace(subgrade, modulus=rel.Lognormal(median=60, cov=np.sqrt(np.expm1(0.3**2)))),
+    ]
+    life = error * lives(300, 3000 * modulus, 60 * soil)
+    assert np.log(life).std() > 3 * 0.25
+    result = lrfd.estimate_error(records(fixed_road(layers=layers), [300] * 512, life, ["y"] * 512))
+    assert rows(result, "error")["cov"][0] == pytest.approx(np.sqrt(np.expm1(0.25**2)), abs=0.04)
+    assert any("still sound were left out" in text for text in result.warnings)
+
+
+def test_years_cannot_scale_a_total():
+    traffic = lrfd.Traffic(axles=[lrfd.AxleClass(load=80e3, total=1e6)], years=20)
+    sections = lrfd.Sections({"traffic.years": [5, 10, 20]}, columns={"failed": ["yes"] * 3})
+    with pytest.raises(lrfd.InputError, match="give each class per_day"):
+        lrfd.estimate_error(fixed_road(traffic=traffic, sections=sections))
