@@ -116,12 +116,12 @@ def test_it_needs_its_columns():
 
 def test_layers_that_scatter_far_more_than_the_error_are_not_counted_again():
     normal = stats.norm.ppf(stats.qmc.Sobol(3, rng=5).random(512)).T
-    modulus, soil, error = np.exp(np.array([[0.4], [0.3], [0.25]]) * normal)
+    modulus, soil, error = np.exp(np.array([[0.5], [0.4], [0.25]]) * normal)
     asphalt, base, subgrade = fixed_road().layers
     layers = [
-        replace(asphalt, modulus=rel.Lognormal(median=3000, cov=np.sqrt(np.expm1(0.4**2)))),
+        replace(asphalt, modulus=rel.Lognormal(median=3000, cov=np.sqrt(np.expm1(0.5**2)))),
         base,
-        replace(subgrade, modulus=rel.Lognormal(median=60, cov=np.sqrt(np.expm1(0.3**2)))),
+        replace(subgrade, modulus=rel.Lognormal(median=60, cov=np.sqrt(np.expm1(0.4**2)))),
     ]
     life = error * lives(300, 3000 * modulus, 60 * soil)
     assert np.log(life).std() > 3 * 0.25
