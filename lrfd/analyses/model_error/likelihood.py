@@ -21,7 +21,7 @@ SOUND, FAILED, FAILED_BEFORE = range(3)
 # since the error would be blamed for any road beyond them.
 _SCORES = np.linspace(-4, 4, 17)
 _WEIGHTS = special.softmax(-0.5 * _SCORES**2)
-_SMOOTHING = 0.3  # the width of each quantile's kernel, over the inputs' scatter
+_KERNEL = 0.3  # the width of each quantile's normal, as a score
 _LOG_STDS = (1e-3, 4.0)  # the least and the greatest that are tried
 _FARTHEST = 30.0  # in ln median, of an interval's end
 
@@ -34,10 +34,10 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Records:
-    """Each road's ln D, as a mixture of normals with its own mean and variance."""
+    """Each road's ln D, as a mixture of normals."""
 
     centres: Floats  # (road, quantile)
-    variance: Floats  # (road, 1)
+    variance: Floats  # (road, quantile)
     state: NDArray[np.int8]
 
     def log_likelihood(self, log_median: float, log_std: float) -> float:
@@ -50,12 +50,12 @@ class Records:
 
 def mixture(log_damage: Floats) -> tuple[Floats, Floats]:
     """The centres and the variance of `Records`, from samples[road, sample]."""
-    mean, variance = log_damage.mean(axis=1, keepdims=True), log_damage.var(axis=1, keepdims=True)
     scores = special.ndtri((np.arange(log_damage.shape[1]) + 0.5) / log_damage.shape[1])
-    cubic = polynomial.polyfit(scores, np.sort(log_damage - mean, axis=1).T, 3)
-    quantiles = polynomial.polyval(_SCORES, cubic)
-    offsets = np.sqrt(1 - _SMOOTHING**2) * (quantiles - (quantiles @ _WEIGHTS)[:, None])
-    return mean + offsets, np.maximum(variance - (offsets**2 @ _WEIGHTS)[:, None], 0)
+    quantile = polynomial.polyfit(scores, np.sort(log_damage, axis=1).T, 3)  # a cubic in the score
+    # A normal score is a narrower one plus a kernel, over which the cubic is nearly straight.
+    middles = np.sqrt(1 - _KERNEL**2) * _SCORES
+    low, high = (polynomial.polyval(middles + way * _KERNEL, quantile) for way in (-1, 1))
+    return (low + high) / 2, ((high - low) / 2) ** 2
 
 
 def maximise(records: Records, confidence: float) -> tuple[Estimate, Estimate]:

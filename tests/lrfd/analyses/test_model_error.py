@@ -126,7 +126,7 @@ def test_layers_that_scatter_far_more_than_the_error_are_not_counted_again():
     life = error * lives(300, 3000 * modulus, 60 * soil)
     assert np.log(life).std() > 3 * 0.25
     result = lrfd.estimate_error(records(fixed_road(layers=layers), [300] * 512, life, ["y"] * 512))
-    assert rows(result, "error")["cov"][0] == pytest.approx(np.sqrt(np.expm1(0.25**2)), abs=0.04)
+    assert rows(result, "error")["cov"][0] == pytest.approx(np.sqrt(np.expm1(0.25**2)), abs=0.03)
     assert any("still sound were left out" in text for text in result.warnings)
 
 
