@@ -22,6 +22,7 @@ ResponseName = Literal[
     "deflection",
 ]
 _RESPONSES: tuple[str, ...] = get_args(ResponseName)
+_WHOLE = (int, Integral)  # the first is much the quicker to test for
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Probe:
 
 
 def layer_index(name: str, index: int, count: int) -> int:
-    if not isinstance(index, int | Integral) or not -count <= index < count:
+    if not isinstance(index, _WHOLE) or not -count <= index < count:
         raise InputError(f"{name} is {index!r}, but must be a layer's index, 0 to {count - 1}")
     return int(index) % count
 

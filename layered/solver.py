@@ -29,13 +29,11 @@ class CriticalResponses:
     def __init__(self, sweep: Sweep, solved: Solved, shape: tuple[int, ...]) -> None:
         shape = (len(sweep.probes), *shape)
         self.values: Floats = solved.values.reshape(shape)
-        slopes = solved.slopes.reshape(len(sweep.inputs), *shape)
-        self.derivatives: Mapping[Input, Floats] = dict(zip(sweep.inputs, slopes, strict=True))
-        self._fixed, self._where, self._places = (
-            sweep.geometry.positions,
-            solved.where,
-            solved.places,
-        )
+        self.derivatives: Mapping[Input, Floats] = {
+            by: solved.slopes[i].reshape(shape) for i, by in enumerate(sweep.inputs)
+        }
+        self._fixed, self._where = sweep.geometry.positions, solved.where
+        self._places = solved.places
 
     @property
     def positions(self) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,8 +100,14 @@ def _batch_shape(layers: Sequence[Layer]) -> tuple[int, ...]:
         raise InputError(f"the layers' arrays must broadcast together, but are {listed}") from None
 
 
+_properties = attrgetter(*PROPERTIES)
+
+
 def pack(structure: Structure, part: slice) -> Floats:
     """Part of the flattened batch, as the kernel's array (section, layer, property)."""
+    if not structure.shape and not structure.rigid_base:  # one call's time is mostly overhead
+        rows = [[value or 0.0 for value in _properties(layer)] for layer in structure.layers]
+        return _closed(structure, np.array([rows], float))
     out = np.empty((part.stop - part.start, len(structure.layers) + structure.rigid_base, 4))
     for i, layer in enumerate(structure.layers):
         for k, name in enumerate(PROPERTIES):

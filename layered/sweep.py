@@ -131,12 +131,8 @@ class Sweep:
     def _at_positions(
         self, chunk: _Chunk, members: Integers, rule: rules.Rule, kernels: Floats
     ) -> Mask:
-        given = (
-            members,
-            chunk.sections,
-            self.probes,
-            tuple(rule),
-        )  # Numba is slow to take a named tuple
+        # Numba is slow to take a named tuple.
+        given = members, chunk.sections, self.probes, tuple(rule)
         return kernel.sweep_probes(*given, kernels, chunk.out.values, chunk.out.where)
 
     def _at_peaks(
