@@ -15,9 +15,7 @@ class ErrorChapter(Chapter[ErrorEstimate], of=ErrorEstimate):
     def verdict(self) -> Verdict:
         row: Row = self.result.to_frame("error").to_dict("records")[0]
         text = partial(self.words.text, row)
-        headline = (
-            f"{row['mode']}.error has a median of {text('median')} and a COV of {text('cov')}."
-        )
+        headline = f"For {row['mode']}, the median is {text('median')} and the COV {text('cov')}."
         lines = [
             f"With {row['confidence']:.0%} confidence, the median is {text('median_low')} to "
             f"{text('median_high')}, and the COV {text('cov_low')} to {text('cov_high')}.",
