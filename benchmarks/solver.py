@@ -45,6 +45,8 @@ def critical_strains(openpave: Path | None) -> None:
         "more sections, two cores": (batch(10 * COUNT, workers=2), 1),
         "more layers": (batch(COUNT // 10, layers=30), 1),
         "derivatives": (batch(COUNT // 10, derivatives=True), 1),
+        "ten layers": (batch(COUNT // 10, layers=10), 1),
+        "their derivatives": (batch(COUNT // 10, layers=10, derivatives=True), 1),
         "unbatched": (lambda: layered.critical_strains(one_section(), DUALS), 500),
         "peaks": (batch(COUNT // 2, positions="peak"), 1),
         "peak": (lambda: layered.critical_strains(one_section(), DUALS, positions="peak"), 200),
@@ -74,6 +76,7 @@ def critical_strains(openpave: Path | None) -> None:
         "ten times the layers (3 to 30)": 10 * taken["more layers"] / whole,
         "at the true peaks": 2 * taken["peaks"] / whole,
         "with all 8 derivatives": 10 * taken["derivatives"] / whole,
+        "with all 29 of ten layers": taken["their derivatives"] / taken["ten layers"],
     }.items():
         show(f"  {name}", f"{ratio:.1f} times the time")
     for name, title in (("unbatched", "one unbatched call"), ("peak", "one search for the peak")):

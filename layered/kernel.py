@@ -9,7 +9,10 @@ amplitude x of the two modes that decay downwards, and a symmetric 2 x 2 stiffne
 D is the identity in the half-space. It is carried up to the surface, where the traction is known,
 and x is carried back down. Only decaying exponentials appear, and the cost is linear in the layers.
 
-The same code runs on complex inputs, where a tiny imaginary step gives exact derivatives.
+Derivatives retrace those steps in reverse. A response's sensitivity to x is carried up to the
+surface, and its sensitivity to D back down, which passes every input once: see `adjoint`. The
+forward code also runs on complex inputs, so that the tests can check that by an imaginary step.
+
 The sweeps over a batch are here too, because Numba's cache watches one file for changes.
 A section is an array (layer, property), in the order of `structure.PROPERTIES`.
 A probe is a row (response, layer). It has two kernels: one for the centre of Mohr's circle, and
@@ -25,7 +28,7 @@ from numpy.typing import NDArray
 
 from layered.compiler import compiled, inner
 
-Array = NDArray[Any]  # real, or complex for derivatives
+Array = NDArray[Any]  # real, or complex for an imaginary step
 Number = Any
 Stiffness = tuple[Number, Number, Number]  # uu, uw, ww
 
@@ -41,16 +44,23 @@ STEP = 1e-30  # the imaginary step
 # offsets that the compiler knows, so that it can vectorise the loops with no aliasing checks.
 BLOCK = 64
 (
-    _TOP_UU, _TOP_UW, _TOP_WW, _BOTTOM_UU, _BOTTOM_UW, _BOTTOM_WW, _DECAY, _PIVOT,
-    _TOP_U, _TOP_W, _BOTTOM_U, _BOTTOM_W, _BELOW,
+    TOP_UU, TOP_UW, TOP_WW, BOTTOM_UU, BOTTOM_UW, BOTTOM_WW, DECAY, PIVOT,
+    TOP_U, TOP_W, BOTTOM_U, BOTTOM_W, BELOW,
 ) = range(0, 13 * BLOCK, BLOCK)  # fmt: skip
 
 _LN2 = math.log(2)
 _EXP_TAIL = tuple(1 / math.factorial(n) for n in range(12, 2, -1))
 
 
+@compiled
+def scratch(size: int) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    room = np.zeros(size + 8)
+    return room[(64 - np.int64(room.ctypes.data) % 64) // 8 :]
+
+
 @inner()
-def _stiffness(work: Array, uu: int) -> Stiffness:
+def stiffness_at(work: Array, uu: int) -> Stiffness:
     return work[uu], work[uu + BLOCK], work[uu + 2 * BLOCK]
 
 
@@ -104,7 +114,7 @@ def _descend(x_u: Number, x_w: Number, h: Number, e: Number) -> tuple[Number, Nu
 
 
 @inner()
-def _interfaces(section: Array, out: Array) -> None:
+def interface_constants(section: Array, out: Array) -> None:
     """Constants of each interface, across which D becomes inv(rho inv(D) + F).
 
     F = [[f + slip m / bond, g], [g, f]]. Both sides are multiplied by `bond`, so that a
@@ -151,50 +161,50 @@ def _transmit(
 
 
 @inner()
-def _solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> None:
+def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> None:
     """Fill `work` with D and x at the top and bottom of each layer, for one block of m."""
     last = len(section) - 1
-    w = work[last * _BELOW :]
+    w = work[last * BELOW :]
     for j in range(BLOCK):
-        w[_TOP_UU + j], w[_TOP_UW + j], w[_TOP_WW + j] = 1.0, 0.0, 1.0
+        w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = 1.0, 0.0, 1.0
 
     for i in range(last - 1, -1, -1):
-        w, row, thickness = work[i * _BELOW :], interfaces[i], section[i, THICKNESS]
+        w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
         if i == last - 1 and slip == 0:  # bonded to the half-space: the same at every m
             same = _cross((1.0, 0.0, 1.0), 0.0, c)
             for j in range(BLOCK):
-                w[_BOTTOM_UU + j], w[_BOTTOM_UW + j], w[_BOTTOM_WW + j], w[_PIVOT + j] = same
+                w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = same
         else:
             for j in range(BLOCK):
-                above = _cross(_stiffness(w, _BELOW + _TOP_UU + j), slip * m[j], c)
-                w[_BOTTOM_UU + j], w[_BOTTOM_UW + j], w[_BOTTOM_WW + j], w[_PIVOT + j] = above
+                above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
+                w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = above
         for j in range(BLOCK):
             h = m[j] * thickness
             e, bending = _decay(h)
-            w[_DECAY + j] = e
-            top = _lift(_stiffness(w, _BOTTOM_UU + j), h, e, bending)
-            w[_TOP_UU + j], w[_TOP_UW + j], w[_TOP_WW + j] = top
+            w[DECAY + j] = e
+            top = _lift(stiffness_at(w, BOTTOM_UU + j), h, e, bending)
+            w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = top
 
     pressure = (1.0 + section[0, POISSON]) * _reciprocal(section[0, MODULUS])
     for j in range(BLOCK):
-        uu, uw, ww = _stiffness(work, _TOP_UU + j)
+        uu, uw, ww = stiffness_at(work, TOP_UU + j)
         scale = pressure * _reciprocal(uu * ww - uw * uw)
-        work[_TOP_U + j], work[_TOP_W + j] = -uw * scale, uu * scale
+        work[TOP_U + j], work[TOP_W + j] = -uw * scale, uu * scale
 
     for i in range(last):
-        w, row, thickness = work[i * _BELOW :], interfaces[i], section[i, THICKNESS]
+        w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
         for j in range(BLOCK):
-            x_u, x_w = _descend(w[_TOP_U + j], w[_TOP_W + j], m[j] * thickness, w[_DECAY + j])
-            w[_BOTTOM_U + j], w[_BOTTOM_W + j] = x_u, x_w
-            w[_BELOW + _TOP_U + j], w[_BELOW + _TOP_W + j] = _transmit(
-                x_u, x_w, _stiffness(w, _BELOW + _TOP_UU + j), slip * m[j], w[_PIVOT + j], c
+            x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], m[j] * thickness, w[DECAY + j])
+            w[BOTTOM_U + j], w[BOTTOM_W + j] = x_u, x_w
+            w[BELOW + TOP_U + j], w[BELOW + TOP_W + j] = _transmit(
+                x_u, x_w, stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], w[PIVOT + j], c
             )
 
 
 @inner()
-def _fields(d: Stiffness, x_u: Number, x_w: Number, nu: Number) -> tuple[Number, ...]:
+def fields_at(d: Stiffness, x_u: Number, x_w: Number, nu: Number) -> tuple[Number, ...]:
     """u, w and the traction t, from the stiffness and the amplitude at one depth."""
     t_u, t_w = d[0] * x_u + d[1] * x_w, d[1] * x_u + d[2] * x_w
     k, coupling = 2.0 - 2.0 * nu, 1.0 - 2.0 * nu
@@ -209,34 +219,34 @@ def sweep_fields(m: Array, sections: Array, layer: Array, depth: Array, out: Arr
     A level of a section lies in `layer[section, level]`, at `depth[section, level]` below its top.
     """
     count = sections.shape[1]
-    work, interfaces = np.empty(count * _BELOW), np.empty((count, 6))
+    work, interfaces = scratch(count * BELOW), np.empty((count, 6))
     for s in range(len(sections)):
         section = sections[s]
-        _interfaces(section, interfaces)
+        interface_constants(section, interfaces)
         for start in range(0, len(m), BLOCK):
             block = m[start:]
-            _solve_block(block, section, interfaces, work)
+            solve_block(block, section, interfaces, work)
             for level in range(layer.shape[1]):
                 i, down = layer[s, level], depth[s, level]
-                w, nu = work[i * _BELOW :], section[i, POISSON]
+                w, nu = work[i * BELOW :], section[i, POISSON]
                 to_stress = -section[i, MODULUS] / (1.0 + nu)
                 # The half-space has the same stiffness at every depth.
-                base = w if i == count - 1 else w[_BOTTOM_UU:]
+                base = w if i == count - 1 else w[BOTTOM_UU:]
                 up = 0.0 if i == count - 1 else max(section[i, THICKNESS] - down, 0.0)
                 out_u, out_s = out[0, s, level, start:], out[1, s, level, start:]
                 out_t, out_w = out[2, s, level, start:], out[3, s, level, start:]
                 for j in range(BLOCK):
                     h = block[j] * up
                     e, bending = _decay(h)
-                    d = _lift(_stiffness(base, j), h, e, bending)
+                    d = _lift(stiffness_at(base, j), h, e, bending)
                     h = block[j] * down
-                    x_u, x_w = _descend(w[_TOP_U + j], w[_TOP_W + j], h, _decay(h)[0])
-                    out_u[j], out_w[j], t_u, t_w = _fields(d, x_u, x_w, nu)
+                    x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, _decay(h)[0])
+                    out_u[j], out_w[j], t_u, t_w = fields_at(d, x_u, x_w, nu)
                     out_t[j], out_s[j] = to_stress * t_u, to_stress * t_w
 
 
 @inner()
-def _hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
+def hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
     """The multiples of u and of t_w in a stress, or in the vertical strain."""
     shear, plane = modulus * _reciprocal(1.0 + nu), _reciprocal(1.0 - nu)
     if response == TENSILE_STRESS:
@@ -247,42 +257,47 @@ def _hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
 
 
 @inner()
-def _probe_block(response: int, layer: Array, w: Array, centre: Array, radius: Array) -> None:
+def probe_block(response: int, layer: Array, w: Array, centre: Array, radius: Array) -> None:
     """One block of a probe's kernels, from its layer's part of the scratch array."""
     nu, underside = layer[POISSON], response <= TENSILE_STRESS
-    d, x = (w[_BOTTOM_UU:], w[_BOTTOM_U:]) if underside else (w[_TOP_UU:], w[_TOP_U:])
+    d, x = (w[BOTTOM_UU:], w[BOTTOM_U:]) if underside else (w[TOP_UU:], w[TOP_U:])
     if response in (TENSILE_STRAIN, SURFACE_STRAIN):
         for j in range(BLOCK):
-            centre[j] = _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[0]
+            centre[j] = fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[0]
     elif response == DEFLECTION:
         for j in range(BLOCK):
-            centre[j] = 2.0 * _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[1]
+            centre[j] = 2.0 * fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[1]
     else:
-        of_u, of_t = _hooke(response, layer[MODULUS], nu)
+        of_u, of_t = hooke(response, layer[MODULUS], nu)
         for j in range(BLOCK):
-            u, _, _, t_w = _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)
+            u, _, _, t_w = fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)
             centre[j] = of_u * u + of_t * t_w
         if response == TENSILE_STRESS:
             shear = layer[MODULUS] * _reciprocal(1.0 + nu)
             for j in range(BLOCK):
-                radius[j] = shear * _fields(_stiffness(d, j), x[j], x[BLOCK + j], nu)[0]
+                radius[j] = shear * fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[0]
 
 
 @inner()
-def _probe_kernels(
+def is_buried(response: int, layer: int) -> bool:
+    """A rule takes a kernel as constant beyond its last node. Below the surface, that is 0."""
+    return layer > 0 or response <= TENSILE_STRESS
+
+
+@inner()
+def probe_kernels(
     m: Array, section: Array, probes: Array, interfaces: Array, work: Array, out: Array
 ) -> None:
     """Fill out[probe, (centre, radius), wavenumber]."""
-    _interfaces(section, interfaces)
+    interface_constants(section, interfaces)
     for start in range(0, len(m), BLOCK):
-        _solve_block(m[start:], section, interfaces, work)
+        solve_block(m[start:], section, interfaces, work)
         for probe in range(len(probes)):
             layer, both = probes[probe, 1], out[probe]
-            w = work[layer * _BELOW :]
-            _probe_block(probes[probe, 0], section[layer], w, both[0, start:], both[1, start:])
-    # A rule takes a kernel as constant beyond its last node. Below the surface, that constant is 0.
+            w = work[layer * BELOW :]
+            probe_block(probes[probe, 0], section[layer], w, both[0, start:], both[1, start:])
     for probe in range(len(probes)):
-        if probes[probe, 1] > 0 or probes[probe, 0] <= TENSILE_STRESS:
+        if is_buried(probes[probe, 0], probes[probe, 1]):
             out[probe, 0, len(m) - 1] = out[probe, 1, len(m) - 1] = 0.0
 
 
@@ -301,7 +316,7 @@ def is_horizontal(response: int) -> bool:
 
 
 @inner(reorder=True)
-def _mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, float]:
+def mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, float]:
     """At one position: the centre of Mohr's circle, and the two parts of its radius."""
     if not is_horizontal(response):
         return _dot(kernels[0], weights[3 if response == DEFLECTION else 0]), 0.0, 0.0
@@ -329,7 +344,9 @@ def _unresolved(kernel: Array, highest_modes: Array) -> float:
 
 
 @inner()
-def _largest(s: int, probes: Array, rule: Any, kernels: Array, values: Array, where: Array) -> bool:
+def find_largest(
+    s: int, probes: Array, rule: Any, kernels: Array, values: Array, where: Array
+) -> bool:
     _, weights, first, highest_modes, sensitivity = rule
     resolved = True
     for probe in range(len(probes)):
@@ -338,7 +355,7 @@ def _largest(s: int, probes: Array, rule: Any, kernels: Array, values: Array, wh
         for case in range(len(first) - 1):
             largest, at = 0.0, first[case]
             for position in range(first[case], first[case + 1]):
-                centre, normal, shear = _mohr(response, both, weights[position])
+                centre, normal, shear = mohr(response, both, weights[position])
                 value = centre + math.sqrt(normal * normal + shear * shear)
                 if position == first[case] or value > largest:
                     largest, at = value, position
@@ -363,52 +380,10 @@ def sweep_probes(
     room. Returns whether the rule resolves each member.
     """
     m, count = rule[0], sections.shape[1]
-    work, interfaces = np.empty(count * _BELOW), np.empty((count, 6))
+    work, interfaces = scratch(count * BELOW), np.empty((count, 6))
     resolved = np.empty(len(members), np.bool_)
     for n in range(len(members)):
         s, kept = members[n], kernels[min(n, len(kernels) - 1)]
-        _probe_kernels(m, sections[s], probes, interfaces, work, kept)
-        resolved[n] = _largest(s, probes, rule, kept, values, where)
+        probe_kernels(m, sections[s], probes, interfaces, work, kept)
+        resolved[n] = find_largest(s, probes, rule, kept, values, where)
     return resolved
-
-
-@compiled
-def sweep_derivatives(
-    members: Array,
-    sections: Array,
-    probes: Array,
-    m: Array,
-    weights: Array,
-    where: Array,
-    inputs: Array,
-    out: Array,
-) -> None:
-    """Fill out[input, probe, section, case] at the positions whose weights `where` picks.
-
-    A row of `inputs` is a layer and a property.
-    """
-    count = sections.shape[1]
-    work = np.empty(count * _BELOW, np.complex128)
-    interfaces, stepped = np.empty((count, 6), np.complex128), np.empty((count, 4), np.complex128)
-    kernels = np.empty((len(probes), 2, len(m)), np.complex128)
-    value, slope = np.empty((2, len(m))), np.empty((2, len(m)))
-    for s in members:
-        for n in range(len(inputs)):
-            for i in range(count):
-                for k in range(4):
-                    stepped[i, k] = sections[s, i, k]
-            stepped[inputs[n, 0], inputs[n, 1]] += STEP * 1j
-            _probe_kernels(m, stepped, probes, interfaces, work, kernels)
-            for probe in range(len(probes)):
-                response, both = probes[probe, 0], kernels[probe]
-                for k in range(2 if response == TENSILE_STRESS else 1):
-                    for j in range(len(m)):
-                        value[k, j], slope[k, j] = both[k, j].real, both[k, j].imag * (1 / STEP)
-                for case in range(where.shape[2]):
-                    there = weights[where[probe, s, case]]
-                    _, normal, shear = _mohr(response, value, there)
-                    change, d_normal, d_shear = _mohr(response, slope, there)
-                    radius = math.sqrt(normal * normal + shear * shear)
-                    if radius > 0.0:
-                        change += (normal * d_normal + shear * d_shear) / radius
-                    out[n, probe, s, case] = change

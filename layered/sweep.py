@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import accuracy, kernel, peak, profiles, rules, wall
+from layered import accuracy, adjoint, kernel, peak, profiles, rules, wall
 from layered.batches import run_chunks
 from layered.checks import Floats
 from layered.compiler import aligned
@@ -19,6 +19,7 @@ from layered.structure import PROPERTIES, Structure
 Input = tuple[str, int]  # a property and a layer, such as ("modulus", 0)
 Mask = NDArray[np.bool_]
 _CHUNK = 32_768  # layers that are solved at once
+_WITH_SLOPES = 4  # times the work of a solve
 _KEPT = 65_536  # values of kernels, or of weights, that wait for a search: they fit the cache
 _FEW = 64  # sections, which need no chunks
 _ONLY = np.zeros(1, np.int64)
@@ -77,7 +78,7 @@ class Sweep:
             out.places[:, part] = solved.places
             out.doubts.update(solved.doubts)
 
-        work = len(self.structure.layers) * (1 + len(self.inputs))
+        work = len(self.structure.layers) * (_WITH_SLOPES if self.inputs else 1)
         run_chunks(fill, size, _CHUNK // work, workers)
         return out
 
@@ -114,10 +115,10 @@ class Sweep:
         """By the fine rule on `nodes`, or else the scale's compact one. Returns who needs more."""
         rule = self.geometry.compact(scale) if nodes is None else self.geometry.fine(nodes)
         shape = (len(self.probes), 2, len(rule.wavenumbers))
+        if chunk.peaks is None and self.inputs:
+            return members[~self._with_slopes(chunk, members, rule, located=False)]
         if chunk.peaks is None:
-            resolved = self._at_positions(chunk, members, rule, np.empty((1, *shape)))
-            self._differentiate(chunk, members, rule, [])
-            return members[~resolved]
+            return members[~self._at_positions(chunk, members, rule, np.empty((1, *shape)))]
         size = max(_KEPT // (math.prod(shape) * (len(rule.first) - 1 if self.inputs else 1)), 1)
         kernels, resolved = aligned((min(size, len(members)), *shape)), np.empty(len(members), bool)
         for start in range(0, len(members), size):
@@ -171,8 +172,13 @@ class Sweep:
             out.where[probe, moved, case] = count + np.arange(len(moved))
             count += len(moved)
         stacked = np.concatenate(weights) if searches else rule.weights
-        given = members, chunk.sections, self.probes, rule.wavenumbers, stacked
-        kernel.sweep_derivatives(*given, out.where, self._cells, out.slopes)
+        self._with_slopes(chunk, members, rule._replace(weights=stacked), located=True)
+
+    def _with_slopes(
+        self, chunk: _Chunk, members: Integers, rule: rules.Rule, *, located: bool
+    ) -> Mask:
+        out, given = chunk.out, (members, chunk.sections, self.probes, tuple(rule), located)
+        return adjoint.sweep_derivatives(*given, out.values, out.where, self._cells, out.slopes)
 
     def _add_uniform_term(self, wall_radius: float, sections: Floats, out: Solved) -> None:
         mean = np.array([wall.mean_pressure(wall_radius, c.loads[0]) for c in self.geometry.cases])
