@@ -3,11 +3,12 @@
 import warnings
 
 import numpy as np
+from numpy.typing import NDArray
 
 from layered import hankel, wall
 from layered.checks import Floats
 from layered.errors import AccuracyError, AccuracyWarning
-from layered.kernel import MODULUS, THICKNESS
+from layered.kernel import BLOCK, MODULUS, THICKNESS
 from layered.structure import Structure
 
 # Far outside the supported range. Beyond these, a far response may drown in the rounding of a
@@ -19,22 +20,38 @@ _WAVENUMBERS = (1e-60, 1e30)  # in 1/mm
 
 
 def nodes_for(structure: Structure, sections: Floats, shortest: float, longest: float) -> range:
-    """Nodes beyond which the kernels are constant to about 1e-12.
+    """Nodes beyond which the kernels of all these sections are constant to about 1e-12."""
+    low, high = _wavenumbers(structure, sections, shortest, longest)
+    return hankel.nodes_between(low.min(), high.max())
 
-    A stiff layer on a soft one spreads the load, so contrast lengthens the longest wave.
-    """
-    moduli = sections[:, : len(structure.layers), MODULUS]
-    contrast = np.exp(np.ptp(np.log(moduli), axis=1).max().clip(max=700))
-    shortest = min(shortest, sections[:, 0, THICKNESS].min() or shortest)
-    longest = max(longest, sections[..., THICKNESS].sum(1).max())
-    low, high = 1e-6 / (longest * contrast ** (2 / 3)), 45 / shortest
+
+def nodes_of_each(
+    structure: Structure, sections: Floats, shortest: float, longest: float
+) -> NDArray[np.int64]:
+    """(section, (start, stop)) of such nodes, rounded so coarsely that most sections share them."""
+    low, high = (
+        np.log(_wavenumbers(structure, sections, shortest, longest)) / hankel.SPACING / BLOCK
+    )
+    return BLOCK * np.column_stack([np.floor(low), np.ceil(high)]).astype(np.int64) + 1
+
+
+def _wavenumbers(
+    structure: Structure, sections: Floats, shortest: float, longest: float
+) -> tuple[Floats, Floats]:
+    """A stiff layer on a soft one spreads the load, so contrast lengthens the longest wave."""
+    moduli, top = sections[:, : len(structure.layers), MODULUS], sections[:, 0, THICKNESS]
+    contrast = np.exp(np.ptp(np.log(moduli), axis=1).clip(max=700))
+    short = np.where(top > 0, np.minimum(top, shortest), shortest)
+    long = np.maximum(longest, sections[..., THICKNESS].sum(axis=1))
+    with np.errstate(over="ignore"):
+        low, high = 1e-6 / (long * contrast ** (2 / 3)), 45 / short
     low, high = wall.widen(structure.wall_radius, low, high)
-    if not _WAVENUMBERS[0] < low < high < _WAVENUMBERS[1]:
+    for i in np.flatnonzero((low <= _WAVENUMBERS[0]) | (high >= _WAVENUMBERS[1]))[:1]:
         raise AccuracyError(
-            f"lengths from {shortest:g} to {longest:g} mm, with moduli {contrast:g} times apart, "
-            "are too extreme to solve"
+            f"lengths from {short[i]:g} to {long[i]:g} mm, with moduli {contrast[i]:g} times "
+            "apart, are too extreme to solve"
         )
-    return hankel.nodes_between(low, high)
+    return low, high
 
 
 def too_unlike(structure: Structure, sections: Floats, limit: float) -> set[str]:

@@ -35,6 +35,7 @@ from layered.kernel import (
     Array,
     Stiffness,
     stiffness_at,
+    width_of,
 )
 
 Pair = tuple[float, float]
@@ -72,19 +73,21 @@ def _by_traction(mix: Any, nu: float) -> Pair:
 
 
 @inner()
-def _start_z(mix: Any, nu: float, d: Array, z: Array) -> None:
+def _start_z(m: Array, mix: Any, nu: float, d: Array, z: Array) -> None:
     (by_tu, by_tw), twice_k = _by_traction(mix, nu), 4.0 - 4.0 * nu
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         uu, uw, ww = stiffness_at(d, j)
         z[j] = twice_k * mix[0] + uu * by_tu + uw * by_tw
         z[BLOCK + j] = twice_k * mix[1] + uw * by_tu + ww * by_tw
 
 
 @inner()
-def _pass_probe(mix: Any, per_modulus: float, nu: float, d: Array, x: Array, back: Array) -> None:
+def _pass_probe(
+    m: Array, mix: Any, per_modulus: float, nu: float, d: Array, x: Array, back: Array
+) -> None:
     """Add what K owes directly to the stiffness at the probe, and to its layer's constants."""
     (of_u, of_w, of_t, u_by_nu, t_by_nu), (by_tu, by_tw) = mix, _by_traction(mix, nu)
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         x_u, x_w = x[j], x[BLOCK + j]
         u, _, t_u, t_w = kernel.fields_at(stiffness_at(d, j), x_u, x_w, nu)
         back[_C_UU + j] += by_tu * x_u
@@ -108,7 +111,7 @@ def _before_transmit(w: Array, back: Array, j: int, ratio: float) -> tuple[float
 def _raise_across(m: Array, c: Array, w: Array, back: Array) -> None:
     """z at the bottom of a layer, from that at the top of the next."""
     ratio, rho, f, g, bond, slip = c[0], c[1], c[2], c[3], c[4], c[5]
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         by_u, by_w, by_yu, by_yw = _before_transmit(w, back, j, ratio)
         back[_Z_BOTTOM_U + j] = bond * (rho * by_u + f * by_yu - g * by_yw)
         back[_Z_BOTTOM_W + j] = bond * (rho * by_w + f * by_yw - g * by_yu) + slip * m[j] * by_yw
@@ -117,7 +120,7 @@ def _raise_across(m: Array, c: Array, w: Array, back: Array) -> None:
 @inner()
 def _raise_through(m: Array, thickness: float, w: Array, back: Array) -> None:
     """z at the top of a layer, from that at its bottom."""
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         z_u, z_w = back[_Z_BOTTOM_U + j], back[_Z_BOTTOM_W + j]
         shift = m[j] * thickness * (z_u + z_w)
         back[_Z_TOP_U + j] = w[DECAY + j] * (z_u - shift)
@@ -125,10 +128,10 @@ def _raise_through(m: Array, thickness: float, w: Array, back: Array) -> None:
 
 
 @inner()
-def _turn_at_surface(layer: Array, w: Array, back: Array) -> None:
+def _turn_at_surface(m: Array, layer: Array, w: Array, back: Array) -> None:
     """There x = inv(D) t, and t is the pressure over 2G."""
     per_modulus, per_poisson = -1.0 / layer[MODULUS], 1.0 / (1.0 + layer[POISSON])
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         uu, uw, ww = stiffness_at(w, TOP_UU + j)
         x_u, x_w, z_u, z_w = w[TOP_U + j], w[TOP_W + j], back[_Z_TOP_U + j], back[_Z_TOP_W + j]
         inverse = 1.0 / (uu * ww - uw * uw)
@@ -145,7 +148,7 @@ def _lower_through(m: Array, thickness: float, w: Array, back: Array, above: boo
 
     A thicker layer only continues the same curves, so their rates at its faces give that slope.
     """
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         uu, uw, ww = stiffness_at(w, TOP_UU + j)
         c_uu, c_uw, c_ww = stiffness_at(back, _C_UU + j)
         rate = c_uu * (4.0 - 4.0 * uu - 2.0 * uw) + c_uw * (uu - ww - 2.0 * uw) + 2.0 * c_ww * uw
@@ -199,7 +202,7 @@ def _lower_across(m: Array, pair: Array, c: Array, w: Array, back: Array, above:
     per_modulus, per_modulus_below = 1.0 / pair[0, MODULUS], 1.0 / pair[1, MODULUS]
     less, more = 1.0 / (1.0 - nu), 1.0 / (1.0 + nu)
     less_below, more_below = 1.0 / (1.0 - nu_below), 1.0 / (1.0 + nu_below)
-    for j in range(BLOCK):
+    for j in range(width_of(m)):
         f_u, carried = bond * f + slip * m[j], 0.0
         if above:
             carried = back[_NEXT + _Z_TOP_U + j] * w[BELOW + TOP_U + j]
@@ -253,21 +256,21 @@ def _reverse_block(
     d = work[own * BELOW + (BOTTOM_UU if underside else TOP_UU) :]
     x = work[own * BELOW + (BOTTOM_U if underside else TOP_U) :]
 
-    _start_z(mix, nu, d, back[own * _NEXT + (_Z_BOTTOM_U if underside else _Z_TOP_U) :])
+    _start_z(m, mix, nu, d, back[own * _NEXT + (_Z_BOTTOM_U if underside else _Z_TOP_U) :])
     for i in range(own + underside - 1, -1, -1):
         if i < own:
             _raise_across(m, interfaces[i], work[i * BELOW :], back[i * _NEXT :])
         _raise_through(m, section[i, THICKNESS], work[i * BELOW :], back[i * _NEXT :])
 
-    _turn_at_surface(section[0], work, back)
+    _turn_at_surface(m, section[0], work, back)
     for i in range(len(section)):
         w, b, last = work[i * BELOW :], back[i * _NEXT :], i == len(section) - 1
         if i == own and not underside:
-            _pass_probe(mix, per_modulus, nu, d, x, b)
+            _pass_probe(m, mix, per_modulus, nu, d, x, b)
         if not last:
             _lower_through(m, section[i, THICKNESS], w, b, i < own + underside)
             if i == own and underside:
-                _pass_probe(mix, per_modulus, nu, d, x, b)
+                _pass_probe(m, mix, per_modulus, nu, d, x, b)
             _lower_across(m, section[i:], interfaces[i], w, b, i < own)
 
 
@@ -290,7 +293,7 @@ def _linearise(
     of_centre, along, across = 1.0 - radius, of_radius * direction[0], of_radius * direction[1]
     centre = weights[3 if response == kernel.DEFLECTION else 0, start:]
     normal, shear = weights[1, start:], weights[2, start:]
-    for j in range(BLOCK):
+    for j in range(width_of(centre)):
         out[j] = of_centre * centre[j] + along * normal[j] + across * shear[j]
 
 
@@ -298,7 +301,7 @@ def _linearise(
 def _add_sums(back: Array, inputs: Array, weights: Array, out: Array) -> None:
     for n in range(len(inputs)):
         slopes, total = back[inputs[n, 0] * _NEXT + inputs[n, 1] * BLOCK :], 0.0
-        for j in range(BLOCK):
+        for j in range(width_of(weights)):
             total += slopes[j] * weights[j]
         out[n] += total
 
@@ -341,13 +344,10 @@ def sweep_derivatives(
             for start in range(0, len(m), BLOCK):
                 if len(m) > BLOCK:  # a single block is still in `work`
                     kernel.solve_block(m[start:], section, interfaces, work)
-                ends = start + BLOCK == len(m) and kernel.is_buried(response, probes[p, 1])
                 for k in range(1 + (response == kernel.TENSILE_STRESS)):
                     _reverse_block(m[start:], section, interfaces, probes[p], k == 1, work, back)
                     for case in range(cases):
                         there = weights[where[p, s, case]]
                         _linearise(response, k == 1, directions[case], there, start, linear)
-                        if ends:
-                            linear[BLOCK - 1] = 0.0
-                        _add_sums(back, inputs, linear, out[:, p, s, case])
+                        _add_sums(back, inputs, linear[: len(m) - start], out[:, p, s, case])
     return resolved

@@ -11,6 +11,7 @@ from layered.checks import Floats, Value
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
 from layered.probes import Probe, layer_index
+from layered.rules import TOLERANCE
 from layered.solver import CriticalResponses, critical_responses
 from layered.structure import Structure
 from layered.sweep import Input
@@ -72,6 +73,7 @@ def critical_strains(
     compressive_layer: int = -1,
     positions: ArrayLike | Literal["peak"] | None = None,
     derivatives: bool | Sequence[Input] = False,
+    tolerance: float = TOLERANCE,
     workers: int | None = None,
 ) -> CriticalStrains:
     """Tensile strain at the bottom of one layer, and compressive strain at the top of another.
@@ -81,6 +83,7 @@ def critical_strains(
         and midway between neighbours.
     derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
         A spring has one unless it is bonded or frictionless.
+    tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
     workers: threads over the batch. All cores by default.
     """
     count = len(structure.layers)
@@ -94,7 +97,13 @@ def critical_strains(
         )
     probes = Probe("tensile-strain", layers[0]), Probe("compressive-strain", layers[1])
     found = critical_responses(
-        structure, loads, probes, positions=positions, derivatives=derivatives, workers=workers
+        structure,
+        loads,
+        probes,
+        positions=positions,
+        derivatives=derivatives,
+        tolerance=tolerance,
+        workers=workers,
     )
 
     def plain(both: Floats, probe: int) -> Value:

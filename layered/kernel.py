@@ -43,12 +43,14 @@ STEP = 1e-30  # the imaginary step
 # Wavenumbers are solved in blocks. Each layer has rows of one block in a flat scratch array, at
 # offsets that the compiler knows, so that it can vectorise the loops with no aliasing checks.
 BLOCK = 64
+LANES = 8  # a last block may be shorter, by whole vectors of this many
 (
     TOP_UU, TOP_UW, TOP_WW, BOTTOM_UU, BOTTOM_UW, BOTTOM_WW, DECAY, PIVOT,
     TOP_U, TOP_W, BOTTOM_U, BOTTOM_W, BELOW,
 ) = range(0, 13 * BLOCK, BLOCK)  # fmt: skip
 
 _LN2 = math.log(2)
+_ROUNDER = 1.5 * 2.0**52 + 1023  # added to -n, it leaves the exponent of 2^-n in the lowest bits
 _EXP_TAIL = tuple(1 / math.factorial(n) for n in range(12, 2, -1))
 
 
@@ -57,6 +59,12 @@ def scratch(size: int) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
     room = np.zeros(size + 8)
     return room[(64 - np.int64(room.ctypes.data) % 64) // 8 :]
+
+
+@inner()
+def width_of(m: Array) -> int:
+    """The length of the block that starts here, in a form that shows the compiler whole vectors."""
+    return min(len(m), BLOCK) & -LANES
 
 
 @inner()
@@ -75,15 +83,15 @@ def _reciprocal(x: Number) -> Number:
 def _decay(h: Number) -> tuple[Number, Number]:
     """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness, with no cancellation."""
     x = min(h.real, 100.0)
-    halvings = np.rint(x * (1 / _LN2))
+    rounded = _ROUNDER - x * (1 / _LN2)
+    halvings = _ROUNDER - rounded
     r = halvings * _LN2 - x
     r2 = r * r
     c = _EXP_TAIL
     odd = (((c[0] * r2 + c[2]) * r2 + c[4]) * r2 + c[6]) * r2 + c[8]
     even = (((c[1] * r2 + c[3]) * r2 + c[5]) * r2 + c[7]) * r2 + c[9]
     head, tail = 1.0 + r + 0.5 * r2, r * r2 * (even + r * odd)
-    exponent = np.float64(2.0**52 + 1023 - halvings).view(np.int64)  # in the lowest bits
-    e = (head + tail) * np.int64(exponent << 52).view(np.float64)
+    e = (head + tail) * np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
     e = e if x < 100.0 else 0.0
     growth = 1.0 + 2.0 * x * (1.0 + x)
     thin = (x * r2 * (1.0 - 0.25 * x) - tail * (2.0 * head + tail)) * growth - 4.0 * r2 * r2
@@ -163,9 +171,9 @@ def _transmit(
 @inner()
 def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> None:
     """Fill `work` with D and x at the top and bottom of each layer, for one block of m."""
-    last = len(section) - 1
+    last, width = len(section) - 1, width_of(m)
     w = work[last * BELOW :]
-    for j in range(BLOCK):
+    for j in range(width):
         w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = 1.0, 0.0, 1.0
 
     for i in range(last - 1, -1, -1):
@@ -173,13 +181,13 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
         if i == last - 1 and slip == 0:  # bonded to the half-space: the same at every m
             same = _cross((1.0, 0.0, 1.0), 0.0, c)
-            for j in range(BLOCK):
+            for j in range(width):
                 w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = same
         else:
-            for j in range(BLOCK):
+            for j in range(width):
                 above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
                 w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = above
-        for j in range(BLOCK):
+        for j in range(width):
             h = m[j] * thickness
             e, bending = _decay(h)
             w[DECAY + j] = e
@@ -187,7 +195,7 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
             w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = top
 
     pressure = (1.0 + section[0, POISSON]) * _reciprocal(section[0, MODULUS])
-    for j in range(BLOCK):
+    for j in range(width):
         uu, uw, ww = stiffness_at(work, TOP_UU + j)
         scale = pressure * _reciprocal(uu * ww - uw * uw)
         work[TOP_U + j], work[TOP_W + j] = -uw * scale, uu * scale
@@ -195,7 +203,7 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
     for i in range(last):
         w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
-        for j in range(BLOCK):
+        for j in range(width):
             x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], m[j] * thickness, w[DECAY + j])
             w[BOTTOM_U + j], w[BOTTOM_W + j] = x_u, x_w
             w[BELOW + TOP_U + j], w[BELOW + TOP_W + j] = _transmit(
@@ -259,29 +267,23 @@ def hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
 @inner()
 def probe_block(response: int, layer: Array, w: Array, centre: Array, radius: Array) -> None:
     """One block of a probe's kernels, from its layer's part of the scratch array."""
-    nu, underside = layer[POISSON], response <= TENSILE_STRESS
+    nu, underside, width = layer[POISSON], response <= TENSILE_STRESS, width_of(centre)
     d, x = (w[BOTTOM_UU:], w[BOTTOM_U:]) if underside else (w[TOP_UU:], w[TOP_U:])
     if response in (TENSILE_STRAIN, SURFACE_STRAIN):
-        for j in range(BLOCK):
+        for j in range(width):
             centre[j] = fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[0]
     elif response == DEFLECTION:
-        for j in range(BLOCK):
+        for j in range(width):
             centre[j] = 2.0 * fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[1]
     else:
         of_u, of_t = hooke(response, layer[MODULUS], nu)
-        for j in range(BLOCK):
+        for j in range(width):
             u, _, _, t_w = fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)
             centre[j] = of_u * u + of_t * t_w
         if response == TENSILE_STRESS:
             shear = layer[MODULUS] * _reciprocal(1.0 + nu)
-            for j in range(BLOCK):
+            for j in range(width):
                 radius[j] = shear * fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[0]
-
-
-@inner()
-def is_buried(response: int, layer: int) -> bool:
-    """A rule takes a kernel as constant beyond its last node. Below the surface, that is 0."""
-    return layer > 0 or response <= TENSILE_STRESS
 
 
 @inner()
@@ -296,17 +298,13 @@ def probe_kernels(
             layer, both = probes[probe, 1], out[probe]
             w = work[layer * BELOW :]
             probe_block(probes[probe, 0], section[layer], w, both[0, start:], both[1, start:])
-    for probe in range(len(probes)):
-        if is_buried(probes[probe, 0], probes[probe, 1]):
-            out[probe, 0, len(m) - 1] = out[probe, 1, len(m) - 1] = 0.0
 
 
 @inner(reorder=True)
 def _dot(kernel: Array, weights: Array) -> float:
     total = 0.0
-    for start in range(0, len(kernel), BLOCK):
-        for k in range(BLOCK):
-            total += kernel[np.uint64(start + k)] * weights[np.uint64(start + k)]
+    for j in range(len(kernel) & -LANES):
+        total += kernel[j] * weights[j]
     return total
 
 
@@ -322,24 +320,20 @@ def mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, f
         return _dot(kernels[0], weights[3 if response == DEFLECTION else 0]), 0.0, 0.0
     centre = normal = shear = 0.0
     radius = kernels[int(response == TENSILE_STRESS)]
-    for start in range(0, kernels.shape[1], BLOCK):
-        for k in range(BLOCK):
-            j = np.uint64(start + k)
-            centre += kernels[0, j] * weights[0, j]
-            normal += radius[j] * weights[1, j]
-            shear += radius[j] * weights[2, j]
+    for j in range(kernels.shape[1] & -LANES):
+        centre += kernels[0, j] * weights[0, j]
+        normal += radius[j] * weights[1, j]
+        shear += radius[j] * weights[2, j]
     return centre, normal, shear
 
 
 @inner(reorder=True)
-def _unresolved(kernel: Array, highest_modes: Array) -> float:
-    """The size of a kernel's last two Chebyshev coefficients."""
+def _unresolved(kernel: Array, last_amplitudes: Array) -> float:
+    """The size of a kernel's last amplitudes: see `compact`."""
     odd = even = 0.0
-    for start in range(0, len(kernel), BLOCK):
-        for k in range(BLOCK):
-            j = np.uint64(start + k)
-            odd += kernel[j] * highest_modes[0, j]
-            even += kernel[j] * highest_modes[1, j]
+    for j in range(len(kernel) & -LANES):
+        odd += kernel[j] * last_amplitudes[0, j]
+        even += kernel[j] * last_amplitudes[1, j]
     return abs(odd) + abs(even)
 
 
@@ -347,11 +341,11 @@ def _unresolved(kernel: Array, highest_modes: Array) -> float:
 def find_largest(
     s: int, probes: Array, rule: Any, kernels: Array, values: Array, where: Array
 ) -> bool:
-    _, weights, first, highest_modes, sensitivity = rule
+    _, weights, first, last_amplitudes, sensitivity = rule
     resolved = True
     for probe in range(len(probes)):
         response, both = probes[probe, 0], kernels[probe]
-        rough = _unresolved(both[0], highest_modes)
+        rough = _unresolved(both[0], last_amplitudes)
         for case in range(len(first) - 1):
             largest, at = 0.0, first[case]
             for position in range(first[case], first[case + 1]):

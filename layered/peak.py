@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from layered.compiler import compiled, inner
-from layered.kernel import BLOCK, DEFLECTION, TENSILE_STRESS, Array, is_horizontal
+from layered.kernel import DEFLECTION, LANES, TENSILE_STRESS, Array, is_horizontal
 from layered.profiles import OFF_RIM, RING_STEP, TERMS
 
 # A scanned point may hide the peak if it is within this part of the scan's range from its best.
@@ -88,11 +88,9 @@ def _multiply(matrix: Array, kernel: Array, out: Array) -> None:
     for row in range(0, len(matrix), 4):
         one, two, three, four = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
         a = b = c = d = 0.0
-        for start in range(0, len(kernel), BLOCK):
-            for k in range(BLOCK):
-                j = np.uint64(start + k)
-                a, b = a + one[j] * kernel[j], b + two[j] * kernel[j]
-                c, d = c + three[j] * kernel[j], d + four[j] * kernel[j]
+        for j in range(len(kernel) & -LANES):
+            a, b = a + one[j] * kernel[j], b + two[j] * kernel[j]
+            c, d = c + three[j] * kernel[j], d + four[j] * kernel[j]
         out[row], out[row + 1], out[row + 2], out[row + 3] = a, b, c, d
 
 

@@ -75,13 +75,16 @@ class _Plans:
         self,
         geometry: rules.Geometry,
         scale: int,
-        nodes: range | None,
+        nodes: rules.Nodes,
         jumps: bool,
         deflection: bool,
     ) -> None:
         self.geometry = geometry
-        self.onto = None if nodes else geometry.compact_nodes(scale).from_fine
-        self.nodes = nodes or geometry.compact_nodes(scale).fine_nodes
+        self.onto = None
+        if not isinstance(nodes, range):
+            compact = geometry.compact_nodes(scale, nodes)
+            self.onto, nodes = compact.from_fine, compact.fine_nodes
+        self.nodes = nodes
         long, short = rules.lengths(scale)
         # A layer that the wheel compresses is stretched where the road hogs, well away from it.
         farthest = 3 * long + 6 * geometry.radius.max()
@@ -111,7 +114,7 @@ _plans = lru_cache(maxsize=128)(_Plans)
 
 
 def plans(
-    geometry: rules.Geometry, scale: int, nodes: range | None, jumps: bool, response: int
+    geometry: rules.Geometry, scale: int, nodes: rules.Nodes, jumps: bool, response: int
 ) -> _Plans:
     return _plans(geometry, scale, nodes, jumps, response == kernel.DEFLECTION)
 

@@ -1,30 +1,29 @@
 """Quadrature rules for critical responses: wavenumbers, and weights with the loads folded in.
 
-A fine rule is the uniform grid of `hankel`, and suits any section. A compact rule interpolates the
-kernel from a few Gauss nodes in asinh(m / m0), and suits sections of one scale. The kernel checks
-each section against its compact rule, and those that it does not resolve get a fine one.
+A fine rule is the uniform grid of `hankel`, and suits any section. A compact rule has the few
+nodes of `compact`, and suits sections of one scale. The kernel checks each section against its
+compact rule, and those that it does not resolve get a finer one.
 """
 
-import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from layered import hankel, wall
+from layered import compact, hankel, wall
 from layered.checks import Floats
 from layered.compiler import aligned_copy, compiled, inner
 from layered.hankel import Integers
-from layered.kernel import BLOCK, MODULUS, THICKNESS
+from layered.kernel import MODULUS, THICKNESS
 from layered.loads import Load, LoadCase, Position
 
 FINE = 0  # the scale of a section that no compact rule suits
-_TOLERANCE = 2e-7  # on the estimate of a compact rule's relative error
-_CUTOFF = 20.0  # a wave has died out once it has crossed this many radians of one layer
-_SPAN = 8.4  # the length in asinh(m / m0) that one block of nodes resolves
+TOLERANCE = 1e-7  # the default, on a response's relative error
+_SAFETY = 4.0  # on the estimate of that error
 _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
+
+Nodes = range | float  # the grid of a fine rule, or the aim of a compact one
 
 
 class Rule(NamedTuple):
@@ -32,19 +31,9 @@ class Rule(NamedTuple):
     # (position, part, node), for (exx + eyy) / 2, (exx - eyy) / 2, exy and half the deflection
     weights: Floats
     first: Integers  # each case's first position, and then the number of positions
-    highest_modes: Floats  # (2, node): gives a kernel's last two Chebyshev coefficients
-    # (case, (others, deflection)): the error from those modes, as a multiple of the tolerance
+    last_amplitudes: Floats  # as for a `Compact`
+    # (case, (others, deflection)): the error for each unit of those, as a multiple of the tolerance
     sensitivity: Floats
-
-
-class Compact(NamedTuple):
-    """The nodes of a compact rule, and the way to them from those of a fine one."""
-
-    fine_nodes: range
-    wavenumbers: Floats
-    from_fine: Floats  # (fine node, node): takes weights from one to the other
-    last_modes: Floats  # (fine node, 8): the highest of Chebyshev's polynomials
-    highest_modes: Floats  # as for a Rule
 
 
 class Geometry:
@@ -89,32 +78,25 @@ class Geometry:
             np.zeros((len(self.cases), 2)),
         )
 
-    def _compact_nodes(self, scale: int) -> Compact:
+    def _compact_nodes(self, scale: int, aim: float) -> compact.Compact:
         long, short = lengths(scale)
-        knee, top = 1 / long, _CUTOFF / short
-        span = math.asinh(top / knee)
-        t, to_modes = _gauss(BLOCK * math.ceil(span / _SPAN))
-        span *= 2 / (t[-1] + 1)
-        top = knee * math.sinh(span)
         # Generous and rounded, so that most scales share one fine rule.
-        low, high = 1e-7 / max(long, self.reach, 1e5), max(top, 100.0)
+        low, high = 1e-7 / max(long, self.reach, 1e5), max(compact.highest_wavenumber(short), 100.0)
         nodes = hankel.nodes_between(*wall.widen(self.wall_radius, low, high))
-        place = np.minimum(2 * np.arcsinh(hankel.wavenumbers(nodes) / knee) / span - 1, 1)
-        modes = np.cos(np.arccos(place)[:, None] * np.arange(len(to_modes)))
-        m = knee * np.sinh(span * (t + 1) / 2)
-        return Compact(nodes, m, modes @ to_modes, modes[:, -8:].copy(), to_modes[-2:])
+        return compact.compact(long, short, aim, nodes)
 
-    def _compact(self, scale: int) -> Rule:
-        compact = self.compact_nodes(scale)
-        fine = self.fine(compact.fine_nodes).weights
-        feels = np.abs(fine @ compact.last_modes).max(axis=2)
+    def _compact(self, scale: int, aim: float, tolerance: float) -> Rule:
+        """Its nodes are enough for an error of `aim` on most roads. It checks for `tolerance`."""
+        nodes = self.compact_nodes(scale, aim)
+        fine = self.fine(nodes.fine_nodes).weights
+        feels = np.linalg.norm(np.tensordot(fine, nodes.next_modes, 1), axis=2)
         feels = np.column_stack([feels[:, :3].max(axis=1), feels[:, 3]])
         return Rule(
-            compact.wavenumbers,
-            aligned_copy(np.tensordot(fine, compact.from_fine, 1)),
+            nodes.wavenumbers,
+            aligned_copy(np.tensordot(fine, nodes.from_fine, 1)),
             self.first,
-            aligned_copy(compact.highest_modes),
-            np.maximum.reduceat(feels, self.first[:-1]) / _TOLERANCE,
+            aligned_copy(nodes.last_amplitudes),
+            np.maximum.reduceat(feels, self.first[:-1]) * (_SAFETY / tolerance),
         )
 
 
@@ -125,20 +107,6 @@ def lengths(scale: int) -> tuple[float, float]:
     """A scale's longest and shortest length, in mm."""
     long, short = divmod(scale, 2 * _OCTAVES)
     return 2.0 ** (long - _OCTAVES), 2.0 ** (short - _OCTAVES)
-
-
-@cache
-def _gauss(count: int) -> tuple[Floats, Floats]:
-    """Gauss nodes, and the matrix from values there to Chebyshev coefficients.
-
-    Gauss nodes crowd at both ends, which is wasted where the kernel has levelled off: to zero, or
-    at the surface to that of a half-space. So these are the first nodes of a longer rule, whose
-    other values equal the last.
-    """
-    t, _ = legendre.leggauss(count * 3 // 2)
-    to_modes = np.linalg.inv(np.cos(np.arccos(t)[:, None] * np.arange(len(t))))
-    to_modes[:, count - 1] = to_modes[:, count - 1 :].sum(axis=1)
-    return t[:count], np.asarray(to_modes[:, :count], float)
 
 
 def _distinct(loads: tuple[Load, ...], positions: list[Position]) -> Floats:
@@ -185,12 +153,13 @@ def _octave(x: float) -> int:
     return int(np.float64(x).view(np.int64) >> 52) - 1023
 
 
-def widest_scale(sections: Floats, above: int) -> int:
-    """One that spans sections which have none of their own, as far as any road could need."""
+def rough_scales(sections: Floats, above: int) -> Integers:
+    """For sections that have no scale of their own: one as wide as any road could need."""
     thickness, moduli = sections[..., THICKNESS], sections[..., MODULUS]
     spread = thickness.sum(axis=1) * np.cbrt(
         moduli[:, :-1].max(axis=1, initial=0) / moduli.min(axis=1)
     )
-    long = np.clip(np.log2(4 * spread.max() + 1), 8, 20)
-    short = np.clip(np.log2(thickness[:, :above].max(axis=1).min() or 1e6), -7, 20)
-    return int(2 * _OCTAVES * (np.floor(long) + _OCTAVES) + np.floor(short) + _OCTAVES)
+    depth = thickness[:, :above].max(axis=1)
+    long = np.clip(np.log2(4 * spread + 1), 8, 20)
+    short = np.clip(np.log2(np.where(depth > 0, depth, 1e6)), -7, 20)
+    return np.asarray(2 * _OCTAVES * (long // 1 + _OCTAVES) + short // 1 + _OCTAVES, np.int64)

@@ -8,7 +8,7 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layered import accuracy, rules
+from layered import accuracy, checks, rules
 from layered.checks import Floats
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
@@ -54,6 +54,7 @@ def critical_responses(
     *,
     positions: ArrayLike | Literal["peak"] | None = None,
     derivatives: bool | Sequence[Input] = False,
+    tolerance: float = rules.TOLERANCE,
     workers: int | None = None,
 ) -> CriticalResponses:
     """The largest value of each probe's response, in each section of a batch.
@@ -64,10 +65,12 @@ def critical_responses(
         and midway between neighbours.
     derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
         A spring has one unless it is bonded or frictionless.
+    tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
     workers: threads over the batch. All cores by default.
     """
     search = isinstance(positions, str) and positions == "peak"
-    sweep, axis = _sweep(structure, loads, probes, None if search else positions, derivatives)
+    places = None if search else positions
+    sweep, axis = _sweep(structure, loads, probes, places, derivatives, tolerance)
     size = math.prod(structure.shape)
     peaks = np.broadcast_to(True, (size, len(sweep.probes))) if search else None
     solved = sweep.run(size, partial(pack, structure), peaks, workers)
@@ -80,7 +83,7 @@ class Solver:
 
     like: a structure with the number of layers, the rigid base and the wall of every section.
         Of its values, only the springs are used: to tell which have a derivative.
-    loads, probes, derivatives: as for `critical_responses`.
+    loads, probes, derivatives, tolerance: as for `critical_responses`.
     """
 
     def __init__(
@@ -90,8 +93,9 @@ class Solver:
         probes: Sequence[Probe],
         *,
         derivatives: bool | Sequence[Input] = False,
+        tolerance: float = rules.TOLERANCE,
     ) -> None:
-        self._sweep, self._axis = _sweep(like, loads, probes, None, derivatives)
+        self._sweep, self._axis = _sweep(like, loads, probes, None, derivatives, tolerance)
 
     def __call__(
         self, sections: ArrayLike, *, peak: ArrayLike = False, workers: int | None = None
@@ -126,11 +130,18 @@ def _sweep(
     probes: Sequence[Probe],
     positions: ArrayLike | None,
     derivatives: bool | Sequence[Input],
+    tolerance: float,
 ) -> tuple[Sweep, tuple[int, ...]]:
     """Also returns the axis that load cases add to the result."""
     packed, inputs = packed_probes(structure, probes), _inputs(structure, derivatives)
     cases, axis = _cases(loads, positions)
-    return Sweep(structure, packed, inputs, rules.geometry(cases, structure.wall_radius)), axis
+    geometry = rules.geometry(cases, structure.wall_radius)
+    return Sweep(structure, packed, inputs, geometry, _tolerance(tolerance)), axis
+
+
+def _tolerance(given: float) -> float:
+    value = checks.numbers("tolerance", given, "from 1e-9 to 0.01", lambda x: 1e-9 <= x <= 0.01)
+    return checks.single("tolerance", value)
 
 
 def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]:

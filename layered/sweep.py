@@ -21,6 +21,7 @@ Mask = NDArray[np.bool_]
 _CHUNK = 32_768  # layers that are solved at once
 _WITH_SLOPES = 4  # times the work of a solve
 _KEPT = 65_536  # values of kernels, or of weights, that wait for a search: they fit the cache
+_SECOND_TRY = 1e-3  # of the tolerance, for the nodes of a section that fails its first check
 _FEW = 64  # sections, which need no chunks
 _ONLY = np.zeros(1, np.int64)
 
@@ -57,9 +58,10 @@ class Sweep:
         probes: Integers,
         inputs: Sequence[Input],
         geometry: rules.Geometry,
+        tolerance: float,
     ) -> None:
         self.structure, self.probes, self.inputs = structure, probes, inputs
-        self.geometry = geometry
+        self.geometry, self.tolerance = geometry, tolerance
         self._cells = np.array([(i, PROPERTIES.index(name)) for name, i in inputs], np.int64)
         # At the surface, the kernel levels off within the first layer.
         self._above = max(min(layers_above(*probe) for probe in probes.tolist()), 1)
@@ -93,17 +95,13 @@ class Sweep:
         )
 
     def _solve(self, sections: Floats, peaks: Mask | None) -> Solved:
-        structure, geometry, out = self.structure, self.geometry, self._blank(len(sections), peaks)
+        structure, out = self.structure, self._blank(len(sections), peaks)
         chunk = _Chunk(sections, peaks, out)
         for scale, members in _groups(rules.scales(sections, len(structure.layers), self._above)):
-            if scale != rules.FINE:
-                members = self._apply(chunk, members, scale, None)
+            if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
+                members = self._by_compact_rules(chunk, members, scale)
             if len(members):
-                odd = sections[members]
-                limit = accuracy.CONTRAST_UNDER_LOADS
-                out.doubts.update(accuracy.too_unlike(structure, odd, limit))
-                nodes = accuracy.nodes_for(structure, odd, geometry.radius.min(), geometry.reach)
-                self._apply(chunk, members, scale or rules.widest_scale(odd, self._above), nodes)
+                self._by_fine_rules(chunk, members, scale)
         if structure.wall_radius:
             self._add_uniform_term(structure.wall_radius, sections, out)
         accuracy.require_finite(out.values)
@@ -111,9 +109,42 @@ class Sweep:
             accuracy.require_finite(out.slopes)
         return out
 
-    def _apply(self, chunk: _Chunk, members: Integers, scale: int, nodes: range | None) -> Integers:
-        """By the fine rule on `nodes`, or else the scale's compact one. Returns who needs more."""
-        rule = self.geometry.compact(scale) if nodes is None else self.geometry.fine(nodes)
+    def _by_compact_rules(self, chunk: _Chunk, members: Integers, scale: int) -> Integers:
+        """Returns who needs more. A search for a peak always has the default tolerance."""
+        if chunk.peaks is None or self.tolerance == rules.TOLERANCE:
+            return self._until_resolved(chunk, members, scale, self.tolerance)
+        peaked, plain = chunk.peaks[members].any(axis=1), chunk._replace(peaks=None)
+        return np.concatenate([
+            self._until_resolved(chunk, members[peaked], scale, rules.TOLERANCE),
+            self._until_resolved(plain, members[~peaked], scale, self.tolerance),
+        ])
+
+    def _until_resolved(
+        self, chunk: _Chunk, members: Integers, scale: int, tolerance: float
+    ) -> Integers:
+        for aim in (tolerance, _SECOND_TRY * tolerance):
+            if len(members):
+                rule = self.geometry.compact(scale, aim, tolerance)
+                members = self._apply(chunk, members, rule, scale, aim)
+        return members
+
+    def _by_fine_rules(self, chunk: _Chunk, members: Integers, scale: int) -> None:
+        """Each section picks its own, so that the rest of its chunk changes no digit."""
+        structure, geometry, odd = self.structure, self.geometry, chunk.sections[members]
+        chunk.out.doubts.update(accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS))
+        nodes = accuracy.nodes_of_each(structure, odd, geometry.radius.min(), geometry.reach)
+        scales = np.full(len(odd), scale)
+        if scale == rules.FINE and chunk.peaks is not None:
+            scales = rules.rough_scales(odd, self._above)
+        kinds = np.column_stack([nodes, scales])
+        for kind in set(map(tuple, kinds.tolist())):
+            alike, grid = members[(kinds == kind).all(axis=1)], range(*kind[:2])
+            self._apply(chunk, alike, geometry.fine(grid), kind[2], grid)
+
+    def _apply(
+        self, chunk: _Chunk, members: Integers, rule: rules.Rule, scale: int, nodes: rules.Nodes
+    ) -> Integers:
+        """Returns the members that the rule does not resolve."""
         shape = (len(self.probes), 2, len(rule.wavenumbers))
         if chunk.peaks is None and self.inputs:
             return members[~self._with_slopes(chunk, members, rule, located=False)]
@@ -143,7 +174,7 @@ class Sweep:
         sought: Mask,
         kernels: Floats,
         scale: int,
-        nodes: range | None,
+        nodes: rules.Nodes,
     ) -> list[_Search]:
         searches = []
         for probe, (response, layer) in enumerate(self.probes.tolist()):

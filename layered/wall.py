@@ -6,6 +6,7 @@ then needs few terms, even at the surface.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,11 +65,11 @@ def node_weights(
     return weights if onto is None else weights @ onto
 
 
-def widen(wall_radius: float | None, low: float, high: float) -> tuple[float, float]:
+def widen(wall_radius: float | None, low: Any, high: Any) -> tuple[Any, Any]:
     """A range of wavenumbers that also covers every term of the sum, for the tightest wall."""
     if wall_radius is None:
         return low, high
-    return min(low, 0.01 / wall_radius), max(high, 40_000 / wall_radius)
+    return np.minimum(low, 0.01 / wall_radius), np.maximum(high, 40_000 / wall_radius)
 
 
 def _interpolation(nodes: range, m: Floats) -> Floats:
