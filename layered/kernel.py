@@ -49,6 +49,7 @@ LANES = 8  # a last block may be shorter, by whole vectors of this many
     TOP_U, TOP_W, BOTTOM_U, BOTTOM_W, BELOW,
 ) = range(0, 13 * BLOCK, BLOCK)  # fmt: skip
 
+_HALF_SPACE = (1.0, 0.0, 1.0)  # its stiffness
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # added to -n, it leaves the exponent of 2^-n in the lowest bits
 _EXP_TAIL = tuple(1 / math.factorial(n) for n in range(12, 2, -1))
@@ -169,30 +170,44 @@ def _transmit(
 
 
 @inner()
+def _climb_layer(w: Array, j: int, bottom: Stiffness, h: Number) -> None:
+    e, bending = _decay(h)
+    w[DECAY + j] = e
+    w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = _lift(bottom, h, e, bending)
+
+
+@inner()
+def _descend_layer(w: Array, j: int, h: Number) -> tuple[Number, Number]:
+    x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, w[DECAY + j])
+    w[BOTTOM_U + j], w[BOTTOM_W + j] = x_u, x_w
+    return x_u, x_w
+
+
+@inner()
 def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> None:
-    """Fill `work` with D and x at the top and bottom of each layer, for one block of m."""
+    """Fill `work` with D and x at the top and bottom of each layer, for one block of m.
+
+    A bond to the half-space is the same at every m, so it is worked out once.
+    """
     last, width = len(section) - 1, width_of(m)
     w = work[last * BELOW :]
     for j in range(width):
-        w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = 1.0, 0.0, 1.0
+        w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = _HALF_SPACE
 
     for i in range(last - 1, -1, -1):
         w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
-        if i == last - 1 and slip == 0:  # bonded to the half-space: the same at every m
-            same = _cross((1.0, 0.0, 1.0), 0.0, c)
+        if i == last - 1 and slip == 0:
+            same = _cross(_HALF_SPACE, 0.0, c)
             for j in range(width):
                 w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = same
-        else:
-            for j in range(width):
-                above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
-                w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = above
+                _climb_layer(w, j, same[:3], m[j] * thickness)
+            continue
         for j in range(width):
-            h = m[j] * thickness
-            e, bending = _decay(h)
-            w[DECAY + j] = e
-            top = _lift(stiffness_at(w, BOTTOM_UU + j), h, e, bending)
-            w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = top
+            above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
+            w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = above
+        for j in range(width):
+            _climb_layer(w, j, stiffness_at(w, BOTTOM_UU + j), m[j] * thickness)
 
     pressure = (1.0 + section[0, POISSON]) * _reciprocal(section[0, MODULUS])
     for j in range(width):
@@ -203,9 +218,15 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
     for i in range(last):
         w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
+        if i == last - 1 and slip == 0:
+            direct, crossed = _transmit(1.0, 0.0, _HALF_SPACE, 0.0, w[PIVOT], c)
+            for j in range(width):
+                x_u, x_w = _descend_layer(w, j, m[j] * thickness)
+                w[BELOW + TOP_U + j] = direct * x_u + crossed * x_w
+                w[BELOW + TOP_W + j] = crossed * x_u + direct * x_w
+            continue
         for j in range(width):
-            x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], m[j] * thickness, w[DECAY + j])
-            w[BOTTOM_U + j], w[BOTTOM_W + j] = x_u, x_w
+            x_u, x_w = _descend_layer(w, j, m[j] * thickness)
             w[BELOW + TOP_U + j], w[BELOW + TOP_W + j] = _transmit(
                 x_u, x_w, stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], w[PIVOT + j], c
             )

@@ -13,7 +13,7 @@ from layered.checks import Floats
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
 from layered.probes import Probe, packed_probes
-from layered.structure import PROPERTIES, Structure, pack, pack_array
+from layered.structure import PROPERTIES, Structure, pack, pack_plain, plain_sections
 from layered.sweep import Input, Mask, Solved, Sweep
 
 Loads = Load | Sequence[Load] | Sequence[LoadCase]
@@ -106,9 +106,9 @@ class Solver:
         peak: whether to search the whole plane. It broadcasts to the shape (..., probe).
         """
         sweep = self._sweep
-        packed, shape = pack_array(sweep.structure, sections)
+        given, shape = plain_sections(sweep.structure, sections)
         peaks = _peaks(peak, shape, len(sweep.probes))
-        solved = sweep.run(len(packed), packed.__getitem__, peaks, workers)
+        solved = sweep.run(len(given), partial(pack_plain, sweep.structure, given), peaks, workers)
         accuracy.warn(solved.doubts)
         return CriticalResponses(sweep, solved, shape + self._axis)
 

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from layered import checks
 from layered.checks import Floats, Value
+from layered.compiler import compiled
 from layered.errors import InputError
-from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
+from layered.kernel import BONDED, SPRING, THICKNESS
 
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
-_RIGID = 1e300
-_LEAST, _MOST = np.array([(1e-300, 0, 1e-300, 0), (1e300, 0.5, 1e300, math.inf)])
+_RIGID_BASE = (1e300, 0.0, 0.0, 0.0)  # as a last layer
+_LEAST, _MOST = np.array([(1e-300, 0, 1e-300, 0), (1e300, 0.5, 1e300, math.inf)]).view(np.int64)
+_BONDED = np.float64(BONDED).view(np.int64)
 
 
 @dataclass(frozen=True, init=False)
@@ -105,24 +107,27 @@ _properties = attrgetter(*PROPERTIES)
 
 def pack(structure: Structure, part: slice) -> Floats:
     """Part of the flattened batch, as the kernel's array (section, layer, property)."""
-    if not structure.shape and not structure.rigid_base:  # one call's time is mostly overhead
-        rows = [[value or 0.0 for value in _properties(layer)] for layer in structure.layers]
-        return _closed(structure, np.array([rows], float))
-    out = np.empty((part.stop - part.start, len(structure.layers) + structure.rigid_base, 4))
+    rows, arrays = [], []
     for i, layer in enumerate(structure.layers):
-        for k, name in enumerate(PROPERTIES):
-            value = getattr(layer, name)
-            if not isinstance(value, np.ndarray):
-                out[:, i, k] = value or 0.0
-            elif value.shape == structure.shape:
-                out[:, i, k] = value.reshape(-1)[part]
-            else:
-                out[:, i, k] = np.broadcast_to(value, structure.shape).flat[part]
-    return _closed(structure, out)
+        values = _properties(layer)
+        if structure.shape:
+            arrays += [(i, k, x) for k, x in enumerate(values) if isinstance(x, np.ndarray)]
+        rows.append([x if isinstance(x, float) else 0.0 for x in values])
+        rows[i][SPRING] = min(rows[i][SPRING], BONDED)
+    out = np.array([rows + [list(_RIGID_BASE)] * structure.rigid_base])
+    if structure.shape:
+        out = out.repeat(part.stop - part.start, axis=0)
+    for i, k, value in arrays:
+        if value.shape == structure.shape:
+            column = value.reshape(-1)[part]
+        else:
+            column = np.broadcast_to(value, structure.shape).flat[part]
+        out[:, i, k] = np.minimum(column, BONDED) if k == SPRING else column
+    return out
 
 
-def pack_array(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
-    """The kernel's array from sections[..., layer, property], checked, and the batch's shape."""
+def plain_sections(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    """sections[..., layer, property] as a flat batch, and the batch's shape."""
     count = len(like.layers)
     try:
         given = np.asarray(sections, float)
@@ -133,21 +138,35 @@ def pack_array(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int,
             f"sections has shape {given.shape}, but must end in ({count}, 4): "
             f"each layer's {', '.join(PROPERTIES)}"
         )
-    out = np.empty((given.size // (4 * count), count + like.rigid_base, 4))
-    layers = out[:, :count]
-    layers[:] = given.reshape(layers.shape)
-    if not like.rigid_base:
-        layers[:, -1, THICKNESS:] = 1.0, BONDED
-    if np.count_nonzero((layers >= _LEAST) & (layers <= _MOST)) < layers.size:
+    return given.reshape(-1, count, 4), given.shape[:-2]
+
+
+def pack_plain(like: Structure, given: Floats, part: slice) -> Floats:
+    """Part of `plain_sections` as the kernel's array, checked."""
+    count = len(like.layers)
+    out = np.empty((part.stop - part.start, count + like.rigid_base, 4))
+    out[:, :count] = given[part]
+    if like.rigid_base:
+        out[:, -1] = _RIGID_BASE
+    if not _close_and_check(out):
+        layers = given.copy()
+        if not like.rigid_base:
+            layers[:, -1, THICKNESS:] = 1.0, BONDED
         Layer(*np.moveaxis(layers, -1, 0))  # it names the fault, by section and layer
-    out[:, -1, THICKNESS] = 0.0
-    return _closed(like, out), given.shape[:-2]
-
-
-def _closed(structure: Structure, out: Floats) -> Floats:
-    """With any rigid base as a last layer, and no infinite spring."""
-    if structure.rigid_base:
-        out[:, -1] = 0.0
-        out[:, -1, MODULUS] = _RIGID
-    np.minimum(out[:, :, SPRING], BONDED, out=out[:, :, SPRING])
     return out
+
+
+@compiled
+def _close_and_check(sections: Floats) -> bool:
+    """End each section as the kernel expects. Returns whether all are plainly physical.
+
+    It compares the numbers' bits, which order them and which leave NaN outside every range.
+    """
+    bits, plain = sections.view(np.int64), True
+    for s in range(len(sections)):
+        for i in range(sections.shape[1]):
+            for k in range(4 if i < sections.shape[1] - 1 else THICKNESS):
+                plain &= (bits[s, i, k] >= _LEAST[k]) & (bits[s, i, k] <= _MOST[k])
+            bits[s, i, SPRING] = min(bits[s, i, SPRING], _BONDED)
+        sections[s, -1, THICKNESS], sections[s, -1, SPRING] = 0.0, BONDED
+    return plain

@@ -70,7 +70,7 @@ class Sweep:
         self, size: int, packed: Callable[[slice], Floats], peaks: Mask | None, workers: int | None
     ) -> Solved:
         """A batch of any size, whose parts `packed` gives. peaks[section, probe] are sought."""
-        if 0 < size <= _FEW and workers is None:
+        if 0 < size <= _FEW and (workers is None or (type(workers) is int and workers > 0)):
             return self._solve(packed(slice(0, size)), peaks)
         out = self._blank(size, peaks)
 
@@ -114,10 +114,12 @@ class Sweep:
         if chunk.peaks is None or self.tolerance == rules.TOLERANCE:
             return self._until_resolved(chunk, members, scale, self.tolerance)
         peaked, plain = chunk.peaks[members].any(axis=1), chunk._replace(peaks=None)
-        return np.concatenate([
-            self._until_resolved(chunk, members[peaked], scale, rules.TOLERANCE),
-            self._until_resolved(plain, members[~peaked], scale, self.tolerance),
-        ])
+        return np.concatenate(
+            [
+                self._until_resolved(chunk, members[peaked], scale, rules.TOLERANCE),
+                self._until_resolved(plain, members[~peaked], scale, self.tolerance),
+            ]
+        )
 
     def _until_resolved(
         self, chunk: _Chunk, members: Integers, scale: int, tolerance: float

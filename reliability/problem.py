@@ -17,7 +17,7 @@ from .limit_states.combined import ChunkedLimitState
 from .limit_states.function import FunctionLimitState
 from .limit_states.symbolic import symbolic_limit_state
 from .variables.base import Variable
-from .variables.checks import common_shape
+from .variables.checks import common_shape, whole
 from .variables.correlation import Correlation
 from .variables.joint import Joint
 
@@ -32,6 +32,7 @@ class Problem:
             array, which is a constant. Array parameters broadcast to the shape of the batch.
         correlation: Pearson correlations of the variables themselves, as `{("R", "S"): 0.3}` or
             as a full matrix in the order of `variables`.
+        chunk: The most points in one call of g, by any method, to bound its memory.
     """
 
     __slots__ = ("_joint", "_limit_state", "_source")
@@ -42,6 +43,8 @@ class Problem:
         limit_state: str | sympy.Expr | Callable[..., Any],
         variables: Mapping[str, Any],
         correlation: Correlation | None = None,
+        *,
+        chunk: int | None = None,
     ) -> None:
         self._source = limit_state
         self._joint = Joint.build(variables, correlation)
@@ -55,6 +58,8 @@ class Problem:
                 "limit_state must be a formula, a SymPy expression or a function, negative at "
                 f"failure, got {limit_state!r}"
             )
+        if chunk is not None:
+            self._limit_state = ChunkedLimitState(self._limit_state, whole("chunk", chunk))
 
     @property
     def variables(self) -> Mapping[str, Variable]:

@@ -59,6 +59,7 @@ def check(
     study: Study,
     factors: Factors | Sequence[Factors] | None = None,
     *,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Check:
@@ -82,7 +83,7 @@ def check(
             members = np.char.lower(labels[population.rows]) == str(own.group).lower()
         covered[own.mode] |= members
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
-        by_batch += batches.run(task, population.take(members), 2, executor, stage)
+        by_batch += batches.run(task, population.take(members), 2, executor, stage, workers)
     for mode, members in covered.items():
         for row in population.rows[~members].tolist():
             name = study.sections.names[row] if study.sections else "1"

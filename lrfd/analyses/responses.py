@@ -86,7 +86,11 @@ class Responses(Result):
 
 
 def respond(
-    study: Study, *, executor: Executor | None = None, progress: Progress | None = None
+    study: Study,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Responses:
     """The critical responses of each section in each season, and those at the study's points.
 
@@ -104,7 +108,9 @@ def respond(
     if spectrum and not by_class:
         warnings.append("with so many sections, only the standard axle is shown")
     task = partial(_respond_batch, usual=usual, by_class=by_class)
-    by_batch = batches.run(task, population, 1 + len(study.points) / 10, executor, progress)
+    by_batch = batches.run(
+        task, population, 1 + len(study.points) / 10, executor, progress, workers
+    )
     return Responses(*join(study, by_batch, invalid, warnings))
 
 

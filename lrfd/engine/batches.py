@@ -1,13 +1,16 @@
-"""A network runs in batches, here or on any executor."""
+"""A network runs in batches, on every core or on any executor."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from lrfd.engine import threads
 from lrfd.engine.modes import case_count
 from lrfd.engine.population import Failure, Population, populate
 from lrfd.errors import InputError
@@ -45,16 +48,31 @@ def run(
     effort: float,
     executor: Executor | None,
     progress: Progress | None,
+    workers: int | None = None,
 ) -> list[Outcome]:
-    """The task's outcome for each batch, in order. More `effort` makes smaller batches."""
+    """The task's outcome for each batch, in order. More `effort` makes smaller batches.
+
+    The batches do not depend on who runs them, so neither does any digit of a result.
+    """
     size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
+    size = -(-len(population) // -(-len(population) // size))  # the last is no smaller
     batches = [population.take(slice(i, i + size)) for i in range(0, len(population), size)]
+    count = threads.count_of(1 if executor and workers is None else workers)
     outcomes = []
-    for outcome in (executor.map if executor else map)(task, batches):
-        outcomes.append(outcome)
-        if progress:
-            progress(len(outcomes) / len(batches))
+    with ExitStack() as stack:
+        if executor is None and (at_once := min(count, len(batches))) > 1:
+            executor, count = ThreadPoolExecutor(at_once), count // at_once
+            stack.callback(executor.shutdown, cancel_futures=True)
+        for outcome in (executor.map if executor else map)(partial(_with, count, task), batches):
+            outcomes.append(outcome)
+            if progress:
+                progress(len(outcomes) / len(batches))
     return outcomes
+
+
+def _with(count: int, task: Callable[[Population], Outcome], batch: Population) -> Outcome:
+    with threads.allowing(count):
+        return task(batch)
 
 
 def stage(progress: Progress | None, done: int, of: int) -> Progress | None:

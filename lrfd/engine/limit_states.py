@@ -22,7 +22,7 @@ import reliability as rel
 from lrfd.engine.inputs import Values, substitute
 from lrfd.engine.loading import AGE, log_volume
 from lrfd.engine.mechanics import Gauge
-from lrfd.engine.modes import Mode, damaging, shared
+from lrfd.engine.modes import Mode, damaging, points_at_once, shared
 from lrfd.engine.placement import placed
 from lrfd.engine.population import Population
 from lrfd.models.criteria import quantity_of
@@ -31,26 +31,33 @@ from lrfd.models.inputs import Floats, Uncertain
 
 
 def problem(
-    population: Population, mode: str, *, bounded: bool = True, age: Floats | None = None
+    population: Population,
+    mode: str,
+    *,
+    bounded: bool = True,
+    age: Floats | None = None,
+    sampled: bool = False,
 ) -> rel.Problem:
     """A batch with one member for each section. All modes have the same random variables.
 
     age: the part of the design period that has passed.
+    sampled: the values of g are for a sampler, which needs fewer digits.
     """
     variables = population.variables(bounded=bounded) | ({} if age is None else {AGE: age})
     found, switches = placed(population, mode)
-    return _problem(population, found, variables, switches)
+    return _problem(population, replace(found, sampled=sampled), variables, switches)
 
 
 def problems_together(section: Population, modes: Sequence[str]) -> dict[str, rel.Problem]:
-    """The components of a system. Those under the same loads share each solve."""
+    """The components of a system, to sample. Those under the same loads share each solve."""
     found = [placed(section, mode) for mode in modes]
     switches = {name: value for _, some in found for name, value in some.items()}
     variables, problems = section.variables(), {}
     for mode, _ in found:
         alike = [other for other, _ in found if other.loading == mode.loading]
         gauges = tuple(gauge for other in alike for gauge in other.mechanics.gauges)
-        sharing = replace(mode, mechanics=shared(replace(mode.mechanics, gauges=gauges)))
+        mechanics = shared(replace(mode.mechanics, gauges=gauges))
+        sharing = replace(mode, mechanics=mechanics, sampled=True)
         problems[mode.name] = _problem(section, sharing, variables, switches)
     return problems
 
@@ -63,7 +70,7 @@ def _problem(
     variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
     g = _limit_state(mode, tuple(variables), random)
-    return rel.Problem(g, variables, study.correlations or None)
+    return rel.Problem(g, variables, study.correlations or None, chunk=points_at_once(study))
 
 
 @lru_cache(maxsize=128)
@@ -109,7 +116,8 @@ def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) 
     slots = [by.index(name) if name in by else None for name in names]
 
     def value(*args: Floats) -> Floats:
-        return damaging(read(dict(zip(names, args, strict=True))).values[index], quantity)[0]
+        readings = read(dict(zip(names, args, strict=True)), sampled=mode.sampled)
+        return damaging(readings.values[index], quantity)[0]
 
     def with_partials(*args: Floats) -> tuple[Floats, list[Any]]:
         readings = read(dict(zip(names, args, strict=True)), by)

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import layered
+from lrfd.engine import threads
 from lrfd.engine.inputs import Values
 from lrfd.models.inputs import LAYER_PROPERTIES, Floats, range_of, split
 from lrfd.models.study import Study
 
-STRAINS_HELD = 400_000  # at once, while sampling
+STRAINS_HELD = 400_000  # at once, on each thread
+SAMPLING_TOLERANCE = 1e-5  # on a response. It moves a sampled beta by about 1e-5
 MAX_CONTRAST = 1e9  # between neighbouring moduli
 BONDED = 1e30  # MPa/mm. A problem's constants must be finite
 # The values of a gauge's switch.
@@ -59,9 +61,9 @@ class Mechanics:
     gauges: tuple[Gauge, ...]
     _solvers: dict[object, "_Solver"] = field(default_factory=dict, init=False, compare=False)
 
-    def read(self, values: Values, by: tuple[str, ...] = ()) -> Readings:
+    def read(self, values: Values, by: tuple[str, ...] = (), *, sampled: bool = False) -> Readings:
         """`values` has the layers' inputs and the switches, and no others."""
-        key = tuple(values), by
+        key = tuple(values), by, sampled
         if key not in self._solvers:
             self._solvers[key] = _Solver(self, *key)
         return self._solvers[key](values)
@@ -89,7 +91,9 @@ class _Solver:
     One FORM step takes less time than it would take to build and check a `layered.Structure`.
     """
 
-    def __init__(self, mechanics: Mechanics, names: tuple[str, ...], by: tuple[str, ...]) -> None:
+    def __init__(
+        self, mechanics: Mechanics, names: tuple[str, ...], by: tuple[str, ...], sampled: bool
+    ) -> None:
         def cell(name: str) -> tuple[int, int]:
             layer, kind = split(name)
             return mechanics.layers.index(layer), LAYER_PROPERTIES.index(kind)
@@ -98,11 +102,13 @@ class _Solver:
         self.cells = {name: cell(name) for name in names if name not in self.switches}
         self.by = np.array([cell(name) for name in by], np.intp).reshape(-1, 2).T
         bounds = mechanics.rigid_base, mechanics.wall_radius
+        options: dict[str, Any] = {"tolerance": SAMPLING_TOLERANCE} if sampled else {}
         self.solve = layered.Solver(
             _structure(mechanics.layers, dict.fromkeys(self.cells, 0.3), *bounds),
             mechanics.cases,
             [layered.Probe(x.response, mechanics.layers.index(x.layer)) for x in mechanics.gauges],
             derivatives=[(split(name)[1], cell(name)[0]) for name in by],
+            **options,
         )
         self.blank = np.tile([0.3, 0.3, 0.3, math.inf], (len(mechanics.layers), 1))
         self.least, self.most = np.zeros_like(self.blank), np.full_like(self.blank, np.inf)
@@ -120,30 +126,34 @@ class _Solver:
         shapes: list[Any] = [getattr(column, "shape", ()) for column in values.values()]
         seasons = max(shape[0] if len(shape) == 3 else 1 for shape in shapes)
         count = max(shape[-1] if shape else 1 for shape in shapes)
-        packed = np.empty((seasons, 1, count, *self.blank.shape))
-        packed[:] = self.blank
-        for name, (layer, kind) in self.cells.items():
-            packed[..., layer, kind] = values[name]
-        switches = np.empty((count, len(self.switches)))
+        # Each input is one run of memory, which is the quickest to fill and to check.
+        columns = np.empty((*self.blank.shape, seasons, 1, count))
+        columns[:] = self.blank[..., None, None, None]
+        for name, at in self.cells.items():
+            columns[at] = values[name]
+        switches = np.empty((len(self.switches), count))
         for gauge, name in enumerate(self.switches):
-            switches[:, gauge] = values[name]
+            switches[gauge] = values[name]
         # Each gauge asks in turn at the same points, and one solve answers all.
-        key = packed.shape, packed.tobytes(), switches.tobytes()
-        if getattr(self.last, "key", None) != key:
-            self.last.answer, self.last.key = self._solve(packed[:, 0], switches), key
+        asked = getattr(self.last, "asked", None)
+        if not (asked and _same(asked[0], columns) and _same(asked[1], switches)):
+            self.last.answer = self._solve(columns[..., 0, :], switches.T)
+            self.last.asked = columns, switches
         answer: Readings = self.last.answer
         return answer
 
-    def _solve(self, packed: Floats, switches: Floats) -> Readings:
-        rate = undefined = None
-        if np.count_nonzero((packed >= self.least) & (packed <= self.usual)) < packed.size:
-            packed, rate, undefined = self._repair(packed)
-        found = self.solve(packed, peak=switches == AT_PEAK)
+    def _solve(self, columns: Floats, switches: Floats) -> Readings:
+        usual = (columns >= self.least[..., None, None]) & (columns <= self.usual[..., None, None])
+        sections, odd = columns.transpose(2, 3, 0, 1), None
+        if np.count_nonzero(usual) < usual.size:
+            sections, odd = sections.copy(), np.nonzero(~usual.all(axis=(0, 1)))
+            sections[odd], rate, undefined = self._repair(sections[odd])
+        found = self.solve(sections, peak=switches == AT_PEAK, workers=threads.allowed())
         values = found.values
         slopes = np.array(list(found.derivatives.values())).reshape(-1, *values.shape)
-        if rate is not None:
-            values[:, undefined] = np.nan
-            slopes *= np.moveaxis(rate[..., self.by[0], self.by[1]], -1, 0)[:, None, ..., None]
+        if odd is not None:
+            values[:, odd[0][undefined], odd[1][undefined]] = np.nan
+            slopes[:, :, *odd] *= rate[:, *self.by].T[:, None, :, None]
         if np.count_nonzero(switches) < switches.size:
             section, gauge = np.nonzero(switches == UNUSED)
             values[gauge, :, section], slopes[:, gauge, :, section] = -1.0, 0.0
@@ -165,3 +175,7 @@ class _Solver:
         undefined |= (steps > np.log(MAX_CONTRAST)).any(axis=-1)
         packed[undefined] = self.blank
         return packed, rate, undefined
+
+
+def _same(one: Floats, other: Floats) -> bool:
+    return one.shape == other.shape and not np.count_nonzero(one != other)

@@ -10,7 +10,7 @@ import sympy
 
 from lrfd.engine.inputs import Rules, Values, evaluate
 from lrfd.engine.loading import Loading, all_traffic
-from lrfd.engine.mechanics import Gauge, Mechanics, Readings
+from lrfd.engine.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.errors import InputError
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import SCATTER, Floats, Uncertain, of_a_layer
@@ -19,6 +19,7 @@ from lrfd.models.study import Study
 
 # Responses that do no damage worth counting.
 FAINT = {"strain": 1e-6, "stress": 1e-3, "deflection": 1e-4}
+_MOST_POINTS = 16_384
 
 Traffic = Callable[[Study, float | None], Loading]  # from a study and a tyre pressure
 
@@ -48,6 +49,7 @@ class Mode:
     rules: Rules
     loading: Loading
     mechanics: Mechanics
+    sampled: bool = False  # its limit state's values need fewer digits
 
     def without_seasons(self) -> "Mode":
         return replace(self, rules=self.rules.without_seasons())
@@ -132,9 +134,15 @@ def shared(mechanics: Mechanics) -> Mechanics:
     return mechanics
 
 
+@lru_cache(maxsize=64)
 def case_count(study: Study) -> int:
     """The solves that one section's damage takes."""
     return max(len(study.seasons), 1) * len(all_traffic(study).cases)
+
+
+def points_at_once(study: Study) -> int:
+    """Few enough that their responses take little memory, and mostly stay in the cache."""
+    return min(max(STRAINS_HELD // case_count(study), 16), _MOST_POINTS)
 
 
 @lru_cache(maxsize=64)

@@ -11,7 +11,7 @@ from lrfd.engine.mechanics import STRAINS_HELD
 from lrfd.engine.modes import case_count
 from lrfd.engine.population import Mask, Population
 
-LINES = 256  # which give beta to about 0.005
+LINES = 256  # which give beta to about 0.01
 SHORTFALL = 0.05  # in beta. A design that falls farther short does not plainly pass
 REMEDY = 'To aim at the true β, set method = "line-sampling" in [target], or --method line-sampling'
 
@@ -29,7 +29,7 @@ def verified_index(
     members = np.flatnonzero(wanted & ~form.bound & (np.abs(form.beta) < FAR))
     if not len(members):
         return form
-    problem = limit_states.problem(population, mode)
+    problem = limit_states.problem(population, mode, sampled=True)
     size = max(STRAINS_HELD // (lines * case_count(population.study)), 1)
     for some in np.split(members, range(size, len(members), size)):
         try:

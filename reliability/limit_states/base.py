@@ -21,6 +21,10 @@ class LimitState(Protocol):
     def smooth(self) -> bool:
         """Whether g is known to have no branches, each of which may have its own design point."""
 
+    @property
+    def pure(self) -> bool:
+        """Whether g calls none of the user's own code, and so is known to be safe on threads."""
+
     def value(self, x: Mapping[str, Values]) -> Values: ...
 
     def value_and_gradient(self, x: Mapping[str, Values], scales: Array) -> Sequence[Values]:

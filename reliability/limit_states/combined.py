@@ -25,6 +25,7 @@ class SystemLimitState:
         self._kind, self._parts, self._orders = kind, parts, orders
         exact = all(part.gradient == "symbolic" for part in parts)
         self.gradient: GradientKind = "symbolic" if exact else "finite differences"
+        self.pure = all(part.pure for part in parts)
 
     def value(self, x: Mapping[str, Values]) -> Values:
         values = np.broadcast_arrays(*(part.value(x) for part in self._parts))
@@ -45,15 +46,20 @@ class ChunkedLimitState:
 
     def __init__(self, whole: LimitState, chunk: int) -> None:
         self._whole, self._chunk = whole, chunk
-        self.gradient, self.smooth = whole.gradient, whole.smooth
+        self.gradient, self.smooth, self.pure = whole.gradient, whole.smooth, whole.pure
 
     def value(self, x: Mapping[str, Values]) -> Values:
-        g = np.empty(max(np.size(value) for value in x.values()))
+        size = max(getattr(value, "size", 1) for value in x.values())
+        if size <= self._chunk:
+            return self._whole.value(x)
+        g = np.empty(size)
         for piece in self._pieces(len(g)):
             g[piece] = self._whole.value(_cut(x, piece))
         return g
 
     def value_and_gradient(self, x: Mapping[str, Values], scales: Array) -> Sequence[Values]:
+        if scales.shape[1] <= self._chunk:
+            return self._whole.value_and_gradient(x, scales)
         rows = np.empty((len(scales) + 1, scales.shape[1]))
         for piece in self._pieces(scales.shape[1]):
             found = self._whole.value_and_gradient(_cut(x, piece), scales[:, piece])

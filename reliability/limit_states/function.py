@@ -16,7 +16,7 @@ _STEP = 1e-5
 
 class FunctionLimitState:
     gradient: GradientKind = "finite differences"
-    smooth = False
+    smooth = pure = False
 
     def __init__(
         self, function: Callable[..., Any], names: Sequence[str], random: Sequence[str]

@@ -44,6 +44,7 @@ class SymbolicLimitState:
         if expression.has(sympy.I, sympy.zoo):
             raise InputError("the limit state must be real and finite")
         self.smooth: bool = not expression.has(sympy.Min, sympy.Max, sympy.Abs, sympy.Piecewise)
+        self.pure = not any(hasattr(call, "_imp_") for call in expression.atoms(sympy.Function))
         self._source = expression, names, random
         # The names may be any text, so the generated code gets its own.
         self._symbols = {name: sympy.Symbol(f"v{i}_") for i, name in enumerate(names)}

@@ -67,7 +67,7 @@ def estimate(
     seed: int | None = 0,
     undefined: Undefined = "raise",
     chunk: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> EstimateResult:
     """Find pf by the sampler that suits the problem, and check it against the others and FORM.

@@ -17,6 +17,7 @@ from .scipy_adapter import as_variable
 _NEAR_BOUND = 1e-5
 # Beyond this |u|, Φ underflows and the transform works with its logarithm.
 _FAR = 30.0
+_FAR_TAIL = special.ndtr(-_FAR)
 # The trapezoidal rule in u converges geometrically on a smooth transform.
 _NODES = np.linspace(-8, 8, 257)
 _WEIGHTS = normal_pdf(_NODES) / normal_pdf(_NODES).sum()
@@ -42,6 +43,7 @@ class Truncated(Variable):
     _u_low: Values
     _u_high: Values
     _plain: Values
+    _light: bool  # most of the parent is kept
     _SCALED = ("variable", "lower", "upper")
     _SHOWN = ("variable", "lower", "upper")
 
@@ -71,6 +73,7 @@ class Truncated(Variable):
             _u_low=u_low,
             _u_high=u_high,
             _plain=np.minimum(np.minimum(-u_low, u_high), _FAR / 2),
+            _light=bool(np.all(mass > 0.6)),
         )
 
     @property
@@ -124,19 +127,25 @@ class Truncated(Variable):
 
     def _parent_standard(self, u: Values) -> tuple[Values, bool]:
         """The parent's own u for ours, and whether all of them are clear of the extremes."""
-        below = self._below + self._mass * special.ndtr(u)
-        above = self._above + self._mass * special.ndtr(-u)
-        extreme = abs(u) > self._plain
-        if extreme.ndim == 0 and not extreme:
+        distance = abs(u)
+        plain = not np.count_nonzero(distance > self._plain)
+        tail = self._mass * special.ndtr(-distance)
+        if plain and self._light and not tail.ndim:
             # A single FORM spends much of its time here, and a branch is cheaper than a ufunc.
-            return (special.ndtri(below) if below < above else -special.ndtri(above)), True
-        t = standard_from_tails(below, above)
-        if not np.count_nonzero(extreme):
-            return t, True
-        beyond = special.log_ndtr(np.where(u < 0, self._a, -self._b))
-        log_tail = np.logaddexp(beyond, np.log(self._mass) + special.log_ndtr(-abs(u)))
-        far = np.minimum(below, above) < special.ndtr(-_FAR)
-        return np.where(far, np.copysign(special.ndtri_exp(log_tail), u), t), False
+            below, above = self._below, self._above
+            return (special.ndtri(below + tail) if u < 0 else -special.ndtri(above + tail)), True
+        if self._light:  # the parent's tail on our side keeps its digits
+            tail = tail + np.where(u < 0, self._below, self._above)
+            t = special.ndtri(tail) * np.where(u < 0, 1.0, -1.0)
+        else:
+            below = self._below + self._mass * special.ndtr(u)
+            above = self._above + self._mass * special.ndtr(-u)
+            t, tail = standard_from_tails(below, above), np.minimum(below, above)
+        if not plain and np.any(far := tail < _FAR_TAIL):
+            beyond = special.log_ndtr(np.where(u < 0, self._a, -self._b))
+            log_tail = np.logaddexp(beyond, np.log(self._mass) + special.log_ndtr(-distance))
+            t = np.where(far, np.copysign(special.ndtri_exp(log_tail), u), t)
+        return t, plain
 
     def _refine_near_bounds(self, u: Values, x: Values) -> Values:
         """Measure x from the bound, by the midpoint rule, so that it never lands on or past it."""

@@ -39,6 +39,7 @@ def assess(
     methods: str | Sequence[str] = ("form",),
     samples: int | None = None,
     seed: int = 0,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Assessment:
@@ -51,6 +52,7 @@ def assess(
     samples: for each section and sampler. For subset simulation, in each level, and for line
         sampling the lines, up to 65,536.
     seed: every section gets the same one, so a row does not depend on the rest of its table.
+    workers: how many threads. By default every core, or with an executor one in each of its tasks.
     executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress: is called with the fraction done.
     """
@@ -75,7 +77,7 @@ def assess(
     task = partial(
         _assess_batch, methods=chosen, samples=counts, seed=seed, detailed=detailed, progress=inner
     )
-    by_batch = batches.run(task, population, effort, executor, progress)
+    by_batch = batches.run(task, population, effort, executor, progress, workers)
     warnings = reliability_doubts(population)
     if samples is not None and not counts:
         warnings.append("samples is not used, because no sampling method was asked for")

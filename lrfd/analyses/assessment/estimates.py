@@ -9,12 +9,11 @@ import numpy as np
 from scipy import special
 
 import reliability as rel
-from lrfd.engine import limit_states
+from lrfd.engine import limit_states, threads
 from lrfd.engine.batches import Progress, stage
 from lrfd.engine.beta import FAR, Index, form_index, index_by
 from lrfd.engine.goals import doomed
-from lrfd.engine.mechanics import STRAINS_HELD
-from lrfd.engine.modes import case_count
+from lrfd.engine.modes import points_at_once
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.series import series_index, with_system
 from lrfd.engine.verification import verified_index
@@ -118,7 +117,8 @@ class Estimator:
         options = {
             "samples": self.samples[method],
             "seed": self.seed,
-            "chunk": max(STRAINS_HELD // case_count(section.study), 16),
+            "chunk": points_at_once(section.study),
+            "workers": threads.allowed(),
         }
         if method == "monte-carlo" and SYSTEM in problems:  # one set of samples serves all
             try:

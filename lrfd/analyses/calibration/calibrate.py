@@ -50,6 +50,7 @@ def calibrate(
     study: Study,
     *,
     seed: int = 0,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
@@ -72,7 +73,7 @@ def calibrate(
         goal = replace(
             goals[0], betas={blank.mode: blank.target_beta or 0.0}, system=False, fixed=()
         )
-        run = _runner(executor, batches.stage(progress, done, len(blanks)))
+        run = _runner(executor, batches.stage(progress, done, len(blanks)), workers)
         factors, summary, findings = _one_set(
             study, sections, weights[sections.rows], blank, goal, run
         )
@@ -127,13 +128,13 @@ def _one_set(
     return with_basis(factors, built, traffic), summary | {"note": note}, findings
 
 
-def _runner(executor: Executor | None, progress: Progress | None) -> Runner:
+def _runner(executor: Executor | None, progress: Progress | None, workers: int | None) -> Runner:
     passes = itertools.count()
 
     def run(task: Callable[[Population], pd.DataFrame], sections: Population) -> pd.DataFrame:
         stage = batches.stage(progress, min(next(passes), _PASSES - 1), _PASSES)
         return pd.concat(
-            batches.run(task, sections, SIZING_EFFORT, executor, stage), ignore_index=True
+            batches.run(task, sections, SIZING_EFFORT, executor, stage, workers), ignore_index=True
         )
 
     return run

@@ -82,6 +82,7 @@ def least_cost(
     study: Study,
     *,
     seed: int = 0,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> LeastCost:
@@ -104,7 +105,7 @@ def least_cost(
         costs = replace(costs, repair_ratio=None)
     inner = progress if len(population) == 1 and executor is None else None
     task = partial(_cost_section, costs=costs, goals=goals_of(study, seed), progress=inner)
-    by_batch = batches.run(task, population, np.inf, executor, progress)
+    by_batch = batches.run(task, population, np.inf, executor, progress, workers)
     return LeastCost(*join(study, by_batch, invalid, warnings), seed)
 
 

@@ -53,6 +53,7 @@ def design(
     study: Study,
     *,
     seed: int = 0,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Design:
@@ -64,7 +65,7 @@ def design(
     """
     population, invalid = batches.valid_sections(study)
     task = partial(_design_batch, goals=goals_of(study, seed))
-    by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress)
+    by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress, workers)
     return Design(*join(study, by_batch, invalid, reliability_doubts(population)), seed)
 
 

@@ -85,6 +85,7 @@ def estimate_error(
     mode: str | None = None,
     confidence: float = 0.9,
     seed: int = 0,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> ErrorEstimate:
@@ -106,7 +107,7 @@ def estimate_error(
     mode, state = _chosen(study, mode), _states(study)
     task = partial(_log_damages, mode=mode, seed=seed)
     centres, variance = map(
-        np.vstack, zip(*batches.run(task, population, 16, executor, progress), strict=True)
+        np.vstack, zip(*batches.run(task, population, 16, executor, progress, workers), strict=True)
     )
     log_median, log_std = likelihood.maximise(
         Records(centres, variance, state), _CONFIDENCE.require("confidence", confidence)

@@ -39,7 +39,7 @@ def monte_carlo(
     design: Design = "plain",
     undefined: Undefined = "raise",
     chunk: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> SamplingResult:
     """Count the failures among random samples.
@@ -54,7 +54,8 @@ def monte_carlo(
         undefined: A point where g is NaN counts as a failure, with a warning. If such points make
             up more than 1% of the answer, that is an error unless this is "fail".
         chunk: The most points in one call of g. It does not change the result.
-        workers: How many threads call g. It does not change the result.
+        workers: How many threads call g. It does not change the result. By default, every core for
+            a formula, and one if g calls your own code, which may not be safe on threads.
         progress: Called with the fraction done.
     """
     if design not in _TITLES:

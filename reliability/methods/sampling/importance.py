@@ -26,7 +26,7 @@ def importance_sampling(
     target_cov: float | None = None,
     undefined: Undefined = "raise",
     chunk: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> SamplingResult:
     """Sample around every design point that `design_points` finds, and weight the samples back.

@@ -1,6 +1,8 @@
 """What the samplers share: checked options, seeded streams, threads and the rule for NaN."""
 
+import os
 import secrets
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -36,15 +38,15 @@ class Run:
     target_cov: float | None
     undefined: Undefined
     chunk: int | None
-    workers: int
+    given_workers: int | None
     progress: Progress | None
     seed: int = field(init=False)
+    workers: int = field(init=False)
     problem: Problem = field(init=False)
 
     def __post_init__(self) -> None:
         check_single("sampling", as_problem(self.subject))
         self.samples = checks.whole("samples", self.samples)
-        self.workers = checks.whole("workers", self.workers)
         given = secrets.randbits(63) if self.given_seed is None else self.given_seed
         self.seed = checks.whole("seed", given, least=0)
         if self.chunk is not None:
@@ -56,6 +58,10 @@ class Run:
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function or None, got {self.progress!r}")
         self.problem = as_problem(self.subject)
+        if self.given_workers is None:
+            self.workers = _cores() if self.problem._limit_state.pure else 1
+        else:
+            self.workers = checks.whole("workers", self.given_workers)
 
     @property
     def dimension(self) -> int:
@@ -78,14 +84,16 @@ class Run:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
-        """The outcomes in order, with no more under way than there are workers."""
+        """The outcomes in order, with no more waiting than there are workers."""
         remaining = iter(tasks)
         # The first goes alone, so that only one thread compiles the limit state.
         yield from map(work, islice(remaining, None if self.workers == 1 else 1))
         if self.workers > 1:
             with ThreadPoolExecutor(self.workers) as pool:
-                while wave := list(islice(remaining, self.workers)):
-                    yield from list(pool.map(work, wave))
+                started = deque(pool.submit(work, x) for x in islice(remaining, 2 * self.workers))
+                while started:
+                    yield started.popleft().result()
+                    started.extend(pool.submit(work, x) for x in islice(remaining, 1))
 
     def values(self, u: Array) -> Array:
         """g[row, point] at u[point, variable]: each component's if any, and last the subject's."""
@@ -128,3 +136,7 @@ class Run:
 
 class UndefinedError(AnalysisError):
     """The answer depends on points where g is NaN, so no other sampler would do better."""
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -28,7 +28,7 @@ def subset_simulation(
     target_cov: float | None = None,
     undefined: Undefined = "raise",
     chunk: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> SamplingResult:
     """Reach a small pf as a product of larger ones, by Markov chains that follow g downhill.
