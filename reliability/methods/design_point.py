@@ -126,7 +126,8 @@ def form(
         max_iterations: The most steps of one descent, shortened ones included.
         check_nearest: Whether to look for a nearer point afterwards, at the cost of two values
             of g per variable and 4 more (36 for a Python function, or with min, max or abs),
-            and 256 more if g proves far from linear.
+            and if g proves far from linear, a few gradients and 256 more values (32 with an
+            external function).
             This finds many rivals, but cannot find them all.
 
     Raises:

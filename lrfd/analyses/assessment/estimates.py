@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,6 +44,7 @@ class Estimator:
     fixed: Mapping[str, Floats]  # the damage of the other modes
     samples: Mapping[str, int]  # by method
     seed: int
+    _form: dict[str, Index] = field(default_factory=dict)
 
     def estimate(self, method: str, progress: Progress | None) -> dict[str, Estimate]:
         """For each mode in the study's order, and then for their system."""
@@ -73,9 +73,12 @@ class Estimator:
             for mode, index in found.items()
         }
 
-    @cached_property
+    @property
     def form(self) -> dict[str, Index]:
-        return {mode: form_index(self.population, mode) for mode in self.harmless}
+        # Before Python 3.12, a cached_property would let only one thread in at a time.
+        if not self._form:
+            self._form = {mode: form_index(self.population, mode) for mode in self.harmless}
+        return self._form
 
     def _problem(self, mode: str, bounded: bool = True) -> rel.Problem:
         return limit_states.problem(self.population, mode, bounded=bounded)

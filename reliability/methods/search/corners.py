@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array, Values, norm
-from .state import Note, State, Status
+from .edges import SHARP
+from .state import Note, State
 
 # A corner is confirmed within a few. At a jump in g they would never end.
 _RENEWALS = 15
@@ -56,11 +57,8 @@ def settle_corner(state: State, member: int, side: float) -> None:
         bundle = np.vstack([bundle, latest])
     else:
         return
-    state.status[member] = Status.CONVERGED
-    state.u[member] = target
-    state.beta[member] = side * norm(target)
-    state.alpha[member] = target / state.beta[member]
-    state.notes[member, Note.CORNER] = (binding[:, :-1] @ binding[0, :-1]).min() < 0.9999
+    state.arrive(np.array([member]), target[None], side)
+    state.notes[member, Note.CORNER] = (binding[:, :-1] @ binding[0, :-1]).min() < SHARP
 
 
 def _renew(

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...arrays import Array, Indices, Mask, apply, norm
 from ...problem import Problem
+from .edges import settle_edges
 from .state import State, Status
 
 _ARMIJO = 0.05
@@ -24,6 +25,8 @@ _SLOW_RATIO = 0.4
 # first step shorter than _NEAR is pushed aside by about _NUDGE, and must find its way back.
 _NEAR = 0.5
 _NUDGE = 0.02
+# A step that fails while the normal turns this much for each unit of it has crossed a kink.
+_KINK = 5.0
 
 
 class _Rows:
@@ -77,8 +80,22 @@ class _Memory(_Rows):
         self.correction = np.zeros(len(members))
 
 
-def descend(state: State, members: Indices, start: Array) -> None:
-    """Search from `start` and write the outcome of these members to the state."""
+def descend(state: State, members: Indices, start: Array, stride: float = np.inf) -> None:
+    """Search from `start` and write the outcome of these members to the state.
+
+    stride: the longest step. Short ones keep to the basin of a start that is on the surface.
+    """
+    _descend(state, members, start, stride, _KINK)
+    kinked = members[state.status[members] == Status.KINKED.value]
+    if len(kinked):
+        smooth = settle_edges(state, kinked)
+        state.record(kinked, state.beta[kinked])
+        if len(smooth):
+            _descend(state, smooth, state.u[smooth], stride, np.inf)
+
+
+def _descend(state: State, members: Indices, start: Array, stride: float, kink: float) -> None:
+    """A member stops where the surface's curvature exceeds `kink`."""
     problem = state.subproblem(members)
     nudge = _nudge(problem.names, tuple(problem._joint.variables))
     point, memory = _Point(problem, start), _Memory(members, len(nudge))
@@ -95,6 +112,8 @@ def descend(state: State, members: Indices, start: Array) -> None:
             memory.keep(~done)
             problem = state.subproblem(memory.members)
 
+        if stride < np.inf:
+            point.fraction = np.minimum(point.fraction, stride / norm(point.step))
         u = point.u + point.fraction[:, None] * point.step
         if retreating:
             u -= memory.correction[:, None] * point.normal
@@ -108,6 +127,9 @@ def descend(state: State, members: Indices, start: Array) -> None:
         memory.nudged |= nudging & accepted
         was_retreating, retreating = retreating, int(np.count_nonzero(accepted)) < len(accepted)
         if retreating:
+            turn = norm(trial.normal - point.normal)
+            kinked = ~accepted & (turn > kink * norm(u - point.u)) & (abs(point.offset) < _NEAR)
+            state.across[memory.members[kinked]] = u[kinked]
             stalled = _retreat(memory, point, trial, ~accepted, state.tolerance)
             point.move(accepted, trial)
         else:
@@ -119,7 +141,8 @@ def descend(state: State, members: Indices, start: Array) -> None:
         done = memory.nudged & (point.residual < state.tolerance)
         status = np.where(done, Status.CONVERGED.value, Status.STALLED.value)
         if retreating:
-            done |= stalled
+            status[kinked & ~done] = Status.KINKED
+            done |= stalled | kinked
 
 
 def _finish(

@@ -2,7 +2,8 @@
 
 A point that is nearer than beta, and where g has not the sign it has at the origin, proves that
 the solution is the wrong one. Such members, and those that found none, start again from the
-nearest crossing of the surface along a fan of rays.
+nearest crossing of the surface along a fan of rays. Where g is costly, they first try the one ray
+that gave the proof.
 """
 
 import numpy as np
@@ -10,14 +11,16 @@ import numpy as np
 from ...arrays import Array, Indices, Mask, norm
 from .corners import settle_corner
 from .descent import descend
-from .rays import crossings, fan, scattered
+from .rays import crossings, fan
 from .several import survey
+from .sphere import Sphere
 from .state import Note, State, Status
 
 # A rival must be nearer by this much to count. Ties are common, and either point will do.
 _MARGIN = 5e-4
-_RESTARTS = 3
+_RESTARTS = 5
 _BISECTIONS = 12
+_STRIDE = 1.0  # of a restarted descent
 # g is far from a plane if a probe is off by this fraction of its value at the origin.
 _NONLINEAR = 0.5
 # A descent that takes more evaluations than this has met a strongly curved surface.
@@ -42,7 +45,10 @@ def search(state: State, start: Array, *, check_nearest: bool) -> None:
         members = members[state.status[members] != Status.CONVERGED.value]
         if not len(members) or attempt == _RESTARTS:
             break
-        members = _restart(state, members, bound)
+        led = state.led[members]
+        state.led[members] = False
+        again = [_restart(state, members[led], bound, fanned=False)]
+        members = np.sort(np.concatenate([*again, _restart(state, members[~led], bound)]))
     if np.count_nonzero(state.status):
         # A member that is known to have a surface, or may have a corner, is worth a slow search.
         stuck = np.isin(state.status, (Status.STALLED, Status.EXHAUSTED))
@@ -116,38 +122,37 @@ def _check(state: State, members: Indices, bound: Array) -> None:
     plane = g[0] * (1 - np.vecdot(points, alpha) / beta)
     bent = (abs(g - plane) > _NONLINEAR * abs(g[0]))[4:].any(axis=0)
     suspect = ~nearer & (radius > 0) & (bent | (state.evaluations[members] > _LABOURED))
+    if np.count_nonzero(seen := nearer & ~beyond[0]):
+        deepest = 2 + np.nan_to_num(g[2:, seen] / g[0, seen]).argmin(axis=0)
+        state.lead[members[seen]] = points[deepest, seen] / norm(points[deepest, seen])[:, None]
     if np.count_nonzero(suspect):
-        nearer[suspect] = _look_closer(state, members[suspect], radius[suspect], towards[suspect])
+        sphere = Sphere(state, members[suspect], radius[suspect], towards[suspect], g[0, suspect])
+        probed = points[4:, suspect] / radius[suspect, None]
+        nearer[suspect] = sphere.rivals(probed, g[4:, suspect] / g[0, suspect])
+    state.led[members] = nearer & ~beyond[0] & state.thrifty
     wrong = (radius > 0) & (nearer | (bound[members] < radius))
     state.status[members[wrong]] = Status.NOT_NEAREST
     state.notes[members, Note.SEVERAL_REGIONS.value] |= wrong | (beyond[1] & (radius > 0))
     state.notes[members, Note.UNDEFINED_NEARER.value] = np.isnan(g[2:]).any(axis=0)
 
 
-def _look_closer(state: State, members: Indices, radius: Array, towards: Array) -> Mask:
-    """Whether g changes sign at many more points of the sphere, most of them facing the surface."""
-    cloud = scattered(towards.shape[1])
-    lean = np.linspace(0, 2, len(cloud))[:, None, None]
-    rays = (cloud / norm(cloud)[:, None])[:, None] + lean * towards
-    rays /= norm(rays)[..., None]
-    depth = state.probe(members, radius[:, None] * rays) * np.sign(state.beta[members])
-    state.lead[members] = rays[np.nan_to_num(depth).argmin(axis=0), np.arange(len(members))]
-    return np.asarray((depth < 0).any(axis=0))
-
-
-def _restart(state: State, members: Indices, bound: Array) -> Indices:
-    """Descend again from a better start. Returns the members that had one."""
+def _restart(state: State, members: Indices, bound: Array, *, fanned: bool = True) -> Indices:
+    """Descend again from a better start, on the lead or on a fan. Returns those who had one."""
+    if not len(members):
+        return members
     side = _origin_sign(state, members)
     # With g undefined at the origin, there is no telling which side is the safe one.
     members, side = members[~np.isnan(side)], side[~np.isnan(side)]
     if not len(members):
         return members
-    last = state.u[members]
-    own = np.nan_to_num(last / norm(last)[:, None])
-    fixed = fan(last.shape[1])[:, None].repeat(len(members), axis=1)
-    rays = np.concatenate([fixed, [own, -own, state.lead[members]]])
+    rays, last = state.lead[None, members], state.u[members]
+    if fanned:
+        own = np.nan_to_num(last / norm(last)[:, None])
+        fixed = fan(last.shape[1])[:, None].repeat(len(members), axis=1)
+        rays = np.concatenate([fixed, [own, -own], rays])
     inside = np.maximum(abs(state.beta[members]) - max(_MARGIN, 5 * state.tolerance), 0.0)
-    distance = crossings(state, members, rays, side, inside, _BISECTIONS, nearest_only=True)
+    bisections = _BISECTIONS if fanned else 3
+    distance = crossings(state, members, rays, side, inside, bisections, nearest_only=True)
 
     best, rows = distance.argmin(axis=0), np.arange(len(members))
     nearest = distance[best, rows]
@@ -156,5 +161,5 @@ def _restart(state: State, members: Indices, bound: Array) -> Indices:
     if len(members):
         bound[members], state.lead[members] = nearest[better], rays[best, rows][better]
         state.notes[members, Note.CORNER] = False
-        descend(state, members, bound[members, None] * state.lead[members])
+        descend(state, members, bound[members, None] * state.lead[members], _STRIDE)
     return members

@@ -4,7 +4,7 @@ import enum
 
 import numpy as np
 
-from ...arrays import Array, Indices, Values
+from ...arrays import Array, Indices, Values, norm
 from ...problem import Problem
 
 
@@ -15,6 +15,7 @@ class Status(enum.IntEnum):
     STALLED = 3
     EXHAUSTED = 4
     NOT_NEAREST = 5
+    KINKED = 6  # only within a descent
 
 
 class Note(enum.IntEnum):
@@ -33,6 +34,8 @@ class State:
         self.size = size
         self.tolerance = tolerance
         self.max_iterations = max_iterations
+        # A solver behind a formula is slow, but its exact gradient can stand in for many probes.
+        self.thrifty = problem._limit_state.gradient == "symbolic" and not problem._limit_state.pure
         dimension = len(problem.names)
         self.status = np.zeros(size, dtype=int)
         # The last point reached, and g there.
@@ -43,6 +46,9 @@ class State:
         self.alpha = np.zeros((size, dimension))
         # A direction in which the surface may be nearer.
         self.lead = np.zeros((size, dimension))
+        self.led = np.zeros(size, dtype=bool)  # the last check saw that it is
+        # A point on the other side of a kink.
+        self.across = np.zeros((size, dimension))
         self.notes = np.zeros((size, len(Note)), dtype=bool)
         self.evaluations = np.zeros(size, dtype=int)
         self.probes = np.zeros(size, dtype=int)
@@ -54,6 +60,12 @@ class State:
     def record(self, members: Indices, beta: Values) -> None:
         self.beta[members] = beta
         self.history.append(self.beta.copy())
+
+    def arrive(self, members: Indices, u: Array, side: Values) -> None:
+        """At design points on a corner, where no one gradient gives alpha."""
+        self.status[members], self.u[members] = Status.CONVERGED, u
+        self.beta[members] = side * norm(u)
+        self.alpha[members] = u / self.beta[members, None]
 
     def absorb(self, members: Indices, part: "State") -> None:
         """Take over the outcome of a separate search for these members."""
