@@ -3,11 +3,14 @@
 import math
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,14 +20,25 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"contract", "nsz", "nnan", "ninf"}
 
 
+class _QuickCache(FunctionCache):
+    """Loads machine code without importing all of Numba's compiler, which takes 0.25 s."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except Exception:  # these are not public, so Numba's own way remains
+            return super().load_overload(sig, target_context)
+
+
 def compiled(function: Function) -> Function:
     """An entry point from Python: cached on disk, and run without the GIL."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
-    options["no_cfunc_wrapper"] = True
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable, so every process compiles for itself
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(
+        nogil=True, error_model="numpy", fastmath=_FAST_MATH, no_cfunc_wrapper=True
+    )(function)
+    with suppress(RuntimeError):  # no folder is writable, so every process compiles for itself
+        dispatcher._cache = _QuickCache(function)
+    return cast(Function, dispatcher)
 
 
 def inner(*, reorder: bool = False) -> Callable[[Function], Function]:

@@ -1,13 +1,16 @@
 """The `lrfd` command, and `python -m lrfd`."""
 
 import gc
+import os
 
 from lrfd.cli.entry import run
 
 
 def main() -> None:
     # Much of a short run would go on searching the imported libraries for garbage.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
+    # The analyses have threads of their own, with which BLAS's would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         run()
     finally:

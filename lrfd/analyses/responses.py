@@ -102,7 +102,7 @@ def respond(
     warnings = study_doubts(population)
     if "deflection" not in usual:
         warnings.append("there is no deflection: inside a wall it needs a rigid base")
-    size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).cases)
+    size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).members)
     spectrum = bool(study.traffic and study.traffic.axles)
     by_class = spectrum and size <= _MOST_AXLES
     if spectrum and not by_class:
@@ -167,7 +167,7 @@ def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFra
     loading, seasons = mode.loading, _season_names(study)
     # A case stands for an axle and for its mirror image.
     axles = sorted(
-        (loading.classes[i], n, i) for i, numbers in enumerate(loading.axles) for n in numbers
+        (x.axle_class, n, x.case) for x in loading.members for n in loading.axles[x.case]
     )
     classes, numbers, cases = np.transpose(axles)
     shape = (len(mode.layers), len(seasons), len(axles), len(population))

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import lrfd
 from lrfd import examples
+from lrfd.cli.startup import defer_unused_imports
 
 app = typer.Typer(
     add_completion=False,
@@ -35,6 +36,14 @@ Csv = Annotated[Path | None, _file("Write the rows as CSV.")]
 Report = Annotated[Path | None, _file("Write a self-contained report.", "FILE.html")]
 Units = Annotated[_System, Option(case_sensitive=False, help="For the table, CSV and report.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same samples.")]
+Workers = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="Threads to use. By default every core.", show_default=False),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run the sections on this Dask cluster.", show_default=False),
+]
 Aim = Annotated[
     str | None,
     Option(
@@ -59,6 +68,7 @@ def _root(
 
     Exit status: 0 done, 1 an analysis or a design check failed, 2 bad input.
     """
+    defer_unused_imports()
 
 
 @app.command(epilog="Example: lrfd example highway my-road")
@@ -85,11 +95,13 @@ def respond(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Strains, stresses and deflection under each axle."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     job.run(lrfd.respond, job.load())
 
 
@@ -113,12 +125,14 @@ def assess(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """The reliability of each section, and what drives its risk."""
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -133,12 +147,14 @@ def design(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """The least thickness, or cost, that meets the target."""
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -154,12 +170,14 @@ def calibrate(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Load and resistance factors that deliver the target."""
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, save)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, save)
     job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
@@ -179,12 +197,14 @@ def check(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Pass or fail each section by given factors."""
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -200,9 +220,11 @@ def estimate_error(
     csv: Csv = None,
     report: Report = None,
     units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """A life model's error, from roads that have and have not failed."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)

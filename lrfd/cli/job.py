@@ -11,6 +11,7 @@ import typer
 
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.result import Result, views
+from lrfd.cli.cluster import executor_at
 from lrfd.cli.console import print_problems, progress_bar
 from lrfd.display import Units
 from lrfd.errors import InputError
@@ -31,6 +32,8 @@ class Job:
     csv: Path | None
     report: Path | None
     units: Units
+    workers: int | None
+    scheduler: str | None
     save: Path | None = None
 
     def load(self, *, saved_factors: bool = False, also: Path | None = None) -> Study:
@@ -53,8 +56,13 @@ class Job:
         return study
 
     def run(self, analysis: Callable[..., Result], study: Study, **options: object) -> NoReturn:
-        with warnings.catch_warnings(record=True) as caught, progress_bar() as progress:
-            result = analysis(study, progress=progress, **options)
+        with (
+            executor_at(self.scheduler) as executor,
+            warnings.catch_warnings(record=True) as caught,
+            progress_bar() as progress,
+        ):
+            options |= {"workers": self.workers, "executor": executor, "progress": progress}
+            result = analysis(study, **options)
         raised = [str(warning.message) for warning in caught]
         result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *raised])))
         # Files go first, since a reader that closes the pipe ends the command.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -11,7 +12,15 @@ from scipy import special
 import layered
 import reliability as rel
 from lrfd.engine.inputs import Values, evaluate
-from lrfd.models.axles import AXLES_IN, Axle, AxleClass, applications, axle_count
+from lrfd.models.axles import (
+    AXLES_IN,
+    Axle,
+    AxleClass,
+    applications,
+    axle_count,
+    merged,
+    with_count,
+)
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 
@@ -20,15 +29,23 @@ _FEW = 12  # axle classes, which need no stand-ins
 _SIXTHS = np.array([1, 3, 5]) / 6
 
 
+class Member(NamedTuple):
+    """A class, as the study lists it, in one of its cases."""
+
+    axle_class: int
+    case: int
+    share: float  # of the case's count
+
+
 @dataclass(frozen=True)
 class Loading:
-    """Each field has one item for each distinct axle of each class."""
+    """A case is one distinct axle of a group. Classes that differ only in count share theirs."""
 
     cases: tuple[layered.LoadCase, ...]
     counts: tuple[float, ...]  # a day, in all, or for each standard axle
     daily: tuple[bool, ...]  # whether the count is for a day
-    classes: tuple[int, ...]
     axles: tuple[tuple[int, ...], ...]  # the places in its group that a case stands for
+    members: tuple[Member, ...]  # by class
     counted: bool  # whether the study's traffic multiplies the counts
 
     def applications(self, values: Values) -> Floats:
@@ -54,10 +71,11 @@ def all_traffic(study: Study, pressure: float | None = None) -> Loading:
 
 def typical_traffic(study: Study, pressure: float | None = None) -> Loading:
     """A few classes that stand for a long spectrum, by the fourth power of their loads."""
-    if not study.traffic or len(study.traffic.axles) <= _FEW:
+    classes, _ = merged(study.traffic.axles if study.traffic else ())
+    if len(classes) <= _FEW:
         return all_traffic(study, pressure)
     kinds: dict[object, list[AxleClass]] = {}
-    for axle in sorted(study.traffic.axles, key=lambda axle: axle.load):
+    for axle in sorted(classes, key=lambda axle: axle.load):
         if axle.count:
             kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(axle)
     chosen = tuple(axle for kind in kinds.values() for axle in _stand_ins(kind))
@@ -68,36 +86,39 @@ def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
     """Three of one kind, by rising load, that each take a third of its wear."""
     wear = np.cumsum([axle.count * axle.load**4 for axle in classes])
     picked = [classes[i] for i in np.searchsorted(wear, _SIXTHS * wear[-1])]
-    counts = [wear[-1] / 3 / axle.load**4 for axle in picked]
-    return [
-        replace(axle, per_day=count) if axle.total is None else replace(axle, total=count)
-        for axle, count in zip(picked, counts, strict=True)
-    ]
+    return [with_count(axle, wear[-1] / 3 / axle.load**4) for axle in picked]
 
 
 @lru_cache(maxsize=64)
 def _loading(
     standard: Axle, classes: tuple[AxleClass, ...], pressure: float | None, counted: bool
 ) -> Loading:
-    rows = [
-        (case, len(axles) * axle.count, axle.total is None, index, axles)
-        for index, axle in enumerate(classes)
-        for case, axles in applications(axle.loads(standard, pressure))
-    ]
-    cases, counts, daily, indices, axles = zip(*rows, strict=True)
-    return Loading(cases, counts, daily, indices, axles, counted)
+    distinct, homes = merged(classes)
+    rows, cases_of = [], []
+    for axle in distinct:
+        found = applications(axle.loads(standard, pressure))
+        cases_of.append(range(len(rows), len(rows) + len(found)))
+        rows += [
+            (case, len(axles) * axle.count, axle.total is None, axles) for case, axles in found
+        ]
+    members = tuple(
+        Member(index, case, axle.count / (distinct[home].count or 1))
+        for index, (axle, home) in enumerate(zip(classes, homes, strict=True))
+        for case in cases_of[home]
+    )
+    cases, counts, daily, axles = zip(*rows, strict=True)
+    return Loading(cases, counts, daily, axles, members, counted)
 
 
 def class_names(study: Study) -> list[str]:
     """As a result's tables give them."""
     groups = {count: group for group, count in AXLES_IN.items()}
+    distinct, homes = merged(study.traffic.axles if study.traffic else ())
     names = []
-    for number, axle in enumerate(study.traffic.axles if study.traffic else (), 1):
+    for axle in distinct:
         count = axle_count(axle.loads(study.axle))
-        names.append(
-            f"{number}: {axle.load / 1000:.6g} kN {groups.get(count, f'on {count} axles')}"
-        )
-    return names
+        names.append(f"{axle.load / 1000:.6g} kN {groups.get(count, f'on {count} axles')}")
+    return [f"{number}: {names[home]}" for number, home in enumerate(homes, 1)]
 
 
 def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:

@@ -14,7 +14,7 @@ from lrfd.engine.inputs import Values
 from lrfd.models.inputs import LAYER_PROPERTIES, Floats, range_of, split
 from lrfd.models.study import Study
 
-STRAINS_HELD = 400_000  # at once, on each thread
+STRAINS_HELD = 130_000  # at once, on each thread
 SAMPLING_TOLERANCE = 1e-5  # on a response. It moves a sampled beta by about 1e-5
 MAX_CONTRAST = 1e9  # between neighbouring moduli
 BONDED = 1e30  # MPa/mm. A problem's constants must be finite

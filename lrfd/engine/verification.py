@@ -7,11 +7,10 @@ import numpy as np
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.beta import FAR, Index
-from lrfd.engine.mechanics import STRAINS_HELD
-from lrfd.engine.modes import case_count
 from lrfd.engine.population import Mask, Population
 
 LINES = 256  # which give beta to about 0.01
+_POINTS = 130_000  # on lines, at once
 SHORTFALL = 0.05  # in beta. A design that falls farther short does not plainly pass
 REMEDY = 'To aim at the true β, set method = "line-sampling" in [target], or --method line-sampling'
 
@@ -30,7 +29,7 @@ def verified_index(
     if not len(members):
         return form
     problem = limit_states.problem(population, mode, sampled=True)
-    size = max(STRAINS_HELD // (lines * case_count(population.study)), 1)
+    size = max(_POINTS // lines, 1)
     for some in np.split(members, range(size, len(members), size)):
         try:
             beta[some] = rel.line_sampling(problem.take(some), lines=lines, seed=seed).beta

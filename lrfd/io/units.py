@@ -42,6 +42,13 @@ psf = lbf / ft ** 2
 ksf = 1000 psf
 pci = psi / inch
 """
+# Pint takes a fifth of a second to import, which a file in these units does not wait for.
+_INCH, _POUND = 25.4, 4.4482216152605
+_COMMON = {
+    "mm": {"cm": 10, "m": 1000, "in": _INCH},
+    "n": {"kn": 1000, "lb": _POUND, "kip": 1000 * _POUND},
+    "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": _POUND / _INCH**2, "ksi": 1000 * _POUND / _INCH**2},
+}
 _UNIT = re.compile(r"[a-z]{1,12}[23]?(/[a-z]{1,12}[23]?){0,2}")
 # A value with its unit written out is doubted only this many times beyond the usual range.
 _BENEFIT_OF_DOUBT = 4
@@ -131,6 +138,11 @@ def _registry() -> Any:
 
 @lru_cache(maxsize=256)
 def _convert(unit: str, to: str) -> float | None:
+    scale = _COMMON.get(to, {}).get(unit) or _by_pint(unit, to)
+    return scale and float(f"{scale:.15g}")
+
+
+def _by_pint(unit: str, to: str) -> float | None:
     # Pint evaluates arithmetic, so it sees nothing but names and small powers.
     if not _UNIT.fullmatch(unit):
         return None
@@ -138,7 +150,7 @@ def _convert(unit: str, to: str) -> float | None:
 
     try:
         quantity = _registry().Quantity(1.0, re.sub(r"(\d)", r"**\1", unit))
-        return float(f"{quantity.m_as(to):.15g}")
+        return float(quantity.m_as(to))
     except (PintError, ValueError):
         return None
 

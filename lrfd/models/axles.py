@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -125,6 +126,29 @@ class AxleClass:
             raise InputError(f"axle.group_spacing is missing: a {self.group} needs it")
         shifts = axle.group_spacing * (np.arange(count) - (count - 1) / 2)
         return [replace(wheel, y=wheel.y + shift) for shift in shifts.tolist() for wheel in wheels]
+
+
+def with_count(axle: AxleClass, count: float) -> AxleClass:
+    """For a day or in all, as its own is."""
+    return replace(axle, per_day=count) if axle.total is None else replace(axle, total=count)
+
+
+# All that sets the wheels of a class.
+_LOADING = attrgetter(*(x.name for x in fields(AxleClass) if x.name not in ("per_day", "total")))
+
+
+def merged(classes: Sequence[AxleClass]) -> tuple[list[AxleClass], list[int]]:
+    """Classes that differ only in their counts as one, and which of those each class is in."""
+    indices: dict[tuple[object, ...], int] = {}
+    distinct: list[AxleClass] = []
+    counts, homes = [], []
+    for axle in classes:
+        homes.append(indices.setdefault((*_LOADING(axle), axle.total is None), len(indices)))
+        if homes[-1] == len(distinct):
+            distinct.append(axle)
+            counts.append(0.0)
+        counts[homes[-1]] += axle.count
+    return [with_count(axle, count) for axle, count in zip(distinct, counts, strict=True)], homes
 
 
 def applications(loads: Sequence[layered.Load]) -> list[Application]:

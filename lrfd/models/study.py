@@ -9,7 +9,7 @@ import sympy
 
 from lrfd.errors import InputError, one_of
 from lrfd.models import derived, formulas
-from lrfd.models.axles import Axle
+from lrfd.models.axles import Axle, merged
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import (
@@ -29,7 +29,14 @@ from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.traffic import Traffic
 
 # Well above real use. They keep a slip from becoming an endless run.
-LIMITS = {"layers": 50, "seasons": 366, "axle classes": 1000, "points": 100_000, "criteria": 50}
+LIMITS = {
+    "layers": 50,
+    "seasons": 366,
+    "axle classes": 100_000,
+    "different axle classes": 1000,
+    "points": 100_000,
+    "criteria": 50,
+}
 _CORRELATION = Range(-1, 1, "between -1 and 1")
 
 
@@ -75,7 +82,7 @@ class Study:
         self._check_layers()
         self._check_criteria()
         self._check_names()
-        for axle in self.traffic.axles if self.traffic else ():
+        for axle in merged(self.traffic.axles if self.traffic else ())[0]:
             axle.loads(self.axle)
         for point in self.points:
             if len(point) != 3:
@@ -134,13 +141,8 @@ class Study:
             for item in value if isinstance(value, tuple) else [value]:
                 if not isinstance(item, kind) and (item is not None or name == "axle"):
                     raise InputError(f"{name} has {item!r:.60}, but needs lrfd.{kind.__name__}")
-        counted = (
-            self.layers,
-            self.seasons,
-            self.traffic.axles if self.traffic else (),
-            self.points,
-            self.criteria,
-        )
+        axles = self.traffic.axles if self.traffic else ()
+        counted = self.layers, self.seasons, axles, merged(axles)[0], self.points, self.criteria
         for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
             if len(items) > limit:
                 raise InputError(f"the study has {len(items):,} {what}, but the limit is {limit:,}")

@@ -48,14 +48,16 @@ def _add_importance(findings: Findings, population: Population, mode: str, index
 
 def _add_damage(findings: Findings, population: Population, mode: str) -> None:
     study, found = population.study, damage(population, mode)
-    by_case = np.where(found.responses > 0, found.parts, 0)
+    classes, cases, shares = map(np.array, zip(*found.mode.loading.members, strict=True))
+    by_member = np.where(found.responses > 0, found.parts, 0)[:, cases]
     if found.mode.life is None:  # nothing adds up: the worst season and axle have it all
-        flat = by_case.reshape(-1, len(population))
-        by_case = (flat * (np.arange(len(flat))[:, None] == flat.argmax(axis=0))).reshape(
-            by_case.shape
-        )
-    first_cases = np.unique(found.mode.loading.classes, return_index=True)[1]
-    parts = np.add.reduceat(by_case, first_cases, axis=1).transpose(2, 0, 1)
+        flat = (by_member * (shares[:, None] > 0)).reshape(-1, len(population))
+        worst = np.arange(len(flat))[:, None] == flat.argmax(axis=0)
+        by_member = (flat * worst).reshape(by_member.shape)
+    else:
+        by_member *= shares[:, None]
+    parts = np.add.reduceat(by_member, np.unique(classes, return_index=True)[1], axis=1)
+    parts = parts.transpose(2, 0, 1)
     total = parts.sum(axis=(1, 2), keepdims=True)
     seasons = [season.name for season in study.seasons] or ["all year"]
     section, season, axle = np.indices(parts.shape).reshape(3, -1)

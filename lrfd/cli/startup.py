@@ -1,0 +1,20 @@
+"""Most of a short run goes on imports, so the command puts off those that it will not use."""
+
+import sys
+from importlib import import_module
+from importlib.util import LazyLoader, find_spec, module_from_spec
+
+# SciPy imports these along with all of NumPy's names.
+_UNUSED = ("numpy.f2py", "numpy.testing")
+
+
+def defer_unused_imports() -> None:
+    """Each module then runs only when something in it is first used."""
+    for name in _UNUSED:
+        spec = None if name in sys.modules else find_spec(name)
+        if spec and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[name] = module = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            parent, _, child = name.rpartition(".")
+            setattr(import_module(parent), child, module)
