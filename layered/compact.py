@@ -11,7 +11,7 @@ of the next modes on a response, they estimate the error, by which each section 
 """
 
 import math
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,8 @@ _WAVES = 8  # to each factor of e in z
 _FEEL = 1.2  # a response feels the low wavenumbers as about this power of m
 _LOWEST, _HIGHEST = 1e-6, 45.0  # m times the longest length, and times the shortest
 _NEXT = 6  # modes, which stand for all that are left out
-_RESIDUAL = 0.06  # of the waves, over the tolerance. Few sections then fail their check
+_FINEST = 1e-10  # aim
+_RESIDUAL = 0.06  # of the waves, over the aim. Few sections then fail their check
 
 
 class Compact(NamedTuple):
@@ -39,18 +40,28 @@ class Compact(NamedTuple):
     last_amplitudes: Floats  # (2, node): gives those of a kernel
 
 
-def compact(long: float, short: float, tolerance: float, fine_nodes: range) -> Compact:
-    """For a scale's longest and shortest length, in mm."""
-    grid, chosen, modes, amplitudes = _basis(long / short, tolerance)
-    # In units of the shortest length, which is rounded down to the grid.
-    shift = math.floor(math.log(short) / hankel.SPACING)
+class _Basis(NamedTuple):
+    """In units of the shortest length. Any first few nodes, with their modes, make a rule."""
+
+    grid: range
+    chosen: list[int]  # places in the grid
+    residuals: Floats  # before each node was chosen
+    modes: Floats  # (grid node, mode)
+    amplitudes: Floats  # (mode, chosen node)
+
+
+def compact(long: float, short: float, aim: float, fine_nodes: range) -> Compact:
+    """For a scale's longest and shortest length in mm, and a relative error of about `aim`."""
+    grid, chosen, residuals, modes, amplitudes = _basis(max(long / short, 4.0))
+    count = LANES * int(np.argmax(residuals[::LANES] < _RESIDUAL * max(aim, _FINEST)))
+    shift = math.floor(math.log(short) / hankel.SPACING)  # it is rounded down to the grid
     steps = np.clip(np.array(fine_nodes) + shift, grid.start, grid.stop - 1)
-    modes = modes[steps - grid.start]
+    modes, amplitudes = modes[steps - grid.start], amplitudes[:count, :count]
     return Compact(
         fine_nodes,
-        hankel.wavenumbers(grid)[chosen] * math.exp(-shift * hankel.SPACING),
-        modes[:, : len(chosen)] @ amplitudes,
-        modes[:, len(chosen) :],
+        hankel.wavenumbers(grid)[chosen[:count]] * math.exp(-shift * hankel.SPACING),
+        modes[:, :count] @ amplitudes,
+        modes[:, count : count + _NEXT],
         amplitudes[-4:].reshape(2, 2, -1).sum(axis=0),
     )
 
@@ -59,13 +70,9 @@ def highest_wavenumber(short: float) -> float:
     return 1.1 * _HIGHEST / short
 
 
-@lru_cache(maxsize=64)
-def _basis(ratio: float, tolerance: float) -> tuple[range, list[int], Floats, Floats]:
-    """A grid, its chosen nodes, modes[grid node, mode], and amplitudes[mode, chosen node].
-
-    No step uses LAPACK, whose rounding could pick other nodes on another number of threads.
-    """
-    ratio = max(ratio, 4.0)
+@cache
+def _basis(ratio: float) -> _Basis:
+    """No step uses LAPACK, whose rounding could pick other nodes on another number of threads."""
     grid = range(*(round(math.log(m) / hankel.SPACING) for m in (_LOWEST / ratio, _HIGHEST)))
     m = hankel.wavenumbers(grid)
     reach = np.exp(np.arange(-3, math.log(30 * _LONGEST * ratio), 1 / _WAVES))
@@ -74,20 +81,21 @@ def _basis(ratio: float, tolerance: float) -> tuple[range, list[int], Floats, Fl
     # At the surface, a kernel levels off to a constant.
     left = weight[:, None] * np.column_stack([waves.real, waves.imag, np.ones_like(m)])
 
-    chosen, modes, count = [], [], 0
-    while not count or len(chosen) < count + _NEXT:
+    chosen: list[int] = []
+    residuals: list[float] = []
+    modes = []
+    while len(chosen) % LANES != _NEXT or residuals[-_NEXT] >= _RESIDUAL * _FINEST:
         sizes = np.sqrt(np.vecdot(left, left))
         node = int(sizes.argmax())
-        if not count and len(chosen) % LANES == 0 and sizes[node] < _RESIDUAL * tolerance:
-            count = len(chosen)
         direction = left[node] / sizes[node]
         mode = np.vecdot(left, direction)
         left -= mode[:, None] * direction
         left[node] = 0.0
         chosen.append(node)
+        residuals.append(sizes[node])
         modes.append(mode / weight)
 
-    basis, amplitudes = np.transpose(modes), np.eye(count)
-    for k, row in enumerate(basis[chosen[:count]]):  # a mode is zero at all earlier nodes
+    basis, amplitudes = np.transpose(modes), np.eye(len(chosen))
+    for k, row in enumerate(basis[chosen]):  # a mode is zero at all earlier nodes
         amplitudes[k] = (amplitudes[k] - np.vecdot(amplitudes[:k].T, row[:k])) / row[k]
-    return grid, chosen[:count], basis, amplitudes
+    return _Basis(grid, chosen, np.array(residuals), basis, amplitudes)

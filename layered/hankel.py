@@ -172,27 +172,40 @@ def _lagrange(place: float, out: Floats) -> None:
 RING_OF = (0, 0, 1, 2)  # the ring matrix that each integral uses
 
 
+class Sums(NamedTuple):
+    """Pairs that add up, as the wheels do at one position."""
+
+    rows: Integers  # of each pair
+    factors: Floats  # (integral, pair)
+
+
 def node_weights(
     nodes: range,
     radius: Floats,
     distance: Floats,
     integrals: Sequence[int],
     onto: Floats | None = None,
+    sums: Sums | None = None,
 ) -> Floats:
     """[integral, pair, node]: both steps as one matrix, for a geometry that many sections share.
 
     onto: [node, other], to have the weights of other nodes.
+    sums: to have their rows in place of the pairs.
     """
     values, bounds, first, rings = bands(radius, distance)
-    pair = np.repeat(np.arange(len(first)), np.diff(bounds))
-    spread = np.zeros((len(integrals), len(first), len(rings)))
-    spread[:, pair, np.arange(bounds[-1]) - bounds[pair] + first[pair]] = values[list(integrals)]
+    rows, factors = sums or (np.arange(len(first)), np.ones((len(integrals), len(first))))
+    pair, count = np.repeat(np.arange(len(first)), np.diff(bounds)), rows[-1] + 1
+    cells = (rows * len(rings) + first - bounds[:-1])[pair] + np.arange(bounds[-1])
     by_ring = {
         ring: ring_matrices(nodes, rings)[ring].T for ring in {RING_OF[i] for i in integrals}
     }
     if onto is not None:
         by_ring = {ring: matrix @ onto for ring, matrix in by_ring.items()}
-    return np.stack([part @ by_ring[RING_OF[i]] for part, i in zip(spread, integrals, strict=True)])
+    spreads = (
+        np.bincount(cells, values[i] * factor[pair], count * len(rings)).reshape(count, -1)
+        for i, factor in zip(integrals, factors, strict=True)
+    )
+    return np.stack([x @ by_ring[RING_OF[i]] for x, i in zip(spreads, integrals, strict=True)])
 
 
 @compiled

@@ -22,6 +22,7 @@ FINE = 0  # the scale of a section that no compact rule suits
 TOLERANCE = 1e-7  # the default, on a response's relative error
 _SAFETY = 4.0  # on the estimate of that error
 _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
+_THIN, _WIDE = _OCTAVES + 5, 6  # in octaves: 32 mm, and lengths 64 times apart
 
 Nodes = range | float  # the grid of a fine rule, or the aim of a compact one
 
@@ -53,26 +54,27 @@ class Geometry:
         x, y, self.radius, pressure = np.array(pairs).T.copy()
         self.distance, twice = np.hypot(x, y), 2 * np.arctan2(y, x)
         counts = np.repeat([len(case.loads) for case in cases], np.diff(self.first))
-        self._starts = np.cumsum(counts) - counts
-        self.remoteness = np.minimum.reduceat(self.distance / self.radius, self._starts).max()
+        starts = np.cumsum(counts) - counts
+        self.remoteness = np.minimum.reduceat(self.distance / self.radius, starts).max()
         self.reach = (self.distance + self.radius).max()
         # On a load's axis there is no preferred direction, and so exactly no shear.
         turned = (self.distance > 0) * -np.array([np.cos(twice), np.sin(twice)])
-        self._parts = (pressure / 2 * np.array([np.ones_like(x), *turned, np.ones_like(x)])).T
+        parts = pressure / 2 * np.array([np.ones_like(x), *turned, np.ones_like(x)])
+        self._sums = hankel.Sums(np.arange(len(counts)).repeat(counts), parts)
         if wall_radius:
             for case in cases:
                 wall.check(wall_radius, case.loads, self.distance)
-        self.fine = lru_cache(maxsize=8)(self._fine)
+        self.fine = lru_cache(maxsize=16)(self._fine)
         self.compact_nodes = cache(self._compact_nodes)
         self.compact = cache(self._compact)
 
     def _fine(self, nodes: range) -> Rule:
-        weights = wall.node_weights(nodes, self.wall_radius, self.radius, self.distance)
         integrals = [hankel.J0, hankel.J2, hankel.J2, hankel.DEFLECTION]
-        by_pair = weights[integrals].swapaxes(0, 1) * self._parts[..., None]
+        pairs = self.radius, self.distance
+        weights = wall.node_weights(nodes, self.wall_radius, *pairs, integrals, sums=self._sums)
         return Rule(
             hankel.wavenumbers(nodes),
-            np.ascontiguousarray(np.add.reduceat(by_pair, self._starts)),
+            np.ascontiguousarray(weights.swapaxes(0, 1)),
             self.first,
             np.zeros((2, len(nodes))),
             np.zeros((len(self.cases), 2)),
@@ -142,7 +144,12 @@ def scales(sections: Floats, layers: int, above: int) -> NDArray[np.int16]:
         softening = _octave(contrast)
         long_octave = (3 * _octave(depth) + softening) // 3 + 2 + _OCTAVES
         short_octave = _octave(short) + _OCTAVES
-        usual = short_octave > 0 and long_octave < min(2 * _OCTAVES, short_octave + 18)
+        # Few sections are so extreme, so they share wider scales: each costs a rule and a call.
+        if short_octave < _THIN:
+            short_octave -= (short_octave - _THIN) % 2
+        if long_octave > short_octave + _WIDE:
+            long_octave += (short_octave + _WIDE - long_octave) % 3
+        usual = short_octave > 0 and long_octave < min(2 * _OCTAVES, short_octave + 22)
         out[s] = 2 * _OCTAVES * long_octave + short_octave if usual and softening < 24 else FINE
     return out
 

@@ -97,11 +97,14 @@ class Sweep:
     def _solve(self, sections: Floats, peaks: Mask | None) -> Solved:
         structure, out = self.structure, self._blank(len(sections), peaks)
         chunk = _Chunk(sections, peaks, out)
-        for scale, members in _groups(rules.scales(sections, len(structure.layers), self._above)):
+        scales, left = rules.scales(sections, len(structure.layers), self._above), []
+        for scale, members in _groups(scales):
             if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
                 members = self._by_compact_rules(chunk, members, scale)
             if len(members):
-                self._by_fine_rules(chunk, members, scale)
+                left.append(members)
+        if left:
+            self._by_fine_rules(chunk, np.concatenate(left), scales)
         if structure.wall_radius:
             self._add_uniform_term(structure.wall_radius, sections, out)
         accuracy.require_finite(out.values)
@@ -111,7 +114,7 @@ class Sweep:
 
     def _by_compact_rules(self, chunk: _Chunk, members: Integers, scale: int) -> Integers:
         """Returns who needs more. A search for a peak always has the default tolerance."""
-        if chunk.peaks is None or self.tolerance == rules.TOLERANCE:
+        if chunk.peaks is None:
             return self._until_resolved(chunk, members, scale, self.tolerance)
         peaked, plain = chunk.peaks[members].any(axis=1), chunk._replace(peaks=None)
         return np.concatenate(
@@ -130,15 +133,17 @@ class Sweep:
                 members = self._apply(chunk, members, rule, scale, aim)
         return members
 
-    def _by_fine_rules(self, chunk: _Chunk, members: Integers, scale: int) -> None:
+    def _by_fine_rules(self, chunk: _Chunk, members: Integers, scales: NDArray[np.int16]) -> None:
         """Each section picks its own, so that the rest of its chunk changes no digit."""
         structure, geometry, odd = self.structure, self.geometry, chunk.sections[members]
         chunk.out.doubts.update(accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS))
         nodes = accuracy.nodes_of_each(structure, odd, geometry.radius.min(), geometry.reach)
-        scales = np.full(len(odd), scale)
-        if scale == rules.FINE and chunk.peaks is not None:
-            scales = rules.rough_scales(odd, self._above)
-        kinds = np.column_stack([nodes, scales])
+        plans = np.zeros(len(odd), np.int64)  # only a search for a peak needs the scale
+        if chunk.peaks is not None:
+            rough = rules.rough_scales(odd, self._above)
+            plans = np.where(scales[members] == rules.FINE, rough, scales[members])
+            plans *= chunk.peaks[members].any(axis=1)
+        kinds = np.column_stack([nodes, plans])
         for kind in set(map(tuple, kinds.tolist())):
             alike, grid = members[(kinds == kind).all(axis=1)], range(*kind[:2])
             self._apply(chunk, alike, geometry.fine(grid), kind[2], grid)
@@ -148,9 +153,9 @@ class Sweep:
     ) -> Integers:
         """Returns the members that the rule does not resolve."""
         shape = (len(self.probes), 2, len(rule.wavenumbers))
-        if chunk.peaks is None and self.inputs:
-            return members[~self._with_slopes(chunk, members, rule, located=False)]
         if chunk.peaks is None:
+            if self.inputs:
+                return members[~self._with_slopes(chunk, members, rule, located=False)]
             return members[~self._at_positions(chunk, members, rule, np.empty((1, *shape)))]
         size = max(_KEPT // (math.prod(shape) * (len(rule.first) - 1 if self.inputs else 1)), 1)
         kernels, resolved = aligned((min(size, len(members)), *shape)), np.empty(len(members), bool)

@@ -44,10 +44,11 @@ def node_weights(
     distance: Floats,
     integrals: Sequence[int] = range(4),
     onto: Floats | None = None,
+    sums: hankel.Sums | None = None,
 ) -> Floats:
     """`hankel.node_weights`, corrected for the wall if there is one, without the uniform term."""
     if wall_radius is None:
-        return hankel.node_weights(nodes, radius, distance, integrals, onto)
+        return hankel.node_weights(nodes, radius, distance, integrals, onto, sums)
     integral = hankel.node_weights(nodes, radius, distance, integrals)
     handover = 200 / (wall_radius - radius.max())
 
@@ -62,6 +63,8 @@ def node_weights(
     shapes = np.stack([special.j0(mr), special.jv(2, mr), special.j1(mr), special.j0(mr) / m])
     summed = (shapes[list(integrals)] * amplitude) @ _interpolation(nodes, m)
     weights: Floats = summed + integral * (1 - long_waves(hankel.wavenumbers(nodes)))
+    if sums:  # there is one load, so each row is one pair
+        weights *= sums.factors[..., None]
     return weights if onto is None else weights @ onto
 
 

@@ -4,15 +4,17 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from lrfd.analyses.result import Result
+from lrfd.engine.pool import BYSTANDER
 from lrfd.report.console import plain_text
 
 _MOST_MESSAGES = 20
-_PROGRESS_AFTER = 1.0  # seconds
+_PROGRESS_AFTER, _REFRESH = 1.0, 0.1  # seconds
 
 
 def print_problems(result: Result) -> None:
@@ -34,14 +36,20 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
         yield None
         return
     columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=None)
-    timer = threading.Timer(_PROGRESS_AFTER, bar.start)
-    timer.start()
+    options: dict[str, Any] = {"transient": True, "redirect_stdout": False, "auto_refresh": False}
+    bar = Progress(*columns, console=Console(stderr=True), **options)
+    task, ended = bar.add_task("", total=None), threading.Event()
+
+    def show() -> None:
+        if not ended.wait(_PROGRESS_AFTER):
+            with bar:
+                while not ended.wait(_REFRESH):
+                    bar.refresh()
+
+    drawing = threading.Thread(target=show, name=BYSTANDER, daemon=True)
+    drawing.start()
     try:
         yield lambda done: bar.update(task, total=1, completed=done)
     finally:
-        timer.cancel()
-        timer.join()
-        if bar.live.is_started:
-            bar.stop()
+        ended.set()
+        drawing.join()

@@ -1,10 +1,11 @@
 """A network runs in batches, on every core or on any executor."""
 
-from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack
+import math
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 
 from lrfd.engine import threads
 from lrfd.engine.modes import case_count
+from lrfd.engine.pool import in_parallel
 from lrfd.engine.population import Failure, Population, populate
 from lrfd.errors import InputError
 from lrfd.models.study import Study
@@ -54,20 +56,41 @@ def run(
 
     The batches do not depend on who runs them, so neither does any digit of a result.
     """
-    size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
-    size = -(-len(population) // -(-len(population) // size))  # the last is no smaller
-    batches = [population.take(slice(i, i + size)) for i in range(0, len(population), size)]
-    count = threads.count_of(1 if executor and workers is None else workers)
-    outcomes = []
-    with ExitStack() as stack:
-        if executor is None and (at_once := min(count, len(batches))) > 1:
-            executor, count = ThreadPoolExecutor(at_once), count // at_once
-            stack.callback(executor.shutdown, cancel_futures=True)
-        for outcome in (executor.map if executor else map)(partial(_with, count, task), batches):
-            outcomes.append(outcome)
-            if progress:
-                progress(len(outcomes) / len(batches))
+    batches = _split(population, effort)
+    if executor:
+        found = executor.map(
+            partial(_with, threads.count_of(1 if workers is None else workers), task), batches
+        )
+    else:
+        found = _here(task, batches, threads.count_of(workers))
+    outcomes, done = [], 0
+    for outcome, batch in zip(found, batches, strict=True):
+        outcomes.append(outcome)
+        done += len(batch)
+        if progress:
+            progress(done / len(population))
     return outcomes
+
+
+def _split(population: Population, effort: float) -> list[Population]:
+    """Equal batches. If there are several, one section goes ahead of them."""
+    size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
+    if len(population) <= size:
+        return [population.take(slice(None))]
+    count = min(2 * math.ceil((len(population) - 1) / (2 * size)), len(population) - 1)
+    ends = [0, *np.linspace(1, len(population), count + 1).round().astype(int).tolist()]
+    return [population.take(slice(start, stop)) for start, stop in pairwise(ends)]
+
+
+def _here(
+    task: Callable[[Population], Outcome], batches: list[Population], workers: int
+) -> Iterator[Outcome]:
+    """The first batch imports and compiles what the others need, so that no worker has to."""
+    at_once = min(workers, len(batches) - 1)
+    alone = batches if at_once < 2 else batches[:1]
+    yield from (_with(workers, task, batch) for batch in alone)
+    if rest := batches[len(alone) :]:
+        yield from in_parallel([partial(_with, workers // at_once, task, x) for x in rest], at_once)
 
 
 def _with(count: int, task: Callable[[Population], Outcome], batch: Population) -> Outcome:

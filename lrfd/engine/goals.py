@@ -10,6 +10,7 @@ import numpy as np
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index, screened_index
 from lrfd.engine.damage import damage
+from lrfd.engine.margins import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
 from lrfd.engine.population import Indices, Mask, Population
 from lrfd.engine.series import with_system
@@ -61,13 +62,18 @@ class Goal:
 
     def judge(self, population: Population, *, screen: bool = False) -> Standing:
         """By FORM, or with `screen` by a quicker estimate of it."""
-        found = {
+        return self._standing(self._indices(population, screen), self._damages(population))
+
+    def _indices(self, population: Population, screen: bool) -> dict[str, Index]:
+        return {
             mode: screened_index(limit_states.problem(population, mode), target)
             if screen
             else form_index(population, mode)
             for mode, target in self.betas.items()
         }
-        return self._standing(found, {mode: damage(population, mode).total for mode in self.fixed})
+
+    def _damages(self, population: Population) -> dict[str, Floats]:
+        return {mode: damage(population, mode).total for mode in self.fixed}
 
     def verify(self, population: Population, form: Standing) -> Standing:
         """By line sampling, of each mode that comes near to governing."""
@@ -119,23 +125,23 @@ class Goal:
 
     def _search(self, population: Population, layer: Sizing, gaps: Floats) -> Sized:
         """gaps[mode, section] is added to FORM's beta."""
+        gap_of = dict(zip(self.betas, gaps, strict=True))
 
-        def margin(thickness: Floats, members: Indices, screen: bool = False) -> Floats:
-            standing = self.judge(
-                with_thickness(population.take(members), layer, thickness), screen=screen
-            )
-            if not gaps.any():
-                return standing.margin
-            found = {
-                mode: replace(
-                    standing.indices[mode], beta=standing.indices[mode].beta + gap[members]
-                )
-                for mode, gap in zip(self.betas, gaps, strict=True)
-            }
-            return self._standing(found, standing.damages).margin
+        def margin(goal: Goal, thickness: Floats, members: Indices, screen: bool = False) -> Floats:
+            trial = with_thickness(population.take(members), layer, thickness)
+            found = goal._indices(trial, screen)
+            moved = {x: replace(found[x], beta=found[x].beta + gap_of[x][members]) for x in found}
+            return goal._standing(moved, goal._damages(trial)).margin
 
-        screen = partial(margin, screen=True) if self.betas else None
-        return least_thickness(len(population), layer, margin, screen)
+        exact = LeastMargin([partial(margin, part) for part in self._parts()])
+        screen = partial(margin, self, screen=True) if self.betas else None
+        return least_thickness(len(population), layer, exact, screen)
+
+    def _parts(self) -> list["Goal"]:
+        """Each thing that must hold, as a goal of its own."""
+        groups = [self.betas] if self.system else [{x: beta} for x, beta in self.betas.items()]
+        random = [replace(self, betas=betas, fixed=()) for betas in groups]
+        return random + [Goal({}, fixed=(mode,)) for mode in self.fixed]
 
 
 def doomed(damages: Mapping[str, Floats]) -> Mask | None:

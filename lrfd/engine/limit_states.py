@@ -130,7 +130,12 @@ def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) 
 
 def _miner(weights: Floats) -> Any:
     """The weighted sum over seasons and cases."""
-    return _linear("miner", lambda damage: (weights * damage).sum(axis=(0, 1)))
+
+    def total(damage: Floats) -> Floats:
+        full = np.broadcast_to(damage, np.broadcast_shapes(np.shape(damage), weights.shape))
+        return np.asarray(np.einsum("sc,scp->p", weights[..., 0], full))
+
+    return _linear("miner", total)
 
 
 def _largest(allowed: Any) -> Any:

@@ -20,7 +20,7 @@ from lrfd.models.settings import Sizing
 # The margin of some members at some thicknesses. It passes from zero up, and is NaN if unknown.
 Margin = Callable[[Floats, Indices], Floats]
 
-_RATIO = 1.25  # between thicknesses of the scan
+SCAN_RATIO = 1.25  # the most between thicknesses of the scan
 _DOUBT = 0.3  # a margin of the scan that is less than this may hide a failure
 _TOLERANCE = 1e-4  # mm
 SURFACING = 60.0  # mm. A window from the least thickness to no more than this is no design
@@ -40,7 +40,7 @@ def least_thickness(
 ) -> Sized:
     """`screen` is a cheaper margin for the scan."""
     low, high = sizing.bounds
-    points = max(int(np.log(high / low) / np.log(_RATIO)) + 2, 5)
+    points = max(int(np.log(high / low) / np.log(SCAN_RATIO)) + 2, 5)
     grid = np.tile(np.geomspace(low, high, points), (count, 1))
     members = np.arange(count)
     margin = (screen or exact)(grid.ravel(), members.repeat(points)).reshape(grid.shape)

@@ -32,7 +32,9 @@ def verified_index(
     size = max(_POINTS // lines, 1)
     for some in np.split(members, range(size, len(members), size)):
         try:
-            beta[some] = rel.line_sampling(problem.take(some), lines=lines, seed=seed).beta
+            plane = form.beta[some], form.alpha[some]
+            sampled = rel.line_sampling(problem.take(some), lines=lines, seed=seed, plane=plane)
+            beta[some] = sampled.beta
         except rel.ConvergenceError as error:
             warnings.append("sampling finds no failure near FORM's design point, so beta is FORM's")
             if error.partial is not None:

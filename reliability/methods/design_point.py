@@ -125,7 +125,7 @@ def form(
             this. The error of beta is of the order of its square.
         max_iterations: The most steps of one descent, shortened ones included.
         check_nearest: Whether to look for a nearer point afterwards, at the cost of two values
-            of g per variable and 4 more (36 for a Python function, or with min, max or abs),
+            of g per variable and 3 more (35 for a Python function, or with min, max or abs),
             and if g proves far from linear, a few gradients and 256 more values (32 with an
             external function).
             This finds many rivals, but cannot find them all.

@@ -114,12 +114,12 @@ class Variable(ABC):
     def _take(self, shape: Shape, indices: Indices) -> Self:
         if not self.shape:
             return self
-        state = {
-            key: value._take(shape, indices)
-            if isinstance(value, Variable)
-            else take_flat(value, shape, indices)
-            for key, value in self._state().items()
-        }
+        state = self._state()
+        for key, value in state.items():
+            if isinstance(value, np.ndarray):
+                state[key] = take_flat(value, shape, indices)
+            elif not isinstance(value, float | bool) and isinstance(value, Variable):
+                state[key] = value._take(shape, indices)
         return self._from_state(state | {"shape": indices.shape})
 
     def _spread_over_batch(self, values: ArrayLike) -> Values:

@@ -43,6 +43,7 @@ class Truncated(Variable):
     _u_low: Values
     _u_high: Values
     _plain: Values
+    _untouched: float  # within this |u|, the bounds change no digit
     _light: bool  # most of the parent is kept
     _SCALED = ("variable", "lower", "upper")
     _SHOWN = ("variable", "lower", "upper")
@@ -59,6 +60,7 @@ class Truncated(Variable):
             b = np.where(parent._fixed & (b == 0), np.inf, b)
         mass = _mass_between(a, b)
         checks.require(mass > 1e-100, "the probability between lower and upper", mass, "positive")
+        outside = special.ndtr(a) + special.ndtr(-b)
         u_low, u_high = _edge(a, mass), -_edge(b, mass)
         self._define(
             variable=parent,
@@ -73,6 +75,7 @@ class Truncated(Variable):
             _u_low=u_low,
             _u_high=u_high,
             _plain=np.minimum(np.minimum(-u_low, u_high), _FAR / 2),
+            _untouched=np.min(-special.ndtri(np.minimum(1e16 * outside, 0.5)), initial=np.inf),
             _light=bool(np.all(mass > 0.6)),
         )
 
@@ -128,7 +131,10 @@ class Truncated(Variable):
     def _parent_standard(self, u: Values) -> tuple[Values, bool]:
         """The parent's own u for ours, and whether all of them are clear of the extremes."""
         distance = abs(u)
-        plain = not np.count_nonzero(distance > self._plain)
+        farthest = distance.max(initial=0) if distance.ndim else distance
+        plain = np.count_nonzero(farthest <= self._plain) == np.size(self._plain)
+        if plain and farthest < self._untouched:
+            return u, True
         tail = self._mass * special.ndtr(-distance)
         if plain and self._light and not tail.ndim:
             # A single FORM spends much of its time here, and a branch is cheaper than a ufunc.

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from ...arrays import Array, Indices, Mask, Values, norm
@@ -20,7 +21,7 @@ from ...problem import Problem
 from ...variables import checks
 from ...variables.base import normal_pdf
 from ..design_point import REASONS, solve
-from ..results import IndexResult, counted, failure, pieces, point_by_name, shaped
+from ..results import IndexResult, check_problem, counted, failure, pieces, point_by_name, shaped
 from ..search.descent import descend
 from ..search.rays import fan
 from ..search.state import State, Status
@@ -71,6 +72,7 @@ def line_sampling(
     *,
     lines: int = 256,
     seed: int = 0,
+    plane: tuple[ArrayLike, ArrayLike] | None = None,
 ) -> LineSamplingResult:
     """The true pf, at about three values of g for each line, however small it is.
 
@@ -79,6 +81,7 @@ def line_sampling(
             depend on the others, and changes smoothly with its parameters.
         lines: How many. It is rounded up to a power of two, and to at least 32.
         seed: For the scrambling of the Sobol points.
+        plane: FORM's beta and alpha[..., variable], if you have them, to spare its search.
 
     Raises:
         ConvergenceError: If neither FORM nor a sampler finds g = 0. For a batch, it says which
@@ -88,7 +91,7 @@ def line_sampling(
         raise InputError("line_sampling takes a Problem; for a system use importance_sampling")
     count = 1 << max((checks.whole("lines", lines) - 1).bit_length(), 5)
     seed = checks.whole("seed", seed, least=0)
-    state = solve(problem)
+    state = solve(problem) if plane is None else _solved(problem, *plane)
     found = state.status == Status.CONVERGED.value
     beta, cov = np.full((2, state.size), np.nan)
     interval, suited = np.full((2, state.size), np.nan), found.copy()
@@ -99,6 +102,8 @@ def line_sampling(
             along = _Lines(state, members, points)
             beta[members], cov[members], interval[:, members] = along.estimate()
             suited[members] = along.cross_once() & (cov[members] < _UNSURE)
+        for piece in pieces(int(found.sum()), points.size):
+            members = np.flatnonzero(found)[piece]
             suited[members] &= ~_has_rival(state, members)
 
     fallback = np.zeros(state.size, bool)
@@ -134,6 +139,19 @@ def line_sampling(
         shaped(state.g, problem.shape),
         result(good, good.shape) if len(good) else None,
     )
+
+
+def _solved(problem: Problem, beta: ArrayLike, alpha: ArrayLike) -> State:
+    check_problem(problem)
+    size, shape = math.prod(problem.shape), (*problem.shape, len(problem.names))
+    state = State(problem.take(np.arange(size)) if problem.shape else problem, size, 1e-4, 200)
+    distance, direction = checks.number("plane's beta", beta), checks.number("plane's alpha", alpha)
+    if np.shape(distance) != problem.shape or np.shape(direction) != shape:
+        raise InputError(f"plane must be a beta of shape {problem.shape} and an alpha of {shape}")
+    checks.require(abs(norm(direction) - 1) < 1e-6, "alpha's length", norm(direction), "1")
+    state.beta[:], state.alpha[:] = np.ravel(distance), np.reshape(direction, state.u.shape)
+    state.u[:] = state.beta[:, None] * state.alpha
+    return state
 
 
 def _width(dimension: int) -> float:

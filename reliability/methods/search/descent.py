@@ -25,6 +25,7 @@ _SLOW_RATIO = 0.4
 # first step shorter than _NEAR is pushed aside by about _NUDGE, and must find its way back.
 _NEAR = 0.5
 _NUDGE = 0.02
+_NUDGED_RESIDUAL = 0.2  # this much of the next step may be the nudge's own doing
 # A step that fails while the normal turns this much for each unit of it has crossed a kink.
 _KINK = 5.0
 
@@ -99,6 +100,8 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
     problem = state.subproblem(members)
     nudge = _nudge(problem.names, tuple(problem._joint.variables))
     point, memory = _Point(problem, start), _Memory(members, len(nudge))
+    if not np.count_nonzero(start):
+        state.at_origin[members] = point.g
     status = np.where(np.isfinite(point.g), Status.FLAT.value, Status.UNDEFINED.value)
     done, retreating = ~point.usable, False
     for passes in itertools.count(1):
@@ -123,7 +126,7 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
         trial = _Point(problem, u)
 
         accepted = trial.usable & (nudging | point.improved_by(trial))
-        _learn_curvature(memory, point, trial, accepted)
+        _learn_curvature(memory, point, trial, accepted, nudging)
         memory.nudged |= nudging & accepted
         was_retreating, retreating = retreating, int(np.count_nonzero(accepted)) < len(accepted)
         if retreating:
@@ -170,9 +173,11 @@ def _retreat(
     return stalled
 
 
-def _learn_curvature(memory: _Memory, point: _Point, trial: _Point, accepted: Mask) -> None:
+def _learn_curvature(
+    memory: _Memory, point: _Point, trial: _Point, accepted: Mask, nudged: Mask
+) -> None:
     """Give the slow members a quasi-Newton step from `trial`, in place of HL-RF's."""
-    dragging = trial.residual > _SLOW_RATIO * point.residual
+    dragging = trial.residual > _SLOW_RATIO * (point.residual + _NUDGED_RESIDUAL * nudged)
     if not np.count_nonzero(dragging | memory.slow):
         return
     memory.slow |= accepted & dragging & (abs(trial.offset) < _NEAR)

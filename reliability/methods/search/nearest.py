@@ -57,12 +57,6 @@ def search(state: State, start: Array, *, check_nearest: bool) -> None:
             _last_resort(state, member, bound)
 
 
-def _origin_sign(state: State, members: Indices) -> Array:
-    origin = np.zeros((1, len(members), state.u.shape[1]))
-    sign: Array = np.sign(state.probe(members, origin)[0])
-    return sign
-
-
 def _settle_at_origin(state: State) -> None:
     """Where g and its gradient both vanish at the origin, beta is 0 if g changes sign there."""
     members = np.flatnonzero((state.status == Status.FLAT) & (state.g == 0) & ~state.u.any(axis=1))
@@ -96,7 +90,7 @@ def _settle_corners(state: State, members: Indices) -> None:
     status = state.status[members]
     stuck = members[(status == Status.STALLED.value) | (status == Status.EXHAUSTED.value)]
     if len(stuck):
-        for member, side in zip(stuck, _origin_sign(state, stuck), strict=True):
+        for member, side in zip(stuck, np.sign(state.origin(stuck)), strict=True):
             settle_corner(state, member, side)
         state.record(stuck, state.beta[stuck])
 
@@ -115,7 +109,7 @@ def _check(state: State, members: Indices, bound: Array) -> None:
     points[2] = -radius[:, None] * towards
     points[3] = 0.5 * radius[:, None] * towards
     points[4:] = radius[:, None] * rays[:, None]
-    g = state.probe(members, points)
+    g = np.concatenate([[state.origin(members)], state.probe(members, points[1:])])
 
     beyond = g * np.sign(beta) < 0
     nearer = beyond[0] | beyond[2:].any(axis=0)
@@ -140,7 +134,7 @@ def _restart(state: State, members: Indices, bound: Array, *, fanned: bool = Tru
     """Descend again from a better start, on the lead or on a fan. Returns those who had one."""
     if not len(members):
         return members
-    side = _origin_sign(state, members)
+    side = np.sign(state.origin(members))
     # With g undefined at the origin, there is no telling which side is the safe one.
     members, side = members[~np.isnan(side)], side[~np.isnan(side)]
     if not len(members):

@@ -41,6 +41,7 @@ class State:
         # The last point reached, and g there.
         self.u = np.zeros((size, dimension))
         self.g = np.zeros(size)
+        self.at_origin = np.full(size, np.nan)  # g, once it is known
         # Once converged, the design point is beta * alpha.
         self.beta = np.zeros(size)
         self.alpha = np.zeros((size, dimension))
@@ -76,6 +77,12 @@ class State:
             self.history.append(self.history[-1].copy() if self.history else self.beta.copy())
         for step, row in enumerate(self.history):
             row[members] = part.history[step] if step < len(part.history) else part.beta
+
+    def origin(self, members: Indices) -> Array:
+        """g at the origin."""
+        if len(new := members[np.isnan(self.at_origin[members])]):
+            self.at_origin[new] = self.probe(new, np.zeros((1, len(new), self.u.shape[1])))[0]
+        return self.at_origin[members]
 
     def probe(self, members: Indices, u: Array) -> Array:
         """g alone at u[point, member, variable]."""
