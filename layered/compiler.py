@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,20 +24,21 @@ class _QuickCache(FunctionCache):
     """Loads machine code without importing all of Numba's compiler, which takes 0.25 s."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        cache: Any = super()
         try:
             rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
+            return cache._load_overload(sig, target_context)
         except Exception:  # these are not public, so Numba's own way remains
-            return super().load_overload(sig, target_context)
+            return cache.load_overload(sig, target_context)
 
 
 def compiled(function: Function) -> Function:
     """An entry point from Python: cached on disk, and run without the GIL."""
-    dispatcher = numba.njit(
-        nogil=True, error_model="numpy", fastmath=_FAST_MATH, no_cfunc_wrapper=True
-    )(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+    options["no_cfunc_wrapper"] = True
+    dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # no folder is writable, so every process compiles for itself
-        dispatcher._cache = _QuickCache(function)
+        dispatcher._cache = _QuickCache(function)  # type: ignore[no-untyped-call]
     return cast(Function, dispatcher)
 
 

@@ -84,7 +84,7 @@ def _reciprocal(x: Number) -> Number:
 def _decay(h: Number) -> tuple[Number, Number]:
     """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness, with no cancellation."""
     x = min(h.real, 100.0)
-    rounded = _ROUNDER - x * (1 / _LN2)
+    rounded: Number = _ROUNDER - x * (1 / _LN2)
     halvings = _ROUNDER - rounded
     r = halvings * _LN2 - x
     r2 = r * r

@@ -161,12 +161,12 @@ def _octave(x: float) -> int:
 
 
 def rough_scales(sections: Floats, above: int) -> Integers:
-    """For sections that have no scale of their own: one as wide as any road could need."""
+    """For sections on a fine rule: few scales, each as wide as any such road could need."""
     thickness, moduli = sections[..., THICKNESS], sections[..., MODULUS]
     spread = thickness.sum(axis=1) * np.cbrt(
         moduli[:, :-1].max(axis=1, initial=0) / moduli.min(axis=1)
     )
     depth = thickness[:, :above].max(axis=1)
-    long = np.clip(np.log2(4 * spread + 1), 8, 20)
-    short = np.clip(np.log2(np.where(depth > 0, depth, 1e6)), -7, 20)
-    return np.asarray(2 * _OCTAVES * (long // 1 + _OCTAVES) + short // 1 + _OCTAVES, np.int64)
+    long = 3 * np.ceil(np.clip(np.log2(2 * spread + 1), 8, 20) / 3)
+    short = 2 * np.floor(np.clip(np.log2(np.where(depth > 0, depth, 1e6)), -7, 20) / 2)
+    return np.asarray(2 * _OCTAVES * (long + _OCTAVES) + short + _OCTAVES, np.int64)

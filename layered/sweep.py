@@ -97,14 +97,14 @@ class Sweep:
     def _solve(self, sections: Floats, peaks: Mask | None) -> Solved:
         structure, out = self.structure, self._blank(len(sections), peaks)
         chunk = _Chunk(sections, peaks, out)
-        scales, left = rules.scales(sections, len(structure.layers), self._above), []
-        for scale, members in _groups(scales):
+        left = []
+        for scale, members in _groups(rules.scales(sections, len(structure.layers), self._above)):
             if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
                 members = self._by_compact_rules(chunk, members, scale)
             if len(members):
                 left.append(members)
         if left:
-            self._by_fine_rules(chunk, np.concatenate(left), scales)
+            self._by_fine_rules(chunk, np.concatenate(left))
         if structure.wall_radius:
             self._add_uniform_term(structure.wall_radius, sections, out)
         accuracy.require_finite(out.values)
@@ -133,17 +133,15 @@ class Sweep:
                 members = self._apply(chunk, members, rule, scale, aim)
         return members
 
-    def _by_fine_rules(self, chunk: _Chunk, members: Integers, scales: NDArray[np.int16]) -> None:
+    def _by_fine_rules(self, chunk: _Chunk, members: Integers) -> None:
         """Each section picks its own, so that the rest of its chunk changes no digit."""
         structure, geometry, odd = self.structure, self.geometry, chunk.sections[members]
         chunk.out.doubts.update(accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS))
         nodes = accuracy.nodes_of_each(structure, odd, geometry.radius.min(), geometry.reach)
-        plans = np.zeros(len(odd), np.int64)  # only a search for a peak needs the scale
+        scales = np.zeros(len(odd), np.int64)  # only a search for a peak needs one
         if chunk.peaks is not None:
-            rough = rules.rough_scales(odd, self._above)
-            plans = np.where(scales[members] == rules.FINE, rough, scales[members])
-            plans *= chunk.peaks[members].any(axis=1)
-        kinds = np.column_stack([nodes, plans])
+            scales = rules.rough_scales(odd, self._above) * chunk.peaks[members].any(axis=1)
+        kinds = np.column_stack([nodes, scales])
         for kind in set(map(tuple, kinds.tolist())):
             alike, grid = members[(kinds == kind).all(axis=1)], range(*kind[:2])
             self._apply(chunk, alike, geometry.fine(grid), kind[2], grid)

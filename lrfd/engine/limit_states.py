@@ -43,7 +43,10 @@ def problem(
     age: the part of the design period that has passed.
     sampled: the values of g are for a sampler, which needs fewer digits.
     """
-    variables = population.variables(bounded=bounded) | ({} if age is None else {AGE: age})
+    variables, traffic = population.variables(bounded=bounded), population.study.traffic
+    # With an age at the period's end too, one compiled limit state serves every year.
+    if age is not None or (traffic and traffic.years is not None and not sampled):
+        variables[AGE] = 1.0 if age is None else age
     found, switches = placed(population, mode)
     return _problem(population, replace(found, sampled=sampled), variables, switches)
 

@@ -94,7 +94,8 @@ def _loading(
     standard: Axle, classes: tuple[AxleClass, ...], pressure: float | None, counted: bool
 ) -> Loading:
     distinct, homes = merged(classes)
-    rows, cases_of = [], []
+    rows: list[tuple[layered.LoadCase, float, bool, tuple[int, ...]]] = []
+    cases_of = []
     for axle in distinct:
         found = applications(axle.loads(standard, pressure))
         cases_of.append(range(len(rows), len(rows) + len(found)))

@@ -153,7 +153,7 @@ class _Solver:
         slopes = np.array(list(found.derivatives.values())).reshape(-1, *values.shape)
         if odd is not None:
             values[:, odd[0][undefined], odd[1][undefined]] = np.nan
-            slopes[:, :, *odd] *= rate[:, *self.by].T[:, None, :, None]
+            slopes[:, :, odd[0], odd[1]] *= rate[:, self.by[0], self.by[1]].T[:, None, :, None]
         if np.count_nonzero(switches) < switches.size:
             section, gauge = np.nonzero(switches == UNUSED)
             values[gauge, :, section], slopes[:, gauge, :, section] = -1.0, 0.0

@@ -38,7 +38,7 @@ class Sphere:
         depth[np.isnan(depth)] = np.inf
         ray, member = self._starts(rays, depth)
         rays[ray, member], depth[ray, member] = self._walk(member, rays[ray, member])
-        found: Mask = (depth < 0).any(axis=0)
+        found: Mask = depth.min(axis=0) < 0
         self.state.lead[self.members[found]] = rays[depth.argmin(axis=0)[found], found]
         return found
 

@@ -289,7 +289,10 @@ def test_an_axle_table(tmp_path):
         ("load (kN),per_day,type\n80,10,tandem", "row 1, column 3 is 'type'"),
         ("load (kN),per_day (per year)\n80,10", "has the unit 'per year'"),
         ("load (kN)\n80", "no column 'per_day'"),
-        ("load (kN),per_day" + "\n80,1" * 1001, "the limit is 1,000"),
+        (
+            "load (kN),per_day" + "".join(f"\n{80 + i / 100},1" for i in range(1001)),
+            "1,001 different axle classes, but the limit is 1,000",
+        ),
     ],
     ids=range(6),
 )
