@@ -38,7 +38,7 @@ Units = Annotated[_System, Option(case_sensitive=False, help="For the table, CSV
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same samples.")]
 Workers = Annotated[
     int | None,
-    Option(min=1, metavar="N", help="Threads to use. By default every core.", show_default=False),
+    Option(min=1, metavar="N", help="Cores to use. By default all.", show_default=False),
 ]
 Scheduler = Annotated[
     str | None,

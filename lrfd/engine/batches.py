@@ -1,12 +1,13 @@
 """A network runs in batches, on every core or on any executor."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,11 @@ from lrfd.engine import threads
 from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
 from lrfd.engine.population import Failure, Population, populate
+from lrfd.engine.threads import Outcome
 from lrfd.errors import InputError
 from lrfd.models.study import Study
 
 Progress = Callable[[float], None]  # takes the fraction done
-Outcome = TypeVar("Outcome")
 ROW = "row"  # the column by which tables know their sections, until they are joined
 _SECTIONS = 4096  # in a batch of the cheapest kind
 
@@ -57,18 +58,14 @@ def run(
     The batches do not depend on who runs them, so neither does any digit of a result.
     """
     batches = _split(population, effort)
-    if executor:
-        found = executor.map(
-            partial(_with, threads.count_of(1 if workers is None else workers), task), batches
-        )
-    else:
-        found = _here(task, batches, threads.count_of(workers))
+    found = _outcomes(task, batches, executor, workers)
     outcomes, done = [], 0
-    for outcome, batch in zip(found, batches, strict=True):
-        outcomes.append(outcome)
-        done += len(batch)
-        if progress:
-            progress(done / len(population))
+    with closing(found):  # so that the workers stop if this loop does
+        for outcome, batch in zip(found, batches, strict=True):
+            outcomes.append(outcome)
+            done += len(batch)
+            if progress:
+                progress(done / len(population))
     return outcomes
 
 
@@ -82,10 +79,17 @@ def _split(population: Population, effort: float) -> list[Population]:
     return [population.take(slice(start, stop)) for start, stop in pairwise(ends)]
 
 
-def _here(
-    task: Callable[[Population], Outcome], batches: list[Population], workers: int
-) -> Iterator[Outcome]:
-    """The first batch imports and compiles what the others need, so that no worker has to."""
+def _outcomes(
+    task: Callable[[Population], Outcome],
+    batches: list[Population],
+    executor: Executor | None,
+    wanted: int | None,
+) -> Generator[Outcome, None, None]:
+    workers = threads.count_of(1 if executor and wanted is None else wanted)
+    if executor:
+        yield from executor.map(partial(_with, workers, task), batches)
+        return
+    # The first batch imports and compiles what the others need, so that no worker has to.
     at_once = min(workers, len(batches) - 1)
     alone = batches if at_once < 2 else batches[:1]
     yield from (_with(workers, task, batch) for batch in alone)

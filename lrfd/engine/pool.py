@@ -12,11 +12,12 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
+from lrfd.engine.threads import Outcome, until
 from lrfd.errors import AnalysisError
 
-Outcome = TypeVar("Outcome")
 # The name of a thread that holds no lock that an analysis needs.
 BYSTANDER = "lrfd-bystander"
 
@@ -35,8 +36,12 @@ def _may_fork() -> bool:
 
 
 def _on_threads(jobs: Sequence[Callable[[], Outcome]], workers: int) -> Iterator[Outcome]:
+    given_up = threading.Event()
     with ThreadPoolExecutor(workers) as pool:
-        yield from pool.map(lambda job: job(), jobs)
+        try:
+            yield from pool.map(partial(until, given_up), jobs)
+        finally:
+            given_up.set()
 
 
 def _on_forks(jobs: Sequence[Callable[[], Outcome]], workers: int) -> Iterator[Outcome]:

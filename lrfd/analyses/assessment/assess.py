@@ -52,7 +52,7 @@ def assess(
     samples: for each section and sampler. For subset simulation, in each level, and for line
         sampling the lines, up to 65,536.
     seed: every section gets the same one, so a row does not depend on the rest of its table.
-    workers: how many threads. By default every core, or with an executor one in each of its tasks.
+    workers: how many cores to use. By default all, or with an executor one for each of its tasks.
     executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress: is called with the fraction done.
     """
