@@ -1,18 +1,12 @@
-"""Whole analyses, in dense baselines: a highway, a design code and a road network."""
+"""Whole analyses, in dense baselines: a highway and a design code."""
 
-import tempfile
-import time
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from common import dense_solves, interleaved, peak_megabytes, show, start
+from common import dense_solves, interleaved, show, start
 
 import lrfd
-
-COMMAND = "from lrfd.__main__ import main; main()"
 
 
 def cost(what: str, took: float, baseline: float) -> None:
@@ -24,8 +18,7 @@ def by_lines(study: lrfd.Study) -> lrfd.Study:
     return replace(study, target=replace(study.target, method="line-sampling"))
 
 
-def analyses() -> float:
-    """Returns the dense baseline."""
+def analyses() -> None:
     highway, code = lrfd.load_example("highway"), lrfd.load_example("code")
     kim = lrfd.load_example("kim")
     assert highway.traffic
@@ -53,46 +46,8 @@ def analyses() -> float:
     show("dense baseline", f"{baseline * 1e6:.1f} µs")
     for name, took in taken.items():
         cost(name, took, baseline)
-    return baseline
-
-
-def command(*arguments: str) -> tuple[float, float]:
-    """The time and peak memory of a whole command."""
-    began = time.perf_counter()
-    megabytes = peak_megabytes(COMMAND, *arguments)
-    return time.perf_counter() - began, megabytes
-
-
-def network(baseline: float, folder: Path) -> None:
-    study = Path(lrfd.__file__).parent / "examples" / "kim.toml"
-    rng, times = np.random.default_rng(0), []
-    for count in (10_000, 100_000, 1_000_000):
-        columns = {
-            "asphalt.thickness (mm)": rng.uniform(150, 450, count),
-            "asphalt.modulus (MPa)": rng.uniform(1400, 5000, count),
-            "subgrade.modulus (MPa)": rng.uniform(25, 100, count),
-        }
-        table = folder / "network.csv"
-        pd.DataFrame(columns).round(1).to_csv(table, index_label="section")
-        took, megabytes = command("assess", str(study), "--sections", str(table), "--json")
-        cost(f"lrfd assess --json, {count:,} sections", took, baseline)
-        growth = f", {took / times[-1]:.1f} times the time" if times else ""
-        show("  peak memory", f"{megabytes:.0f} MB{growth}")
-        times.append(took)
-
-
-def start_up() -> None:
-    study = Path(lrfd.__file__).parent / "examples" / "thongram.toml"
-    for name, arguments in (
-        ("--help", ["--help"]),
-        ("assess, one section", ["assess", str(study)]),
-    ):
-        show(f"lrfd {name}", f"{min(command(*arguments)[0] for _ in range(5)):.2f} s")
 
 
 if __name__ == "__main__":
     start(__doc__)
-    dense = analyses()
-    start_up()
-    with tempfile.TemporaryDirectory() as scratch:
-        network(dense, Path(scratch))
+    analyses()

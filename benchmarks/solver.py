@@ -40,6 +40,7 @@ def critical_strains(openpave: Path | None) -> None:
     tasks = {
         "baseline": (dense_solves(), 1000),
         "one core": (batch(COUNT), 1),
+        "loose": (batch(COUNT, tolerance=1e-4), 1),
         "two cores": (batch(COUNT, workers=2), 1),
         "more sections": (batch(10 * COUNT), 1),
         "more sections, two cores": (batch(10 * COUNT, workers=2), 1),
@@ -65,6 +66,10 @@ def critical_strains(openpave: Path | None) -> None:
         theirs, exact = taken["peer"], layered.critical_strains(one_section(), DUALS)
         error = peer.results[:2, peer.STRAIN_YY].max() / exact.tensile - 1
         show(f"  against OpenPave, {theirs * 1e6:.0f} µs", f"{theirs / ours:.0f} times faster")
+        show(
+            "  the same, at a tolerance of 1e-4",
+            f"{theirs * COUNT / taken['loose']:.0f} times faster",
+        )
         show("  OpenPave's tensile strain differs by", f"{error:.0e}")
     for count, gain in (
         (COUNT, whole / taken["two cores"]),
@@ -72,13 +77,14 @@ def critical_strains(openpave: Path | None) -> None:
     ):
         show(f"  second core, {count:,} sections", f"{gain:.2f} times faster")
     for name, ratio in {
+        "at a tolerance of 1e-4": taken["loose"] / whole,
         "ten times the sections": taken["more sections"] / whole,
         "ten times the layers (3 to 30)": 10 * taken["more layers"] / whole,
         "at the true peaks": 2 * taken["peaks"] / whole,
         "with all 8 derivatives": 10 * taken["derivatives"] / whole,
         "with all 29 of ten layers": taken["their derivatives"] / taken["ten layers"],
     }.items():
-        show(f"  {name}", f"{ratio:.1f} times the time")
+        show(f"  {name}", f"{ratio:.2f} times the time")
     for name, title in (("unbatched", "one unbatched call"), ("peak", "one search for the peak")):
         show(title, f"{taken[name] * 1e6:.0f} µs, {taken[name] / baseline:.2f} baselines")
 

@@ -37,7 +37,7 @@ class Compact(NamedTuple):
     wavenumbers: Floats
     from_fine: Floats  # (fine node, node): takes weights from one to the other
     next_modes: Floats  # (fine node, mode)
-    last_amplitudes: Floats  # (2, node): gives those of a kernel
+    last_amplitudes: Floats  # (4, node): gives a kernel's last eight, added in pairs
 
 
 class _Basis(NamedTuple):
@@ -62,7 +62,7 @@ def compact(long: float, short: float, aim: float, fine_nodes: range) -> Compact
         hankel.wavenumbers(grid)[chosen[:count]] * math.exp(-shift * hankel.SPACING),
         modes[:, :count] @ amplitudes,
         modes[:, count : count + _NEXT],
-        amplitudes[-4:].reshape(2, 2, -1).sum(axis=0),
+        amplitudes[-8:-4] + amplitudes[-4:],
     )
 
 

@@ -351,11 +351,11 @@ def mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, f
 @inner(reorder=True)
 def _unresolved(kernel: Array, last_amplitudes: Array) -> float:
     """The size of a kernel's last amplitudes: see `compact`."""
-    odd = even = 0.0
+    a = b = c = d = 0.0
     for j in range(len(kernel) & -LANES):
-        odd += kernel[j] * last_amplitudes[0, j]
-        even += kernel[j] * last_amplitudes[1, j]
-    return abs(odd) + abs(even)
+        a, b = a + kernel[j] * last_amplitudes[0, j], b + kernel[j] * last_amplitudes[1, j]
+        c, d = c + kernel[j] * last_amplitudes[2, j], d + kernel[j] * last_amplitudes[3, j]
+    return abs(a) + abs(b) + abs(c) + abs(d)
 
 
 @inner()

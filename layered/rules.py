@@ -20,7 +20,7 @@ from layered.loads import Load, LoadCase, Position
 
 FINE = 0  # the scale of a section that no compact rule suits
 TOLERANCE = 1e-7  # the default, on a response's relative error
-_SAFETY = 4.0  # on the estimate of that error
+_SAFETY = 2.8  # on the estimate of that error
 _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
 _THIN, _WIDE = _OCTAVES + 5, 6  # in octaves: 32 mm, and lengths 64 times apart
 
@@ -76,7 +76,7 @@ class Geometry:
             hankel.wavenumbers(nodes),
             np.ascontiguousarray(weights.swapaxes(0, 1)),
             self.first,
-            np.zeros((2, len(nodes))),
+            np.zeros((4, len(nodes))),
             np.zeros((len(self.cases), 2)),
         )
 

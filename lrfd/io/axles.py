@@ -10,7 +10,7 @@ from lrfd.io.columns import read_numbers
 from lrfd.io.tables import Table, read_table, split_header
 from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
-from lrfd.models.axles import AxleClass
+from lrfd.models.axles import AxleClass, merged
 from lrfd.models.study import LIMITS
 
 _COLUMNS = [field.name for field in fields(AxleClass)]
@@ -26,8 +26,7 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
         table = read_table(
             path, lambda text: _name(text) in _COLUMNS, "a header with 'load' and 'per_day'"
         )
-        if len(table.rows) > (limit := LIMITS["axle classes"]):
-            raise InputError(f"it has {len(table.rows):,} axle classes, but the limit is {limit:,}")
+        _limit("axle classes", len(table.rows))
         where = _positions(table)
         # With both counts, each row fills one.
         counts = [name for name in _COUNTS if name in where]
@@ -53,7 +52,13 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
             with located(f"row {number}"):
                 one_of("wheels", given.get("wheels", "single"), ("single", "dual"))
                 axles.append(AxleClass(**given))
+        _limit("different axle classes", len(merged(axles)[0]))
     return axles, [f"{path.name}: {text}" for text in table.warnings]
+
+
+def _limit(what: str, count: int) -> None:
+    if count > LIMITS[what]:
+        raise InputError(f"it has {count:,} {what}, but the limit is {LIMITS[what]:,}")
 
 
 def _name(heading: str) -> str:

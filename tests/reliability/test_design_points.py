@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import sympy
 from numpy.testing import assert_allclose
 from scipy import optimize
 
@@ -63,3 +64,39 @@ def test_a_batch_too_large_for_one_piece():
     result = rel.form(rel.Problem(formula, numbered([STANDARD] * 49) | {"c": c}))
     assert_allclose(result.beta, np.log(c), atol=1e-6)
     assert_allclose(result.history[-1], result.beta)
+
+
+def as_a_solver(formula, variables):
+    """The same g, behind an external function."""
+    symbols = sympy.symbols(list(variables))
+    g = sympy.sympify(formula)
+    value = sympy.lambdify(symbols, g)
+    partials = sympy.lambdify(symbols, [g.diff(x) for x in symbols])
+    solver = rel.external_function("solver", value, lambda *x: (value(*x), partials(*x)))
+    return rel.Problem(solver(*symbols), variables)
+
+
+def test_a_solver_s_rival_between_the_axes_is_found_with_few_probes():
+    b, c = np.random.default_rng(0).uniform((3, 0.02), (6, 0.4), (200, 2)).T
+    problem = as_a_solver("b - x1 - c*x1**2*x2**2/4 + x2/10", PLANE | {"b": b, "c": c})
+    angle = np.linspace(0, 2 * np.pi, 4001)[:, None]
+    x, y = np.cos(angle), np.sin(angle)
+    low, high = np.zeros((4001, 200)), np.full((4001, 200), 8.0)
+    for _ in range(40):  # along each ray, g changes sign once at most
+        r = (low + high) / 2
+        safe = b - r * x - c * r**4 * (x * y) ** 2 / 4 + r * y / 10 > 0
+        low, high = np.where(safe, r, low), np.where(safe, high, r)
+    result = rel.form(problem)
+    assert_allclose(result.beta, high.min(axis=0), atol=1e-3)
+    assert result.probes.mean() < 100
+
+
+def test_a_batch_of_edges_between_two_planes():
+    rng = np.random.default_rng(0)
+    b, half = rng.uniform(1, 5, 300), rng.uniform(0.01, 1.2, 300)
+    level = b * (1 + rng.uniform(-0.5, 0.5, 300) * (1 - np.cos(2 * half)))
+    given = {"b": b, "d": level, "c": np.cos(half), "s": np.sin(half)}
+    result = rel.form(rel.Problem("max(b - c*x1 - s*x2, 2*(d - c*x1 + s*x2))", PLANE | given))
+    corner = np.hypot((b + level) / (2 * np.cos(half)), (b - level) / (2 * np.sin(half)))
+    assert_allclose(result.beta, corner, atol=1e-6)
+    assert np.median(result.evaluations) < 40

@@ -131,7 +131,7 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
         was_retreating, retreating = retreating, int(np.count_nonzero(accepted)) < len(accepted)
         if retreating:
             turn = norm(trial.normal - point.normal)
-            kinked = ~accepted & (turn > kink * norm(u - point.u)) & (abs(point.offset) < _NEAR)
+            kinked = ~accepted & (turn > kink * norm(u - point.u))
             state.across[memory.members[kinked]] = u[kinked]
             stalled = _retreat(memory, point, trial, ~accepted, state.tolerance)
             point.move(accepted, trial)

@@ -29,6 +29,15 @@ def test_help_imports_no_heavy_library():
     assert not imported & {"numpy", "pandas", "pint", "pydantic", "sympy"}
 
 
+def test_a_warm_run_imports_only_what_it_uses():
+    line = [sys.executable, "-X", "importtime", *LRFD[1:], "assess", "road.toml"]
+    subprocess.run(line, capture_output=True, check=True)
+    ran = subprocess.run(line, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
+    unused = {"pint", "dask", "matplotlib", "scipy.stats", "scipy.linalg", "numba.np.linalg"}
+    assert (imported & unused, "numba" in imported) == (set(), True)
+
+
 @pytest.mark.parametrize("file", ["reliability/__init__.py", "layered.py"])
 def test_a_foreign_package_is_named(tmp_path, file):
     (tmp_path / file).parent.mkdir(exist_ok=True)
@@ -57,10 +66,16 @@ def test_a_closed_pipe_is_quiet(tmp_path, options):
 
 
 @posix
-def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path):
+@pytest.mark.parametrize("network", [False, True])
+def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path, tmp_path_factory, network):
+    options = ["--samples=1e9"]
+    if network:
+        table = tmp_path_factory.mktemp("table") / "sections.csv"
+        save(table, "asphalt.thickness\n" + "200\n" * 10_000)
+        options = ["--samples=3e5", f"--sections={table}", "--workers=2"]
     terminal, stderr = os.openpty()
     process = subprocess.Popen(
-        [*LRFD, "assess", "road.toml", "--method=monte-carlo", "--samples=1e9", "--csv=out.csv"],
+        [*LRFD, "assess", "road.toml", "--method=monte-carlo", *options, "--csv=out.csv"],
         stdout=subprocess.PIPE,
         stderr=stderr,
         env=os.environ | {"TERM": "xterm"},

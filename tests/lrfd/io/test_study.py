@@ -6,6 +6,7 @@ import pytest
 import lrfd
 import reliability as rel
 from lrfd import examples
+from lrfd.io import units
 from tests.lrfd.io.files import (
     FORMAT_1,
     INCH,
@@ -239,3 +240,9 @@ def test_factors_in_the_study(tmp_path):
     assert load(tmp_path, STUDY + block).factors == (
         lrfd.Factors(check="partial", gamma=1.2, partial_factors={"asphalt.modulus": 0.9}),
     )
+
+
+def test_the_common_units_are_pint_s():
+    for inside, scales in units._COMMON.items():
+        for unit, scale in scales.items():
+            assert scale == pytest.approx(units._by_pint(unit, inside), rel=1e-14)
