@@ -15,6 +15,8 @@ from layered.profiles import OFF_RIM, RING_STEP, TERMS
 
 # A scanned point may hide the peak if it is within this part of the scan's range from its best.
 _PROMISING = 0.1
+_BLUR = 0.01  # the scan's error, over that range
+_TWIN = 0.1  # Mohr's radius, over that range, below which the other principal value may win
 _CONVERGED = 1e-10  # the gain that is left, over that range
 # A step that gains less than this, and is this short beside the longest, is taken on trust.
 _LAST_STEP, _SHORT_STRIDE = 3e-5, 0.04
@@ -74,10 +76,17 @@ def _peak(
         known[panel] = False
     field = wheels, wheel_panels, panels, panel_weights, both, parts, powers, known
     highest = _OUT_OF_REACH, 0.0, 0.0
+    # Under a thin layer, the top may be a plateau whose summits are too slight for the scan.
+    thin = 2.0 * wheels[0, 4] < wheels[0, 2] and parts == 2
+    blur = _BLUR * size * thin
     for point in range(len(points)):
-        if scanned[point] >= best - _PROMISING * size and _is_summit(scanned, neighbours, point):
+        if scanned[point] < best - _PROMISING * size:
+            continue
+        if _is_summit(
+            scanned, neighbours, point, blur if scanned[point] > best - 2.0 * blur else 0.0
+        ):
             start = points[point, 0], points[point, 1]
-            summit = _climb(field, start, y_range, jumps, size)
+            summit = _higher_twin(field, start, y_range, jumps, size, thin)
             highest = summit if summit[0] > highest[0] else highest
     return highest
 
@@ -115,11 +124,11 @@ def _scan(
 
 
 @inner()
-def _is_summit(scanned: Array, neighbours: Array, point: int) -> bool:
-    highest = scanned[point]
-    for side in range(4):
-        highest = max(highest, scanned[neighbours[point, side]])
-    return bool(highest <= scanned[point])
+def _is_summit(scanned: Array, neighbours: Array, point: int, blur: float) -> bool:
+    """The highest on its stretch of ring, and within `blur` of the rings on either side."""
+    inwards, outwards = scanned[neighbours[point, 0]], scanned[neighbours[point, 1]]
+    around = max(scanned[neighbours[point, 2]], scanned[neighbours[point, 3]])
+    return bool(max(max(inwards, outwards) - blur, around) <= scanned[point])
 
 
 @inner()
@@ -144,8 +153,11 @@ def _polynomial(powers: Array, t: float, scale: float, rate: float) -> tuple[flo
 
 
 @inner()
-def _expand(field: Any, at_x: float, at_y: float) -> Expansion:
-    """The response with its gradient and Hessian. A panel's polynomial is made on first use."""
+def _expand(field: Any, at_x: float, at_y: float, along: complex) -> tuple[Expansion, complex]:
+    """The response with its gradient and Hessian, and D. A panel's polynomial is made on first use.
+
+    along: a fixed direction on Mohr's circle, or 0 for that of the larger principal value.
+    """
     wheels, wheel_panels, panels, panel_weights, kernels, parts, powers, known = field
     f = f_x = f_y = f_xx = f_xy = f_yy = 0.0
     d = d_x = d_y = d_xx = d_xy = d_yy = 0j
@@ -153,7 +165,7 @@ def _expand(field: Any, at_x: float, at_y: float) -> Expansion:
         x, y = at_x - wheels[wheel, 0], at_y - wheels[wheel, 1]
         panel, t, rate = _panel(wheel_panels, panels, wheel, x * x + y * y)
         if t > 1.0 + 1e-9:
-            return _OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0
+            return (_OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0), 0j
         if not known[panel]:
             known[panel] = True
             for part in range(parts):
@@ -174,27 +186,49 @@ def _expand(field: Any, at_x: float, at_y: float) -> Expansion:
             d_yy += (2.0 * g1 + 4.0 * y * y * g2) * z2 + 8.0 * y * g1 * iz - 2.0 * g
     radius = math.sqrt(d.real * d.real + d.imag * d.imag)
     if radius > 0.0:
-        inverse = 1.0 / radius
-        back = d.conjugate() * inverse
+        inverse = 1.0 / radius if along == 0 else 0.0
+        back = d.conjugate() * inverse + along.conjugate()
         by_x, by_y = back * d_x, back * d_y
-        f, f_x, f_y = f + radius, f_x + by_x.real, f_y + by_y.real
+        f, f_x, f_y = f + (back * d).real, f_x + by_x.real, f_y + by_y.real
         f_xx += (back * d_xx).real + by_x.imag * by_x.imag * inverse
         f_xy += (back * d_xy).real + by_x.imag * by_y.imag * inverse
         f_yy += (back * d_yy).real + by_y.imag * by_y.imag * inverse
-    return f, f_x, f_y, f_xx, f_xy, f_yy
+    return (f, f_x, f_y, f_xx, f_xy, f_yy), d
+
+
+@inner()
+def _higher_twin(
+    field: Any, start: tuple[float, float], y_range: Array, jumps: bool, size: float, thin: bool
+) -> tuple[float, float, float]:
+    """The nearest summit, and its x and y.
+
+    Under a thin layer both principal values may peak within one step of the scan. So the smaller
+    is climbed too, in its fixed direction, and if it then is the larger, on to its own summit.
+    """
+    highest, along = (_OUT_OF_REACH, 0.0, 0.0), 0j
+    for climb in range(3):
+        value, x, y, d = _climb(field, start, along, y_range, jumps, size)
+        highest = (value, x, y) if along == 0 and value > highest[0] else highest
+        radius = math.sqrt(d.real * d.real + d.imag * d.imag)
+        if climb == 0 and not (thin and 0.0 < radius < _TWIN * size):
+            break
+        if climb == 1 and (d * along.conjugate()).real <= 0.0:
+            break
+        start, along = (x, y), d * (-1.0 / radius) if climb == 0 else 0j
+    return highest
 
 
 @inner()
 def _climb(
-    field: Any, start: tuple[float, float], y_range: Array, jumps: bool, size: float
-) -> tuple[float, float, float]:
-    """The nearest summit, and its x and y."""
-    (x, y), (next_x, next_y) = start, start
+    field: Any, start: tuple[float, float], along: complex, y_range: Array, jumps: bool, size: float
+) -> tuple[float, float, float, complex]:
+    """The nearest summit, its x and y, and D there."""
+    (x, y), (next_x, next_y), d = start, start, 0j
     here, trust = (_OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0
     for _ in range(_MOST_STEPS):
-        there = _expand(field, next_x, next_y)
+        there, next_d = _expand(field, next_x, next_y, along)
         if there[0] > here[0]:
-            here, x, y, trust = there, next_x, next_y, min(2.0 * trust, 1.0)
+            here, x, y, d, trust = there, next_x, next_y, next_d, min(2.0 * trust, 1.0)
         else:
             trust *= 0.25
         next_x, next_y, gain, stride = _step(
@@ -203,8 +237,8 @@ def _climb(
         if gain <= _CONVERGED * size:
             break
         if gain <= _LAST_STEP * size and stride < _SHORT_STRIDE:
-            return here[0] + gain, next_x, next_y
-    return here[0], x, y
+            return here[0] + gain, next_x, next_y, d
+    return here[0], x, y, d
 
 
 @inner()

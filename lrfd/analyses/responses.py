@@ -34,6 +34,7 @@ _USUAL: dict[str, Response] = {
     "deflection": "deflection",
 }
 _FEW_SECTIONS = 3  # that each get a row for where a response is largest
+_MOST_PRINTED = 300  # axles of one section, which is a whole spectrum with no repeats
 _MOST_AXLES = 200_000  # sections times seasons times axles, beyond which classes are not listed
 
 
@@ -60,7 +61,7 @@ class Responses(Result):
             keys = ["section", "axle", "axle_number"]
             axles = axles.groupby(keys, sort=False, as_index=False)[list(_USUAL)].max()
             title = f"Under each axle{seasons}"
-            if len(self.study.sections or ()) > 1:
+            if len(self.study.sections or ()) > 1 or len(axles) > _MOST_PRINTED:
                 yield abridged(
                     title, axles, " ".join(axles.columns), -axles["tensile_strain"], what
                 )

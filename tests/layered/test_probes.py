@@ -202,3 +202,20 @@ SOLVER = layered.Solver(build(**ORDINARY), DUALS, [Probe("deflection")])
 def test_refusals(attempt, message):
     with pytest.raises(layered.InputError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("loads", [[layered.Load(4e4, 0.6)], DUALS], ids=["single", "duals"])
+def test_twin_summits_under_thin_layers(loads):
+    """Along and across the radius, each principal value has a summit of its own."""
+    rng, wheel = np.random.default_rng(0), loads[-1]
+    ranges = [(1000, 10_000), (12, 130), (2, 2000), (100, 2000)]
+    modulus, thickness, spring, base = (np.exp(rng.uniform(*np.log(x), 1500)) for x in ranges)
+    roads = build([modulus, base, 80], [0.35] * 3, [thickness, 300], [spring])
+    around = np.exp(1j * np.linspace(0, np.pi, 19 if len(loads) > 1 else 1))
+    places = (wheel.x + wheel.radius * np.outer(np.arange(0, 1.2, 0.02), around)).ravel()
+    probes = [Probe("tensile-strain"), Probe("tensile-stress")]
+    peak, scanned = (
+        layered.critical_responses(roads, loads, probes, positions=where).values
+        for where in ("peak", np.column_stack([places.real, places.imag]))
+    )
+    assert (scanned <= peak + 1e-5 * np.abs(peak)).all()

@@ -44,12 +44,13 @@ def test_a_formula_gives_the_same_on_any_threads(sampler):
 def test_lines_along_a_given_plane():
     b = np.array([-1.0, 2.0, 4.0])
     problem = rel.Problem("b - 0.6*x1 - 0.8*x2", PLANE | {"b": b})
-    result = rel.line_sampling(problem, plane=(b, np.tile([0.6, 0.8], (3, 1))))
-    assert result.pf == pytest.approx(special.ndtr(-b), rel=1e-6)
+    for plane in ((b, np.tile([0.6, 0.8], (3, 1))), rel.form(problem)):
+        result = rel.line_sampling(problem, plane=plane)
+        assert result.pf == pytest.approx(special.ndtr(-b), rel=1e-6)
 
 
 @pytest.mark.parametrize(
-    "plane", [(2.0, [1.0, 1.0]), (2.0, [1.0]), ([2.0], [1.0, 0.0]), (np.nan, [1, 0])]
+    "plane", [(2.0, [1.0, 1.0]), (2.0, [1.0]), ([2.0], [1.0, 0.0]), (np.nan, [1, 0]), 2.0]
 )
 def test_a_bad_plane(plane):
     with pytest.raises(rel.InputError):

@@ -136,7 +136,8 @@ class Assessment(Result):
                 groups = damage.groupby(["section", "mode", key], sort=False, as_index=False)
                 sums = groups[["damage", "share"]].sum(min_count=1)
                 columns = f"section mode {key} damage share"
-                yield abridged(f"Damage by {key}", sums, columns, -sums["share"], "the largest")
+                rank = sums.groupby(["section", "mode"])["share"].rank("first", ascending=False)
+                yield abridged(f"Damage by {key}", sums, columns, rank, "each mode's largest")
         if len(years := self._table("years")):
             # About five years, counted back from the last.
             listed = sorted(set(years["year"]), reverse=True)

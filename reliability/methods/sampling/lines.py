@@ -20,7 +20,7 @@ from ...errors import AnalysisError, InputError
 from ...problem import Problem
 from ...variables import checks
 from ...variables.base import normal_pdf
-from ..design_point import REASONS, solve
+from ..design_point import REASONS, FormResult, solve
 from ..results import IndexResult, check_problem, counted, failure, pieces, point_by_name, shaped
 from ..search.descent import descend
 from ..search.rays import fan
@@ -72,7 +72,7 @@ def line_sampling(
     *,
     lines: int = 256,
     seed: int = 0,
-    plane: tuple[ArrayLike, ArrayLike] | None = None,
+    plane: FormResult | tuple[ArrayLike, ArrayLike] | None = None,
 ) -> LineSamplingResult:
     """The true pf, at about three values of g for each line, however small it is.
 
@@ -81,7 +81,7 @@ def line_sampling(
             depend on the others, and changes smoothly with its parameters.
         lines: How many. It is rounded up to a power of two, and to at least 32.
         seed: For the scrambling of the Sobol points.
-        plane: FORM's beta and alpha[..., variable], if you have them, to spare its search.
+        plane: FORM's result, or its beta and alpha[..., variable], to spare its search.
 
     Raises:
         ConvergenceError: If neither FORM nor a sampler finds g = 0. For a batch, it says which
@@ -91,7 +91,7 @@ def line_sampling(
         raise InputError("line_sampling takes a Problem; for a system use importance_sampling")
     count = 1 << max((checks.whole("lines", lines) - 1).bit_length(), 5)
     seed = checks.whole("seed", seed, least=0)
-    state = solve(problem) if plane is None else _solved(problem, *plane)
+    state = solve(problem) if plane is None else _solved(problem, plane)
     found = state.status == Status.CONVERGED.value
     beta, cov = np.full((2, state.size), np.nan)
     interval, suited = np.full((2, state.size), np.nan), found.copy()
@@ -141,8 +141,13 @@ def line_sampling(
     )
 
 
-def _solved(problem: Problem, beta: ArrayLike, alpha: ArrayLike) -> State:
+def _solved(problem: Problem, plane: FormResult | tuple[ArrayLike, ArrayLike]) -> State:
     check_problem(problem)
+    if isinstance(plane, FormResult) and plane.alpha.keys() == {*problem.names}:
+        plane = plane.beta, np.stack([plane.alpha[name] for name in problem.names], axis=-1)
+    if not isinstance(plane, tuple | list) or len(plane) != 2:
+        raise InputError("plane must be FORM's result for this problem, or its (beta, alpha)")
+    beta, alpha = plane
     size, shape = math.prod(problem.shape), (*problem.shape, len(problem.names))
     state = State(problem.take(np.arange(size)) if problem.shape else problem, size, 1e-4, 200)
     distance, direction = checks.number("plane's beta", beta), checks.number("plane's alpha", alpha)

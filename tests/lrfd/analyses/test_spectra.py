@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import lrfd
+from lrfd.analyses.result import views
 from tests.dense import Dense
 from tests.lrfd.studies import fixed_road, rows
 
@@ -55,3 +56,13 @@ def test_a_limit_blames_a_class_that_passes():
     limit = lrfd.Criterion("sag", response="deflection", limit=1.0)
     result = lrfd.assess(road(axles, fatigue=None, criteria=[limit]))
     assert list(rows(result, "damage").share) == [0, 0, 1]
+
+
+def test_a_long_printed_table_has_every_mode():
+    axles = [lrfd.AxleClass(load=1e3 * kn, per_day=5) for kn in range(60, 120)]
+    limit = lrfd.Criterion("sag", response="deflection", limit=1.0)
+    rutting = lrfd.FailureMode(lrfd.RuttingModel(k1=1e-9, k2=12))
+    result = lrfd.assess(road(axles, rutting=rutting, criteria=[limit]))
+    (shown,) = [view.rows for view in views(result) if view.title.startswith("Damage by axle")]
+    assert set(shown["mode"][:3]) == {"fatigue", "rutting", "sag"}
+    assert set(shown["axle"][:3]) == {"60: 119 kN single"}
