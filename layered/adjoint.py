@@ -37,6 +37,7 @@ from layered.kernel import (
     stiffness_at,
     width_of,
 )
+from layered.vectors import dots
 
 Pair = tuple[float, float]
 
@@ -297,13 +298,10 @@ def _linearise(
         out[j] = of_centre * centre[j] + along * normal[j] + across * shear[j]
 
 
-@inner(reorder=True)
+@inner()
 def _add_sums(back: Array, inputs: Array, weights: Array, out: Array) -> None:
     for n in range(len(inputs)):
-        slopes, total = back[inputs[n, 0] * _NEXT + inputs[n, 1] * BLOCK :], 0.0
-        for j in range(width_of(weights)):
-            total += slopes[j] * weights[j]
-        out[n] += total
+        out[n] += dots(weights, (back[inputs[n, 0] * _NEXT + inputs[n, 1] * BLOCK :],))[0]
 
 
 @compiled
@@ -349,5 +347,5 @@ def sweep_derivatives(
                     for case in range(cases):
                         there = weights[where[p, s, case]]
                         _linearise(response, k == 1, directions[case], there, start, linear)
-                        _add_sums(back, inputs, linear[: len(m) - start], out[:, p, s, case])
+                        _add_sums(back, inputs, linear[: width_of(m[start:])], out[:, p, s, case])
     return resolved

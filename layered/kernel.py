@@ -27,6 +27,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layered.compiler import compiled, inner
+from layered.vectors import LANES, dots
 
 Array = NDArray[Any]  # real, or complex for an imaginary step
 Number = Any
@@ -42,8 +43,7 @@ STEP = 1e-30  # the imaginary step
 
 # Wavenumbers are solved in blocks. Each layer has rows of one block in a flat scratch array, at
 # offsets that the compiler knows, so that it can vectorise the loops with no aliasing checks.
-BLOCK = 64
-LANES = 8  # a last block may be shorter, by whole vectors of this many
+BLOCK = 64  # the last may be shorter, by whole vectors
 (
     TOP_UU, TOP_UW, TOP_WW, BOTTOM_UU, BOTTOM_UW, BOTTOM_WW, DECAY, PIVOT,
     TOP_U, TOP_W, BOTTOM_U, BOTTOM_W, BELOW,
@@ -105,13 +105,12 @@ def _decay(h: Number) -> tuple[Number, Number]:
 def _lift(d: Stiffness, h: Number, e: Number, bending: Number) -> Stiffness:
     """The stiffness a height h / m further up the same layer."""
     uu, uw, ww = d
-    e2, h2 = e * e, h * h
-    row_u, row_w = uu + uw, uw + ww
-    both = h2 * (row_u + row_w)
+    e2, row_u, row_w = e * e, uu + uw, uw + ww
+    both = h * (row_u + row_w)
     return (
-        bending + e2 * (uu + both + h * (4.0 - 2.0 * row_u)),
-        e2 * (uw - both + h * (uu - ww) + 2.0 * h2),
-        bending + e2 * (ww + both + 2.0 * h * row_w),
+        bending + e2 * (uu + h * (both + (4.0 - 2.0 * row_u))),
+        e2 * (uw + h * (uu - ww + 2.0 * h - both)),
+        bending + e2 * (ww + h * (both + 2.0 * row_w)),
     )
 
 
@@ -321,40 +320,25 @@ def probe_kernels(
             probe_block(probes[probe, 0], section[layer], w, both[0, start:], both[1, start:])
 
 
-@inner(reorder=True)
-def _dot(kernel: Array, weights: Array) -> float:
-    total = 0.0
-    for j in range(len(kernel) & -LANES):
-        total += kernel[j] * weights[j]
-    return total
-
-
 @inner()
 def is_horizontal(response: int) -> bool:
     return response <= TENSILE_STRESS or response == SURFACE_STRAIN
 
 
-@inner(reorder=True)
-def mohr(response: int, kernels: Array, weights: Array) -> tuple[float, float, float]:
+@inner()
+def mohr(response: int, kernels: Array, weights: Array) -> tuple[float, ...]:
     """At one position: the centre of Mohr's circle, and the two parts of its radius."""
     if not is_horizontal(response):
-        return _dot(kernels[0], weights[3 if response == DEFLECTION else 0]), 0.0, 0.0
-    centre = normal = shear = 0.0
-    radius = kernels[int(response == TENSILE_STRESS)]
-    for j in range(kernels.shape[1] & -LANES):
-        centre += kernels[0, j] * weights[0, j]
-        normal += radius[j] * weights[1, j]
-        shear += radius[j] * weights[2, j]
-    return centre, normal, shear
+        return dots(kernels[0], (weights[3 if response == DEFLECTION else 0],))[0], 0.0, 0.0
+    if response == TENSILE_STRESS:
+        return dots(kernels[0], (weights[0],)) + dots(kernels[1], (weights[1], weights[2]))
+    return dots(kernels[0], (weights[0], weights[1], weights[2]))
 
 
-@inner(reorder=True)
-def _unresolved(kernel: Array, last_amplitudes: Array) -> float:
+@inner()
+def _unresolved(kernel: Array, last: Array) -> float:
     """The size of a kernel's last amplitudes: see `compact`."""
-    a = b = c = d = 0.0
-    for j in range(len(kernel) & -LANES):
-        a, b = a + kernel[j] * last_amplitudes[0, j], b + kernel[j] * last_amplitudes[1, j]
-        c, d = c + kernel[j] * last_amplitudes[2, j], d + kernel[j] * last_amplitudes[3, j]
+    a, b, c, d = dots(kernel, (last[0], last[1], last[2], last[3]))
     return abs(a) + abs(b) + abs(c) + abs(d)
 
 
@@ -370,8 +354,9 @@ def find_largest(
         for case in range(len(first) - 1):
             largest, at = 0.0, first[case]
             for position in range(first[case], first[case + 1]):
-                centre, normal, shear = mohr(response, both, weights[position])
-                value = centre + math.sqrt(normal * normal + shear * shear)
+                value, normal, shear = mohr(response, both, weights[np.uint64(position)])
+                if is_horizontal(response):
+                    value += math.sqrt(normal * normal + shear * shear)
                 if position == first[case] or value > largest:
                     largest, at = value, position
             values[probe, s, case], where[probe, s, case] = largest, at

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from layered.compiler import compiled, inner
-from layered.kernel import DEFLECTION, LANES, TENSILE_STRESS, Array, is_horizontal
+from layered.kernel import DEFLECTION, TENSILE_STRESS, Array, is_horizontal
 from layered.profiles import OFF_RIM, RING_STEP, TERMS
+from layered.vectors import dots
 
 # A scanned point may hide the peak if it is within this part of the scan's range from its best.
 _PROMISING = 0.1
@@ -91,16 +92,12 @@ def _peak(
     return highest
 
 
-@inner(reorder=True)
+@inner()
 def _multiply(matrix: Array, kernel: Array, out: Array) -> None:
     """Four rows at a time, which share their loads of the kernel."""
     for row in range(0, len(matrix), 4):
-        one, two, three, four = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
-        a = b = c = d = 0.0
-        for j in range(len(kernel) & -LANES):
-            a, b = a + one[j] * kernel[j], b + two[j] * kernel[j]
-            c, d = c + three[j] * kernel[j], d + four[j] * kernel[j]
-        out[row], out[row + 1], out[row + 2], out[row + 3] = a, b, c, d
+        rows = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        out[row], out[row + 1], out[row + 2], out[row + 3] = dots(kernel, rows)
 
 
 @inner()

@@ -131,17 +131,17 @@ def scales(sections: Floats, layers: int, above: int) -> NDArray[np.int16]:
     The responses are wanted below the first `above` layers. A section's scale depends on that
     section alone, so an odd one neither slows nor changes the rest of its batch.
     """
-    out = np.empty(len(sections), np.int16)
+    out, bits = np.empty(len(sections), np.int16), sections.view(np.int64)
     for s in range(len(sections)):
-        depth = short = stiffest = 0.0
-        contrast = 1.0
+        depth = short = 0.0
+        stiffest = contrast = 0  # as bits, which grow nearly as the logarithm does
         for i in range(layers):
             depth += sections[s, i, THICKNESS]
-            stiffest = max(stiffest, sections[s, i, MODULUS])
-            contrast = max(contrast, stiffest / sections[s, i, MODULUS])
+            stiffest = max(stiffest, bits[s, i, MODULUS])
+            contrast = max(contrast, stiffest - bits[s, i, MODULUS])
             if i < above:
                 short = max(short, sections[s, i, THICKNESS])
-        softening = _octave(contrast)
+        softening = contrast >> 52
         long_octave = (3 * _octave(depth) + softening) // 3 + 2 + _OCTAVES
         short_octave = _octave(short) + _OCTAVES
         # Few sections are so extreme, so they share wider scales: each costs a rule and a call.

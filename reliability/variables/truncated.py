@@ -42,7 +42,7 @@ class Truncated(Variable):
     # The range of u that is not near a bound, and the |u| within which no special care is needed.
     _u_low: Values
     _u_high: Values
-    _plain: Values
+    _plain: float
     _untouched: float  # within this |u|, the bounds change no digit
     _light: bool  # most of the parent is kept
     _SCALED = ("variable", "lower", "upper")
@@ -74,7 +74,7 @@ class Truncated(Variable):
             _above=special.ndtr(-b),
             _u_low=u_low,
             _u_high=u_high,
-            _plain=np.minimum(np.minimum(-u_low, u_high), _FAR / 2),
+            _plain=np.min(np.minimum(-u_low, u_high), initial=_FAR / 2),
             _untouched=np.min(-special.ndtri(np.minimum(1e16 * outside, 0.5)), initial=np.inf),
             _light=bool(np.all(mass > 0.6)),
         )
@@ -132,7 +132,7 @@ class Truncated(Variable):
         """The parent's own u for ours, and whether all of them are clear of the extremes."""
         distance = abs(u)
         farthest = distance.max(initial=0) if distance.ndim else distance
-        plain = np.count_nonzero(farthest <= self._plain) == np.size(self._plain)
+        plain = bool(farthest <= self._plain)
         if plain and farthest < self._untouched:
             return u, True
         tail = self._mass * special.ndtr(-distance)

@@ -61,7 +61,7 @@ def test_a_limit_blames_a_class_that_passes():
 def test_a_long_printed_table_has_every_mode():
     axles = [lrfd.AxleClass(load=1e3 * kn, per_day=5) for kn in range(60, 120)]
     limit = lrfd.Criterion("sag", response="deflection", limit=1.0)
-    rutting = lrfd.FailureMode(lrfd.RuttingModel(k1=1e-9, k2=12))
+    rutting = lrfd.FailureMode(lrfd.FormulaModel(formula="1e-9 * strain^-4.5"))
     result = lrfd.assess(road(axles, rutting=rutting, criteria=[limit]))
     (shown,) = [view.rows for view in views(result) if view.title.startswith("Damage by axle")]
     assert set(shown["mode"][:3]) == {"fatigue", "rutting", "sag"}

@@ -1,0 +1,60 @@
+"""Short dot products in whole vectors, for compiled code.
+
+Left to itself, the compiler unrolls such a loop for hundreds of terms, and a few dozen then spend
+most of their time in its remainder and in adding up its partial sums.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_FLAGS = ("contract", "reassoc", "nsz")
+
+
+def _dots(_: Any, shared: Any, rows: Any) -> Any:
+    """dots(shared, (a, b, ...)) is (shared·a, shared·b, ...), over `shared`'s whole vectors."""
+    if any(x.layout != "C" or x.ndim != 1 or x.dtype != types.float64 for x in (shared, *rows)):
+        return None
+    result = types.UniTuple(types.float64, len(rows))
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        given = [arguments[0], *cgutils.unpack_tuple(builder, arguments[1])]
+        first, *others = (
+            context.make_array(kind)(context, builder, value)
+            for kind, value in zip((shared, *rows), given, strict=True)
+        )
+
+        def vector(array: Any, index: Any) -> Any:
+            start = builder.bitcast(builder.gep(array.data, [index]), _VECTOR.as_pointer())
+            return builder.load(start, align=8)
+
+        sums = [cgutils.alloca_once_value(builder, _VECTOR([0.0] * LANES)) for _ in others]
+        whole = first.nitems.type
+        end = builder.and_(first.nitems, whole(-LANES))
+        with cgutils.for_range_slice(builder, whole(0), end, whole(LANES)) as (index, _):
+            factor = vector(first, index)
+            for array, total in zip(others, sums, strict=True):
+                term = builder.fmul(factor, vector(array, index), flags=_FLAGS)
+                builder.store(builder.fadd(builder.load(total), term, flags=_FLAGS), total)
+        totals = [_across(builder, builder.load(total)) for total in sums]
+        return context.make_tuple(builder, result, totals)
+
+    return result(shared, rows), build
+
+
+def _across(builder: Any, vector: Any) -> Any:
+    """The sum of a vector's lanes, by halves."""
+    lane = ir.IntType(32)
+    while (half := vector.type.count // 2) > 0:
+        picks = (ir.VectorType(lane, half)(list(range(i, i + half))) for i in (0, half))
+        vector = builder.fadd(*(builder.shuffle_vector(vector, vector, pick) for pick in picks))
+    return builder.extract_element(vector, lane(0))
+
+
+dots = cast(Callable[[Any, tuple[Any, ...]], tuple[float, ...]], intrinsic(_dots))
