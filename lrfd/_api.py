@@ -13,7 +13,9 @@ from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors
 from lrfd.io.study import load_study
+from lrfd.io.weather import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Derived, Uncertain
@@ -23,6 +25,7 @@ from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import FailureMode, life_model
 from lrfd.models.study import Study
+from lrfd.models.temperature import MasterCurve, ModulusTable
 from lrfd.models.traffic import Traffic
 
 __all__ = [
@@ -45,6 +48,8 @@ __all__ = [
     "InputError",
     "Layer",
     "LeastCost",
+    "MasterCurve",
+    "ModulusTable",
     "Responses",
     "RuttingModel",
     "Season",
@@ -64,6 +69,8 @@ __all__ = [
     "load_example",
     "load_factors",
     "load_study",
+    "monthly_seasons",
     "respond",
     "save_factors",
+    "weather_seasons",
 ]

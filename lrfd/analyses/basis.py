@@ -33,7 +33,7 @@ def with_basis(factors: Factors, population: Population, traffic: Floats) -> Fac
         layer=str(criterion.layer),
         response=criterion.response,
         positions=positions_of(criterion),
-        pressure=criterion.pressure,
+        pressure=criterion.tyre_pressure,
         distributions=_distributions(study, mode),
         correlations=_correlations(study, mode),
         method=study.target.method if study.target else None,
@@ -116,7 +116,7 @@ def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
     for key, value in (
         ("response", criterion.response),
         ("positions", positions_of(criterion)),
-        ("pressure", criterion.pressure),
+        ("pressure", criterion.tyre_pressure),
     ):
         if (recorded := getattr(factors, key)) != value:
             yield (

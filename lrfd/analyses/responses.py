@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -121,7 +122,7 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     for column, response in _USUAL.items():
         if response == "deflection" and study.wall_radius and not study.rigid_base:
             continue
-        alike = [x for x in study.modes.values() if x.response == response and not x.pressure]
+        alike = [x for x in study.modes.values() if x.response == response and not x.tyre_pressure]
         if response == "deflection":
             alike = [x for x in alike if x.layer == study.layers[0].name]
         if not alike:
@@ -199,11 +200,21 @@ def _add_points(findings: Findings, population: Population) -> None:
     study, seasons = population.study, _season_names(population.study)
     values = Rules.of(study).values(population.nominal())
     shape = (len(seasons), 1, len(population))
-    structure = structure_of(study, {k: np.broadcast_to(v, shape) for k, v in values.items()})
-    above, below = (
-        layered.solve(structure, study.axle.loads(), study.points, side="above").to_frame(),
-        layered.solve(structure, study.axle.loads(), study.points, side="below").to_frame(),
-    )
+    bonded: dict[str, Any] = {k: np.broadcast_to(v, shape) for k, v in values.items()}
+    sliding = {f"{layer.name}.shear_spring": 0.0 for layer in study.layers if layer.semi_bonded}
+
+    def solved(side: Any) -> pd.DataFrame:
+        frames = [
+            layered.solve(
+                structure_of(study, x), study.axle.loads(), study.points, side=side
+            ).to_frame()
+            for x in ([bonded, bonded | sliding] if sliding else [bonded])
+        ]
+        measured = frames[0].select_dtypes(float).columns
+        frames[0][measured] = (frames[0][measured] + frames[-1][measured]) / 2
+        return frames[0]
+
+    above, below = solved("above"), solved("below")
     both = np.stack([np.ones(len(above), bool), below["layer"] != above["layer"]], axis=1).ravel()
     table = {k: np.stack([above[k], below[k]], axis=1).ravel() for k in above.columns}
     season, section = np.divmod(table.pop("section"), len(population))

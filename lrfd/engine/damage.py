@@ -11,6 +11,7 @@ from lrfd.engine.mechanics import AT_PEAK, Readings
 from lrfd.engine.modes import Mode, Traffic, random_inputs
 from lrfd.engine.placement import placed
 from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.wander import wandered, wanders
 from lrfd.models.inputs import Floats
 
 
@@ -81,6 +82,8 @@ def damage(
     inputs = mode.rules.values({**(values or design_values(population, name)), **switches})
     responses, readings = mode.read(inputs)
     parts = mode.parts(inputs, responses)
+    if wanders(population.study, name):
+        parts = wandered(population.study, mode, traffic, inputs)
     totals, measured = mode.total(parts), np.broadcast_to(responses[mode.quantity], parts.shape)
     layer = totals.argmax(axis=0)
 

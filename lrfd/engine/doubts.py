@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from lrfd.engine import guide_doubts
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.inputs import Rules
 from lrfd.engine.loading import standard_axle
@@ -12,6 +13,7 @@ from lrfd.engine.mechanics import AT_PEAK, UNUSED
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
 from lrfd.engine.population import Population
+from lrfd.engine.wander import wanders
 from lrfd.models.axles import axle_count
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study
@@ -35,6 +37,7 @@ def study_doubts(population: Population) -> list[str]:
         *_doubled_seasons(study),
         *_guessed_asphalt(population),
         *_unchecked_lifts(study),
+        *guide_doubts.temperatures(population),
     ]
 
 
@@ -42,7 +45,12 @@ def model_doubts(population: Population) -> list[str]:
     """For every analysis that computes a life."""
     some = population.take(np.unique(np.linspace(0, len(population) - 1, _TRIED).astype(int)))
     modes = [name for name, criterion in some.study.modes.items() if criterion.model]
-    return study_doubts(population) + [text for name in modes for text in _absurd_life(some, name)]
+    return [
+        *study_doubts(population),
+        *guide_doubts.other_axles(some.study),
+        *guide_doubts.lost_margins(some.study),
+        *(text for name in modes for text in _absurd_life(some, name)),
+    ]
 
 
 def reliability_doubts(population: Population) -> list[str]:
@@ -68,7 +76,11 @@ def reliability_doubts(population: Population) -> list[str]:
 def missed_peak(population: Population, found: Damage) -> list[str]:
     """Where a model's own positions, which the user did not choose, are well below the peak."""
     mode, criterion = found.mode, population.study.modes[found.mode.name]
-    if criterion.positions or positions_of(criterion) != "guide":
+    if (
+        criterion.positions
+        or positions_of(criterion) != "guide"
+        or wanders(population.study, mode.name)
+    ):
         return []
     switches = {x: AT_PEAK * (found.inputs[x] != UNUSED) for x in map(mode.switch, mode.layers)}
     at_peaks = mode.total(mode.parts(found.inputs, mode.read({**found.inputs, **switches})[0]))

@@ -1,6 +1,6 @@
 """From the independent inputs to all of them, in every season: as numbers, or as expressions."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -12,11 +12,48 @@ import reliability as rel
 from lrfd.errors import InputError
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import Floats, range_of
+from lrfd.models.pavement import traffic_shares
 from lrfd.models.study import Study
+from lrfd.models.temperature import Curve, pavement_temperature, relative_modulus
 
 # By input: one number for all sections, an array over them, or one of (season, 1, section).
 Values = Mapping[str, Any]
 BySeason = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Warming:
+    """How the seasons' temperatures scale one layer's modulus."""
+
+    curve: Curve
+    depth: sympy.Expr  # a third of the way down the layer
+    temperatures: BySeason
+    of_air: tuple[bool, ...]
+
+    @classmethod
+    def of(cls, study: Study, index: int, curve: Curve) -> "Warming":
+        *above, own = (
+            0 if x.thickness is None else sympy.Symbol(f"{x.name}.thickness")
+            for x in study.layers[: index + 1]
+        )
+        return cls(
+            curve,
+            sympy.Add(*above, sympy.Rational(1, 3) * own),
+            tuple(season.temperature or 0.0 for season in study.seasons),
+            tuple(season.air_temperature is not None for season in study.seasons),
+        )
+
+    def in_pavement(self, depth: Any) -> tuple[Any, Any]:
+        """Each season's temperature, and its slope by the depth."""
+        given, of_air = _column(self.temperatures), _column(self.of_air)
+        temperature, slope = pavement_temperature(given, depth)
+        return np.where(of_air, temperature, given), of_air * slope
+
+    def factors(self, depth: Any) -> tuple[Any, list[Any]]:
+        """And their slopes by the depth."""
+        temperature, by_depth = self.in_pavement(depth)
+        factor, by_temperature = relative_modulus(self.curve, temperature)
+        return factor, [by_temperature * by_depth]
 
 
 @dataclass(frozen=True)
@@ -26,6 +63,7 @@ class Rules:
     derived: tuple[tuple[str, sympy.Expr], ...]
     seasonal: tuple[tuple[str, BySeason], ...]  # for each modulus that a season changes
     shares: tuple[float, ...]  # of the traffic, by season
+    warming: tuple[tuple[str, Warming], ...] = ()  # for those of them that follow the temperature
 
     @classmethod
     def of(cls, study: Study) -> "Rules":
@@ -35,18 +73,26 @@ class Rules:
                 tuple(x.modulus_factors.get(layer.name, 1.0) for x in study.seasons),
             )
             for layer in study.layers
-            if any(layer.name in season.modulus_factors for season in study.seasons)
+            if layer.curve or any(layer.name in season.modulus_factors for season in study.seasons)
         ]
-        weeks = [season.weeks for season in study.seasons] or [1.0]
-        return cls(
-            tuple(study.rules.items()), tuple(seasonal), tuple(x / sum(weeks) for x in weeks)
-        )
+        warming = [
+            (f"{layer.name}.modulus", Warming.of(study, index, layer.curve))
+            for index, layer in enumerate(study.layers)
+            if layer.curve
+        ]
+        shares = traffic_shares(study.seasons)
+        return cls(tuple(study.rules.items()), tuple(seasonal), shares, tuple(warming))
 
     def without_seasons(self) -> "Rules":
-        return replace(self, seasonal=(), shares=(1.0,))
+        return replace(self, seasonal=(), shares=(1.0,), warming=())
 
     def unchecked(self, given: Values) -> dict[str, Any]:
-        return self._apply(given, evaluate, lambda factors, value: _column(factors) * value)
+        return self._apply(
+            given,
+            evaluate,
+            lambda factors, value: _column(factors) * value,
+            lambda x, z: x.factors(z)[0],
+        )
 
     def values(self, given: Values) -> dict[str, Any]:
         values = self.unchecked(given)
@@ -61,16 +107,27 @@ class Rules:
 
     def expressions(self, names: Iterable[str]) -> dict[str, sympy.Expr]:
         symbols = {name: sympy.Symbol(name) for name in names}
-        return self._apply(symbols, substitute, lambda factors, value: _seasonal(factors)(value))
+        return self._apply(
+            symbols,
+            substitute,
+            lambda factors, value: _seasonal(factors)(value),
+            lambda x, z: _warmed(x)(z),
+        )
 
     def _apply(
-        self, given: Values, work_out: Callable[..., Any], scale: Callable[[BySeason, Any], Any]
+        self,
+        given: Values,
+        work_out: Callable[..., Any],
+        scale: Callable[[BySeason, Any], Any],
+        warm: Callable[[Warming, Any], Any],
     ) -> dict[str, Any]:
         values, seasonal, derived = dict(given), dict(self.seasonal), dict(self.derived)
         for name, rule in self.derived:
             values[name] = work_out(rule, values)
         if not seasonal:
             return values
+        for name, warming in self.warming:
+            values[name] = values[name] * warm(warming, work_out(warming.depth, values))
         following = [name for name in derived if name.endswith(".modulus")]
         for name in [*(name for name in seasonal if name not in derived), *following]:
             value = work_out(derived[name], values) if name in derived else values[name]
@@ -94,6 +151,8 @@ def evaluate(expression: sympy.Expr, values: Values) -> Floats:
     """At arrays that broadcast together. NaN where it is undefined."""
     if not expression.free_symbols:
         return np.asarray(float(expression))
+    if expression.is_Symbol:
+        return np.asarray(values[expression.name])
     compiled = _compiled(expression)
     return np.asarray(compiled.evaluate({name: values[name] for name in compiled.variables}))
 
@@ -103,7 +162,7 @@ def _compiled(expression: sympy.Expr) -> rel.Problem:
     return rel.Problem(expression, dict.fromkeys(names_in(expression), 1.0))
 
 
-def _column(factors: BySeason) -> Any:
+def _column(factors: Sequence[float]) -> Any:
     return np.reshape(factors, (-1, 1, 1)) if len(factors) > 1 else factors[0]
 
 
@@ -111,3 +170,8 @@ def _column(factors: BySeason) -> Any:
 def _seasonal(factors: BySeason) -> Any:
     column = _column(factors)
     return rel.external_function("seasonal", lambda e: column * e, lambda e: (column * e, [column]))
+
+
+@lru_cache(maxsize=256)
+def _warmed(warming: Warming) -> Any:
+    return rel.external_function("warmed", lambda depth: warming.factors(depth)[0], warming.factors)

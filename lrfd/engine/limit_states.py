@@ -22,9 +22,9 @@ import reliability as rel
 from lrfd.engine.inputs import Values, substitute
 from lrfd.engine.loading import AGE, log_volume
 from lrfd.engine.mechanics import Gauge
-from lrfd.engine.modes import Mode, damaging, points_at_once, shared
-from lrfd.engine.placement import placed
+from lrfd.engine.modes import Mode, damaging, points_at_once, settled, shared
 from lrfd.engine.population import Population
+from lrfd.engine.wander import CORRECTION, for_limit_state
 from lrfd.models.criteria import quantity_of
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import Floats, Uncertain
@@ -47,13 +47,13 @@ def problem(
     # With an age at the period's end too, one compiled limit state serves every year.
     if age is not None or (traffic and traffic.years is not None and not sampled):
         variables[AGE] = 1.0 if age is None else age
-    found, switches = placed(population, mode)
+    found, switches = for_limit_state(population, mode)
     return _problem(population, replace(found, sampled=sampled), variables, switches)
 
 
 def problems_together(section: Population, modes: Sequence[str]) -> dict[str, rel.Problem]:
     """The components of a system, to sample. Those under the same loads share each solve."""
-    found = [placed(section, mode) for mode in modes]
+    found = [for_limit_state(section, mode) for mode in modes]
     switches = {name: value for _, some in found for name, value in some.items()}
     variables, problems = section.variables(), {}
     for mode, _ in found:
@@ -84,7 +84,9 @@ def _limit_state(mode: Mode, names: tuple[str, ...], random: tuple[str, ...]) ->
     by_layer = []
     for i, layer in enumerate(mode.layers):
         seen = {quantity: _response(mode, x[i], arguments, by) for quantity, x in mode.gauges}
-        by_layer.append(_log_damage(mode, inputs | seen | {"E": inputs[f"{layer}.modulus"]}))
+        terms = {name: substitute(term[i], inputs) for name, term in mode.terms}
+        correction = inputs.get(settled(mode.name, CORRECTION, layer), 1)
+        by_layer.append(_log_damage(mode, inputs | seen | terms) + sympy.log(correction))
     worst = sympy.Max(*by_layer, evaluate=False) if len(by_layer) > 1 else by_layer[0]
     return (sympy.log(inputs[f"{mode.name}.error"]) - worst) / np.log(10)
 

@@ -21,6 +21,7 @@ from lrfd.models.axles import (
     merged,
     with_count,
 )
+from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 
@@ -58,28 +59,43 @@ class Loading:
         return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
 
 
-def standard_axle(study: Study, pressure: float | None = None) -> Loading:
+class _Contact(NamedTuple):
+    """How a criterion wants the wheels."""
+
+    pressure: float | None
+    apart: bool
+
+
+def _contact(criterion: Criterion | None) -> _Contact:
+    if criterion is None:
+        return _Contact(None, False)
+    return _Contact(criterion.tyre_pressure, getattr(criterion.model, "axles_apart", False))
+
+
+def standard_axle(study: Study, criterion: Criterion | None = None) -> Loading:
     """One pass of it."""
-    return _loading(study.axle, (AxleClass(load=study.axle.load, total=1),), pressure, False)
+    return _loading(
+        study.axle, (AxleClass(load=study.axle.load, total=1),), _contact(criterion), False
+    )
 
 
-def all_traffic(study: Study, pressure: float | None = None) -> Loading:
+def all_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
     if study.traffic and study.traffic.axles:
-        return _loading(study.axle, tuple(study.traffic.axles), pressure, True)
-    return replace(standard_axle(study, pressure), counted=study.traffic is not None)
+        return _loading(study.axle, tuple(study.traffic.axles), _contact(criterion), True)
+    return replace(standard_axle(study, criterion), counted=study.traffic is not None)
 
 
-def typical_traffic(study: Study, pressure: float | None = None) -> Loading:
+def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
     """A few classes that stand for a long spectrum, by the fourth power of their loads."""
     classes, _ = merged(study.traffic.axles if study.traffic else ())
     if len(classes) <= _FEW:
-        return all_traffic(study, pressure)
+        return all_traffic(study, criterion)
     kinds: dict[object, list[AxleClass]] = {}
     for axle in sorted(classes, key=lambda axle: axle.load):
         if axle.count:
             kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(axle)
     chosen = tuple(axle for kind in kinds.values() for axle in _stand_ins(kind))
-    return _loading(study.axle, chosen, pressure, True)
+    return _loading(study.axle, chosen, _contact(criterion), True)
 
 
 def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
@@ -91,13 +107,13 @@ def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
 
 @lru_cache(maxsize=64)
 def _loading(
-    standard: Axle, classes: tuple[AxleClass, ...], pressure: float | None, counted: bool
+    standard: Axle, classes: tuple[AxleClass, ...], contact: _Contact, counted: bool
 ) -> Loading:
     distinct, homes = merged(classes)
     rows: list[tuple[layered.LoadCase, float, bool, tuple[int, ...]]] = []
     cases_of = []
     for axle in distinct:
-        found = applications(axle.loads(standard, pressure))
+        found = applications(axle.loads(standard, contact.pressure), apart=contact.apart)
         cases_of.append(range(len(rows), len(rows) + len(found)))
         rows += [
             (case, len(axles) * axle.count, axle.total is None, axles) for case, axles in found

@@ -21,7 +21,7 @@ BONDED = 1e30  # MPa/mm. A problem's constants must be finite
 # The values of a gauge's switch.
 UNUSED, AT_GUIDE_POSITIONS, AT_PEAK = 0.0, 1.0, 2.0
 
-_MODULUS = LAYER_PROPERTIES.index("modulus")
+_MODULUS, _SPRING = map(LAYER_PROPERTIES.index, ("modulus", "shear_spring"))
 _STRAY = 1e15  # mm or MPa: beyond this, a response is left undefined
 _SLACK_SPRING = 1e-9  # MPa/mm
 
@@ -59,6 +59,7 @@ class Mechanics:
     wall_radius: float | None
     cases: tuple[layered.LoadCase, ...]
     gauges: tuple[Gauge, ...]
+    semi_bonded: tuple[int, ...] = ()  # the layers above such interfaces
     _solvers: dict[object, "_Solver"] = field(default_factory=dict, init=False, compare=False)
 
     def read(self, values: Values, by: tuple[str, ...] = (), *, sampled: bool = False) -> Readings:
@@ -98,6 +99,7 @@ class _Solver:
             layer, kind = split(name)
             return mechanics.layers.index(layer), LAYER_PROPERTIES.index(kind)
 
+        self.semi_bonded = list(mechanics.semi_bonded)
         self.switches = [gauge.switch for gauge in mechanics.gauges]
         self.cells = {name: cell(name) for name in names if name not in self.switches}
         self.by = np.array([cell(name) for name in by], np.intp).reshape(-1, 2).T
@@ -148,9 +150,12 @@ class _Solver:
         if np.count_nonzero(usual) < usual.size:
             sections, odd = sections.copy(), np.nonzero(~usual.all(axis=(0, 1)))
             sections[odd], rate, undefined = self._repair(sections[odd])
-        found = self.solve(sections, peak=switches == AT_PEAK, workers=threads.allowed())
-        values = found.values
-        slopes = np.array(list(found.derivatives.values())).reshape(-1, *values.shape)
+        found, values, slopes = self._responses(sections, switches)
+        if self.semi_bonded:
+            sliding = sections.copy()
+            sliding[..., self.semi_bonded, _SPRING] = 0.0
+            found, other_values, other_slopes = self._responses(sliding, switches)
+            values, slopes = (values + other_values) / 2, (slopes + other_slopes) / 2
         if odd is not None:
             values[:, odd[0][undefined], odd[1][undefined]] = np.nan
             slopes[:, :, odd[0], odd[1]] *= rate[:, self.by[0], self.by[1]].T[:, None, :, None]
@@ -158,6 +163,13 @@ class _Solver:
             section, gauge = np.nonzero(switches == UNUSED)
             values[gauge, :, section], slopes[:, gauge, :, section] = -1.0, 0.0
         return Readings(values.swapaxes(-1, -2), slopes.swapaxes(-1, -2), found)
+
+    def _responses(
+        self, sections: Floats, switches: Floats
+    ) -> tuple[layered.CriticalResponses, Floats, Floats]:
+        found = self.solve(sections, peak=switches == AT_PEAK, workers=threads.allowed())
+        slopes = np.array(list(found.derivatives.values())).reshape(-1, *found.values.shape)
+        return found, found.values, slopes
 
     def _repair(self, packed: Floats) -> tuple[Floats, Floats, Any]:
         """Values that the solver accepts, their slopes, and the sections that have no response.

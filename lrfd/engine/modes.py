@@ -12,16 +12,19 @@ from lrfd.engine.inputs import Rules, Values, evaluate
 from lrfd.engine.loading import Loading, all_traffic
 from lrfd.engine.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.errors import InputError
+from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import SCATTER, Floats, Uncertain, of_a_layer
 from lrfd.models.life import QUANTITIES
+from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study
 
 # Responses that do no damage worth counting.
 FAINT = {"strain": 1e-6, "stress": 1e-3, "deflection": 1e-4}
+_WANDERING = 6  # cases for each axle, in a limit state with wander
 _MOST_POINTS = 16_384
 
-Traffic = Callable[[Study, float | None], Loading]  # from a study and a tyre pressure
+Traffic = Callable[[Study, Criterion], Loading]
 
 
 def damaging(response: Floats, quantity: str) -> tuple[Floats, Any]:
@@ -49,6 +52,8 @@ class Mode:
     rules: Rules
     loading: Loading
     mechanics: Mechanics
+    # What the life's other symbols stand for, such as E: one expression for each layer.
+    terms: tuple[tuple[str, tuple[sympy.Expr, ...]], ...]
     sampled: bool = False  # its limit state's values need fewer digits
 
     def without_seasons(self) -> "Mode":
@@ -79,9 +84,12 @@ class Mode:
             return np.asarray(
                 passing * seen[self.quantity] / (error * inputs[f"{self.name}.limit"])
             )
-        moduli = [inputs[f"{layer}.modulus"] for layer in self.layers]
-        modulus = np.array([np.broadcast_to(x, seen[self.quantity].shape[1:]) for x in moduli])
-        life = evaluate(self.life, {**inputs, **seen, "E": modulus})
+        shape = seen[self.quantity].shape[1:]
+        terms = {
+            name: np.array([np.broadcast_to(evaluate(x, inputs), shape) for x in by_layer])
+            for name, by_layer in self.terms
+        }
+        life = evaluate(self.life, {**inputs, **seen, **terms})
         for wrong in np.flatnonzero(~(life > 0))[:1]:
             raise InputError(
                 f"{self.name}.model gives a life of {life.flat[wrong]:g} at a {self.quantity} of "
@@ -113,9 +121,11 @@ def mode_of(
         gauges[quantity] = tuple(
             Gauge(response, names[0] if at_surface else x, _switch(name, x)) for x in layers
         )
-    loading = traffic(study, criterion.pressure)
+    loading = traffic(study, criterion)
     listed = tuple(gauge for group in gauges.values() for gauge in group)
-    mechanics = Mechanics(names, study.rigid_base, study.wall_radius, loading.cases, listed)
+    halves = tuple(i for i, layer in enumerate(study.layers) if layer.semi_bonded)
+    bounds = study.rigid_base, study.wall_radius
+    mechanics = Mechanics(names, *bounds, loading.cases, listed, halves)
     return Mode(
         name,
         criterion.quantity,
@@ -125,7 +135,31 @@ def mode_of(
         Rules.of(study),
         loading,
         shared(mechanics),
+        _terms(study, criterion, layers),
     )
+
+
+def _terms(
+    study: Study, criterion: Criterion, layers: tuple[str, ...]
+) -> tuple[tuple[str, tuple[sympy.Expr, ...]], ...]:
+    terms = {"E": tuple(sympy.Symbol(f"{layer}.modulus") for layer in layers)}
+    if isinstance(criterion.model, GuideModel):
+        lengths = [site_of(study, layer, study.central.__getitem__).lengths() for layer in layers]
+        for term in criterion.model.meanings():
+            terms[term] = tuple(
+                known.get(term, sympy.Symbol(settled(criterion.name, term, layer)))
+                for layer, known in zip(layers, lengths, strict=True)
+            )
+    return tuple(terms.items())
+
+
+def site_of(study: Study, layer: str, central: Callable[[str], Any], traffic: Any = None) -> Site:
+    return Site(layer, [x.name for x in study.layers], study.asphalt, central, traffic)
+
+
+def settled(mode: str, term: str, layer: str) -> str:
+    """The name of a value that is settled once for each section."""
+    return f"{term} of {mode} in {layer!r}"
 
 
 @lru_cache(maxsize=128)
@@ -137,7 +171,8 @@ def shared(mechanics: Mechanics) -> Mechanics:
 @lru_cache(maxsize=64)
 def case_count(study: Study) -> int:
     """The solves that one section's damage takes."""
-    return max(len(study.seasons), 1) * len(all_traffic(study).cases)
+    offsets = _WANDERING if study.traffic and study.traffic.wander else 1
+    return max(len(study.seasons), 1) * len(all_traffic(study).cases) * offsets
 
 
 def points_at_once(study: Study) -> int:

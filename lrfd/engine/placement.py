@@ -9,7 +9,7 @@ import numpy as np
 from lrfd.engine.inputs import Values
 from lrfd.engine.loading import all_traffic, typical_traffic
 from lrfd.engine.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
-from lrfd.engine.modes import Mode, Traffic, mode_of
+from lrfd.engine.modes import Mode, Traffic, mode_of, settled, site_of
 from lrfd.engine.population import Mask, Population
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
@@ -25,12 +25,29 @@ def positions_of(criterion: Criterion) -> str:
 def placed(
     population: Population, name: str, traffic: Traffic = all_traffic
 ) -> tuple[Mode, Values]:
-    """The mode, and the values of its switches."""
+    """The mode, and the values of its switches and then of its lookups."""
     if name not in population.placements:
         population.placements[name] = _choose(population, name)
     chosen = population.placements[name]
     mode = mode_of(population.study, name, tuple(chosen), traffic)
-    return mode, {mode.switch(layer): switch for layer, switch in chosen.items()}
+    switches = {mode.switch(layer): switch for layer, switch in chosen.items()}
+    return mode, switches | _looked_up(population, mode)
+
+
+def _looked_up(population: Population, mode: Mode) -> dict[str, Floats]:
+    study = population.study
+    lookups = getattr(study.modes[mode.name].model, "lookups", ())
+    if not lookups:
+        return {}
+    centrals = mode.rules.without_seasons().unchecked(population.centrals())
+    traffic = all_traffic(study).applications(centrals).sum(axis=0)
+    return {
+        settled(mode.name, lookup.name, layer): np.full(
+            len(population), lookup.value(site_of(study, layer, centrals.__getitem__, traffic))
+        )
+        for layer in mode.layers
+        for lookup in lookups
+    }
 
 
 def _choose(population: Population, name: str) -> dict[str, Floats]:
@@ -53,7 +70,7 @@ def peak_is_higher(population: Population, name: str, layers: tuple[str, ...]) -
     So each season and axle counts as much as it matters.
     """
     mode = mode_of(population.study, name, layers, typical_traffic)
-    inputs = mode.rules.values(population.centrals())
+    inputs = mode.rules.values(population.centrals() | _looked_up(population, mode))
     peaks, guide = (
         mode.read(inputs | {mode.switch(layer): switch for layer in layers})[0]
         for switch in (AT_PEAK, AT_GUIDE_POSITIONS)

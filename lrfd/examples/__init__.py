@@ -18,7 +18,7 @@ def titles() -> dict[str, str]:
 
 
 def load_example(name: str) -> "Study":
-    """A shipped study: "highway", "cemented", "perpetual", "thongram", "kim" or "code"."""
+    """A shipped study, such as "highway". The command `lrfd example` lists them."""
     from lrfd.io.study import load_study
 
     return load_study(_path(name))
@@ -27,7 +27,12 @@ def load_example(name: str) -> "Study":
 def write_example(name: str, folder: Path) -> list[Path]:
     """Copy a study, and the files that it names, unless any of them is there already."""
     study = _path(name)
-    named = [_document(study).get(key) for key in ("sections", "factors")]
+    document = _document(study)
+    named = [document.get("sections"), document.get("factors")]
+    named += [
+        document.get("traffic", {}).get("spectrum"),
+        document.get("climate", {}).get("weather"),
+    ]
     names = [study.name, *(file for file in named if isinstance(file, str))]
     try:
         for target in (folder / file for file in names):

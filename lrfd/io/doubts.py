@@ -8,8 +8,8 @@ from lrfd.models.study import Study
 
 def doubts(study: Study) -> list[str]:
     found = []
-    weeks = sum(season.weeks for season in study.seasons)
-    if study.seasons and not 51 <= weeks <= 53:
+    weeks = sum(season.weeks or 0 for season in study.seasons)
+    if study.seasons and study.seasons[0].share is None and not 51 <= weeks <= 53:
         found.append(
             f"the seasons add up to {weeks:g} weeks, not 52. "
             "They still share the whole year's traffic between them"

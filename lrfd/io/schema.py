@@ -2,33 +2,62 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
+from lrfd.io.moduli import Modulus, Temperature
 from lrfd.io.text import word
-from lrfd.io.units import LENGTH
-from lrfd.io.variables import Quantity
+from lrfd.io.units import LENGTH, read_temperature
+from lrfd.io.variables import Quantity, quantity
 from lrfd.models.criteria import PLACES
+from lrfd.models.pavement import SEMI_BONDED
 from lrfd.models.short_forms import SHORT_FORMS
 
 _OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list) else [given])
 
 
+def _spring(given: Any, info: ValidationInfo) -> Any:
+    if isinstance(given, str) and word(given).replace("-", "") == "semibonded":
+        return SEMI_BONDED
+    return quantity(given, info)
+
+
 class LayerBlock(Block):
     name: str
-    modulus: Quantity
+    modulus: Modulus
     poisson: Quantity
     thickness: Quantity = None
-    shear_spring: Quantity = None
+    shear_spring: Annotated[Any, PlainValidator(_spring)] = None
     material: Word | None = None
 
 
 class SeasonBlock(Block):
     name: Annotated[str, Field(coerce_numbers_to_str=True)]
-    weeks: Fixed
+    weeks: Fixed | None = None
+    share: Ratio | None = None
+    air_temperature: Temperature | None = None
+    pavement_temperature: Temperature | None = None
     modulus_factors: dict[str, Ratio] = Field(default_factory=dict)
+
+
+_Degrees = Annotated[float, PlainValidator(lambda x: read_temperature(x, difference=True))]
+
+
+class ClimateBlock(Block):
+    weather: None = None  # a file's name, which is taken out first
+    monthly_means: list[Temperature] | None = None
+    std: Annotated[list[_Degrees], _OneOrMore] | None = None
+    traffic: list[Ratio] | None = None
+    modulus_factors: dict[str, list[Ratio]] = Field(default_factory=dict)
 
 
 def _wheels(given: Any) -> Any:
@@ -65,13 +94,19 @@ class TrafficBlock(Block):
     error: Quantity = None
     direction: Quantity = None
     lane: Quantity = None
+    wander: Fixed | None = None
+    spectrum: None = None  # a file's name, which is taken out first
+    trucks_per_day: Fixed | None = None
+    class_shares: dict[str, Ratio] | None = None
+    axles_per_truck: dict[str, dict[str, Number]] | None = None
+    load_unit: str = ""
 
 
 class ModelBlock(Block):
     """Either a name, with properties of the mix as further keys, or a model of the user's own."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Number]
+    __pydantic_extra__: dict[str, Any]
     name: Word | None = None
     formula: str | None = None
     modulus_unit: str | None = None
@@ -188,6 +223,7 @@ class StudyBlock(Block):
     sections: None = None  # a file's name, which is taken out first
     layers: list[LayerBlock]
     seasons: list[SeasonBlock] = Field(default_factory=list)
+    climate: ClimateBlock | None = None
     axle: AxleBlock
     traffic: TrafficBlock | None = None
     fatigue: FatigueBlock | None = None

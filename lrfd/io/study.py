@@ -3,22 +3,26 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lrfd.errors import InputError, one_of
+from lrfd.errors import InputError
 from lrfd.io import schema
 from lrfd.io.axles import read_axles
 from lrfd.io.blocks import require_format
 from lrfd.io.doubts import doubts
 from lrfd.io.factors import load_factors
+from lrfd.io.life_models import life_model
+from lrfd.io.moduli import by_guide
 from lrfd.io.sections import with_sections
+from lrfd.io.spectra import Fleet, read_spectrum
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
+from lrfd.io.weather import read_weather
 from lrfd.models.axles import Axle, AxleClass
-from lrfd.models.catalogue import published_model
+from lrfd.models.climate import hourly_seasons, monthly_seasons
 from lrfd.models.criteria import Criterion
-from lrfd.models.life import MODULUS_UNITS, FatigueModel, FormulaModel, LifeModel, RuttingModel
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
@@ -26,7 +30,6 @@ from lrfd.models.study import LIMITS, Study
 from lrfd.models.traffic import Traffic
 
 MAX_BYTES = 5 * MEGABYTE
-_POWER_LAWS = ((FatigueModel, ("k1", "k2", "k3")), (RuttingModel, ("c1", "c2")))
 
 
 def load_study(
@@ -54,18 +57,26 @@ def read_study(
         _gather_targets(document)
         own_sections = _take_file(path, document, "sections")
         factors = _take_file(path, document, "factors")
-        spectrum = _take_file(path, document.get(spelt("traffic", document)), "axles")
+        traffic, climate = (document.get(spelt(key, document)) for key in ("traffic", "climate"))
+        spectrum, by_truck = (_take_file(path, traffic, key) for key in ("axles", "spectrum"))
+        weather = _take_file(path, climate, "weather")
         warnings = [f"{path.name}: {note}" for note in notes]
         block = schema.StudyBlock.parse(document, "the study", warnings)
+        fleet = _fleet(block.traffic, by_truck, listed=bool(spectrum))
     axles, notes = read_axles(spectrum) if spectrum else ([], [])
+    if by_truck and fleet and block.traffic:
+        axles, notes = read_spectrum(by_truck, fleet, block.traffic.load_unit)
+    by_month, gaps = read_weather(weather) if weather else ([], [])
     with located(path):
-        study = _build(block, axles)
+        study = _build(block, axles, by_month)
+        notes += gaps
         study = replace(study, warnings=list(dict.fromkeys(warnings + notes + doubts(study))))
     if factors := factors if saved_factors else None:
         study = replace(study, factors=load_factors(factors))
     if table := sections or own_sections:
         study = with_sections(study, table)
-    return study, [file for file in (path, table, own_sections, spectrum, factors) if file]
+    files = path, table, own_sections, spectrum, by_truck, weather, factors
+    return study, [file for file in files if file]
 
 
 def _parse(text: str, *, guessed: bool) -> dict[str, Any]:
@@ -120,22 +131,26 @@ def _take_file(study: Path, table: object, key: str) -> Path | None:
     return None
 
 
-def _build(block: schema.StudyBlock, axles: list[AxleClass]) -> Study:
+def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[float]]) -> Study:
     names = [layer.name for layer in block.layers]
     if len(set(map(fold, names))) < len(names):
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
+    moduli, materials = (
+        [x.modulus for x in block.layers],
+        {x.name: x.material for x in block.layers},
+    )
     study = Study(
         title=block.title,
-        layers=[Layer(**layer.given()) for layer in block.layers],
-        seasons=[
-            Season(x.name, x.weeks, respelt(x.modulus_factors, names, "modulus_factors"))
-            for x in block.seasons
+        layers=[
+            Layer(**layer.given("modulus"), modulus=by_guide(moduli, names, index))
+            for index, layer in enumerate(block.layers)
         ],
+        seasons=_seasons(block, weather, names),
         axle=Axle(**block.axle.given()),
         traffic=_traffic(block.traffic, axles) if block.traffic else None,
-        fatigue=FailureMode(**_criterion(block.fatigue, names)) if block.fatigue else None,
-        rutting=FailureMode(**_criterion(block.rutting, names)) if block.rutting else None,
-        criteria=[Criterion(x.name, **_criterion(x, names)) for x in block.criteria],
+        fatigue=FailureMode(**_criterion(block.fatigue, materials)) if block.fatigue else None,
+        rutting=FailureMode(**_criterion(block.rutting, materials)) if block.rutting else None,
+        criteria=[Criterion(x.name, **_criterion(x, materials)) for x in block.criteria],
         target=_target(block.target, [x.name for x in block.criteria]) if block.target else None,
         design=_sizing(block.design, names) if block.design else None,
         cost=_costs(block.cost, names) if block.cost else None,
@@ -154,48 +169,67 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass]) -> Study:
     return replace(study, correlations=correlations, factors=factors)
 
 
+def _seasons(
+    block: schema.StudyBlock, weather: list[list[float]], names: list[str]
+) -> list[Season]:
+    climate = block.climate
+    if climate is None:
+        return [
+            Season(
+                **season.given("modulus_factors"),
+                modulus_factors=respelt(season.modulus_factors, names, "modulus_factors"),
+            )
+            for season in block.seasons
+        ]
+    with located("climate"):
+        if block.seasons:
+            raise InputError("it makes the seasons, so the study can list none")
+        factors = respelt(climate.modulus_factors, names, "modulus_factors")
+        if weather and (climate.monthly_means, climate.std) == (None, None):
+            return hourly_seasons(weather, climate.traffic, factors)
+        if weather or climate.monthly_means is None:
+            raise InputError("give either a weather file, or monthly_means and their std")
+        if climate.std is None:
+            raise InputError(
+                "std is missing: give the standard deviation of the hourly temperatures within a "
+                "month, such as 5 °C. The means alone would miss much of the damage"
+            )
+        std = climate.std[0] if len(climate.std) == 1 else climate.std
+        return monthly_seasons(
+            climate.monthly_means, std, traffic=climate.traffic, modulus_factors=factors
+        )
+
+
+def _fleet(block: schema.TrafficBlock | None, spectrum: Path | None, listed: bool) -> Fleet | None:
+    """listed: whether the traffic has a table of axles."""
+    given = block.given() if block else {}
+    if spectrum is None:
+        for key in (key for key in (*Fleet._fields, "load_unit") if key in given):
+            raise InputError(f"traffic.{key} is given, but traffic.spectrum is missing")
+        return None
+    if listed or given.keys() & {"axles", "esals"}:
+        raise InputError("traffic must have one of esals, axles and spectrum, and no more")
+    for key in (key for key in Fleet._fields if key not in given):
+        raise InputError(f"traffic.{key} is missing: a spectrum needs it, to count its axles")
+    return Fleet(*(given[key] for key in Fleet._fields))
+
+
 def _traffic(block: schema.TrafficBlock, from_table: list[AxleClass]) -> Traffic:
     axles = []
     for number, axle in enumerate(block.axles or (), 1):
         with located(f"traffic.axles[{number}]"):
             axles.append(AxleClass(**axle.given()))
-    return Traffic(**block.given("axles"), axles=axles or from_table)
+    return Traffic(**block.given("axles", "load_unit", *Fleet._fields), axles=axles or from_table)
 
 
-def _criterion(block: schema.CriterionBlock, layers: list[str]) -> dict[str, Any]:
+def _criterion(block: schema.CriterionBlock, materials: Mapping[str, str | None]) -> dict[str, Any]:
     given = block.given("name")
     if block.layer:
-        given["layer"] = spelt(block.layer, layers)
+        given["layer"] = spelt(block.layer, materials)
     if block.model:
-        given["model"] = _life_model(f"{block.name}.model", block.response, block.model)
+        material = materials.get(given.get("layer", ""))
+        given["model"] = life_model(f"{block.name}.model", block.response, block.model, material)
     return given
-
-
-def _life_model(field: str, response: str, block: schema.ModelBlock) -> LifeModel:
-    extra = block.model_extra or {}
-    numbers = respelt(extra, {fold(key).replace(" ", "_") for key in extra}, field)
-    given = block.given(*extra)
-    if block.name is not None:
-        if others := given.keys() - {"name"}:
-            raise InputError(f"{field} has a name, so it takes no {min(others)}")
-        return published_model(field, response, block.name, numbers)
-    with located(field):
-        laws = [law for law in _POWER_LAWS if response in law[0].responses and not block.formula]
-        if not (laws or block.formula):
-            raise InputError(f"formula is missing: a model of {response} needs one")
-        law, coefficients = laws[0] if laws else (FormulaModel, ())
-        for key in numbers:
-            one_of("a key", key, [*coefficients, *schema.ModelBlock.model_fields])
-        if missing := [key for key in coefficients[:2] if key not in numbers]:
-            raise InputError(f"{missing[0]} is missing: give a name, a formula or coefficients")
-        if block.modulus_unit is not None:
-            given["modulus_unit"] = spelt(block.modulus_unit, MODULUS_UNITS)
-        elif numbers.get("k3") or re.search(r"(?<![\w.])(E|modulus)\b", block.formula or ""):
-            raise InputError('modulus_unit is missing: is the equation for "MPa" or "psi"?')
-        if block.formula:
-            return FormulaModel(**given)
-        given.pop("formula", None)
-        return law(**given | numbers)
 
 
 def _target(block: schema.TargetBlock, criteria: list[str]) -> Target:

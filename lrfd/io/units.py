@@ -200,6 +200,15 @@ STRAIN = Kind(
     usual=(1e-5, 1.0),
     slips=("missing a digit", ""),
 )
+_DEGREES = Kind(
+    examples="°C, °F or K",
+    scales={
+        f"{sign}{letter}": size
+        for letter, size in (("c", 1.0), ("f", 5 / 9), ("k", 1.0))
+        for sign in ("", "°", "o", "deg")
+    },
+)
+_ZEROS = {"f": -32 * 5 / 9, "k": -273.15}  # in °C
 # A criterion's limit, by the last word of its response.
 _LIMITS = {
     "strain": STRAIN,
@@ -226,6 +235,12 @@ _KINDS = {
     "total": TOTAL,
     "radius": replace(LENGTH, usual=(30, 500), slips=THICKNESS.slips),
     "weeks": WEEKS,
+    "wander": replace(LENGTH, usual=(50, 2000), slips=THICKNESS.slips),
+    "trucks_per_day": _counted("a count for one day", "-", "/day", "trucks", "trucks/day"),
+    "frequency": _counted("Hz", "hz"),
+    "activation_energy": Kind(examples="J/mol or kJ/mol", scales={"j/mol": 1, "kj/mol": 1000}),
+    "max_modulus": STRESS,
+    "min_modulus": STRESS,
     "min": replace(THICKNESS, usual=(5, 10_000)),
     "max": replace(THICKNESS, usual=(40, 10_000)),
     "step": STEP,
@@ -242,3 +257,10 @@ def kind_of(name: str, response: str = "") -> Kind:
     if key == "limit":
         return _LIMITS.get(response.rpartition("-")[2], RATIO)
     return _KINDS.get(key, RATIO)
+
+
+def read_temperature(given: object, *, difference: bool = False) -> float:
+    """In °C, which a bare number is in too."""
+    value, unit = _DEGREES.read(given)
+    zero = 0.0 if difference else _ZEROS.get(_key(unit).lstrip("°o").removeprefix("deg"), 0.0)
+    return value + zero

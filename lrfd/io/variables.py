@@ -41,7 +41,7 @@ class _Derived(Block):
     cov: Ratio = 0.0
 
 
-def _quantity(given: object, info: ValidationInfo) -> Input:
+def quantity(given: object, info: ValidationInfo) -> Input:
     if not isinstance(given, dict):
         return fixed(given, info)
     if spelt("formula", given) in given:
@@ -54,7 +54,7 @@ def _quantity(given: object, info: ValidationInfo) -> Input:
     nominal: Any = fold(block.nominal) if named else values.pop("nominal", None)
     if "cov" in block.model_fields_set:
         values["cov"] = block.cov
-    _require_cov(block.cov)
+    require_cov(block.cov)
     try:
         variable = _distribution(block.distribution, values)
     except (InputError, rel.InputError) as error:
@@ -72,7 +72,7 @@ def _quantity(given: object, info: ValidationInfo) -> Input:
     return Uncertain(variable, nominal, "median" if "median" in values else "mean")
 
 
-def _require_cov(cov: float) -> None:
+def require_cov(cov: float) -> None:
     if cov > _MAX_COV:
         raise InputError(
             f"has a cov of {cov:g}, but it must be at most {_MAX_COV}. "
@@ -82,7 +82,7 @@ def _require_cov(cov: float) -> None:
 
 def _derived(given: object) -> Derived:
     block = _Derived.model_validate(given)
-    _require_cov(block.cov)
+    require_cov(block.cov)
     try:
         return Derived(block.formula, block.cov)
     except InputError as error:
@@ -133,4 +133,4 @@ def _distribution(name: str, values: dict[str, float]) -> rel.Variable:
     return rel.Truncated(variable, **bounds) if bounds else variable
 
 
-Quantity = Annotated[Any, PlainValidator(_quantity)]
+Quantity = Annotated[Any, PlainValidator(quantity)]

@@ -151,8 +151,11 @@ def merged(classes: Sequence[AxleClass]) -> tuple[list[AxleClass], list[int]]:
     return [with_count(axle, count) for axle, count in zip(distinct, counts, strict=True)], homes
 
 
-def applications(loads: Sequence[layered.Load]) -> list[Application]:
-    """Each axle is one application. Its stretch of road reaches halfway to the next."""
+def applications(loads: Sequence[layered.Load], *, apart: bool = False) -> list[Application]:
+    """Each axle is one application. Its stretch of road reaches halfway to the next.
+
+    apart: each is alone on the road.
+    """
     axles = _axles(loads)
     if len(axles) == 1:
         return [Application(layered.LoadCase(loads), (1,))]
@@ -164,6 +167,8 @@ def applications(loads: Sequence[layered.Load]) -> list[Application]:
         case = layered.LoadCase(
             loads, layered.LoadCase(axles[i]).places(), y_range=(ends[i], ends[i + 1])
         )
+        if apart:
+            case = layered.LoadCase(axles[i])
         places = {i + 1, len(axles) - i} if ahead == behind else {i + 1}
         found.append(Application(case, tuple(sorted(places))))
     return found

@@ -1,31 +1,68 @@
-"""Published life models by name, from the files of `lrfd.guides`."""
+"""Published life models by name. They are the files of `lrfd.guides`, which build on the models."""
 
 import inspect
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from importlib import import_module
 from types import ModuleType
+from typing import Any, NamedTuple
 
 from lrfd.errors import InputError, one_of
 from lrfd.models.life import LifeModel
 
 
-def guides_for(response: str) -> dict[str, ModuleType]:
-    """By name, the guides that have a life model for this response."""
+class Choice(NamedTuple):
+    """A property that is one of a few values. It answers as a `Range` does."""
+
+    options: Collection[Any]
+
+    def absence(self, field: str) -> str:
+        return f"{field} is missing, and must be one of: {self._listed()}"
+
+    def require(self, field: str, value: object) -> Any:
+        for option in self.options:
+            if value == option or _plain(value) == _plain(option):
+                return option
+        raise InputError(f"{field} is {value!r:.60}, but must be one of: {self._listed()}")
+
+    def _listed(self) -> str:
+        return ", ".join(str(x).lower() if isinstance(x, bool) else str(x) for x in self.options)
+
+
+def _plain(value: object) -> str:
+    return "".join(filter(str.isalnum, str(value))).lower()
+
+
+def all_guides() -> dict[str, ModuleType]:
     files = pkgutil.iter_modules(import_module("lrfd.guides").__path__)
     guides = [import_module(f"lrfd.guides.{x.name}") for x in files if not x.name.startswith("_")]
-    return {guide.NAME: guide for guide in guides if response in guide.MODELS}
+    return {guide.NAME: guide for guide in guides}
 
 
-def published_model(field: str, response: str, name: str, mix: Mapping[str, float]) -> LifeModel:
-    """`field` names the model in an error, such as "base cracking.model"."""
+def guides_for(response: str) -> dict[str, ModuleType]:
+    """By name, the guides that have a model for this response."""
+    return {name: guide for name, guide in all_guides().items() if response in guide.MODELS}
+
+
+def published_model(
+    field: str, response: str, name: str, mix: Mapping[str, Any], material: str | None = None
+) -> LifeModel:
+    """`field` names the model in an error, such as "base cracking.model".
+
+    material: of its layer. A guide may have a second model of one response for it.
+    """
     guides = guides_for(response)
     if not guides:
         raise InputError(
             f"{field} is {name!r}, but no guide has a model for {response}: give your own"
         )
     one_of(field, name, guides)
-    build, allowed = guides[name].MODELS[response], getattr(guides[name], "PROPERTIES", {})
+    models, allowed = guides[name].MODELS, getattr(guides[name], "PROPERTIES", {})
+    build = models.get((response, material), models[response])
+    if not mix.keys() <= inspect.signature(build).parameters.keys() and mix.keys() & (
+        inspect.signature(models[response]).parameters.keys()
+    ):
+        build = models[response]  # the properties say which is meant
     takes = inspect.signature(build).parameters
     for key in mix:
         if not takes:

@@ -1,9 +1,11 @@
 """The ways in which a road can fail."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, get_args
 
+import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.catalogue import published_model
@@ -31,6 +33,13 @@ PLACES = {
 _STRAIN_LIMIT = Range(0, 0.05, 'a plain strain below 0.05, such as 70e-6, or "70 microstrain"')
 
 
+class DefaultError(float):
+    """An error that was not given. It is 1, or else the published scatter of the model."""
+
+
+NO_ERROR = DefaultError(1.0)
+
+
 class DefaultLayer(str):
     """A layer that the study chose. A study made from it, with other layers, chooses again."""
 
@@ -46,7 +55,7 @@ class Criterion:
         last for a compression; and the first for the surface and the deflection.
     model: a transfer function, or its name in the catalogue.
     limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm.
-    error: multiplies the predicted life, or the limit.
+    error: multiplies the predicted life, or the limit. By default 1, or the model's `scatter`.
     positions: "guide" looks under a wheel and between the duals, and "peak" finds the true largest.
         "auto" is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
     pressure: replaces every tyre's, in MPa.
@@ -58,7 +67,7 @@ class Criterion:
     layer: str | None = None
     model: LifeModel | str | None = None
     limit: Quantity | None = None
-    error: Quantity = 1.0
+    error: Quantity = NO_ERROR
     positions: Positions | None = None
     pressure: float | None = None
 
@@ -105,6 +114,11 @@ class Criterion:
         return self.model if isinstance(self.model, LifeModel) else None
 
     @property
+    def tyre_pressure(self) -> float | None:
+        """Its own, or its model's, if either replaces the axle's."""
+        return self.pressure or getattr(self.model, "pressure", None)
+
+    @property
     def limit_range(self) -> Range:
         return _STRAIN_LIMIT if self.quantity == "strain" else POSITIVE
 
@@ -127,6 +141,10 @@ class Criterion:
 
     def inputs(self) -> dict[str, Input]:
         given = {f"{self.name}.{key}": getattr(self, key) for key in ("error", "limit")}
+        if isinstance(self.error, DefaultError):
+            spread = math.log(10) * getattr(self.model, "scatter", 0)
+            scattered = rel.Lognormal(median=1, cov=math.sqrt(math.expm1(spread**2)))
+            given[f"{self.name}.error"] = scattered if spread else 1.0
         return {name: checked(name, value) for name, value in given.items() if value is not None}
 
     def in_layers(

@@ -1,5 +1,6 @@
 """Transfer functions: from a response to the number of applications that a layer can take."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -7,7 +8,8 @@ import sympy
 
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
-from lrfd.models.inputs import FINITE, POSITIVE
+from lrfd.models.axles import Axle
+from lrfd.models.inputs import FINITE, POSITIVE, Range
 
 MICROSTRAIN = 1e-6
 QUANTITIES = ("strain", "stress", "deflection")  # a response's name ends in one of them
@@ -25,18 +27,25 @@ class LifeModel:
     built_in_reliability: the level that the coefficients already allow for, if any.
         True stands for a margin whose level is not known.
     positions: where its source looks for the response, unless the criterion says.
+    scatter: the standard deviation of log10 N about it. It is the criterion's default error.
+    axle: the standard axle that its N counts, if its source fixes one.
+    caution: a warning for any study that counts its traffic as ESALs.
     """
 
     modulus_unit: str = "MPa"
     source: str = ""
     built_in_reliability: float | bool | None = None
     positions: Positions = "auto"
+    scatter: float = 0.0
+    axle: Axle | None = None
+    caution: str = ""
 
     responses: ClassVar[tuple[str, ...]] = ()  # that it is for. Any, if there are none
 
     def __post_init__(self) -> None:
         one_of("modulus_unit", self.modulus_unit, MODULUS_UNITS)
         one_of("positions", self.positions, POSITIONS)
+        Range(0, 3, "from 0 to 3", (True, True)).require("scatter", self.scatter)
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         """The life, from a modulus in the model's own unit."""
@@ -124,5 +133,9 @@ class FormulaModel(LifeModel):
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         given = {"strain": strain, "modulus": modulus, "E": modulus}
-        life = formulas.parse(self.formula, (*QUANTITIES, "modulus", "E"))
+        life = formulas.parse(self.formula, (*QUANTITIES, "modulus", "E", *self._terms()))
         return life.xreplace({sympy.Symbol(name): value for name, value in given.items()})
+
+    def _terms(self) -> Iterable[str]:
+        """Any further names in the formula."""
+        return ()

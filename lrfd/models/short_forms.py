@@ -5,7 +5,7 @@ from typing import Any
 
 from lrfd.errors import one_of
 from lrfd.models.catalogue import published_model
-from lrfd.models.criteria import Criterion, Response
+from lrfd.models.criteria import NO_ERROR, PLACES, Criterion, Response
 from lrfd.models.inputs import Quantity
 from lrfd.models.life import LifeModel, Positions
 
@@ -22,7 +22,7 @@ class FailureMode:
 
     model: LifeModel | str | None = None
     _: KW_ONLY
-    error: Quantity = 1.0
+    error: Quantity = NO_ERROR
     layer: str | None = None
     response: Response | None = None
     limit: Quantity | None = None
@@ -34,11 +34,11 @@ class FailureMode:
         return Criterion(name, **given)
 
 
-def life_model(mode: str, name: str, **mix: float) -> LifeModel:
-    """A published model for "fatigue" or "rutting".
+def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any) -> LifeModel:
+    """A published model for "fatigue", "rutting", or a response such as "tensile-stress".
 
-    Some take `air_voids` and `binder_volume`, in per cent of the mix's volume. "irc37-2018" also
-    takes its `reliability`, 80 or 90, and "austroads" fatigue its `reliability_factor`.
+    material: "cemented" picks a guide's model for such a base, where it has one for asphalt too.
+    mix: the model's properties, such as `air_voids` and `binder_volume`. The manual lists them.
     """
-    one_of("mode", mode, SHORT_FORMS)
-    return published_model(f"{mode}.model", SHORT_FORMS[mode], name, mix)
+    one_of("mode", mode, [*SHORT_FORMS, *PLACES])
+    return published_model(f"{mode}.model", SHORT_FORMS.get(mode, mode), name, mix, material)

@@ -22,10 +22,11 @@ from lrfd.models.inputs import (
     central_value,
     split,
 )
-from lrfd.models.pavement import Layer, Season, asphalt_layers
+from lrfd.models.pavement import Layer, Season, asphalt_layers, traffic_shares
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.site import GuideModel
 from lrfd.models.traffic import Traffic
 
 # Well above real use. They keep a slip from becoming an endless run.
@@ -80,6 +81,7 @@ class Study:
             vars(self)[name] = tuple(getattr(self, name))
         self._check_kinds()
         self._check_layers()
+        self._check_seasons()
         self._check_criteria()
         self._check_names()
         for axle in merged(self.traffic.axles if self.traffic else ())[0]:
@@ -113,10 +115,14 @@ class Study:
         return derived.worked_out(self.rules, {k: central_value(v) for k, v in self.inputs.items()})
 
     @cached_property
+    def asphalt(self) -> Sequence[str]:
+        """The layers of asphalt that have an underside."""
+        return tuple(asphalt_layers(self.layers, self.central.__getitem__))
+
+    @cached_property
     def modes(self) -> Mapping[str, Criterion]:
         """Every criterion by name, with its layer."""
-        asphalt = list(asphalt_layers(self.layers, self.central.__getitem__))
-        layers = [layer.name for layer in self.layers], self._finite_layers(), asphalt
+        layers = [layer.name for layer in self.layers], self._finite_layers(), self.asphalt
         return {criterion.name: criterion.in_layers(*layers) for criterion in self._spelt_out()}
 
     def life_expression(self, mode: str) -> sympy.Expr | None:
@@ -171,6 +177,16 @@ class Study:
         if self.wall_radius is not None:
             POSITIVE.require("wall_radius", self.wall_radius)
 
+    def _check_seasons(self) -> None:
+        traffic_shares(self.seasons)
+        for layer in (layer for layer in self.layers if layer.curve):
+            unknown = [f"season {x.name!r}" for x in self.seasons if x.temperature is None]
+            for lacking in unknown if self.seasons else ["the study"]:
+                raise InputError(
+                    f"{layer.name}.modulus follows the temperature, but {lacking} has none: give "
+                    "a climate, or seasons with an air_temperature or a pavement_temperature"
+                )
+
     def _check_criteria(self) -> None:
         """Also fills in the model and the layer of each short form."""
         names = [criterion.name for criterion in self._spelt_out()]
@@ -181,6 +197,13 @@ class Study:
             if name in SHORT_FORMS and (short := getattr(self, name)):
                 vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
             self.life_expression(name)
+            if isinstance(criterion.model, GuideModel):
+                materials: dict[str, str | None] = {
+                    layer.name: layer.material for layer in self.layers
+                }
+                criterion.model.require_materials(
+                    name, str(criterion.layer), materials, self.asphalt
+                )
             if criterion.limit is not None:
                 criterion.limit_range.require(f"{name}.limit", self.central[f"{name}.limit"])
         for name in self.target.by_mode if self.target else ():
@@ -199,6 +222,8 @@ class Study:
             _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
         for name in self.sections.values if self.sections else ():
             self.require_independent(name, "the sections cannot set it")
+            if name in [f"{x.name}.shear_spring" for x in self.layers if x.semi_bonded]:
+                raise InputError(f"{name} is semi-bonded, so the sections cannot set it")
             one_of("an input of the sections", name, self.inputs)
         if self.design:
             one_of("design.layer", self.design.layer, self._finite_layers())

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from lrfd.errors import InputError
 from lrfd.models.axles import AxleClass
-from lrfd.models.inputs import Input, Quantity, checked
+from lrfd.models.inputs import Input, Quantity, Range, checked
+
+_WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is in mm", (True, True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +16,7 @@ class Traffic:
 
     growth: yearly. With `esals` or totals, it and `years` only say when the traffic arrives.
     error, direction, lane: each multiplies every count.
+    wander: the standard deviation of the wheel path's place across the road, in mm.
     """
 
     esals: Quantity | None = None
@@ -23,6 +26,7 @@ class Traffic:
     error: Quantity = 1.0
     direction: Quantity = 1.0
     lane: Quantity = 1.0
+    wander: float = 0.0
 
     def __post_init__(self) -> None:
         vars(self)["axles"] = tuple(self.axles)
@@ -35,6 +39,8 @@ class Traffic:
                 "every per_day or total of traffic.axles is 0, but one must be positive"
             )
         checked("traffic.growth", self.growth)
+        if self.wander != 0:
+            _WANDER.require("traffic.wander", self.wander)
         self.inputs()
 
     @property

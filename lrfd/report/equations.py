@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lrfd.engine.modes import random_modes
 from lrfd.engine.placement import PEAK_MARGIN, positions_of
 from lrfd.models.criteria import Criterion
+from lrfd.models.site import GuideModel
 from lrfd.models.study import Study
 from lrfd.models.traffic import Traffic
 from lrfd.report.words import method_name
@@ -82,7 +83,10 @@ def response_text(criterion: Criterion) -> str:
     what = _RESPONSES[criterion.response.split("-")[0]]
     place = "the bottom of each asphalt layer" if criterion.under_all_asphalt else criterion.place
     plain = ", a plain number," if criterion.quantity == "strain" else ""
-    tyres = f" The tyres are at {criterion.pressure:g} MPa." if criterion.pressure else ""
+    pressure = criterion.tyre_pressure
+    tyres = f" The tyres are at {pressure:g} MPa." if pressure else ""
+    if getattr(criterion.model, "axles_apart", False):
+        tyres += " Each axle of a group is taken alone."
     where = _POSITIONS[positions_of(criterion)]
     return f"The {criterion.quantity}{plain} is {what} at {place}, {where}.{tyres}"
 
@@ -92,14 +96,21 @@ def damage_equations(study: Study) -> Iterator[Equation]:
         note = response_text(criterion)
         if model := criterion.life_model:
             source = f" Source: {model.source}." if model.source else ""
+            for term, meaning in model.meanings().items() if isinstance(model, GuideModel) else ():
+                note += f" {term} is {meaning}."
             yield Equation(f"{name} life", str(model), note + source)
         else:
             formula = f"D = {criterion.quantity} / (error * limit)"
             yield Equation(f"{name} limit", formula, f"{note} The worst season and axle count.")
     if study.traffic and any(criterion.model for criterion in study.modes.values()):
         yield from _traffic_equations(study.traffic)
-        seasons = " Each season takes its share of the traffic by weeks." if study.seasons else ""
-        note = f"The sum is over seasons and axles.{seasons}"
+        note = "The sum is over seasons and axles."
+        note += " Each season takes its share of the traffic." * bool(study.seasons)
+        if wander := study.traffic.wander:
+            note += (
+                " Each pass's damage is averaged over a normal offset across the road, with a "
+                f"standard deviation of {wander:g} mm, and the worst place counts."
+            )
         yield Equation("Miner's damage", "D = Σ n / (model error * N)", note)
 
 

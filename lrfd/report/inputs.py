@@ -66,6 +66,11 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
         "A distribution is truncated to the values that its input can take. "
         "An interface is bonded unless its shear_spring is listed."
     ]
+    if halves := [x.name for x in study.layers if x.semi_bonded]:
+        notes.append(
+            f"Under {' and '.join(halves)} it is semi-bonded: responses are the mean of the bonded "
+            "and the sliding ones. Pictures of the road show it bonded."
+        )
     given = study.as_given.items()
     notes += [f"{k} = {v.formula}, in N, mm and MPa." for k, v in given if isinstance(v, Derived)]
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
@@ -152,16 +157,32 @@ def _axles(study: Study, units: Units, whole: bool) -> Table:
 
 
 def _seasons(study: Study) -> Table:
+    def degrees(temperature: float | None) -> str:
+        return "" if temperature is None else f"{temperature:.1f} °C"
+
+    headings = ("season", "weeks", "traffic", "air", "pavement", "factors on the moduli")
     rows = [
         (
             season.name,
-            number(season.weeks),
+            "" if season.weeks is None else number(season.weeks),
+            "" if season.share is None else f"{season.share:.1%}",
+            degrees(season.air_temperature),
+            degrees(season.pavement_temperature),
             ", ".join(f"{layer} × {number(by)}" for layer, by in season.modulus_factors.items())
             or "none",
         )
         for season in study.seasons
     ]
-    return table("Seasons", ("season", "weeks", "factors on the moduli"), rows)
+    used = [i for i in range(len(headings)) if any(row[i] for row in rows)]
+    notes = [
+        f"{layer.name}.modulus is given at 20 °C, and follows the temperature: "
+        + ", ".join(f"{layer.curve.modulus(t):,.0f} MPa at {t} °C" for t in (0, 10, 20, 30, 40))
+        + "."
+        for layer in study.layers
+        if layer.curve
+    ]
+    cells = [[row[i] for i in used] for row in rows]
+    return table("Seasons", [headings[i] for i in used], cells, notes)
 
 
 def _sections(study: Study, units: Units) -> Table:
