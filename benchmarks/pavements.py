@@ -18,6 +18,27 @@ def by_lines(study: lrfd.Study) -> lrfd.Study:
     return replace(study, target=replace(study.target, method="line-sampling"))
 
 
+def wander() -> None:
+    highway, kim = lrfd.load_example("highway"), lrfd.load_example("kim")
+    thicknesses = {"asphalt.thickness": np.linspace(150, 450, 4000)}
+    network = replace(kim, sections=lrfd.Sections(thicknesses))
+    for name, study, analysis in (
+        ("highway, FORM", highway, lrfd.assess),
+        ("highway, 100,000 samples", highway, partial(lrfd.assess, methods="monte-carlo")),
+        ("highway, design", highway, lrfd.design),
+        ("agency, FORM", lrfd.load_example("agency"), lrfd.assess),
+        ("4,000 of Kim's sections", network, lrfd.assess),
+    ):
+        assert study.traffic
+        wandering = replace(study, traffic=replace(study.traffic, wander=254))
+        tasks = {
+            "still": (partial(analysis, study), 1),
+            "wander": (partial(analysis, wandering), 1),
+        }
+        taken = interleaved(tasks, rounds=5)
+        show(f"with wander: {name}", f"{taken['wander'] / taken['still']:.1f} times the time")
+
+
 def analyses() -> None:
     highway, code = lrfd.load_example("highway"), lrfd.load_example("code")
     kim = lrfd.load_example("kim")
@@ -51,3 +72,4 @@ def analyses() -> None:
 if __name__ == "__main__":
     start(__doc__)
     analyses()
+    wander()

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from scipy import special
 
 import layered
 from lrfd.engine.inputs import Values
@@ -29,7 +28,11 @@ from lrfd.models.study import Study
 
 CORRECTION = "wander"  # the term that takes a coarse rule to a fine one
 _TAIL = 3.5  # standard deviations beyond the outermost rim
-_NODES = 5  # on each panel of a fine rule. The panels end at the rims
+_LONGEST = 2.5  # panel, in standard deviations
+_SLIGHT = 0.003  # a coarse rule drops an offset that is this much less likely than another
+# On each panel of a fine rule. Where the cases are few, a wheel's panels can afford enough for the
+# narrow ridges under a very thin layer.
+_NODES, _MORE_NODES, _FEW = 5, 16, 24
 
 
 class _Offsets(NamedTuple):
@@ -42,10 +45,13 @@ class _Offsets(NamedTuple):
 
 @dataclass(frozen=True)
 class _Across:
-    """A `Traffic` at its offsets. A coarse one has their chances in its counts."""
+    """A `Traffic` at its offsets: by a fine rule, or by a coarse one about one place.
+
+    A coarse one has the offsets' chances in its counts.
+    """
 
     traffic: Traffic
-    fine: bool
+    place: int | None = None
 
     def __call__(self, study: Study, criterion: Criterion) -> Loading:
         return self.offsets(study, criterion).loading
@@ -53,7 +59,7 @@ class _Across:
     def offsets(self, study: Study, criterion: Criterion) -> _Offsets:
         assert study.traffic
         between = positions_of(criterion) != "guide"
-        return _offsets(self.traffic(study, criterion), study.traffic.wander, self.fine, between)
+        return _offsets(self.traffic(study, criterion), study.traffic.wander, self.place, between)
 
 
 def wanders(study: Study, name: str) -> bool:
@@ -63,14 +69,28 @@ def wanders(study: Study, name: str) -> bool:
 
 def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> Floats:
     """`Mode.parts` at the worst place across the road."""
-    across = _Across(traffic, fine=True)
-    _, parent, chances = across.offsets(study, study.modes[mode.name])
-    parts = _parts(
-        replace(mode_of(study, mode.name, mode.layers, across), rules=mode.rules), inputs
-    )
-    worst = np.einsum("ko,lop->lkp", chances, parts.sum(axis=1)).argmax(axis=1)
-    parts *= chances[worst].swapaxes(1, 2)[:, None]
+    parts, by_place, (_, parent, chances) = _across(study, mode, traffic, inputs)
+    parts *= chances[by_place.argmax(axis=1)].swapaxes(1, 2)[:, None]
     return np.add.reduceat(parts, np.unique(parent, return_index=True)[1], axis=2)
+
+
+def _across(
+    study: Study, mode: Mode, traffic: Traffic, inputs: Values
+) -> tuple[Floats, Floats, _Offsets]:
+    """`Mode.parts` with the wheels at each offset, and the damage by (layer, place, section)."""
+    fine = _Across(traffic)
+    offsets = fine.offsets(study, study.modes[mode.name])
+    parts = _parts(replace(mode_of(study, mode.name, mode.layers, fine), rules=mode.rules), inputs)
+    return parts, np.einsum("ko,lop->lkp", offsets.chances, parts.sum(axis=1)), offsets
+
+
+@lru_cache(maxsize=32)
+def _usual_place(study: Study, name: str) -> int:
+    """The worst for the study's own section. No row picks it, so none depends on another."""
+    alone = Population(study, np.zeros(1, np.intp), {})
+    mode, fixed = placed(alone, name)
+    inputs = mode.rules.values({**alone.centrals(), **fixed})
+    return int(_across(study, mode, all_traffic, inputs)[1].max(axis=0).argmax())
 
 
 def for_limit_state(population: Population, name: str) -> tuple[Mode, Values]:
@@ -78,7 +98,7 @@ def for_limit_state(population: Population, name: str) -> tuple[Mode, Values]:
     study, (mode, fixed) = population.study, placed(population, name)
     if not wanders(study, name):
         return mode, fixed
-    coarse = mode_of(study, name, mode.layers, _Across(all_traffic, fine=False))
+    coarse = mode_of(study, name, mode.layers, _Across(all_traffic, _usual_place(study, name)))
     if (key := f"{name} {CORRECTION}") not in population.placements:
         inputs = mode.rules.values({**population.centrals(), **fixed})
         fine = mode.total(wandered(study, mode, all_traffic, inputs))
@@ -98,22 +118,24 @@ def _parts(mode: Mode, inputs: Values) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _offsets(loading: Loading, std: float, fine: bool, between: bool) -> _Offsets:
+def _offsets(loading: Loading, std: float, place: int | None, between: bool) -> _Offsets:
     """between: a pass is also watched halfway to the group's next axles."""
     mirrored = all(map(_is_symmetric, loading.cases))
     places = _places(loading, std, mirrored)
-    if not fine:
-        places = places[[_traffic_over(places, loading, std).argmax()]]
+    places, fine = (places, True) if place is None else (places[[place]], False)
+    nodes = (_NODES if len(loading.cases) > _FEW else _MORE_NODES) if fine else None
     cases, parent, chances = [], [], []
     for index, case in enumerate(loading.cases):
-        x, widths = _rule(case.loads, std, mirrored, fine)
-        along = {y for _, y in case.places()} | {*filter(math.isfinite, case.y_range * between)}
-        cases += [
-            layered.LoadCase(case.loads, [(at, y) for y in sorted(along)]) for at in x.tolist()
-        ]
-        parent += [index] * len(x)
+        x, widths = _rule(case.loads, std, mirrored, nodes)
         sides = (places, -places) if mirrored else (places,)
-        chances.append(sum(_chances(x - side[:, None], widths, std, fine) for side in sides))
+        chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
+        chance = chance * widths / (std * math.sqrt(2 * math.pi))
+        kept = fine | (chance[0] >= _SLIGHT * chance[0].max())
+        along = {y for _, y in case.places()} | {*filter(math.isfinite, case.y_range * between)}
+        for offset in x[kept].tolist():
+            cases.append(layered.LoadCase(case.loads, [(offset, y) for y in sorted(along)]))
+            parent.append(index)
+        chances.append(chance[:, kept])
     weights = np.hstack(chances)
     counts = np.array(loading.counts)[parent] * (1 if fine else weights[0])
     spread = Loading(
@@ -139,22 +161,13 @@ def _places(loading: Loading, std: float, mirrored: bool) -> Floats:
     return step * np.arange(0 if mirrored else min(rims) // step, max(rims) // step + 1)
 
 
-def _traffic_over(places: Floats, loading: Loading, std: float) -> Floats:
-    """Roughly, the wear at each place."""
-    wear = np.zeros_like(places)
-    for case, count in zip(loading.cases, loading.counts, strict=True):
-        for wheel in case.loads:
-            wear += count * wheel.force**4 * np.exp(-0.5 * ((places - wheel.x) / std) ** 2)
-    return wear
-
-
 def _rule(
-    wheels: Sequence[layered.Load], std: float, mirrored: bool, fine: bool
+    wheels: Sequence[layered.Load], std: float, mirrored: bool, nodes: int | None
 ) -> tuple[Floats, Floats]:
-    """Gauss's offsets and weights."""
+    """Gauss's offsets and weights. `nodes` are on each panel under a wheel, or None if coarse."""
     radius = min(wheel.radius for wheel in wheels)
     rims = {wheel.x + side * wheel.radius for wheel in wheels for side in (-1, 1)}
-    if fine:
+    if nodes:
         beyond = [radius * (2**i - 1) / 2 for i in range(1, 12)]
         beyond = [*(x for x in beyond if x < _TAIL * std / 2), _TAIL * std + radius]
         rims |= {wheel.x for wheel in wheels}
@@ -163,23 +176,14 @@ def _rule(
     edges = sorted({*rims, *(max(rims) + x for x in beyond), *(min(rims) - x for x in beyond)})
     panels = []
     for start, stop in pairwise([0.0, *(x for x in edges if x > 0)] if mirrored else edges):
-        if fine:
-            ends = np.linspace(start, stop, math.ceil((stop - start) / (3 * std)) + 1)
-            panels += [(a, b, _NODES) for a, b in pairwise(ends)]
-        else:
-            loaded = any(abs((start + stop) / 2 - w.x) < w.radius for w in wheels)
-            panels.append((start, stop, min(math.ceil((stop - start) / radius), 2) + loaded))
+        ends = np.linspace(start, stop, math.ceil((stop - start) / (_LONGEST * std)) + 1)
+        for a, b in pairwise(ends):
+            loaded = any(abs((a + b) / 2 - w.x) < w.radius for w in wheels)
+            few = min(math.ceil((b - a) / min(radius, std)), 2) + loaded
+            panels.append((a, b, few if not nodes else nodes if loaded else _NODES))
     rules = [((a + b) / 2, (b - a) / 2, *_gauss(count)) for a, b, count in panels]
     offsets = np.concatenate([middle + half * x for middle, half, x, _ in rules])
     return offsets, np.concatenate([half * weights for _, half, _, weights in rules])
 
 
 _gauss = lru_cache(leggauss)
-
-
-def _chances(distance: Floats, widths: Floats, std: float, fine: bool) -> Floats:
-    if fine:
-        return widths * np.exp(-0.5 * (distance / std) ** 2) / (std * math.sqrt(2 * math.pi))
-    # The density may be narrower than a coarse rule's steps.
-    nearer, farther = ((np.abs(distance) + side * widths / 2) / std for side in (-1, 1))
-    return np.asarray(special.ndtr(-nearer) - special.ndtr(-farther))

@@ -20,6 +20,10 @@ NEEDS = {
     ("fatigue", "irc37-2018"): {"reliability": 90, **MIX},
     ("fatigue", "austroads"): {"binder_volume": 11, "reliability_factor": 1},
     ("rutting", "irc37-2018"): {"reliability": 90},
+    ("fatigue", "nf-p98-086"): {"mix": "GB3"},
+    ("fatigue", "jtg-d50-2017"): {"beta": 0, "vfa": 70, "kt": 1},
+    ("rutting", "jtg-d50-2017"): {"beta": 0, "kt": 1},
+    ("fatigue", "mepdg"): {"edition": 2008, **MIX},
 }
 RESPONSES = {"fatigue": "tensile-strain", "rutting": "compressive-strain"}
 EVERY = [(mode, name) for mode, response in RESPONSES.items() for name in guides_for(response)]

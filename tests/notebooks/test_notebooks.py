@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-PAPERS = [path.stem for path in NOTEBOOKS if path.stem != "tour"]
+PAPERS = [path.stem for path in NOTEBOOKS if path.stem not in ("tour", "guides")]
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 

@@ -64,7 +64,8 @@ def test_witczak_s_printed_temperature():
 
 def test_ncat_s_printed_master_curve():
     logs = np.log10(NCAT.modulus([4, 20, 40]) / KSI)
-    assert logs == pytest.approx([3.2263, 2.9066, 2.3288], abs=1e-4)
+    # Gamma is printed to three decimals, which alone moves the last by up to 5e-4.
+    assert logs == pytest.approx([3.2263, 2.9066, 2.3288], abs=5e-4)
 
 
 def test_the_french_table_gives_the_modulus_at_15_degrees():
@@ -90,12 +91,12 @@ def test_monthly_means_keep_their_spread():
 
 
 def test_a_design_does_not_depend_on_the_thickness_that_it_starts_from():
-    seasons, fatigue = [lrfd.Season("hot", 52, air_temperature=28)], fixed_road().fatigue
-    fixed = {"traffic": lrfd.Traffic(esals=1e6), "fatigue": replace(fatigue, error=1.0)}
+    seasons, fatigue = [lrfd.Season("hot", 52, air_temperature=18)], fixed_road().fatigue
+    fixed = {"traffic": lrfd.Traffic(esals=1e8), "fatigue": replace(fatigue, error=1.0)}
     for start in (60, 400):
         study = road(NCAT, seasons, start, **fixed)
         thickness = rows(lrfd.design(study)).exact_thickness[0]
-        assert hour_by_hour(study, np.array([28.0]), thickness) == pytest.approx(1, rel=1e-4)
+        assert hour_by_hour(study, np.array([18.0]), thickness) == pytest.approx(0.01, rel=1e-4)
 
 
 def test_pavement_temperatures_and_shares_equal_the_same_factors():

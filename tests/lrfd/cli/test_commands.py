@@ -12,6 +12,13 @@ from lrfd import examples
 from tests.lrfd.io.files import STUDY, edited, save
 
 COMMANDS = ["example", "respond", "assess", "design", "calibrate", "check"]
+# The examples that have nothing random, and a criterion of each.
+FIXED = {
+    "cemented": "base cracking",
+    "china": "base cracking",
+    "france": "fatigue",
+    "india": "rutting",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -46,6 +53,7 @@ def test_example_lists_writes_and_never_overwrites(command):
 @pytest.mark.parametrize("name", examples.titles())
 def test_every_example_runs_under_every_command(command, name):
     command(f"example {name}")
+    mode = FIXED.get(name, "").title().replace(" ", "-")
     for line, said in (
         [
             ("respond", "tensile"),
@@ -54,12 +62,12 @@ def test_every_example_runs_under_every_command(command, name):
             ("calibrate --save factors.json", "Recommended factors"),
             ("check --factors factors.json", "resistance"),
         ]
-        if name != "cemented"
-        else [  # it has nothing random
-            ("respond", "base cracking"),
+        if name not in FIXED
+        else [
+            ("respond", FIXED[name]),
             ("assess", "damage"),
             ("design", "all pass"),
-            ("check --phi 1 --gamma 1.2 --check life --mode Base-Cracking", "resistance"),
+            (f"check --phi 1 --gamma 1.2 --check life --mode {mode}", "resistance"),
         ]
     ):
         ran = command(f"{line} {name}.toml --csv out.csv")

@@ -1,0 +1,171 @@
+"""Spectra by truck class, weather files, and the keys that go with them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lrfd
+from tests.lrfd.analyses.test_climate import epw, synthetic_year
+from tests.lrfd.io.files import load, refusal, save
+
+ROAD = """
+format = 1
+layers = [
+  { name = "asphalt", thickness = 200, modulus = 3000, poisson = 0.35 },
+  { name = "subgrade", modulus = 60, poisson = 0.4 },
+]
+axle = { load = "80 kN", pressure = 0.7, group_spacing = 1300 }
+"""
+FLEET = """
+[traffic]
+spectrum = "loads.csv"
+years = 20
+trucks_per_day = 1000
+class_shares = { 5 = "40%", "Class 9" = 0.6 }
+axles_per_truck = { 5 = { single = 2, tandem = 0 }, 9 = { single = 1, tandem = 2 } }
+"""
+LONG = """class,group,load (kip),percent
+5,single,10,75
+5,single,20,25
+9,single,10,100
+9,tandem,30,100"""
+KIP = 4448.2216152605
+
+
+@pytest.mark.parametrize(
+    ("table", "more"),
+    [
+        (LONG, ""),
+        (
+            LONG.replace(",", ";").replace("75", "75,0 %").replace("load (kip)", "Load"),
+            'load_unit = "kip"',
+        ),
+        (
+            "Vehicle class,Axle type,Total,10 kip,20 kip,30 kip\n5,Single,100,75,25,\n"
+            "5,Tandem,0,0,0,0\n09,Single,100,100,0,0\n09,Tandem,100,,,100",
+            "",
+        ),
+        (
+            'class,group,0-10000,10001-20000,"20,001-30000"\n5,single,75,25,0\n9,single,100,0,0\n9,tandem,0,0,100',
+            'load_unit = "lb"',
+        ),
+        (
+            "group,load (lb),Class 5,Class 9\nsingle,10000,75.3,99.5\n"
+            "single,20000,25.1,0\ntandem,30000,0,100",
+            "",
+        ),
+    ],
+    ids=["long", "European", "wide by load", "ranges", "wide by class, rounded"],
+)
+def test_every_layout_gives_the_same_axles(tmp_path, table, more):
+    save(tmp_path / "loads.csv", table)
+    study = load(tmp_path, ROAD + FLEET + more)
+    assert [x.group for x in study.traffic.axles] == ["single", "single", "tandem"]
+    found = np.array([(x.load / KIP, x.per_day) for x in study.traffic.axles])
+    assert found == pytest.approx(np.array([(10, 600 + 600), (20, 200), (30, 1200)]))
+    assert study.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("20,25", "20,20", "rows 2 to 3: the per cents of class 5's single axles add up to 95"),
+        ("9,tandem,30,100", "9,tandem,30,1", "row 5: the per cents of class 9's tandem"),
+        ("20,25", "20,-25", "row 3, column 'percent'"),
+        ("20,25", "20,", "row 3, column 'percent' is empty"),
+        ("\n9,tandem,30,100", "", "no row for class 9's tandem"),
+        ("9,tandem", "9,triple", "row 5, column 'group'"),
+        ("load (kip)", "load", "has no unit"),
+        ("load (kip)", "load (lb)", "check its unit"),
+        ("percent", "percent,month", "has 'month'"),
+        ('"40%"', "40", "class_shares.5 is 40"),
+        ('"40%"', '"30%"', "add up to 90.0%"),
+        ("5 = { single = 2, tandem = 0 }, ", "", "no axles for class 5"),
+        ("trucks_per_day = 1000", "", "trucks_per_day is missing"),
+        ('spectrum = "loads.csv"', "esals = 1e6", "spectrum is missing"),
+        ("years = 20", "years = 20\nesals = 1e6", "and no more"),
+    ],
+)
+def test_a_bad_spectrum(tmp_path, old, new, said):
+    save(tmp_path / "loads.csv", LONG.replace(old, new))
+    assert said in refusal(tmp_path, ROAD + FLEET.replace(old, new))
+
+
+def test_rows_that_nothing_counts(tmp_path):
+    save(tmp_path / "loads.csv", LONG + "\n13,tridem,60,100")
+    (warning,) = load(tmp_path, ROAD + FLEET).warnings
+    assert "class 13's tridem axles, from row 6" in warning
+
+
+WEATHER = ROAD + 'climate = { weather = "year.epw" }'
+
+
+def weather(tmp_path, change):
+    save(tmp_path / "year.epw", "\n".join(change(epw(synthetic_year()).split("\n"))))
+
+
+def test_the_seasons_keep_each_month_s_moments(tmp_path):
+    weather(tmp_path, lambda lines: [x.replace(",", ";").replace(".", ",") for x in lines])
+    february = [x for x in load(tmp_path, WEATHER).seasons if x.name.startswith("February")]
+    hours = synthetic_year()[31 * 24 : 59 * 24]
+    for power in range(6):
+        moment = sum(x.share * x.air_temperature**power for x in february)
+        assert moment == pytest.approx(np.sum(hours**power) / 8760)
+
+
+def test_a_few_missing_hours_are_named(tmp_path):
+    weather(tmp_path, lambda lines: [*lines[:100], "2001,1,4,21,0,?,99.9", *lines[110:]])
+    (warning,) = load(tmp_path, WEATHER).warnings
+    assert "10 hours have no temperature" in warning
+    assert "hour 21 of 4 January, after row 100" in warning
+    with pytest.warns(UserWarning, match="10 hours"):
+        lrfd.weather_seasons(tmp_path / "year.epw")
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda lines: lines[:8000], "December has no temperature for 744"),
+        (lambda lines: lines[8:], "not an EPW"),
+        (lambda lines: [*lines[:50], "2001,1,2", *lines[51:]], "row 51"),
+        (lambda lines: [*lines[:50], "2001,13,2,1,0,?,5", *lines[51:]], "row 51 has month 13"),
+        (lambda lines: [*lines[:50], "2001,1,2,19,0,?,88", *lines[51:]], "row 51's temperature"),
+        (lambda lines: [*lines[:50], "2001,1,2,19,0,?,nan", *lines[51:]], "row 51's temperature"),
+    ],
+)
+def test_a_bad_weather_file(tmp_path, change, said):
+    weather(tmp_path, change)
+    assert said in refusal(tmp_path, WEATHER)
+
+
+@pytest.mark.parametrize(
+    ("climate", "said"),
+    [
+        (f"climate = {{ monthly_means = {[10] * 12} }}", "std is missing"),
+        ("climate = { std = 5 }", "give either"),
+        (f"climate = {{ monthly_means = {[10] * 12}, std = [5, 5] }}", "std has 2 values"),
+        ('seasons = [{ name = "a", weeks = 52, air_temperature = "20 mm" }]', "°C, °F or K"),
+    ],
+)
+def test_a_bad_climate(tmp_path, climate, said):
+    assert said in refusal(tmp_path, ROAD + climate)
+
+
+def test_the_keys_of_guides_read_as_they_always_have():
+    study = lrfd.load_study(Path(__file__).parent / "format1-guides" / "study.toml")
+    surface, base, *_ = study.layers
+    assert surface.modulus == lrfd.ModulusTable([0, 20, 40], [14_000, 5000, 1000], cov=0.1)
+    assert (base.modulus.activation_energy, base.modulus.frequency) == (2e5, 5)
+    assert (base.shear_spring, study.traffic.wander) == ("semi-bonded", 254)
+    soil = 17.6 * 8**0.64
+    assert study.central["soil.modulus"] == pytest.approx(soil)
+    for name in ("upper", "lower"):
+        assert study.central[f"{name}.modulus"] == pytest.approx(0.2 * 350**0.45 * soil)
+    cold, mild, warm = study.seasons[:3]
+    assert (mild.air_temperature, warm.air_temperature) == pytest.approx((5, 5 + 5 * 3**0.5))
+    assert (cold.share, cold.modulus_factors) == (pytest.approx(62 / 396 / 6), {"soil": 0.5})
+    assert [x.per_day for x in study.traffic.axles] == pytest.approx([1200, 200, 1200])
+    assert study.modes["fatigue"].model.built_in_reliability == 0.95
+    assert study.modes["slab"].tyre_pressure == 0.8
+    assert lrfd.assess(study).ok
