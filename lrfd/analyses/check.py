@@ -12,7 +12,7 @@ from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.doubts import missed_peak, model_doubts
+from lrfd.engine.doubts import built_in_margin, missed_peak, model_doubts
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
 from lrfd.engine.goals import layer_to_size, with_thickness
 from lrfd.engine.modes import require_criteria
@@ -74,6 +74,11 @@ def check(
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
     sets = tuple(_for_study(study, one) for one in sets)
     warnings = study_differences(study, sets) + model_doubts(population)
+    warnings += [
+        f"{margin}, and the factors add to that margin unless they were calibrated with it"
+        for own in sets
+        if (margin := built_in_margin(study, own.mode)) and (own.phi, own.gamma) != (1, 1)
+    ]
     by_batch: list[Findings] = []
     covered = {own.mode: np.zeros(len(population), bool) for own in sets}
     for done, own in enumerate(sets):

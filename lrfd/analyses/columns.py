@@ -9,7 +9,7 @@ def number(value: float, digits: int = 4) -> str:
     """Significant digits, with an exponent only where zeros would be hard to count."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if 10**digits <= abs(value) < 1e6:
+    if 10**digits <= abs(value) < 999_999.5:
         return f"{value:.0f}"
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa

@@ -26,9 +26,10 @@ def abridged(
     worst: Any = None,
     what: str = "",
     footnote: str = "",
+    most: int = MOST_SHOWN,
 ) -> View:
     """Every row if they are few. Otherwise the first, or those with the least `worst`."""
-    if len(rows) > MOST_SHOWN:
+    if len(rows) > most:
         title += f" ({_EXTREMES} of {len(rows):,} rows, {what or 'the first'}; --json has all)"
         order = slice(None) if worst is None else worst.to_numpy(float).argsort(kind="stable")
         rows = rows.iloc[order].head(_EXTREMES)

@@ -58,19 +58,26 @@ def reliability_doubts(population: Population) -> list[str]:
     study, doubts = population.study, population.warnings()
     random, fixed = random_modes(study), fixed_modes(study)
     for mode in random:
-        if level := getattr(study.modes[mode].model, "built_in_reliability", None):
-            amount = "level" if level is True else f"of {level:.0%}"
+        if margin := built_in_margin(study, mode):
             doubts.append(
-                f"the {mode} model already has a reliability {amount} built in, so its "
-                f"margin is counted twice unless {mode}.error corrects for it"
+                f"{margin}, so its margin is counted twice unless {mode}.error corrects for it"
             )
     if fixed and (random or study.target):
+        first = "turn its model's margin off, and " * bool(built_in_margin(study, fixed[0]))
         doubts.append(
             f"nothing random acts on {_listed(fixed)}, so no reliability or target applies: "
-            "a damage of at most 1 passes. For a reliability, give a cov to "
+            f"a damage of at most 1 passes. For a reliability, {first}give a cov to "
             f"a layer's input, to the traffic, or to {fixed[0]}.error"
         )
     return doubts + model_doubts(population)
+
+
+def built_in_margin(study: Study, mode: str) -> str:
+    """The start of a sentence, if its model has one."""
+    if not (level := getattr(study.modes[mode].model, "built_in_reliability", None)):
+        return ""
+    amount = "level" if level is True else f"of {level:.0%}"
+    return f"the {mode} model already has a reliability {amount} built in"
 
 
 def missed_peak(population: Population, found: Damage) -> list[str]:

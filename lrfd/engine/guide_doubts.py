@@ -8,10 +8,12 @@ from lrfd.engine.inputs import Rules, evaluate
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.population import Population
 from lrfd.models.axles import Axle
+from lrfd.models.inputs import Uncertain
 from lrfd.models.study import Study
 from lrfd.models.temperature import ModulusTable
 
 _SAME = 0.02  # a guide's axle is given to about this
+_NARROW = 0.5  # of a guide's scatter
 
 
 def other_axles(study: Study) -> Iterator[str]:
@@ -52,20 +54,29 @@ def _alike(one: Axle, pressure: float | None, other: Axle, other_pressure: float
 def lost_margins(study: Study) -> Iterator[str]:
     """A model with its margin off is a median."""
     for name, criterion in study.modes.items():
-        if not getattr(model := criterion.life_model, "scatter", 0):
+        if not (scatter := getattr(model := criterion.life_model, "scatter", 0)):
             continue
-        random = random_inputs(study, name)
-        if f"{name}.error" not in random:
+        random, error = random_inputs(study, name), study.inputs[f"{name}.error"]
+        if not (f"{name}.error" in random and isinstance(error, Uncertain)):
             yield (
                 f"{name}.model has its margin off, and {name}.error replaces its scatter with a "
                 "fixed number, so half of such roads fail before its life"
             )
-        elif getattr(model, "thickness_margin", False) and not any(
-            x.endswith(".thickness") for x in random
+            continue
+        own = np.sqrt(np.log1p((error.variable.std / error.variable.mean) ** 2)) / np.log(10)
+        if own < _NARROW * scatter:
+            yield (
+                f"{name}.error scatters log N by {own:.2g}, in place of its guide's {scatter:.2g}, "
+                "so a design is thinner than the guide's at the same reliability"
+            )
+        in_base = criterion.layer in study.asphalt[1:]
+        base = study.asphalt[1:] if in_base else [str(criterion.layer)]
+        if getattr(model, "thickness_margin", False) and not any(
+            x in random for x in Rules.of(study).behind(f"{layer}.thickness" for layer in base)
         ):
             yield (
-                f"the guide of {name}.model also allows for scatter of thickness, but no "
-                "thickness is random here: give the base's a std"
+                f"the guide of {name}.model also allows for scatter of thickness, but "
+                f"{base[-1]}.thickness is not random here: give it a std"
             )
 
 
@@ -76,6 +87,12 @@ def temperatures(population: Population) -> Iterator[str]:
             "the seasons' temperatures have no effect, because no modulus follows them: "
             "give the asphalt a master curve, or a table of moduli"
         )
+    for name, criterion in study.modes.items():
+        if rules.warming and getattr(criterion.model, "climate_factor", False):
+            yield (
+                f"{name}.model has its guide's factor for the climate, and the moduli follow the "
+                "temperature too, which counts the climate twice"
+            )
     for name, warming in rules.warming:
         if not isinstance(table := warming.curve, ModulusTable):
             continue

@@ -58,6 +58,14 @@ class Loading:
         volumes = {x: np.ravel(evaluate(_volume(names, x), values)) for x in set(self.daily)}
         return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
 
+    def equivalents(self, values: Values, load: float) -> Floats:
+        """The axles of this load that stand for it all, by the fourth power of each axle's own."""
+        loads = [
+            2 * sum(w.force for w in case.loads if case.y_range[0] <= w.y <= case.y_range[1])
+            for case in self.cases
+        ]
+        return np.asarray((np.divide(loads, load) ** 4) @ self.applications(values))
+
 
 class _Contact(NamedTuple):
     """How a criterion wants the wheels."""

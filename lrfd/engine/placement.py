@@ -14,6 +14,7 @@ from lrfd.engine.population import Mask, Population
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
 from lrfd.models.pavement import asphalt_layers
+from lrfd.models.site import GuideModel
 
 PEAK_MARGIN = 0.05
 
@@ -35,18 +36,21 @@ def placed(
 
 
 def _looked_up(population: Population, mode: Mode) -> dict[str, Floats]:
-    study = population.study
-    lookups = getattr(study.modes[mode.name].model, "lookups", ())
-    if not lookups:
+    study, model = population.study, population.study.modes[mode.name].model
+    if not (isinstance(model, GuideModel) and model.lookups):
         return {}
     centrals = mode.rules.without_seasons().unchecked(population.centrals())
-    traffic = all_traffic(study).applications(centrals).sum(axis=0)
+    loading = all_traffic(study)
+    if study.traffic and study.traffic.axles:
+        traffic = loading.equivalents(centrals, (model.axle or study.axle).load)
+    else:
+        traffic = loading.applications(centrals).sum(axis=0)
     return {
         settled(mode.name, lookup.name, layer): np.full(
             len(population), lookup.value(site_of(study, layer, centrals.__getitem__, traffic))
         )
         for layer in mode.layers
-        for lookup in lookups
+        for lookup in model.lookups
     }
 
 

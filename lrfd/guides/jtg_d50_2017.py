@@ -19,7 +19,7 @@ PROPERTIES = {
 _AXLE = Axle(load=100e3, radius=106.5, wheels="dual", spacing=319.5)
 
 
-def _model(median: str, scatter: float, beta: float, **more: Any) -> GuideModel:
+def _model(median: str, scatter: float, beta: float, kt: float, **more: Any) -> GuideModel:
     return GuideModel(
         formula=f"{10 ** (-scatter * beta)} * {median}",
         source="JTG D50-2017",
@@ -27,6 +27,7 @@ def _model(median: str, scatter: float, beta: float, **more: Any) -> GuideModel:
         scatter=0.0 if beta else scatter,
         positions="guide",
         axle=_AXLE,
+        climate_factor=kt != 1,
         **more,
     )
 
@@ -36,17 +37,17 @@ def asphalt(beta: float, vfa: float, kt: float, ka: float = 1.0) -> GuideModel:
     kb = f"((1 + {0.3 * vfa**-0.85} * E^0.43 * {x}) / (1 + {x}))^3.33"
     factor = 6.32 * 10**15.96 * ka / kt * vfa**2.72
     life = f"{factor} * {kb} * (1e6 * strain)^-3.97 * E^-1.58"
-    return _model(life, 0.29, beta, material="asphalt")
+    return _model(life, 0.29, beta, kt, material="asphalt")
 
 
 def cemented(beta: float, strength: float, kt: float, ka: float = 1.0) -> GuideModel:
     kc = "14 * exp(-0.0076 * depth) - 1.47"
     life = f"{ka / kt} * 10^(13.24 - 12.52 * stress / {strength} + {kc})"
-    return _model(life, 0.57, beta, material="cemented")
+    return _model(life, 0.57, beta, kt, material="cemented")
 
 
 def subgrade(beta: float, kt: float) -> GuideModel:
-    return _model(f"(1.25e4 / (1e6 * strain))^(1 / 0.21) / {kt}", 0.1 / 0.21, beta)
+    return _model(f"(1.25e4 / (1e6 * strain))^(1 / 0.21) / {kt}", 0.1 / 0.21, beta, kt)
 
 
 MODELS = {"tensile-strain": asphalt, "tensile-stress": cemented, "compressive-strain": subgrade}

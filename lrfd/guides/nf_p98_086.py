@@ -67,12 +67,12 @@ _KS = Lookup(
     "ks", "1/1.2 on less than 50 MPa, 1/1.1 on less than 80, 1/1.065 on less than 120", _ks
 )
 _SH = Lookup("Sh", "in m: 0.01 up to 100 mm of asphalt base, and 0.025 from 150 mm", _sh)
-_A = Lookup("A", "0.012, or 0.016 up to 250,000 axles", _a)
+_A = Lookup("A", "0.012, or 0.016 up to 250,000 standard axles", _a)
 
 
 def _fatigue(mix: str, material: str, ratio: str, risk: float | None, sh: str) -> GuideModel:
     """`ratio` is the mix's strength over the response, with no factor."""
-    given = MIXES[mix]
+    given, risk = MIXES[mix], None if risk == 0.5 else risk  # that is the median
     if given.material != material:
         response = "tensile-stress" if material == "asphalt" else "tensile-strain"
         raise InputError(f"mix is {mix}, which is {given.material}, and is checked by {response}")

@@ -1,9 +1,14 @@
 """Doubts about a study as a whole: each value is allowed, but together they look like a slip."""
 
 import math
+from collections.abc import Iterator
 from itertools import combinations
 
 from lrfd.models.study import Study
+from lrfd.models.temperature import MasterCurve
+
+_HOT, _HOT_REFERENCE, _HOTTEST = 60, 45, 68  # °C
+_STIFF_WHEN_HOT, _LEAST_GLASSY = 3000, 8000  # MPa
 
 
 def doubts(study: Study) -> list[str]:
@@ -20,7 +25,27 @@ def doubts(study: Study) -> list[str]:
             f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
             "stiffer than every layer above it. Is it in psi?"
         )
-    return found + _overlaps(study)
+    return [*found, *_temperatures(study), *_overlaps(study)]
+
+
+def _temperatures(study: Study) -> Iterator[str]:
+    bare = "Is it in °F? A bare temperature is in °C"
+    for season in study.seasons:
+        if (hot := season.pavement_temperature or 0) > _HOTTEST:
+            yield f"season {season.name!r} has a pavement_temperature of {hot:g} °C. {bare}"
+    for name, curve in ((x.name, x.curve) for x in study.layers if x.curve):
+        if (hot := curve.modulus(_HOT)) > _STIFF_WHEN_HOT:
+            yield (
+                f"{name}.modulus is still {hot:,.0f} MPa at {_HOT} °C, which is too stiff for "
+                f"asphalt. Check each of its temperatures. {bare}"
+            )
+        elif isinstance(curve, MasterCurve) and curve.reference_temperature > _HOT_REFERENCE:
+            yield f"{name}.modulus has a reference of {curve.reference_temperature:g} °C. {bare}"
+        if isinstance(curve, MasterCurve) and curve.max_modulus < _LEAST_GLASSY:
+            yield (
+                f"{name}.modulus has a max_modulus of only {curve.max_modulus:g} MPa. Is it in "
+                "ksi? Both it and min_modulus are moduli, and not their logarithms"
+            )
 
 
 def _overlaps(study: Study) -> list[str]:

@@ -12,8 +12,9 @@ from lrfd.io.text import located, spelt
 from lrfd.io.units import RATIO, STRESS, read_temperature
 from lrfd.io.variables import quantity, require_cov
 from lrfd.models.catalogue import all_guides
-from lrfd.models.inputs import Derived
-from lrfd.models.temperature import MasterCurve, ModulusTable
+from lrfd.models.inputs import Derived, Uncertain, central_value
+from lrfd.models.pavement import ASPHALT_MODULUS
+from lrfd.models.temperature import Curve, MasterCurve, ModulusTable
 
 Temperature = Annotated[float, PlainValidator(lambda given: read_temperature(given))]
 
@@ -63,8 +64,9 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
 Modulus = Annotated[Any, PlainValidator(_modulus)]
 
 
-def by_guide(moduli: Sequence[Any], names: Sequence[str], index: int) -> Any:
+def by_guide(layers: Sequence[Any], index: int) -> Any:
     """A layer's modulus. Any rule of a guide becomes a number, a variable or a formula."""
+    moduli, names = [x.modulus for x in layers], [x.name for x in layers]
     if not isinstance(rule := moduli[index], ByGuide):
         return rule
     with located(f"{names[index]}.modulus"):
@@ -81,7 +83,20 @@ def by_guide(moduli: Sequence[Any], names: Sequence[str], index: int) -> Any:
         top, support = index, granular.index(False, index)
         while top and granular[top - 1]:
             top -= 1
+        if _is_bound(layers[support]):
+            raise InputError(
+                f"the guide's rule is for granular layers on soil, but {names[support]} is bound: "
+                "give the modulus as a number"
+            )
         return Derived(guide.granular_modulus(names[top:support], names[support]), rule.cov)
+
+
+def _is_bound(layer: Any) -> bool:
+    if layer.material:
+        return layer.material in ("asphalt", "cemented", "concrete")
+    if isinstance(layer.modulus, float | Uncertain):
+        return central_value(layer.modulus) >= ASPHALT_MODULUS
+    return isinstance(layer.modulus, Curve)
 
 
 def _cbr(given: object) -> float:

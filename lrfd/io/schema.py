@@ -15,7 +15,7 @@ from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
 from lrfd.io.moduli import Modulus, Temperature
-from lrfd.io.text import word
+from lrfd.io.text import spelt, word
 from lrfd.io.units import LENGTH, read_temperature
 from lrfd.io.variables import Quantity, quantity
 from lrfd.models.criteria import PLACES
@@ -58,6 +58,17 @@ class ClimateBlock(Block):
     std: Annotated[list[_Degrees], _OneOrMore] | None = None
     traffic: list[Ratio] | None = None
     modulus_factors: dict[str, list[Ratio]] = Field(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _has_one_scale(cls, given: Any, validate: Any) -> Any:
+        block = validate(given)
+        means, std = (given.get(spelt(key, given)) for key in ("monthly_means", "std"))
+        spreads = std if isinstance(std, list) else [std]
+        fahrenheit = any(str(x).strip().lower().endswith("f") for x in means or ())
+        if fahrenheit and any(isinstance(x, int | float) and x for x in spreads):
+            raise InputError("has a std with no unit, beside means in °F: give it a unit too")
+        return block
 
 
 def _wheels(given: Any) -> Any:

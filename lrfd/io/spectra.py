@@ -54,6 +54,11 @@ def read_spectrum(path: Path, fleet: Fleet, unit: str) -> tuple[list[AxleClass],
         counts = _groups_a_day(fleet)
         axles: list[AxleClass] = []
         for (truck, group), count in counts.items():
+            if count and not by_kind[truck, group]:
+                raise InputError(
+                    f"it has no row for class {truck}'s {group} axles, which "
+                    f"{'. '.join(['traffic.axles_per_truck counts', *table.warnings])}"
+                )
             if count:
                 axles += _share_out(count, by_kind[truck, group], f"class {truck}'s {group} axles")
         for (truck, group), bins in by_kind.items():
@@ -96,8 +101,13 @@ def _groups_a_day(fleet: Fleet) -> dict[tuple[str, str], float]:
 
 
 def _share_out(count: float, bins: list[_Bin], what: str) -> Iterator[AxleClass]:
-    if not bins:
-        raise InputError(f"it has no row for {what}, which traffic.axles_per_truck counts")
+    rows_of: dict[tuple[float, Any], int] = {}
+    for x in bins:
+        if (x.load, x.wheels) in rows_of:
+            raise InputError(
+                f"row {x.row} repeats a load of {what}, from row {rows_of[x.load, x.wheels]}"
+            )
+        rows_of[x.load, x.wheels] = x.row
     if abs((total := sum(x.percent for x in bins)) - 100) > _SLACK:
         first, last = bins[0].row, bins[-1].row
         rows = f"row {first}" if first == last else f"rows {first} to {last}"
@@ -164,6 +174,8 @@ def _load(text: str, unit: str, place: str) -> float:
     """A bin is taken at its top."""
     name, own = split_header(text)
     top = re.split(r"(?<=\d)\s*(?:-|–|to)\s*(?=\d)", name)[-1]
+    if (own or unit or top).strip().lower().endswith(("lb", "lbs", "lbf")):
+        top = re.sub(r"(?<=\d),(?=\d{3}\b)", "", top)  # no axle weighs 10.000 lb
     try:
         load, written = FORCE.read(top)
         load *= 1 if written else FORCE.scale(own or unit)

@@ -135,14 +135,11 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
     names = [layer.name for layer in block.layers]
     if len(set(map(fold, names))) < len(names):
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
-    moduli, materials = (
-        [x.modulus for x in block.layers],
-        {x.name: x.material for x in block.layers},
-    )
+    materials = {x.name: x.material for x in block.layers}
     study = Study(
         title=block.title,
         layers=[
-            Layer(**layer.given("modulus"), modulus=by_guide(moduli, names, index))
+            Layer(**layer.given("modulus"), modulus=by_guide(block.layers, index))
             for index, layer in enumerate(block.layers)
         ],
         seasons=_seasons(block, weather, names),

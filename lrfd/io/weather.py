@@ -13,6 +13,7 @@ from lrfd.models.temperature import AIR
 
 _MAX_BYTES = 50 * MEGABYTE
 _HEADER = 8  # lines
+_FIELDS = 35
 _NO_READING = 99.9
 _LEAST = 0.8  # of a month's hours, from which its temperatures are still taken
 
@@ -46,13 +47,23 @@ def read_weather(path: Path) -> tuple[list[list[float]], list[str]]:
                         AIR.require(f"row {row}'s temperature", temperature)
                     )
                     rows[when] = row
-        return by_month, [f"{path.name}: {text}" for text in _gaps(rows)]
+        doubts = (
+            _gaps(rows)
+            + [
+                f"every hour of {month} is at {found[0]:g} °C. Are its readings missing?"
+                for month, found in zip(MONTHS, by_month, strict=True)
+                if min(found) == max(found)
+            ][:1]
+        )
+        return by_month, [f"{path.name}: {text}" for text in doubts]
 
 
 def _reading(line: str, row: int) -> tuple[tuple[int, int, int], float]:
     """The month, day and hour, and the air's temperature."""
     separator = next((mark for mark in ";\t" if mark in line), ",")  # a spreadsheet may save these
     fields = [field.strip(' "') for field in line.split(separator)]
+    if any(fields[_FIELDS:]):
+        raise InputError(f"row {row} has more than {_FIELDS} fields. Has it decimal commas?")
     try:
         (month, day, hour), temperature = map(int, fields[1:4]), float(fields[6].replace(",", "."))
     except (ValueError, IndexError):

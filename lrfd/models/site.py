@@ -24,7 +24,7 @@ class Site:
     layers: Sequence[str]  # from the surface down
     asphalt: Sequence[str]
     central: Callable[[str], Any]  # an input's central values
-    traffic: Any = None  # axles over the design period
+    traffic: Any = None  # standard axles over the design period
 
     def modulus_below(self) -> Any:
         """A rigid base is infinitely stiff."""
@@ -59,6 +59,7 @@ class GuideModel(FormulaModel):
     pressure: the tyres' pressure for this check, if not the axle's own.
     axles_apart: each axle of a group is taken as a single axle, far from the others.
     thickness_margin: its guide's margin also allows for scatter of thickness, and `scatter` not.
+    climate_factor: it has a factor of its own for the climate.
     """
 
     lookups: tuple[Lookup, ...] = ()
@@ -66,6 +67,7 @@ class GuideModel(FormulaModel):
     pressure: float | None = None
     axles_apart: bool = False
     thickness_margin: bool = False
+    climate_factor: bool = False
 
     def _terms(self) -> Iterable[str]:
         return (*LENGTHS, *(lookup.name for lookup in self.lookups))

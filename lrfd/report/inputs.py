@@ -17,6 +17,7 @@ from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Derived, of_a_layer
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
+from lrfd.models.temperature import REFERENCE
 from lrfd.report.chapter import Chapter
 from lrfd.report.tables import MOST_ROWS, Table, table
 from lrfd.report.words import method_name
@@ -30,7 +31,7 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
         yield table("Correlations", ("between", "and", "coefficient"), pairs)
     yield _axles(study, units, whole)
     if study.seasons:
-        yield _seasons(study)
+        yield _seasons(study, units)
     if study.sections and study.sections.values:
         yield _sections(study, units)
     if settings := [*_bounds(study, units), *chapter.settings()]:
@@ -156,9 +157,11 @@ def _axles(study: Study, units: Units, whole: bool) -> Table:
     return table("Axles", [headings[i] for i in used], cells, notes, 1 + len(classes))
 
 
-def _seasons(study: Study) -> Table:
+def _seasons(study: Study, units: Units) -> Table:
     def degrees(temperature: float | None) -> str:
-        return "" if temperature is None else f"{temperature:.1f} °C"
+        if temperature is None:
+            return ""
+        return f"{1.8 * temperature + 32:.1f} °F" if units == "us" else f"{temperature:.1f} °C"
 
     headings = ("season", "weeks", "traffic", "air", "pavement", "factors on the moduli")
     rows = [
@@ -175,8 +178,11 @@ def _seasons(study: Study) -> Table:
     ]
     used = [i for i in range(len(headings)) if any(row[i] for row in rows)]
     notes = [
-        f"{layer.name}.modulus is given at 20 °C, and follows the temperature: "
-        + ", ".join(f"{layer.curve.modulus(t):,.0f} MPa at {t} °C" for t in (0, 10, 20, 30, 40))
+        f"{layer.name}.modulus is given at {degrees(REFERENCE)}, and follows the temperature: "
+        + ", ".join(
+            f"{input_text('modulus', layer.curve.modulus(t), units)} at {degrees(t)}"
+            for t in (0, 10, 20, 30, 40)
+        )
         + "."
         for layer in study.layers
         if layer.curve

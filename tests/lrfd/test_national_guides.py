@@ -117,6 +117,34 @@ def test_each_row_has_its_own_french_classes():
     assert list(soil.strain * soil.life**0.222) == pytest.approx([0.016, 0.012, 0.012, 0.012])
 
 
+@pytest.mark.parametrize(
+    ("axles", "a"),
+    [
+        ([(190e3, 200_000, "single")], 0.012),
+        ([(130e3, 200_000, "single"), (10e3, 600_000, "single")], 0.016),
+        ([(260e3, 120_000, "tandem")], 0.016),
+        ([(260e3, 130_000, "tandem")], 0.012),
+    ],
+)
+def test_a_class_of_traffic_counts_standard_axles(axles, a):
+    classes = [lrfd.AxleClass(load=load, total=n, group=group) for load, n, group in axles]
+    france = example("france")
+    axle = replace(france.axle, group_spacing=1350)
+    study = replace(france, axle=axle, traffic=lrfd.Traffic(axles=classes))
+    soil = rows(lrfd.assess(study), mode="rutting").iloc[0]
+    assert soil.strain * soil.life**0.222 == pytest.approx(a)
+
+
+def test_the_chinese_climate_is_not_counted_twice_in_silence():
+    table = lrfd.ModulusTable([0, 40], [18_000, 1000])
+    seasons = [lrfd.Season("all", 52, pavement_temperature=20)]
+    for kt in (1, 1.2):
+        study = judged(FLEXIBLE, CHINESE, "compressive-strain", 2, "jtg-d50-2017", beta=1, kt=kt)
+        layers = [replace(FLEXIBLE[0], modulus=table), FLEXIBLE[1]]
+        said = warned(replace(study, layers=layers, seasons=seasons))
+        assert ("climate twice" in said) is (kt != 1)
+
+
 def test_a_semi_bonded_interface():
     study = case("semi-bonded")
     points = rows(lrfd.respond(study), "points")
@@ -290,7 +318,17 @@ def test_a_margin_is_not_counted_twice_or_lost_in_silence():
         replace(france, traffic=lrfd.Traffic(esals=rel.Lognormal(4e6, cov=0.3)))
     )
     median = lrfd.life_model("fatigue", "nf-p98-086", mix="GB3")
-    assert "no thickness is random" in warned(replace(france, fatigue=lrfd.FailureMode(median)))
+    off = replace(france, fatigue=lrfd.FailureMode(median))
+    for varied, said in ((0, True), (1, False)):
+        layers = list(france.layers)
+        layers[varied] = replace(layers[varied], thickness=rel.Normal(200, std=10))
+        assert ("base.thickness is not random" in warned(replace(off, layers=layers))) is said
+    narrow = lrfd.FailureMode(median, error=rel.Lognormal(median=1, cov=0.1))
+    assert "in place of its guide's 0.3" in warned(replace(france, fatigue=narrow))
+    factors = lrfd.Factors(mode="fatigue", phi=0.9, gamma=1.3)
+    assert "add to that margin" in " ".join(lrfd.check(france, factors).warnings)
+    assert "margin off" in warned(replace(france, target=lrfd.Target(beta=2)))
+    assert lrfd.life_model("fatigue", "nf-p98-086", mix="GB3", risk=0.5) == median
     assert "half of such roads" in warned(
         replace(france, fatigue=lrfd.FailureMode(median, error=1))
     )

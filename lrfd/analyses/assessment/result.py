@@ -15,6 +15,7 @@ from lrfd.models.life import QUANTITIES
 
 # Detail is for a study of no more sections than this.
 _FEW_SECTIONS = 2
+_FEW_PARTS = 24  # seasons or axles, which are all shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,7 +138,9 @@ class Assessment(Result):
                 sums = groups[["damage", "share"]].sum(min_count=1)
                 columns = f"section mode {key} damage share"
                 rank = sums.groupby(["section", "mode"])["share"].rank("first", ascending=False)
-                yield abridged(f"Damage by {key}", sums, columns, rank, "each mode's largest")
+                yield abridged(
+                    f"Damage by {key}", sums, columns, rank, "each mode's largest", most=_FEW_PARTS
+                )
         if len(years := self._table("years")):
             # About five years, counted back from the last.
             listed = sorted(set(years["year"]), reverse=True)

@@ -47,7 +47,7 @@ KIP = 4448.2216152605
             "",
         ),
         (
-            'class,group,0-10000,10001-20000,"20,001-30000"\n5,single,75,25,0\n9,single,100,0,0\n9,tandem,0,0,100',
+            'class,group,0-10000,10001-20000,"20,001-30,000"\n5,single,75,25,0\n9,single,100,0,0\n9,tandem,0,0,100',
             'load_unit = "lb"',
         ),
         (
@@ -72,6 +72,7 @@ def test_every_layout_gives_the_same_axles(tmp_path, table, more):
     [
         ("20,25", "20,20", "rows 2 to 3: the per cents of class 5's single axles add up to 95"),
         ("9,tandem,30,100", "9,tandem,30,1", "row 5: the per cents of class 9's tandem"),
+        ("20,25", "10,25", "row 3 repeats a load of class 5's single axles, from row 2"),
         ("20,25", "20,-25", "row 3, column 'percent'"),
         ("20,25", "20,", "row 3, column 'percent' is empty"),
         ("\n9,tandem,30,100", "", "no row for class 9's tandem"),
@@ -169,3 +170,45 @@ def test_the_keys_of_guides_read_as_they_always_have():
     assert study.modes["fatigue"].model.built_in_reliability == 0.95
     assert study.modes["slab"].tyre_pressure == 0.8
     assert lrfd.assess(study).ok
+
+
+def test_decimal_commas_do_not_cut_a_temperature(tmp_path):
+    rest = ",0" * 28
+    weather(tmp_path, lambda x: [*x[:8], *(",".join(y.split(",")[:7]) + rest for y in x[8:] if y)])
+    assert load(tmp_path, WEATHER).warnings == ()
+    save(tmp_path / "year.epw", (tmp_path / "year.epw").read_text().replace(".", ","))
+    assert "decimal commas" in refusal(tmp_path, WEATHER)
+
+
+def test_a_year_of_one_temperature(tmp_path):
+    save(tmp_path / "year.epw", epw(0 * synthetic_year()))
+    assert "every hour of January" in load(tmp_path, WEATHER).warnings[0]
+
+
+CURVE = "max_modulus = 22000, min_modulus = 50, beta = -0.8, gamma = -0.45, activation_energy = 2e5"
+
+
+@pytest.mark.parametrize(
+    ("modulus", "temperature", "said"),
+    [
+        (CURVE + ", reference_temperature = 70", 20, "Is it in °F?"),
+        ("temperatures = [14, 40, 70], moduli = [20000, 12000, 5000]", 20, "Is it in °F?"),
+        (CURVE, 75, "Is it in °F?"),
+        (CURVE.replace("22000", "3183"), 20, "Is it in ksi?"),
+        (CURVE + ', reference_temperature = "70 F"', 55, ""),
+    ],
+)
+def test_slips_of_temperature_are_doubted(tmp_path, modulus, temperature, said):
+    season = f'seasons = [{{ name = "all", weeks = 52, pavement_temperature = {temperature} }}]'
+    warnings = load(tmp_path, ROAD.replace("3000", f"{{ {modulus} }}") + season).warnings
+    assert [said in text for text in warnings] == [True] * bool(said)
+
+
+def test_a_bare_std_beside_fahrenheit(tmp_path):
+    climate = f"climate = {{ monthly_means = {['50 F'] * 12}, std = 9 }}"
+    assert "give it a unit too" in refusal(tmp_path, ROAD + climate)
+
+
+def test_the_granular_rule_needs_an_unbound_support(tmp_path):
+    road = ROAD.replace("3000", '{ guide = "irc37-2018" }').replace("60", "5000")
+    assert "subgrade is bound" in refusal(tmp_path, road)
