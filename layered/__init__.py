@@ -2,8 +2,12 @@
 
 from layered import drawing, plots
 from layered.critical import CriticalStrains, critical_strains
-from layered.errors import AccuracyError, AccuracyWarning, InputError
+from layered.errors import AccuracyError, AccuracyWarning, ConvergenceError, InputError
+from layered.laws import StressLaw
 from layered.loads import Load, LoadCase, dual_wheels, tandem, tridem
+from layered.nonlinear.correction import MeshCorrection, mesh_correction
+from layered.nonlinear.mesh import MeshResponse, solve_mesh
+from layered.nonlinear.slices import SlicedResponses, SliceSolver, solve_slices
 from layered.probes import Probe
 from layered.response import Response, solve
 from layered.solver import CriticalResponses, Solver, critical_responses
@@ -12,22 +16,31 @@ from layered.structure import Layer, Structure
 __all__ = [
     "AccuracyError",
     "AccuracyWarning",
+    "ConvergenceError",
     "CriticalResponses",
     "CriticalStrains",
     "InputError",
     "Layer",
     "Load",
     "LoadCase",
+    "MeshCorrection",
+    "MeshResponse",
     "Probe",
     "Response",
+    "SliceSolver",
+    "SlicedResponses",
     "Solver",
+    "StressLaw",
     "Structure",
     "critical_responses",
     "critical_strains",
     "drawing",
     "dual_wheels",
+    "mesh_correction",
     "plots",
     "solve",
+    "solve_mesh",
+    "solve_slices",
     "tandem",
     "tridem",
 ]

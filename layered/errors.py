@@ -11,3 +11,7 @@ class AccuracyError(RuntimeError):
 
 class AccuracyWarning(UserWarning):
     """The answer has fewer correct digits than usual."""
+
+
+class ConvergenceError(AccuracyError):
+    """The moduli of stress-dependent layers do not settle."""

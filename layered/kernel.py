@@ -74,7 +74,7 @@ def stiffness_at(work: Array, uu: int) -> Stiffness:
 
 
 @inner()
-def _reciprocal(x: Number) -> Number:
+def reciprocal(x: Number) -> Number:
     """1 / x to first order in the imaginary step. A complex division would not vectorise."""
     inverse = 1.0 / x.real
     return inverse - (x - x.real) * (inverse * inverse)
@@ -130,9 +130,9 @@ def interface_constants(section: Array, out: Array) -> None:
     """
     for i in range(len(section) - 1):
         nu, nu_below = section[i, POISSON], section[i + 1, POISSON]
-        shear = 0.5 * section[i, MODULUS] * _reciprocal(1.0 + nu)
-        ratio = 2.0 * shear * (1.0 + nu_below) * _reciprocal(section[i + 1, MODULUS])
-        over_k = 0.5 * _reciprocal(1.0 - nu)
+        shear = 0.5 * section[i, MODULUS] * reciprocal(1.0 + nu)
+        ratio = 2.0 * shear * (1.0 + nu_below) * reciprocal(section[i + 1, MODULUS])
+        over_k = 0.5 * reciprocal(1.0 - nu)
         rho = 2.0 * ratio * (1.0 - nu_below) * over_k
         out[i, 0], out[i, 1], out[i, 2] = ratio, rho, 0.5 - 0.5 * rho
         out[i, 3] = (0.5 - nu - ratio * (0.5 - nu_below)) * over_k
@@ -148,7 +148,7 @@ def _cross(below: Stiffness, slide: Number, c: Any) -> tuple[Number, ...]:
     (_, rho, f, g, bond), (uu, uw, ww) = c, below
     det, f_u, tied = uu * ww - uw * uw, bond * f + slide, bond * rho
     shear = rho * uu + det * f
-    pivot = _reciprocal(
+    pivot = reciprocal(
         tied * rho + 2.0 * tied * g * uw + tied * f * ww - bond * g * g * det + f_u * shear
     )
     held = bond * pivot
@@ -208,10 +208,10 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
         for j in range(width):
             _climb_layer(w, j, stiffness_at(w, BOTTOM_UU + j), m[j] * thickness)
 
-    pressure = (1.0 + section[0, POISSON]) * _reciprocal(section[0, MODULUS])
+    pressure = (1.0 + section[0, POISSON]) * reciprocal(section[0, MODULUS])
     for j in range(width):
         uu, uw, ww = stiffness_at(work, TOP_UU + j)
-        scale = pressure * _reciprocal(uu * ww - uw * uw)
+        scale = pressure * reciprocal(uu * ww - uw * uw)
         work[TOP_U + j], work[TOP_W + j] = -uw * scale, uu * scale
 
     for i in range(last):
@@ -238,6 +238,19 @@ def fields_at(d: Stiffness, x_u: Number, x_w: Number, nu: Number) -> tuple[Numbe
     k, coupling = 2.0 - 2.0 * nu, 1.0 - 2.0 * nu
     u = k * (2.0 * x_u - t_u) - coupling * t_w
     return u, k * (2.0 * x_w - t_w) - coupling * t_u, t_u, t_w
+
+
+@inner()
+def inside_block(
+    m: Array, w: Array, depth: Number, half_space: bool, nu: Number, u: Array, t_w: Array
+) -> None:
+    """Fill u and t_w at a depth below a layer's top: its middle, unless it is the half-space."""
+    for j in range(width_of(m)):
+        h = m[j] * depth
+        e, bending = _decay(h)
+        d = stiffness_at(w, (TOP_UU if half_space else BOTTOM_UU) + j)
+        x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, e)
+        u[j], _, _, t_w[j] = fields_at(_lift(d, h, e, bending), x_u, x_w, nu)
 
 
 @compiled
@@ -276,7 +289,7 @@ def sweep_fields(m: Array, sections: Array, layer: Array, depth: Array, out: Arr
 @inner()
 def hooke(response: int, modulus: Number, nu: Number) -> tuple[Number, Number]:
     """The multiples of u and of t_w in a stress, or in the vertical strain."""
-    shear, plane = modulus * _reciprocal(1.0 + nu), _reciprocal(1.0 - nu)
+    shear, plane = modulus * reciprocal(1.0 + nu), reciprocal(1.0 - nu)
     if response == TENSILE_STRESS:
         return modulus * plane, -2.0 * shear * nu * plane
     if response == COMPRESSIVE_STRAIN:
@@ -301,7 +314,7 @@ def probe_block(response: int, layer: Array, w: Array, centre: Array, radius: Ar
             u, _, _, t_w = fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)
             centre[j] = of_u * u + of_t * t_w
         if response == TENSILE_STRESS:
-            shear = layer[MODULUS] * _reciprocal(1.0 + nu)
+            shear = layer[MODULUS] * reciprocal(1.0 + nu)
             for j in range(width):
                 radius[j] = shear * fields_at(stiffness_at(d, j), x[j], x[BLOCK + j], nu)[0]
 

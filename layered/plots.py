@@ -17,13 +17,14 @@ from layered.checks import Floats
 from layered.drawing import INK, PLAIN
 from layered.errors import InputError
 from layered.loads import Load, as_loads
+from layered.nonlinear.mesh import MeshResponse
 from layered.response import solve
 from layered.structure import Layer, Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["basin", "contour", "profile", "section"]
+__all__ = ["basin", "contour", "moduli", "profile", "section"]
 
 _Units = Literal["si", "us"]
 _POUND = 4.4482216152605
@@ -244,6 +245,58 @@ def contour(
     return ax
 
 
+def moduli(
+    mesh: MeshResponse,
+    *,
+    reach: float | None = None,
+    depth: float | None = None,
+    units: _Units = "si",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """A map of the stress-dependent moduli of `solve_mesh`, out to `reach` and down to `depth`."""
+    from matplotlib import colors, ticker
+
+    if not isinstance(mesh, MeshResponse) or not any(x.law for x in mesh.structure.layers):
+        raise InputError("mesh must be a result of solve_mesh, with a stress-dependent layer")
+    structure, radius = mesh.structure, mesh.load.radius
+    (unit, size), (stress, scale) = _length(structure, units), _SHOWN[units]["stress"]
+    faces = _interfaces(structure)
+    bottom = _distance("depth", depth, faces[-1] + (not structure.rigid_base) * 3 * radius)
+    reach = _distance("reach", reach, min(1.5 * bottom, structure.wall_radius or math.inf))
+    r, edges, maps = np.linspace(0, reach, 200), [*faces, math.inf], []
+
+    ax = drawing.axes(ax)
+    for layer, (top, end) in zip(structure.layers, pairwise(edges), strict=False):
+        if top >= bottom:
+            break
+        z, rows = np.linspace(top, min(end, bottom), 60), (mesh.z > top) & (mesh.z < end)
+        if layer.law:
+            across = np.array([np.interp(r, mesh.r, row) for row in mesh.moduli[rows]])
+            maps.append((z, np.array([np.interp(z, mesh.z[rows], x) for x in across.T]).T / scale))
+        else:
+            ax.axhspan(top / size, z[-1] / size, color="0.9", lw=0)
+            text = _quantity(float(layer.modulus), "stress", units)
+            ax.text(reach / 2 / size, z.mean() / size, text, ha="center", va="center", size="small")
+    if maps:
+        low, high = min(x.min() for _, x in maps), max(x.max() for _, x in maps)
+        levels = np.geomspace(0.999 * low, 1.001 * high, 25)
+        for z, field in maps:
+            bands = ax.contourf(r / size, z / size, field, levels, norm=colors.LogNorm())
+        ticks = [float(f"{x:.3g}") for x in levels[1::4]]
+        plain = ticker.FuncFormatter(lambda x, _: _number(x))
+        bar = ax.figure.colorbar(
+            bands, ax=ax, label=f"modulus ({stress})", ticks=ticks, format=plain
+        )
+        bar.minorticks_off()
+    _draw_interfaces(ax, structure, size, bottom)
+    sky = -0.08 * bottom / size
+    ax.fill_between([0, radius / size], 0.6 * sky, 0, color="#444444", lw=0)
+    ax.set(xlim=(0, reach / size), ylim=(bottom / size, sky))
+    ax.spines[["top", "right"]].set_visible(False)
+    drawing.label(ax, f"distance from the load's axis ({unit})", f"depth ({unit})")
+    return ax
+
+
 def _length(structure: Structure, units: str) -> tuple[str, float]:
     """The unit of length, once it is clear that there is something to draw."""
     if not isinstance(structure, Structure):
@@ -384,7 +437,8 @@ def _quantity(value: float, kind: str, units: str) -> str:
 
 
 def _properties(layer: Layer, units: str) -> str:
-    parts = [f"E = {_quantity(float(layer.modulus), 'stress', units)}", f"ν = {layer.poisson:.3g}"]
+    modulus = _quantity(float(layer.modulus), "stress", units)
+    parts = [f"{layer.law.name} law" if layer.law else f"E = {modulus}", f"ν = {layer.poisson:.3g}"]
     if layer.thickness is not None:
         parts.insert(0, _quantity(float(layer.thickness), "displacement", units))
     if layer.shear_spring == 0:

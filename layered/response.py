@@ -15,7 +15,7 @@ from layered.errors import InputError
 from layered.hankel import Integers
 from layered.kernel import MODULUS, POISSON, THICKNESS
 from layered.loads import Load, as_loads
-from layered.structure import Structure, pack
+from layered.structure import Structure, pack, require_linear
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,6 +93,7 @@ def solve(
 
     On the rim of a load, the surface stress is the mean of its values inside and outside.
     """
+    require_linear(structure)
     loads = as_loads(loads)
     given = checks.coordinates("points", points, "xyz")
     flat = given.reshape(-1, 3)

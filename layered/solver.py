@@ -11,10 +11,18 @@ from numpy.typing import ArrayLike
 from layered import accuracy, checks, rules
 from layered.checks import Floats
 from layered.errors import InputError
+from layered.laws import COEFFICIENTS
 from layered.loads import Load, LoadCase
 from layered.probes import Probe, packed_probes
-from layered.structure import PROPERTIES, Structure, pack, pack_plain, plain_sections
-from layered.sweep import Input, Mask, Solved, Sweep
+from layered.structure import (
+    PROPERTIES,
+    Structure,
+    pack,
+    pack_plain,
+    plain_sections,
+    require_linear,
+)
+from layered.sweep import Input, Mask, Solved, Sweep, located
 
 Loads = Load | Sequence[Load] | Sequence[LoadCase]
 
@@ -32,16 +40,12 @@ class CriticalResponses:
         self.derivatives: Mapping[Input, Floats] = {
             by: solved.slopes[i].reshape(shape) for i, by in enumerate(sweep.inputs)
         }
-        self._fixed, self._where = sweep.geometry.positions, solved.where
-        self._places = solved.places
+        self._positions = partial(located, sweep.geometry.positions, solved.where, solved.places)
 
     @property
     def positions(self) -> Floats:
         """(probe, ..., 2): the x and y of each value. Of mirror images, one."""
-        places = self._fixed.take(self._where, axis=0, mode="clip")
-        if self._places.size:
-            places = np.where(np.isnan(self._places), places, self._places)
-        return places.reshape(*self.values.shape, 2)
+        return self._positions().reshape(*self.values.shape, 2)
 
     def __repr__(self) -> str:
         return f"Critical responses: {np.array2string(self.values, precision=4, threshold=24)}"
@@ -107,13 +111,13 @@ class Solver:
         """
         sweep = self._sweep
         given, shape = plain_sections(sweep.structure, sections)
-        peaks = _peaks(peak, shape, len(sweep.probes))
+        peaks = peaks_of(peak, shape, len(sweep.probes))
         solved = sweep.run(len(given), partial(pack_plain, sweep.structure, given), peaks, workers)
         accuracy.warn(solved.doubts)
         return CriticalResponses(sweep, solved, shape + self._axis)
 
 
-def _peaks(peak: ArrayLike, shape: tuple[int, ...], probes: int) -> Mask | None:
+def peaks_of(peak: ArrayLike, shape: tuple[int, ...], probes: int) -> Mask | None:
     if peak is False or not np.count_nonzero(peak):
         return None
     try:
@@ -133,18 +137,19 @@ def _sweep(
     tolerance: float,
 ) -> tuple[Sweep, tuple[int, ...]]:
     """Also returns the axis that load cases add to the result."""
-    packed, inputs = packed_probes(structure, probes), _inputs(structure, derivatives)
-    cases, axis = _cases(loads, positions)
+    require_linear(structure)
+    packed, inputs = packed_probes(structure, probes), inputs_of(structure, derivatives)
+    cases, axis = load_cases(loads, positions)
     geometry = rules.geometry(cases, structure.wall_radius)
-    return Sweep(structure, packed, inputs, geometry, _tolerance(tolerance)), axis
+    return Sweep(structure, packed, inputs, geometry, checked_tolerance(tolerance)), axis
 
 
-def _tolerance(given: float) -> float:
+def checked_tolerance(given: float) -> float:
     value = checks.numbers("tolerance", given, "from 1e-9 to 0.01", lambda x: 1e-9 <= x <= 0.01)
     return checks.single("tolerance", value)
 
 
-def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]:
+def inputs_of(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]:
     if not wanted:
         return []
     known = [
@@ -152,9 +157,12 @@ def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]
         for name in PROPERTIES
         for i, layer in enumerate(structure.layers)
         if (value := getattr(layer, name)) is not None
+        and not (layer.law and name == "modulus")
         # At a spring of zero, the slope is infinite.
         and (name != "shear_spring" or (np.any(value != math.inf) and np.all(value > 0)))
     ]
+    for i, law in enumerate(layer.law for layer in structure.layers):
+        known += [(f"k{n + 1}", i) for n in range(COEFFICIENTS[law.name] if law else 0)]
     if wanted is True:
         return known
     listed = list(wanted)
@@ -164,7 +172,7 @@ def _inputs(structure: Structure, wanted: bool | Sequence[Input]) -> list[Input]
     return list(dict.fromkeys(listed))
 
 
-def _cases(
+def load_cases(
     loads: Loads, positions: ArrayLike | None
 ) -> tuple[tuple[LoadCase, ...], tuple[int, ...]]:
     """The load cases, and their axis."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from operator import attrgetter
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +13,12 @@ from layered import checks
 from layered.checks import Floats, Value
 from layered.compiler import compiled
 from layered.errors import InputError
-from layered.kernel import BONDED, SPRING, THICKNESS
+from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
+from layered.laws import StressLaw
 
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
+WITH_LAWS = (*PROPERTIES, "k1", "k2", "k3", "k4")
+UNIT_WEIGHT = 21e-6  # N/mm³, which is 21 kN/m³
 _RIGID_BASE = (1e300, 0.0, 0.0, 0.0)  # as a last layer
 _LEAST, _MOST = np.array([(1e-300, 0, 1e-300, 0), (1e300, 0.5, 1e300, math.inf)]).view(np.int64)
 _BONDED = np.float64(BONDED).view(np.int64)
@@ -22,29 +26,47 @@ _BONDED = np.float64(BONDED).view(np.int64)
 
 @dataclass(frozen=True, init=False)
 class Layer:
-    """A linear elastic layer. Any property may be an array, which makes a batch of sections.
+    """An elastic layer. Any property may be an array, which makes a batch of sections.
 
-    modulus: Young's modulus in MPa.
+    modulus: Young's modulus in MPa, or a `StressLaw`. That becomes its `law`, and this NaN.
     poisson: Poisson's ratio, from 0 to 0.5.
     thickness: in mm. The half-space has none.
     shear_spring: the tie to whatever lies below, in MPa/mm. Infinite is bonded, 0 is frictionless.
+    unit_weight: in N/mm³, so 21e-6 is 21 kN/m³. It only confines stress-dependent layers.
     """
 
     modulus: Value
     poisson: Value
     thickness: Value | None
     shear_spring: Value
+    unit_weight: float = field(default=UNIT_WEIGHT, repr=False)
+    law: StressLaw | None = field(default=None, repr=False)
 
     def __init__(
         self,
-        modulus: ArrayLike,
+        modulus: ArrayLike | StressLaw,
         poisson: ArrayLike,
         thickness: ArrayLike | None = None,
         shear_spring: ArrayLike = math.inf,
+        *,
+        unit_weight: float = UNIT_WEIGHT,
+        law: StressLaw | None = None,
     ) -> None:
+        if isinstance(modulus, StressLaw):
+            law = modulus
+        elif law and modulus is not math.nan:  # `replace` has given it a linear modulus
+            law = None
+        if unit_weight is not UNIT_WEIGHT:
+            allowed = "from 0 to 1e-4 N/mm³: 21 kN/m³ is 21e-6"
+            weight = checks.numbers("unit_weight", unit_weight, allowed, lambda x: 0 <= x <= 1e-4)
+            unit_weight = checks.single("unit_weight", weight)
         bond = "from 0 (frictionless) to infinity (bonded), in MPa/mm"
         vars(self).update(
-            modulus=checks.positive("modulus", modulus, "MPa"),
+            unit_weight=unit_weight,
+            law=law,
+            modulus=math.nan
+            if law
+            else checks.positive("modulus", cast(ArrayLike, modulus), "MPa"),
             poisson=checks.numbers("poisson", poisson, "from 0 to 0.5", lambda x: 0 <= x <= 0.5),
             thickness=None if thickness is None else checks.positive("thickness", thickness, "mm"),
             shear_spring=checks.numbers("shear_spring", shear_spring, bond, lambda x: x >= 0),
@@ -92,7 +114,7 @@ def _batch_shape(layers: Sequence[Layer]) -> tuple[int, ...]:
     shapes = {
         f"layers[{i}].{name}": value.shape
         for i, layer in enumerate(layers)
-        for name, value in vars(layer).items()
+        for name, value in (vars(layer) | vars(layer.law) if layer.law else vars(layer)).items()
         if isinstance(value, np.ndarray)
     }
     try:
@@ -100,6 +122,12 @@ def _batch_shape(layers: Sequence[Layer]) -> tuple[int, ...]:
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
         raise InputError(f"the layers' arrays must broadcast together, but are {listed}") from None
+
+
+def require_linear(structure: Structure) -> None:
+    for i, layer in enumerate(structure.layers):
+        if layer.law:
+            raise InputError(f"layers[{i}] is stress-dependent: use solve_slices or solve_mesh")
 
 
 _properties = attrgetter(*PROPERTIES)
@@ -126,19 +154,44 @@ def pack(structure: Structure, part: slice) -> Floats:
     return out
 
 
-def plain_sections(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+def pack_with_laws(structure: Structure, part: slice) -> Floats:
+    """As `pack`, with the properties of `WITH_LAWS`."""
+    out = np.pad(pack(structure, part), ((0, 0), (0, 0), (0, 4)))
+    for i, law in enumerate(layer.law for layer in structure.layers):
+        for k, name in enumerate(WITH_LAWS if law else ()):
+            if name not in PROPERTIES:
+                out[:, i, k] = np.broadcast_to(getattr(law, name), structure.shape or 1).flat[part]
+    return out
+
+
+def plain_with_laws(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    """Plain sections as `pack_with_laws` would give them, checked, and the batch's shape."""
+    given, shape = plain_sections(like, sections, WITH_LAWS)
+    free = [i for i, layer in enumerate(like.layers) if layer.law]
+    elastic, laws = given[..., :4].copy(), given[:, free, 4:]
+    elastic[:, free, MODULUS] = 1.0
+    if not (np.isfinite(laws).all() and np.all(laws[..., 0] > 0)):
+        StressLaw("bilinear", *np.moveaxis(laws, -1, 0))  # it names the fault
+    out = np.zeros((len(given), len(like.layers) + like.rigid_base, len(WITH_LAWS)))
+    out[..., :4], out[:, free, 4:] = pack_plain(like, elastic, slice(0, len(given))), laws
+    return out, shape
+
+
+def plain_sections(
+    like: Structure, sections: ArrayLike, properties: Sequence[str] = PROPERTIES
+) -> tuple[Floats, tuple[int, ...]]:
     """sections[..., layer, property] as a flat batch, and the batch's shape."""
     count = len(like.layers)
     try:
         given = np.asarray(sections, float)
     except (TypeError, ValueError):
         raise InputError(f"sections is {sections!r:.60}, but must be an array of numbers") from None
-    if given.shape[-2:] != (count, 4):
+    if given.shape[-2:] != (count, len(properties)):
         raise InputError(
-            f"sections has shape {given.shape}, but must end in ({count}, 4): "
-            f"each layer's {', '.join(PROPERTIES)}"
+            f"sections has shape {given.shape}, but must end in ({count}, {len(properties)}): "
+            f"each layer's {', '.join(properties)}"
         )
-    return given.reshape(-1, count, 4), given.shape[:-2]
+    return given.reshape(-1, count, len(properties)), given.shape[:-2]
 
 
 def pack_plain(like: Structure, given: Floats, part: slice) -> Floats:

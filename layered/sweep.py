@@ -98,7 +98,7 @@ class Sweep:
         structure, out = self.structure, self._blank(len(sections), peaks)
         chunk = _Chunk(sections, peaks, out)
         left = []
-        for scale, members in _groups(rules.scales(sections, len(structure.layers), self._above)):
+        for scale, members in groups(rules.scales(sections, len(structure.layers), self._above)):
             if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
                 members = self._by_compact_rules(chunk, members, scale)
             if len(members):
@@ -228,7 +228,7 @@ class Sweep:
                 slope += np.outer(change, mean)
 
 
-def _groups(keys: NDArray[np.int16]) -> list[tuple[int, Integers]]:
+def groups(keys: NDArray[np.int16]) -> list[tuple[int, Integers]]:
     """Each distinct key, and where it stands."""
     if len(keys) == 1:
         return [(int(keys[0]), _ONLY)]
@@ -236,3 +236,9 @@ def _groups(keys: NDArray[np.int16]) -> list[tuple[int, Integers]]:
     ranked = keys[order]
     starts = [0, *(np.flatnonzero(ranked[1:] != ranked[:-1]) + 1).tolist(), len(keys)]
     return [(int(ranked[start]), order[start:stop]) for start, stop in pairwise(starts)]
+
+
+def located(positions: Floats, where: NDArray[np.int32], places: Floats) -> Floats:
+    """(probe, section, case, (x, y)), from a geometry's positions and the parts of a `Solved`."""
+    fixed = positions.take(where, axis=0, mode="clip")
+    return np.where(np.isnan(places), fixed, places) if places.size else fixed

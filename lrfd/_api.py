@@ -19,6 +19,7 @@ from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Derived, Uncertain
+from lrfd.models.laws import StressLaw
 from lrfd.models.life import FatigueModel, FormulaModel, RuttingModel
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.sections import Sections
@@ -55,6 +56,7 @@ __all__ = [
     "Season",
     "Sections",
     "Sizing",
+    "StressLaw",
     "Study",
     "Target",
     "Traffic",

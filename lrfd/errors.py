@@ -12,6 +12,16 @@ class AnalysisError(RuntimeError):
     """An analysis cannot give a trustworthy number."""
 
 
+class Unsettled(AnalysisError):
+    """The iteration of a section's stress-dependent moduli fails, by "slices" or by "mesh"."""
+
+    def __str__(self) -> str:
+        return (
+            f"its stress-dependent moduli do not converge in the {self.args[0]}: "
+            "check the law's coefficients and their unit"
+        )
+
+
 def one_of(field: str, value: object, allowed: Iterable[str]) -> None:
     """Refuse a name that is not allowed, and suggest the nearest that is."""
     allowed = list(allowed)

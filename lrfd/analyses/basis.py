@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd.engine.mechanics import BONDED
+from lrfd.engine.ground import BONDED
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.placement import positions_of
 from lrfd.engine.population import Mask, Population
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, Uncertain, of_a_layer, split
+from lrfd.models.inputs import COEFFICIENTS, Floats, Uncertain, may_be_zero, of_a_layer, split
 from lrfd.models.study import Study
 
 DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
 _SPREADS = (".cov", ".std")
+_STIFFNESSES = (".modulus", *(f".{key}" for key in COEFFICIENTS))
 _BIASES = (".median", ".mean")
 _UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
 
@@ -50,7 +51,7 @@ def _values(population: Population, mode: str, traffic: Floats) -> dict[str, Flo
         if not (of_a_layer(name) or split(name)[0] in owners or name in random):
             continue
         mean, std = (variable.mean, variable.std) if name in random else (1.0, 0.0)
-        if name.endswith((".growth", ".poisson")):  # they may be zero, and so have no ratios
+        if may_be_zero(name):
             values[f"{name}.std"] = std
             continue
         values[f"{name}.cov"] = std / mean
@@ -107,8 +108,8 @@ def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
     criterion = study.modes[factors.mode]
     if factors.model not in (None, criterion.rule):
         yield f"for {factors.model}, but this study has {criterion.rule}"
-    moduli = {name for name in factors.ranges if name.endswith(".modulus")}
-    same_layers = not moduli or moduli == {x for x in study.inputs if x.endswith(".modulus")}
+    moduli = {name for name in factors.ranges if name.endswith(_STIFFNESSES)}
+    same_layers = not moduli or moduli == {x for x in study.inputs if x.endswith(_STIFFNESSES)}
     if not same_layers or factors.layer not in (None, criterion.layer):
         yield "on other layers"
     if factors.response is None:  # older factors record no more of it
@@ -156,9 +157,10 @@ def section_differences(
         ranges |= {name + bias: (1.0, 1.0) for bias in _BIASES}
 
     def outside(name: str) -> Mask:
+        """Less scatter is safe."""
         low, high = ranges[name]
-        below = not name.endswith(_SPREADS) and values[name] < low * (1 - _SLACK)  # less is safe
-        return np.asarray(below | (values[name] > high * (1 + _SLACK)))
+        below = not name.endswith(_SPREADS) and values[name] < low - _SLACK * abs(low)
+        return np.asarray(below | (values[name] > high + _SLACK * abs(high)))
 
     for name in (name for name in ranges if name in values and not name.endswith(".mean")):
         (low, high), members = ranges[name], outside(name)

@@ -88,7 +88,7 @@ def check(
             members = np.char.lower(labels[population.rows]) == str(own.group).lower()
         covered[own.mode] |= members
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
-        by_batch += batches.run(task, population.take(members), 2, executor, stage, workers)
+        by_batch += batches.findings_of(task, population.take(members), 2, executor, stage, workers)
     for mode, members in covered.items():
         for row in population.rows[~members].tolist():
             name = study.sections.names[row] if study.sections else "1"

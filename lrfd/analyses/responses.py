@@ -16,9 +16,10 @@ from lrfd.engine import batches
 from lrfd.engine.batches import ROW, Findings, Progress
 from lrfd.engine.damage import positions_used
 from lrfd.engine.doubts import study_doubts
+from lrfd.engine.ground import as_linear, structure_of
 from lrfd.engine.inputs import Rules
 from lrfd.engine.loading import all_traffic, class_names, standard_axle
-from lrfd.engine.mechanics import UNUSED, structure_of
+from lrfd.engine.mechanics import UNUSED
 from lrfd.engine.modes import Traffic
 from lrfd.engine.placement import placed
 from lrfd.engine.population import Population
@@ -36,6 +37,7 @@ _USUAL: dict[str, Response] = {
 }
 _FEW_SECTIONS = 3  # that each get a row for where a response is largest
 _MOST_PRINTED = 300  # axles of one section, which is a whole spectrum with no repeats
+_MOST_SLICES = 120
 _MOST_AXLES = 200_000  # sections times seasons times axles, beyond which classes are not listed
 
 
@@ -48,6 +50,8 @@ class Responses(Result):
     critical: each criterion's response, and those of the rows that no criterion has, in each layer
         and under each axle: `section`, `season`, `axle`, `axle_number`, `mode`, `response`,
         `layer`, `positions` ("guide" or "peak"), `x`, `y`, and `strain`, `stress` or `deflection`.
+    slices: with stress-dependent layers, under the standard axle: `section`, `season`, `layer`,
+        `top`, `bottom` and `modulus`. `critical` then has each response's `mesh_correction`.
     points: if the study lists any: `section`, `season`, and the columns of `layered.Response`.
     """
 
@@ -79,6 +83,8 @@ class Responses(Result):
             shown = shown.replace("axle axle_number", "")
         critical = critical.loc[largest.idxmax()].round({"x": 1, "y": 1})
         yield abridged("Where each response is largest", critical, f"section {shown}")
+        title, slices = "The slices of stress-dependent layers", self._table("slices")
+        yield abridged(title, slices, "section season layer top bottom modulus", most=_MOST_SLICES)
         yield abridged(
             "At the points, with tension positive",
             self._table("points"),
@@ -104,13 +110,18 @@ def respond(
     warnings = study_doubts(population)
     if "deflection" not in usual:
         warnings.append("there is no deflection: inside a wall it needs a rigid base")
+    if study.points and study.stress_dependent:
+        warnings.append(
+            "the responses at the points are the slices' own, with no correction by the mesh, "
+            "so strains in the subgrade are mostly too low: see mesh_correction for how far"
+        )
     size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).members)
     spectrum = bool(study.traffic and study.traffic.axles)
     by_class = spectrum and size <= _MOST_AXLES
     if spectrum and not by_class:
         warnings.append("with so many sections, only the standard axle is shown")
     task = partial(_respond_batch, usual=usual, by_class=by_class)
-    by_batch = batches.run(
+    by_batch = batches.findings_of(
         task, population, 1 + len(study.points) / 10, executor, progress, workers
     )
     return Responses(*join(study, by_batch, invalid, warnings))
@@ -152,6 +163,8 @@ def _respond_batch(population: Population, usual: Mapping[str, str], by_class: b
         }
         rows = pd.DataFrame(largest).reindex(columns=list(_USUAL)).reset_index()
         findings.add_frame(table, rows)
+    if study.stress_dependent:
+        _add_slices(findings, population)
     if study.points:
         _add_points(findings, population)
     return findings
@@ -193,23 +206,57 @@ def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFra
         "y": np.where(mirrored, 2 * middles[cases[axle]] - y, y),
         mode.quantity: responses[mode.quantity][at],
     }
+    if study.stress_dependent:
+        columns["mesh_correction"] = readings.corrections[at]
     return pd.DataFrame(columns).take(np.flatnonzero(switch != UNUSED))
+
+
+def _by_season(population: Population) -> dict[str, Any]:
+    """The nominal inputs, each as (season, 1, section)."""
+    values = Rules.of(population.study).values(population.nominal())
+    shape = (len(_season_names(population.study)), 1, len(population))
+    return {name: np.broadcast_to(value, shape) for name, value in values.items()}
+
+
+def _add_slices(findings: Findings, population: Population) -> None:
+    study, seasons = population.study, _season_names(population.study)
+    sliced, owners = as_linear(study, structure_of(study, _by_season(population)))
+    shape = (len(seasons), 1, len(population))
+    thickness = np.array(
+        [
+            np.broadcast_to(x.thickness if x.thickness is not None else np.nan, shape)
+            for x in sliced.layers
+        ]
+    )
+    moduli = np.array([np.broadcast_to(layer.modulus, shape) for layer in sliced.layers])
+    bottoms = thickness.cumsum(axis=0)
+    tops = np.concatenate([np.zeros((1, *shape)), bottoms[:-1]])
+    index, season, section = np.indices(moduli[:, :, 0].shape).transpose(0, 2, 1, 3).reshape(3, -1)
+    at = index, season, 0, section
+    columns = {
+        "season": seasons[season],
+        "layer": np.array([layer.name for layer in study.layers], object)[owners[index]],
+        "top": tops[at],
+        "bottom": bottoms[at],
+        "modulus": moduli[at],
+    }
+    with_law = np.array([bool(layer.law) for layer in study.layers])[owners[index]]
+    findings.add("slices", population.rows[section], columns, with_law)
 
 
 def _add_points(findings: Findings, population: Population) -> None:
     study, seasons = population.study, _season_names(population.study)
-    values = Rules.of(study).values(population.nominal())
-    shape = (len(seasons), 1, len(population))
-    bonded: dict[str, Any] = {k: np.broadcast_to(v, shape) for k, v in values.items()}
+    bonded = _by_season(population)
     sliding = {f"{layer.name}.shear_spring": 0.0 for layer in study.layers if layer.semi_bonded}
+    roads = [
+        as_linear(study, structure_of(study, values))
+        for values in ([bonded, bonded | sliding] if sliding else [bonded])
+    ]
 
     def solved(side: Any) -> pd.DataFrame:
-        frames = [
-            layered.solve(
-                structure_of(study, x), study.axle.loads(), study.points, side=side
-            ).to_frame()
-            for x in ([bonded, bonded | sliding] if sliding else [bonded])
-        ]
+        loads = study.axle.loads()
+        frames = [layered.solve(x, loads, study.points, side=side).to_frame() for x, _ in roads]
+        frames[0]["layer"] = roads[0][1][frames[0]["layer"]]
         measured = frames[0].select_dtypes(float).columns
         frames[0][measured] = (frames[0][measured] + frames[-1][measured]) / 2
         return frames[0]

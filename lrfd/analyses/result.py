@@ -64,10 +64,14 @@ def views(result: Result) -> Iterator[View]:
     idle = {"section"} if result.study.sections is None else set()
     idle |= set() if result.study.seasons else {"season"}
     for view in result._views():
-        yield view._replace(columns=[name for name in view.columns if name not in idle])
+        columns = [name for name in view.columns if name not in idle]
+        if {"governing_layer", "positions"} & {*columns} and "mesh_correction" not in columns:
+            columns += ["mesh_correction"] * ("mesh_correction" in view.rows)
+        yield view._replace(columns=columns)
 
 
 def summary_text(table: pd.DataFrame, columns: tuple[str, ...]) -> str:
+    columns = (*columns, "mesh_correction")
     shown = table[[name for name in columns if name in table]].dropna(axis="columns", how="all")
     return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
 

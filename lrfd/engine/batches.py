@@ -13,16 +13,18 @@ import numpy as np
 import pandas as pd
 
 from lrfd.engine import threads
+from lrfd.engine.correction.anchors import MOST_SECTIONS
 from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
 from lrfd.engine.population import Failure, Population, populate
 from lrfd.engine.threads import Outcome
-from lrfd.errors import InputError
+from lrfd.errors import InputError, Unsettled
 from lrfd.models.study import Study
 
 Progress = Callable[[float], None]  # takes the fraction done
 ROW = "row"  # the column by which tables know their sections, until they are joined
 _SECTIONS = 4096  # in a batch of the cheapest kind
+_OWN_MESHES, _SHARED_MESHES = 1024, 8  # times that effort, with stress-dependent layers
 
 
 @dataclass
@@ -69,8 +71,39 @@ def run(
     return outcomes
 
 
+def _sparing(task: Callable[[Population], Findings], batch: Population) -> Findings:
+    """The task's findings. A section whose moduli do not settle fails, and spares the rest."""
+    try:
+        return task(batch)
+    except Unsettled as error:
+        if len(batch) == 1:
+            return Findings(failures={int(batch.rows[0]): str(error)})
+    whole = Findings()
+    for half in np.array_split(np.arange(len(batch)), 2):
+        found = _sparing(task, batch.take(half))
+        for name, frames in found.tables.items():
+            whole.tables.setdefault(name, []).extend(frames)
+        whole.failures |= found.failures
+        whole.warnings += found.warnings
+    return whole
+
+
+def findings_of(
+    task: Callable[[Population], Findings],
+    population: Population,
+    effort: float,
+    executor: Executor | None,
+    progress: Progress | None,
+    workers: int | None = None,
+) -> list[Findings]:
+    """`run`, for a task that can report a failed section."""
+    return run(partial(_sparing, task), population, effort, executor, progress, workers)
+
+
 def _split(population: Population, effort: float) -> list[Population]:
     """Equal batches. If there are several, one section goes ahead of them."""
+    if population.study.stress_dependent:
+        effort *= _SHARED_MESHES if population.table_size > MOST_SECTIONS else _OWN_MESHES
     size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
     if len(population) <= size:
         return [population.take(slice(None))]

@@ -12,7 +12,9 @@ from lrfd.engine.modes import Mode, Traffic, random_inputs
 from lrfd.engine.placement import placed
 from lrfd.engine.population import Indices, Mask, Population
 from lrfd.engine.wander import wandered, wanders
+from lrfd.errors import AnalysisError, Unsettled
 from lrfd.models.inputs import Floats
+from lrfd.models.study import Study
 
 
 class Damage(NamedTuple):
@@ -49,13 +51,16 @@ class Damage(NamedTuple):
         worst = self.parts.reshape(-1, len(sections)).argmax(axis=0)
         season, case = np.divmod(worst, self.parts.shape[1])
         places = self.readings.places
-        x, y = places[self.layer, np.minimum(season, places.shape[1] - 1), case, sections].T
+        at = self.layer, np.minimum(season, places.shape[1] - 1), case, sections
+        x, y = places[at].T
+        corrected = self.mode.mechanics.correction
         switches = np.array([self.inputs[self.mode.switch(layer)] for layer in self.mode.layers])
         return {
             "governing_layer": np.array(self.mode.layers, object)[self.layer],
             "governing_positions": positions_used(switches[self.layer, sections]),
             "governing_x": x,
             "governing_y": y,
+            **({"mesh_correction": self.readings.corrections[at]} if corrected else {}),
         }
 
 
@@ -127,3 +132,13 @@ def of_mode(columns: Sequence[Mapping[str, Any]], chosen: Indices) -> dict[str, 
     """From the same columns for each mode, those of the mode that is chosen for each section."""
     sections = np.arange(len(chosen))
     return {name: np.array([x[name] for x in columns])[chosen, sections] for name in columns[0]}
+
+
+def require_settled(study: Study, population: Population) -> None:
+    """For an analysis that can leave out no section: name any whose moduli do not settle."""
+    for member in range(len(population) if study.stress_dependent else 0):
+        try:
+            damage(population.take([member]), next(iter(study.modes)))
+        except Unsettled as error:
+            name = study.sections.names[population.rows[member]] if study.sections else "1"
+            raise AnalysisError(f"section {name}: {error}") from None

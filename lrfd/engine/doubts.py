@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.engine import guide_doubts
+from lrfd.engine import guide_doubts, law_doubts
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.inputs import Rules
 from lrfd.engine.loading import standard_axle
@@ -14,6 +14,7 @@ from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
 from lrfd.engine.population import Population
 from lrfd.engine.wander import wanders
+from lrfd.errors import Unsettled
 from lrfd.models.axles import axle_count
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study
@@ -38,12 +39,14 @@ def study_doubts(population: Population) -> list[str]:
         *_guessed_asphalt(population),
         *_unchecked_lifts(study),
         *guide_doubts.temperatures(population),
+        *(law_doubts.of(population) if study.stress_dependent else ()),
     ]
 
 
 def model_doubts(population: Population) -> list[str]:
     """For every analysis that computes a life."""
-    some = population.take(np.unique(np.linspace(0, len(population) - 1, _TRIED).astype(int)))
+    tried = 2 if population.study.stress_dependent else _TRIED  # each costs its meshes
+    some = population.take(np.unique(np.linspace(0, len(population) - 1, tried).astype(int)))
     modes = [name for name, criterion in some.study.modes.items() if criterion.model]
     return [
         *study_doubts(population),
@@ -168,7 +171,7 @@ def _guessed_asphalt(population: Population) -> Iterator[str]:
         )
     checked = {x.layer for x in study.modes.values() if x.response.startswith("tensile")}
     for upper, lower in pairwise(study.layers):
-        if lower.material or lower.thickness is None or lower.name in checked:
+        if lower.material or lower.law or lower.thickness is None or lower.name in checked:
             continue
         above, modulus = (population.central(f"{layer.name}.modulus") for layer in (upper, lower))
         lift = asphalt.get(upper.name, False) & (2 * modulus >= above)
@@ -199,7 +202,10 @@ def _unchecked_lifts(study: Study) -> Iterator[str]:
 
 def _absurd_life(population: Population, name: str) -> Iterator[str]:
     """A small response may have any life, so the model is also asked about an ordinary one."""
-    found = damage(population, name, traffic=standard_axle, seasons=False)
+    try:
+        found = damage(population, name, traffic=standard_axle, seasons=False)
+    except Unsettled:  # the analysis names that section
+        return
     mode, life = found.mode, 1 / found.total
     raised = {
         quantity: np.maximum(response, _ORDINARY[quantity])

@@ -69,11 +69,12 @@ class Rules:
     def of(cls, study: Study) -> "Rules":
         seasonal = [
             (
-                f"{layer.name}.modulus",
+                f"{layer.name}.{key}",
                 tuple(x.modulus_factors.get(layer.name, 1.0) for x in study.seasons),
             )
             for layer in study.layers
             if layer.curve or any(layer.name in season.modulus_factors for season in study.seasons)
+            for key in (layer.law.scaling if layer.law else ["modulus"])
         ]
         warming = [
             (f"{layer.name}.modulus", Warming.of(study, index, layer.curve))
@@ -128,7 +129,7 @@ class Rules:
             return values
         for name, warming in self.warming:
             values[name] = values[name] * warm(warming, work_out(warming.depth, values))
-        following = [name for name in derived if name.endswith(".modulus")]
+        following = [x for x in derived if x.endswith((".modulus", ".k1")) or x in seasonal]
         for name in [*(name for name in seasonal if name not in derived), *following]:
             value = work_out(derived[name], values) if name in derived else values[name]
             values[name] = scale(seasonal[name], value) if name in seasonal else value

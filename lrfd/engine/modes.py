@@ -1,6 +1,6 @@
 """A criterion, made ready to compute: its gauges, its loading, and its damage at given inputs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 import sympy
 
+import layered
+from lrfd.engine.correction.anchors import AT_ANCHOR, Correction
+from lrfd.engine.ground import Ground
 from lrfd.engine.inputs import Rules, Values, evaluate
-from lrfd.engine.loading import Loading, all_traffic
+from lrfd.engine.loading import Loading, all_traffic, standard_axle
 from lrfd.engine.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
-from lrfd.errors import InputError
+from lrfd.errors import InputError, Unsettled
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import names_in
-from lrfd.models.inputs import SCATTER, Floats, Uncertain, of_a_layer
+from lrfd.models.inputs import Floats, Uncertain, of_a_layer
 from lrfd.models.life import QUANTITIES
 from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study
@@ -57,20 +60,24 @@ class Mode:
     sampled: bool = False  # its limit state's values need fewer digits
 
     def without_seasons(self) -> "Mode":
-        return replace(self, rules=self.rules.without_seasons())
+        mechanics = shared(self.mechanics.without_seasons())
+        return replace(self, rules=self.rules.without_seasons(), mechanics=mechanics)
 
     def switch(self, layer: str) -> str:
         return _switch(self.name, layer)
 
     def solver_inputs(self, inputs: Values) -> dict[str, Any]:
         """Those that the mechanics take, from all of them."""
-        layers = {k: v for k, v in inputs.items() if of_a_layer(k) and not k.endswith(SCATTER)}
+        cell = self.mechanics.ground.cell
+        layers = {k: v for k, v in inputs.items() if cell(k) or k.endswith(AT_ANCHOR)}
         return layers | {gauge.switch: inputs[gauge.switch] for gauge in self.mechanics.gauges}
 
     def read(self, inputs: Values) -> tuple[dict[str, Floats], Readings]:
         """The responses by quantity. The first gauges of the readings are its own response's."""
         readings = self.mechanics.read(self.solver_inputs(inputs))
         if np.isnan(readings.values).any():
+            if isinstance(readings.found, layered.SlicedResponses):
+                raise Unsettled("mesh" if readings.found.converged.all() else "slices")
             raise InputError("a layer's modulus or thickness is too large to solve: check its unit")
         by_quantity = readings.values.reshape(len(self.gauges), -1, *readings.values.shape[1:])
         return dict(zip(dict(self.gauges), by_quantity, strict=True)), readings
@@ -112,20 +119,11 @@ def mode_of(
     study: Study, name: str, layers: tuple[str, ...], traffic: Traffic = all_traffic
 ) -> Mode:
     criterion, life = study.modes[name], study.life_expression(name)
-    names = tuple(layer.name for layer in study.layers)
-    others = [x for x in QUANTITIES if life is not None and x in names_in(life)]
-    gauges = {}
-    for quantity in dict.fromkeys([criterion.quantity, *others]):
-        response = criterion.response_for(quantity)
-        at_surface = quantity == "deflection" != criterion.quantity
-        gauges[quantity] = tuple(
-            Gauge(response, names[0] if at_surface else x, _switch(name, x)) for x in layers
-        )
-    loading = traffic(study, criterion)
-    listed = tuple(gauge for group in gauges.values() for gauge in group)
-    halves = tuple(i for i, layer in enumerate(study.layers) if layer.semi_bonded)
-    bounds = study.rigid_base, study.wall_radius
-    mechanics = Mechanics(names, *bounds, loading.cases, listed, halves)
+    gauges, loading = _gauges(study, name, layers), traffic(study, criterion)
+    listed, correction = tuple(gauge for group in gauges.values() for gauge in group), None
+    if study.stress_dependent:
+        correction = Correction.of(study, _probes(study), standard_axle(study, criterion).cases[0])
+    mechanics = Mechanics(Ground.of(study), loading.cases, listed, correction)
     return Mode(
         name,
         criterion.quantity,
@@ -137,6 +135,34 @@ def mode_of(
         shared(mechanics),
         _terms(study, criterion, layers),
     )
+
+
+def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[Gauge, ...]]:
+    criterion, life, gauges = study.modes[name], study.life_expression(name), {}
+    others = [x for x in QUANTITIES if life is not None and x in names_in(life)]
+    for quantity in dict.fromkeys([criterion.quantity, *others]):
+        response = criterion.response_for(quantity)
+        at_surface = quantity == "deflection" != criterion.quantity
+        gauges[quantity] = tuple(
+            Gauge(response, study.layers[0].name if at_surface else x, _switch(name, x))
+            for x in layers
+        )
+    return gauges
+
+
+def _probes(study: Study) -> list[layered.Probe]:
+    """All that any criterion may measure, in any section."""
+    names = [layer.name for layer in study.layers]
+    finite = [layer.name for layer in study.layers if layer.thickness is not None]
+    probes = [
+        layered.Probe(gauge.response, names.index(gauge.layer))
+        for name, x in study.modes.items()
+        for group in _gauges(
+            study, name, finite if x.under_all_asphalt else [str(x.layer)]
+        ).values()
+        for gauge in group
+    ]
+    return list(dict.fromkeys(probes))
 
 
 def _terms(

@@ -6,6 +6,7 @@ steps in the limit state.
 
 import numpy as np
 
+from lrfd.engine.correction.anchors import anchor_inputs
 from lrfd.engine.inputs import Values
 from lrfd.engine.loading import all_traffic, typical_traffic
 from lrfd.engine.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
@@ -26,13 +27,13 @@ def positions_of(criterion: Criterion) -> str:
 def placed(
     population: Population, name: str, traffic: Traffic = all_traffic
 ) -> tuple[Mode, Values]:
-    """The mode, and the values of its switches and then of its lookups."""
+    """The mode, and the values of its switches and then of its lookups and anchors."""
     if name not in population.placements:
         population.placements[name] = _choose(population, name)
     chosen = population.placements[name]
     mode = mode_of(population.study, name, tuple(chosen), traffic)
     switches = {mode.switch(layer): switch for layer, switch in chosen.items()}
-    return mode, switches | _looked_up(population, mode)
+    return mode, switches | _looked_up(population, mode) | anchor_inputs(population)
 
 
 def _looked_up(population: Population, mode: Mode) -> dict[str, Floats]:
@@ -74,7 +75,8 @@ def peak_is_higher(population: Population, name: str, layers: tuple[str, ...]) -
     So each season and axle counts as much as it matters.
     """
     mode = mode_of(population.study, name, layers, typical_traffic)
-    inputs = mode.rules.values(population.centrals() | _looked_up(population, mode))
+    constants = _looked_up(population, mode) | anchor_inputs(population)
+    inputs = mode.rules.values(population.centrals() | constants)
     peaks, guide = (
         mode.read(inputs | {mode.switch(layer): switch for layer in layers})[0]
         for switch in (AT_PEAK, AT_GUIDE_POSITIONS)

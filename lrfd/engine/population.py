@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 import reliability as rel
+from lrfd.engine.ground import BONDED, MAX_CONTRAST
 from lrfd.engine.inputs import Rules
-from lrfd.engine.mechanics import BONDED, MAX_CONTRAST
 from lrfd.errors import InputError
 from lrfd.models.inputs import (
     NOTABLE_MASS,
     Floats,
     Uncertain,
     central_value,
+    may_be_zero,
     nominal_value,
     range_of,
     split,
@@ -45,6 +46,7 @@ class Population:
     rows: Indices
     values: Mapping[str, Floats]
     sized: frozenset[str] = frozenset()  # the values that a design chose, and no table
+    table_size: int = 1  # of the whole table that they are from
     # By mode and layer, as `placement` settles them on first use.
     placements: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
@@ -54,11 +56,12 @@ class Population:
     def take(self, members: Any) -> "Population":
         """One index gives a single section, whose problem is not a batch."""
         values = {name: column[members] for name, column in self.values.items()}
-        return Population(self.study, self.rows[members], values, self.sized)
+        return Population(self.study, self.rows[members], values, self.sized, self.table_size)
 
     def having(self, values: Mapping[str, Floats]) -> "Population":
         """As a design would: a spread that was written as a std stays that std."""
-        return Population(self.study, self.rows, {**self.values, **values}, self.sized | {*values})
+        sized = self.sized | {*values}
+        return Population(self.study, self.rows, {**self.values, **values}, sized, self.table_size)
 
     def nudged(self, values: Mapping[str, Floats]) -> "Population":
         """For a slope: it is judged in the same layers and at the same positions."""
@@ -105,7 +108,7 @@ class Population:
                     quantity.variable, column, central_value(quantity), quantity.central
                 )
                 variables[name] = _bounded(name, moved) if bounded else moved
-            elif column is not None and range_of(name).high < math.inf:
+            elif column is not None and (range_of(name).high < math.inf or may_be_zero(name)):
                 moved = _moved(quantity, column)
                 variables[name] = _bounded(name, moved) if bounded else moved
             else:  # a bound at zero does not move, so one truncation serves every section
@@ -119,7 +122,7 @@ class Population:
         return {
             name: np.broadcast_to(v.std / v.mean if isinstance(v, rel.Variable) else 0.0, len(self))
             for name, v in self.variables(bounded=False).items()
-            if not name.endswith((".growth", ".poisson"))
+            if not may_be_zero(name)
         }
 
     def warnings(self) -> list[str]:
@@ -222,11 +225,13 @@ def populate(study: Study) -> tuple[Population, dict[int, Failure]]:
             reasons.setdefault(row, allowed.complaint(name, column[row]))
         if isinstance(quantity, Uncertain):
             scalable = np.isfinite(column) & (column * central_value(quantity) > 0)
-            signed = isinstance(quantity.variable, rel.Normal) and range_of(name).high < math.inf
+            limited = range_of(name).high < math.inf or may_be_zero(name)
+            signed = isinstance(quantity.variable, rel.Normal) and limited
             for row in np.flatnonzero(~(scalable | signed)).tolist():
                 why = f"{name} is {column[row]:g}, to which its distribution cannot be scaled"
                 reasons.setdefault(row, why)
-    everyone = Population(replace(study, sections=None), np.arange(len(sections)), sections.values)
+    rows, tableless = np.arange(len(sections)), replace(study, sections=None)
+    everyone = Population(tableless, rows, sections.values, table_size=len(rows))
     for name in study.rules:
         allowed, column = range_of(name), everyone.central(name)
         for row in np.flatnonzero(~allowed.holds(column)).tolist():

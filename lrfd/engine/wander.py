@@ -7,7 +7,7 @@ section's central inputs.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -80,7 +80,8 @@ def _across(
     """`Mode.parts` with the wheels at each offset, and the damage by (layer, place, section)."""
     fine = _Across(traffic)
     offsets = fine.offsets(study, study.modes[mode.name])
-    parts = _parts(replace(mode_of(study, mode.name, mode.layers, fine), rules=mode.rules), inputs)
+    spread = mode_of(study, mode.name, mode.layers, fine)
+    parts = _parts(spread if spread.rules == mode.rules else spread.without_seasons(), inputs)
     return parts, np.einsum("ko,lop->lkp", offsets.chances, parts.sum(axis=1)), offsets
 
 

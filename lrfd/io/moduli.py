@@ -1,4 +1,4 @@
-"""A layer's modulus as a study file writes it, where it follows the temperature or a guide."""
+"""A layer's modulus in a study file, where it follows the temperature, the stress or a guide."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -8,11 +8,12 @@ from pydantic import PlainValidator, ValidationInfo
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word, fixed
+from lrfd.io.laws import stress_law
 from lrfd.io.text import located, spelt
 from lrfd.io.units import RATIO, STRESS, read_temperature
 from lrfd.io.variables import quantity, require_cov
 from lrfd.models.catalogue import all_guides
-from lrfd.models.inputs import Derived, Uncertain, central_value
+from lrfd.models.inputs import COEFFICIENTS, Derived, Uncertain, central_value
 from lrfd.models.pavement import ASPHALT_MODULUS
 from lrfd.models.temperature import Curve, MasterCurve, ModulusTable
 
@@ -46,6 +47,8 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
     def has(*keys: str) -> bool:
         return isinstance(given, dict) and any(spelt(key, given) in given for key in keys)
 
+    if has("law", *COEFFICIENTS):
+        return stress_law(given, info)
     if has("guide"):
         return ByGuide.model_validate(given)
     for block, curve in ((_Table, ModulusTable), (_MasterCurve, MasterCurve)):

@@ -14,11 +14,13 @@ from pydantic import (
 from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
+from lrfd.io.laws import read_unit_weight
 from lrfd.io.moduli import Modulus, Temperature
 from lrfd.io.text import spelt, word
 from lrfd.io.units import LENGTH, read_temperature
 from lrfd.io.variables import Quantity, quantity
 from lrfd.models.criteria import PLACES
+from lrfd.models.laws import StressLaw
 from lrfd.models.pavement import SEMI_BONDED
 from lrfd.models.short_forms import SHORT_FORMS
 
@@ -38,6 +40,16 @@ class LayerBlock(Block):
     thickness: Quantity = None
     shear_spring: Annotated[Any, PlainValidator(_spring)] = None
     material: Word | None = None
+    unit_weight: Annotated[Any, PlainValidator(read_unit_weight)] = None
+    k0: Number | None = None
+    least_modulus: Fixed | None = None
+
+    @model_validator(mode="after")
+    def _law_has_its_keys(self) -> "LayerBlock":
+        for key in sorted({"k0", "least_modulus"} & self.model_fields_set):
+            if not isinstance(self.modulus, StressLaw):
+                raise InputError(f"has a {key}, which only a modulus with a law takes")
+        return self
 
 
 class SeasonBlock(Block):

@@ -22,7 +22,9 @@ from lrfd.models.sections import Sections
 from lrfd.models.study import Study
 
 # Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
-_PROPERTY = re.compile(r"\b(thickness|modulus|poisson|shear spring|esals?|growth)\b")
+_PROPERTY = re.compile(
+    r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
+)
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(
     r"axle (load|pressure|radius|wheels|(group )?spacing)|target (beta|reliability)"
@@ -80,8 +82,13 @@ def with_sections(study: Study, path: Path) -> Study:
 
 
 def _is_heading(text: str, study: Study) -> bool:
-    name = fold(split_header(text)[0])
+    name = fold(_of_a_law(split_header(text)[0]))
     return name == "section" or bool(name and _nearest(name, study))
+
+
+def _of_a_law(heading: str) -> str:
+    """A coefficient may be named by its whole path in the study file."""
+    return re.sub(r"(?i)[._ ]modulus(?=[._ ]k[1-4]$)", "", heading)
 
 
 def _nearest(folded: str, study: Study) -> str | None:
@@ -95,7 +102,7 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     inputs: dict[str, int] = {}
     others: dict[str, int] = {}
     for column, text in enumerate(table.header):
-        name = spelt(split_header(text)[0], study.inputs)
+        name = spelt(_of_a_law(split_header(text)[0]), study.inputs)
         kind, key = (inputs, name) if name in study.inputs else (others, text)
         if key in kind or (fold(key) == "section" and "section" in map(fold, others)):
             raise InputError(f"{table.heading(column)} repeats an earlier column")

@@ -41,6 +41,7 @@ ksi = 1000 psi
 psf = lbf / ft ** 2
 ksf = 1000 psf
 pci = psi / inch
+pcf = lbf / ft ** 3
 """
 # Pint takes a fifth of a second to import, which a file in these units does not wait for.
 _INCH, _POUND = 25.4, 4.4482216152605
@@ -175,6 +176,7 @@ SPRING = Kind(
     "a stress over a length, such as MPa/mm, MN/m3 or pci",
     words={"bonded": math.inf, "frictionless": 0.0},
 )
+UNIT_WEIGHT = Kind("MPa/mm", "a weight for each volume, such as kN/m3, kg/m3 or pcf")
 ESALS = Kind(
     examples="no unit, or million",
     scales={"-": 1, "esal": 1, "esals": 1} | dict.fromkeys(("million", "millions", "msa"), 1e6),
@@ -239,6 +241,7 @@ _KINDS = {
     "trucks_per_day": _counted("a count for one day", "-", "/day", "trucks", "trucks/day"),
     "frequency": _counted("Hz", "hz"),
     "activation_energy": Kind(examples="J/mol or kJ/mol", scales={"j/mol": 1, "kj/mol": 1000}),
+    "least_modulus": replace(MODULUS, usual=(1, 300)),
     "max_modulus": STRESS,
     "min_modulus": STRESS,
     "min": replace(THICKNESS, usual=(5, 10_000)),

@@ -42,12 +42,16 @@ class _Derived(Block):
 
 
 def quantity(given: object, info: ValidationInfo) -> Input:
-    if not isinstance(given, dict):
-        return fixed(given, info)
+    return (
+        quantity_in(kind_for(info), given, info) if isinstance(given, dict) else fixed(given, info)
+    )
+
+
+def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Input:
+    """A random or a derived one."""
     if spelt("formula", given) in given:
         return _derived(given)
     block = _Variable.model_validate(given)
-    kind = kind_for(info)
     named = isinstance(block.nominal, str) and fold(block.nominal) in ("mean", "median")
     written = block.given("distribution", "cov", *(["nominal"] if named else []))
     values, bare = _measure(written, kind)

@@ -28,13 +28,13 @@ def usable_in_formulas(given: Mapping[str, Input]) -> list[str]:
     return [name for name, quantity in given.items() if quantity != math.inf]
 
 
-def rules(given: Mapping[str, Input]) -> dict[str, sympy.Expr]:
-    """Each derived input's expression, after those that it uses."""
-    found = {}
+def rules(given: Mapping[str, Input], implied: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
+    """Each derived input's expression, after those that it uses. `implied` have no formula."""
+    found, usable = dict(implied), [*usable_in_formulas(given), *implied]
     for name, quantity in given.items():
         if isinstance(quantity, Derived):
             parsed = formulas.parse(quantity.formula)
-            rule = formulas.bound(f"the formula of {name}", parsed, usable_in_formulas(given))
+            rule = formulas.bound(f"the formula of {name}", parsed, usable)
             found[name] = rule * sympy.Symbol(name + SCATTER) if quantity.cov else rule
     uses = {name: formulas.names_in(rule) for name, rule in found.items()}
     try:

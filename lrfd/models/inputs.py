@@ -52,6 +52,7 @@ RELIABILITY = Range(0.002, 1 - 1e-11, "between 0.002 and 1, such as 0.95 for 95%
 NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable than this
 
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
+COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
 SCATTER = ".scatter"  # ends the name of the random multiplier of a derived input
 
 # By the last part of an input's name.
@@ -60,6 +61,8 @@ RANGES = {
     "thickness": Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True, False)),
     "poisson": Range(0, 0.5, "from 0 to 0.5", (True, True)),
     "shear_spring": Range(0, math.inf, "from 0 (frictionless) to inf (bonded)", (True, True)),
+    "k1": POSITIVE,
+    **dict.fromkeys(COEFFICIENTS[1:], FINITE),
     "esals": POSITIVE,
     "years": Range(0, 1000, "above 0 and below 1000"),
     "growth": Range(-1, 1, "a yearly rate between -1 and 1, such as 0.03 for 3%"),
@@ -88,7 +91,12 @@ def split(name: str) -> tuple[str, str]:
 
 
 def of_a_layer(name: str) -> bool:
-    return split(name)[1] in LAYER_PROPERTIES
+    return split(name)[1] in LAYER_PROPERTIES + COEFFICIENTS
+
+
+def may_be_zero(name: str) -> bool:
+    """Such an input has a std, and no COV or ratio to its nominal value."""
+    return name.endswith((".growth", ".poisson", ".k2", ".k3", ".k4"))
 
 
 def range_of(name: str) -> Range:

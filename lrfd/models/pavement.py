@@ -10,6 +10,7 @@ import numpy as np
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import LAYER_PROPERTIES, POSITIVE, Input, Quantity, Range, checked
+from lrfd.models.laws import IN_A_BASE, IN_A_SOIL, StressLaw
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE, Curve
 
@@ -20,6 +21,11 @@ _SEASON = {
     "share": Range(0, 1, "from 0 to 1, such as 0.25 or 25%", (True, True)),
     "air_temperature": AIR,
     "pavement_temperature": PAVEMENT,
+}
+_GROUND = {
+    "unit_weight": Range(0, 1e-4, "from 0 to 1e-4 N/mm³, such as 21e-6 for 21 kN/m3", (True, True)),
+    "k0": Range(0, 5, "from 0 to 5", (True, True)),
+    "least_modulus": Range(0.1, 1e4, "from 0.1 to 10,000 MPa", (True, True)),
 }
 _SHARES_SLACK = 0.0101  # for rounding
 SEMI_BONDED = "semi-bonded"
@@ -33,16 +39,22 @@ class Layer:
     shear_spring: the tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless.
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
     modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
+        Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
     material: asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
+    unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
+    k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
     """
 
     name: str
     _: KW_ONLY
-    modulus: Quantity | Curve
+    modulus: Quantity | Curve | StressLaw
     poisson: Quantity
     thickness: Quantity | None = None
     shear_spring: Quantity | Literal["semi-bonded"] = math.inf
     material: Literal["asphalt", "cemented", "concrete", "granular", "soil"] | None = None
+    unit_weight: float = 21e-6
+    k0: float = 0.6
+    least_modulus: float = 10.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or self.name in _RESERVED:
@@ -52,7 +64,20 @@ class Layer:
             )
         if self.material is not None:
             one_of(f"{self.name}.material", self.material, MATERIALS)
+        for key, allowed in _GROUND.items():
+            allowed.require(f"{self.name}.{key}", getattr(self, key))
         self.inputs()
+
+    @property
+    def law(self) -> StressLaw | None:
+        return self.modulus if isinstance(self.modulus, StressLaw) else None
+
+    @property
+    def usual_stresses(self) -> tuple[float, float]:
+        """Those at which a law gives the one modulus that a formula or a life model sees."""
+        fine = self.thickness is None or (self.law and self.law.law == "bilinear")
+        soil = self.material == "soil" if self.material else fine
+        return IN_A_SOIL if soil else IN_A_BASE
 
     @property
     def curve(self) -> Curve | None:
@@ -71,6 +96,9 @@ class Layer:
         if curve := self.curve:
             usual = float(curve.modulus(REFERENCE))
             given["modulus"] = rel.Lognormal(usual, cov=curve.cov) if curve.cov else usual
+        if law := self.law:
+            del given["modulus"]
+            given = {key: getattr(law, key) for key in law.coefficients} | given
         return {f"{self.name}.{k}": checked(f"{self.name}.{k}", v) for k, v in given.items()}
 
 
@@ -85,6 +113,8 @@ def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> di
     for index, layer in enumerate(layers):
         if layer.material:
             asphalt = layer.material == "asphalt"
+        elif layer.law:
+            asphalt = False
         elif index:
             asphalt = asphalt & (central(f"{layer.name}.modulus") >= ASPHALT_MODULUS)
         if layer.thickness is not None and np.any(asphalt):

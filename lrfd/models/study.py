@@ -107,7 +107,16 @@ class Study:
     @cached_property
     def rules(self) -> Mapping[str, sympy.Expr]:
         """The expression of each derived input, after those that it uses."""
-        return derived.rules(self.as_given)
+        by_laws = {
+            f"{x.name}.modulus": x.law.at_stress(x.name, x.usual_stresses, x.least_modulus)
+            for x in self.layers
+            if x.law
+        }
+        return derived.rules(self.as_given, by_laws)
+
+    @cached_property
+    def stress_dependent(self) -> bool:
+        return any(layer.law for layer in self.layers)
 
     @cached_property
     def central(self) -> Mapping[str, float]:
@@ -128,6 +137,7 @@ class Study:
     def life_expression(self, mode: str) -> sympy.Expr | None:
         """A criterion's life, with the inputs in it spelt as here. None for a limit."""
         model, inputs = self.modes[mode].life_model, derived.usable_in_formulas(self.as_given)
+        inputs += [name for name in self.rules if name not in inputs]
         return formulas.bound(f"{mode}.model", model.expression(), inputs) if model else None
 
     def response_of(self, name: str) -> str:
@@ -239,6 +249,8 @@ class Study:
             raise InputError("fatigue, rutting and criteria are all missing: give a way to fail")
 
     def require_independent(self, name: str, or_else: str) -> None:
+        if name in self.rules and name not in self.as_given:
+            raise InputError(f"{name} follows the stress, so {or_else}: use {split(name)[0]}.k1")
         if name in self.rules:
             raise InputError(f"{name} is derived from other inputs, so {or_else}")
 

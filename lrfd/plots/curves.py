@@ -14,9 +14,10 @@ from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine import batches, limit_states
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.ground import structure_of
 from lrfd.engine.inputs import Rules
 from lrfd.engine.loading import standard_axle
-from lrfd.engine.mechanics import STRAINS_HELD, structure_of
+from lrfd.engine.mechanics import STRAINS_HELD
 from lrfd.engine.modes import (
     case_count,
     fixed_modes,

@@ -15,6 +15,7 @@ from lrfd.engine.modes import random_modes
 from lrfd.models.axles import AxleClass
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Derived, of_a_layer
+from lrfd.models.laws import EQUATIONS
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 from lrfd.models.temperature import REFERENCE
@@ -61,7 +62,9 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
     derived = Rules.of(study).without_seasons().unchecked(nominal)
     for name in (name for name in study.rules if whole or of_a_layer(name)):
         value = _span(name, derived[name], units, study.response_of(name))
-        rows.append((name, "derived", "", "", "", value))
+        rows.append(
+            (name, "derived" if name in study.as_given else "at a usual stress", "", "", "", value)
+        )
     notes = [
         "The nominal value is the one that a designer uses, and that a factor multiplies. "
         "A distribution is truncated to the values that its input can take. "
@@ -74,12 +77,32 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
         )
     given = study.as_given.items()
     notes += [f"{k} = {v.formula}, in N, mm and MPa." for k, v in given if isinstance(v, Derived)]
+    notes += _laws(study, units)
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
         notes.append(f"Materials: {', '.join(materials)}.")
     if population.values:
         notes.append("A range is over the table of sections.")
     headings = ("input", "distribution", "mean", "median", "COV", "nominal")
     return Table("Layers, traffic and model errors" if whole else "Layers", headings, rows, notes)
+
+
+def _laws(study: Study, units: Units) -> Iterator[str]:
+    for layer in study.layers:
+        if law := layer.law:
+            unit = "" if law.law == "mepdg" else f", in {law.unit}"
+            unit += f" with θ in {law.stress_unit}" if law.stress_unit else ""
+            confining, deviator = (input_text("pressure", x, units) for x in layer.usual_stresses)
+            yield (
+                f"{layer.name}.modulus = {EQUATIONS[law.law]}{unit}, and at least "
+                f"{input_text('modulus', layer.least_modulus, units)}, with K0 = {layer.k0:g}. "
+                f"Its usual stress is {confining} all round, and {deviator} more from above."
+            )
+    if study.stress_dependent:
+        weights = [f"{x.name} {number(1e6 * x.unit_weight)}" for x in study.layers]
+        yield (
+            f"Unit weights in kN/m³: {', '.join(weights)}. Stress-dependent layers are solved in "
+            "slices, and corrected by finite elements."
+        )
 
 
 def _span(name: str, values: Any, units: Units, response: str = "") -> str:

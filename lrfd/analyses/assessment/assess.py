@@ -77,7 +77,7 @@ def assess(
     task = partial(
         _assess_batch, methods=chosen, samples=counts, seed=seed, detailed=detailed, progress=inner
     )
-    by_batch = batches.run(task, population, effort, executor, progress, workers)
+    by_batch = batches.findings_of(task, population, effort, executor, progress, workers)
     warnings = reliability_doubts(population)
     if samples is not None and not counts:
         warnings.append("samples is not used, because no sampling method was asked for")

@@ -24,6 +24,7 @@ from lrfd.analyses.result import join
 from lrfd.analyses.views import PLACE
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.damage import require_settled
 from lrfd.engine.doubts import reliability_doubts
 from lrfd.engine.factored import check_for, group_labels, sides
 from lrfd.engine.goals import (
@@ -63,6 +64,7 @@ def calibrate(
         first = invalid[min(invalid)]
         raise InputError(f"section {first.section}: {first.reason}")
     require_reliability(study)
+    require_settled(study, population)
     goals, warnings = goals_of(study, seed), reliability_doubts(population)
     warnings += [f"{x} gets no factors, since nothing random acts on it" for x in goals[0].fixed]
     if goals[0].system and len(study.modes) > 1:

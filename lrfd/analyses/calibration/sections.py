@@ -47,14 +47,14 @@ def _own_factors(population: Population, blank: Factors, point: Any) -> dict[str
     life, _, actual = life_and_traffic(population, mode, nominal)
     designed = damage(population, mode, design)
     gamma = np.broadcast_to(designed.volume / actual.volume, len(population))
+    # A rate of growth may be zero, and so has no factor of its own.
+    factored = [n for n in random if n != "traffic.growth" and np.all(nominal[n] > 0)]
     if blank.check == "partial":  # the layers have factors of their own
-        layers = {name: design[name] for name in random if of_a_layer(name)}
+        layers = {name: design[name] for name in factored if of_a_layer(name)}
         actual = damage(population, mode, nominal | layers)
     phi = gamma * actual.total / designed.total
     if blank.check == "log-life":
         phi = np.log(phi * life) / np.log(life)
-    # A rate of growth may be zero, and so has no factor of its own.
-    factored = [n for n in random if n != "traffic.growth" and np.all(nominal[n] > 0)]
     return {"phi": phi, "gamma": gamma} | {n: design[n] / nominal[n] for n in factored}
 
 

@@ -105,7 +105,7 @@ def least_cost(
         costs = replace(costs, repair_ratio=None)
     inner = progress if len(population) == 1 and executor is None else None
     task = partial(_cost_section, costs=costs, goals=goals_of(study, seed), progress=inner)
-    by_batch = batches.run(task, population, np.inf, executor, progress, workers)
+    by_batch = batches.findings_of(task, population, np.inf, executor, progress, workers)
     return LeastCost(*join(study, by_batch, invalid, warnings), seed)
 
 

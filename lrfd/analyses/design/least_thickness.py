@@ -65,7 +65,7 @@ def design(
     """
     population, invalid = batches.valid_sections(study)
     task = partial(_design_batch, goals=goals_of(study, seed))
-    by_batch = batches.run(task, population, SIZING_EFFORT, executor, progress, workers)
+    by_batch = batches.findings_of(task, population, SIZING_EFFORT, executor, progress, workers)
     return Design(*join(study, by_batch, invalid, reliability_doubts(population)), seed)
 
 

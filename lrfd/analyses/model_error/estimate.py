@@ -17,6 +17,7 @@ from lrfd.analyses.result import Result, join, summary_text
 from lrfd.analyses.views import View
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.damage import require_settled
 from lrfd.engine.doubts import model_doubts
 from lrfd.engine.mechanics import STRAINS_HELD
 from lrfd.engine.modes import case_count, require_criteria
@@ -104,6 +105,7 @@ def estimate_error(
         raise InputError(f"section {failure.section}: {failure.reason}")
     require_criteria(study)
     require_seed(seed)
+    require_settled(study, population)
     mode, state = _chosen(study, mode), _states(study)
     task = partial(_log_damages, mode=mode, seed=seed)
     centres, variance = map(

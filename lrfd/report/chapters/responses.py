@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 import layered
 from lrfd.analyses.columns import column
 from lrfd.analyses.responses import STANDARD, Responses, with_usual_responses
+from lrfd.engine.correction.wheels import circles_of
+from lrfd.engine.ground import as_linear
 from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter, Verdict, least_row
@@ -54,11 +56,21 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
                 structure = curves.nominal_structure(
                     curves.one_section(study, row["section"]), season
                 )
+                structure, _ = as_linear(study, structure)
                 for component in [[name] for name in components] or [[]]:
                     plot(structure, study.axle.loads(), *component, units=self.units, ax=ax)
 
             return on
 
+        def draw_moduli(ax: Axes) -> None:
+            structure = curves.nominal_structure(curves.one_section(study, row["section"]), season)
+            wheel = layered.Load(**circles_of(layered.LoadCase(study.axle.loads()))[0]._asdict())
+            mesh = layered.solve_mesh(structure, wheel, fineness=2)
+            layered.plots.moduli(mesh, units=self.units, ax=ax)
+
+        if study.stress_dependent:
+            yield f"The moduli under one wheel, by the mesh{where}.", draw_moduli
+            where += ", by the slices alone"
         if study.wall_radius and not study.rigid_base:
             return  # the solver has only the critical strains there
         yield f"Horizontal strain along the road{where}.", draw(layered.plots.contour, "strain_yy")

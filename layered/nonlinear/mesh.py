@@ -1,0 +1,189 @@
+"""Stress-dependent layers under one circle, with the modulus varying across the road too."""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layered import checks, kernel, wall
+from layered.checks import Floats, Value
+from layered.errors import ConvergenceError, InputError
+from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
+from layered.loads import Load
+from layered.nonlinear.elements import Elements
+from layered.nonlinear.slicing import LINEAR, Slicing
+from layered.probes import Probe, packed_probes
+from layered.structure import Structure, pack
+
+_SETTLED = 1e-4  # on the logarithm of each modulus
+_MOST_STEPS = 150
+_MEMORY = 6  # steps
+_STIFFEST = 1e7  # MPa
+_RADIAL, _HOOP, _VERTICAL, _SHEAR = range(4)
+
+
+@dataclass(frozen=True, repr=False)
+class MeshResponse:
+    """The result of `solve_mesh`, in mm and MPa, with tension positive.
+
+    r, z: of the Gauss points, from the load's axis and from the surface.
+    moduli: (z, r).
+    strain, stress: (z, r, (radial, hoop, vertical, shear)), of the load alone.
+    """
+
+    structure: Structure
+    load: Load
+    r: Floats
+    z: Floats
+    moduli: Floats
+    strain: Floats
+    stress: Floats
+    _lines: Floats  # the depths between the rows of elements
+    _tops: Any  # the line at the top of each layer, and the last
+    _deflections: Floats  # (layer, r)
+
+    def response(self, probe: Probe, distance: ArrayLike = 0.0) -> Value:
+        """A probe's response at distances from the load's axis."""
+        parts = self.parts(probe, distance)
+        found = np.maximum(*parts)
+        return found if found.ndim else float(found)
+
+    def parts(self, probe: Probe, distance: ArrayLike) -> Floats:
+        """(2, ...): the radial and the hoop value of a horizontal response, or else it twice."""
+        from scipy.interpolate import CubicSpline
+
+        ((response, layer),) = packed_probes(self.structure, [probe]).tolist()
+        away = checks.numbers("distance", distance, "0 or more, in mm", lambda x: 0 <= x < np.inf)
+        if response == kernel.DEFLECTION:
+            values = np.tile(self._deflections[layer], (2, 1))
+        elif response in (kernel.COMPRESSIVE_STRAIN, kernel.COMPRESSIVE_STRESS):
+            field = self.strain if response == kernel.COMPRESSIVE_STRAIN else self.stress
+            values = -self._face(field, layer, False)[[_VERTICAL, _VERTICAL]]
+        else:
+            field = self.stress if response == kernel.TENSILE_STRESS else self.strain
+            values = self._face(field, layer, response != kernel.SURFACE_STRAIN)[:2]
+        # Mirrored about the axis, and stretched so that the points are nearly evenly spaced.
+        place = np.arcsinh(self.r / self.load.radius)
+        spline = CubicSpline(
+            np.r_[-place[::-1], place], np.hstack([values[:, ::-1], values]), axis=1
+        )
+        return np.asarray(spline(np.minimum(np.arcsinh(away / self.load.radius), place[-1])))
+
+    def _face(self, field: Floats, layer: int, underside: bool) -> Floats:
+        """(component, r), extrapolated from the nearest rows of points."""
+        line = self._tops[layer + underside]
+        rows = 2 * line + (np.arange(-3, 0) if underside else np.arange(3))
+        weights = np.linalg.solve(np.vander(self.z[rows] - self._lines[line]).T, [0, 0, 1])
+        return np.asarray(np.tensordot(weights, field[rows], 1).T)
+
+    def __repr__(self) -> str:
+        moduli = f"moduli from {self.moduli.min():.4g} to {self.moduli.max():.4g} MPa"
+        return f"Mesh of {self.moduli.size // 4} elements, with {moduli}"
+
+
+def solve_mesh(structure: Structure, load: Load, *, fineness: int = 3) -> MeshResponse:
+    """One section under one circle, by axisymmetric finite elements. Any layer may have a law.
+
+    fineness: from 1 to 8. It multiplies the elements each way.
+    Raises `ConvergenceError` if the moduli do not settle.
+    """
+    mesh = Mesh(structure, load, fineness)
+    return mesh.response(*mesh.settled())
+
+
+class Mesh:
+    """Its lines hold those of the slices."""
+
+    def __init__(self, structure: Structure, load: Load, fineness: int) -> None:
+        if not isinstance(load, Load):
+            raise InputError(f"load is {load!r:.60}, but an axisymmetric mesh takes one Load")
+        if structure.shape:
+            raise InputError(
+                f"the structure is a batch of shape {structure.shape}, but a mesh takes one section"
+            )
+        if fineness not in range(1, 9):
+            raise InputError(f"fineness is {fineness!r}, but must be a whole number from 1 to 8")
+        if structure.wall_radius:
+            wall.check(structure.wall_radius, [load], np.zeros(1))
+        self.structure, self.load = structure, load
+        slicing = Slicing.of(structure)
+        slicing = Slicing(*cast(Any, (x[: len(x) - structure.rigid_base] for x in slicing)))
+        layer, share, fixed, kind, _ = slicing
+        stack = pack(structure, slice(0, 1))[0, layer]
+        stack[:, THICKNESS] = share * stack[:, THICKNESS] + fixed
+        stack[np.diff(layer, append=-1) == 0, SPRING] = BONDED
+        if not structure.rigid_base:
+            stack[-1, SPRING] = BONDED
+        parts = np.where(kind == LINEAR, 3, 1)
+        if not structure.rigid_base:
+            parts[-1] = 8 if kind[-1] == LINEAR else 3
+        self.elements = Elements(
+            stack, parts.tolist(), load, structure.wall_radius, structure.rigid_base, int(fineness)
+        )
+        self._slice = self.elements.slice.repeat(2)  # of each row of points
+        self._layer, self._linear = layer[self._slice], stack[:, MODULUS]
+        weights = np.array([x.unit_weight for x in structure.layers])[layer[self.elements.slice]]
+        lines = self.elements.z
+        self._at_rest = np.interp(
+            self.elements.points[1], lines, np.append(0, weights * np.diff(lines)).cumsum()
+        )
+
+    def by_slice(self, moduli: Floats) -> Floats:
+        """The field in which each slice has one modulus."""
+        return np.tile(moduli[self._slice, None], self.elements.shape[1])
+
+    def settled(self, start: Floats | None = None) -> tuple[Floats, Floats]:
+        """The displacements and the moduli, by Anderson's acceleration of secant steps."""
+        free = np.isnan(self._linear[self._slice])
+        moduli = (
+            self.by_slice(np.nan_to_num(self._linear, nan=100.0)) if start is None else start.copy()
+        )
+        images: list[Floats] = []
+        residuals: list[Floats] = []
+        for _ in range(_MOST_STEPS):
+            displacements = self.elements.displacements(moduli)
+            image = np.log(
+                self._by_laws(self.elements.stresses(displacements, moduli))[free]
+            ).ravel()
+            residual = image - np.log(moduli[free]).ravel()
+            if np.abs(residual).max(initial=0) < _SETTLED:
+                return displacements, moduli
+            if image.max() > np.log(_STIFFEST):
+                break
+            images, residuals = [*images[-_MEMORY:], image], [*residuals[-_MEMORY:], residual]
+            changes = np.diff(residuals, axis=0)
+            mix = np.linalg.lstsq(changes @ changes.T, changes @ residual, rcond=1e-12)[0]
+            step = np.clip(-mix @ np.diff(images, axis=0), -1, 1)
+            moduli[free] = np.exp(image + step).reshape(-1, moduli.shape[1])
+        raise ConvergenceError("the mesh's moduli do not settle")
+
+    def _by_laws(self, stress: Floats) -> Floats:
+        moduli = np.ones(stress.shape[:2])
+        for index, layer in enumerate(self.structure.layers):
+            if layer.law:
+                rows = self._layer == index
+                at_rest = self._at_rest[rows, None, None] * [layer.law.k0, layer.law.k0, 1, 0]
+                radial, hoop, vertical, shear = np.moveaxis(at_rest - stress[rows], -1, 0)
+                centre, radius = (radial + vertical) / 2, np.hypot((radial - vertical) / 2, shear)
+                moduli[rows] = layer.law.modulus(
+                    np.dstack([centre - radius, hoop, centre + radius])
+                )
+        return moduli
+
+    def response(self, displacements: Floats, moduli: Floats) -> MeshResponse:
+        elements = self.elements
+        tops = np.searchsorted(self._layer[::2], np.arange(len(self.structure.layers) + 1))
+        r, z = elements.points
+        return MeshResponse(
+            self.structure,
+            self.load,
+            r,
+            z,
+            moduli,
+            elements.strains(displacements) * [1, 1, 1, 0.5],
+            elements.stresses(displacements, moduli),
+            elements.z,
+            tops,
+            np.array([elements.deflections(displacements, line) for line in tops[:-1]]),
+        )

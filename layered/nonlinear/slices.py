@@ -1,0 +1,295 @@
+"""Critical responses of roads with stress-dependent layers, by slices."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layered import accuracy, rules, wall
+from layered.batches import run_chunks
+from layered.checks import Floats
+from layered.errors import ConvergenceError
+from layered.kernel import BONDED, MODULUS, SPRING, TENSILE_STRESS, THICKNESS
+from layered.loads import Load, LoadCase
+from layered.nonlinear import iteration
+from layered.nonlinear.slicing import LINEAR, Slicing
+from layered.probes import Probe, packed_probes
+from layered.solver import Loads, checked_tolerance, inputs_of, load_cases, peaks_of
+from layered.structure import (
+    PROPERTIES,
+    WITH_LAWS,
+    Layer,
+    Structure,
+    pack_with_laws,
+    plain_with_laws,
+)
+from layered.sweep import Input, Mask, Sweep, groups, located
+
+_CHUNK = 512  # sections
+
+
+@dataclass(frozen=True, repr=False)
+class SlicedResponses:
+    """`...` is the shape of the batch, and then the axis of any load cases.
+
+    values, positions, derivatives: as those of `CriticalResponses`.
+    layer: (slice,), the layer of each slice. A linear layer is one slice.
+    moduli, tops: (..., slice), in MPa and mm.
+    converged: (...). Where it is false, the values and the moduli are NaN.
+    """
+
+    values: Floats
+    positions: Floats
+    derivatives: Mapping[Input, Floats]
+    layer: Any
+    moduli: Floats
+    tops: Floats
+    converged: Mask
+    _stacks: Floats  # (..., slice, property)
+    _like: Structure
+
+    def structure(self) -> Structure:
+        """The slices as linear layers, for `solve` and the plots."""
+        layers = [Layer(*x) for x in np.moveaxis(self._stacks[..., :-1, :], (-2, -1), (0, 1))]
+        last = np.moveaxis(self._stacks[..., -1, :], -1, 0)
+        layers.append(Layer(*(last if self._like.rigid_base else last[:THICKNESS])))
+        for index, layer in enumerate(layers):
+            if np.all(layer.shear_spring >= BONDED):
+                layers[index] = replace(layer, shear_spring=math.inf)
+        return replace(self._like, layers=layers)
+
+    def __repr__(self) -> str:
+        return f"Responses by slices: {np.array2string(self.values, precision=4, threshold=24)}"
+
+
+def solve_slices(
+    structure: Structure,
+    loads: Loads,
+    probes: Sequence[Probe],
+    *,
+    positions: ArrayLike | Literal["peak"] | None = None,
+    derivatives: bool | Sequence[Input] = False,
+    workers: int | None = None,
+) -> SlicedResponses:
+    """`critical_responses` for layers with a `StressLaw`. Each load case gets its own moduli.
+
+    A slice has one modulus across the whole road, which makes thin roads look too strong: compare
+    `solve_mesh`. `derivatives` may name a law's coefficients, such as ("k1", 1).
+    Raises `ConvergenceError` if a section's moduli do not settle.
+    """
+    search = isinstance(positions, str) and positions == "peak"
+    cases, axis = load_cases(loads, None if search else positions)
+    solver = SliceSolver(structure, cases if axis else cases[0], probes, derivatives=derivatives)
+    found = solver._run(structure.shape, partial(pack_with_laws, structure), search, workers)
+    for index in np.argwhere(~found.converged)[:1].tolist():
+        raise ConvergenceError(f"the slices' moduli do not settle{f' at {index}' * bool(index)}")
+    return found
+
+
+class SliceSolver:
+    """`solve_slices`, prepared once and then called with plain arrays, as a `Solver` is.
+
+    like: gives every section its kinds of law, their k0, least modulus and units, and the weights.
+    """
+
+    def __init__(
+        self,
+        like: Structure,
+        loads: Loads | LoadCase,
+        probes: Sequence[Probe],
+        *,
+        derivatives: bool | Sequence[Input] = False,
+        tolerance: float = rules.TOLERANCE,
+    ) -> None:
+        self._like, self._slicing = like, Slicing.of(like)
+        self._inputs, packed = inputs_of(like, derivatives), packed_probes(like, probes)
+        cases, self._axis = (
+            ((loads,), ()) if isinstance(loads, LoadCase) else load_cases(loads, None)
+        )
+        alike: dict[LoadCase, list[int]] = {}
+        for index, case in enumerate(cases):
+            alike.setdefault(_under_wheel(case), []).append(index)
+        setting = like, self._slicing, packed, self._inputs, checked_tolerance(tolerance)
+        self._loads = [
+            (members, _OneLoad(*setting, under, tuple(cases[i] for i in members)))
+            for under, members in alike.items()
+        ]
+        self._shape = len(packed), len(cases)
+
+    def __call__(
+        self, sections: ArrayLike, *, peak: ArrayLike = False, workers: int | None = None
+    ) -> SlicedResponses:
+        """Solve sections[..., layer, (modulus, poisson, thickness, shear_spring, k1, k2, k3, k4)].
+
+        A layer with a law has its modulus ignored, and one without has its coefficients ignored.
+        A section that does not converge raises nothing: see `converged`.
+        """
+        roads, shape = plain_with_laws(self._like, sections)
+        return self._run(shape, roads.__getitem__, peak, workers)
+
+    def _run(
+        self,
+        shape: tuple[int, ...],
+        packed: Callable[[slice], Floats],
+        peak: ArrayLike,
+        workers: int | None,
+    ) -> SlicedResponses:
+        size, (probes, cases) = math.prod(shape), self._shape
+        layer = self._slicing.layer[self._slicing.layer < len(self._like.layers)]
+        peaks, doubts = peaks_of(peak, shape, probes), set[str]()
+        values, places = np.empty((probes, size, cases)), np.empty((probes, size, cases, 2))
+        slopes = np.empty((len(self._inputs), *values.shape))
+        sliced = np.empty((size, cases, len(layer), len(PROPERTIES)))
+
+        def fill(part: slice) -> None:
+            roads, sought = packed(part), None if peaks is None else peaks[part]
+            for members, load in self._loads:
+                stacks, *found = load.solve(roads, sought, doubts)
+                values[:, part, members], places[:, part, members] = found[:2]
+                slopes[:, :, part, members] = found[2]
+                sliced[part, members] = stacks[:, None, : len(layer)]
+
+        run_chunks(fill, size, _CHUNK, workers)
+        accuracy.warn(doubts)
+        whole = shape + self._axis
+        sliced = sliced.reshape(*whole, *sliced.shape[2:])
+        return SlicedResponses(
+            values.reshape(probes, *whole),
+            places.reshape(probes, *whole, 2),
+            {by: x.reshape(probes, *whole) for by, x in zip(self._inputs, slopes, strict=True)},
+            layer,
+            sliced[..., MODULUS],
+            sliced[..., THICKNESS].cumsum(axis=-1) - sliced[..., THICKNESS],
+            ~np.isnan(values[0]).reshape(whole),
+            sliced,
+            self._like,
+        )
+
+
+def _under_wheel(case: LoadCase) -> LoadCase:
+    """Its loads, seen from the wheel that sets the moduli: of the axle that it looks at, the most
+    heavily loaded, and of those the most central."""
+    along = np.mean([y for _, y in case.places()])
+    across = np.mean([wheel.x for wheel in case.loads])
+    nearest = min(abs(wheel.y - along) for wheel in case.loads)
+    axle = [wheel for wheel in case.loads if abs(wheel.y - along) <= nearest + wheel.radius]
+    wheel: Load = min(axle, key=lambda wheel: (-wheel.force, abs(wheel.x - across)))
+    return LoadCase(case.loads, [(wheel.x, wheel.y)])
+
+
+class _OneLoad:
+    """Cases that differ only in where they look, and so share their moduli."""
+
+    def __init__(
+        self,
+        like: Structure,
+        slicing: Slicing,
+        probes: Any,
+        inputs: Sequence[Input],
+        tolerance: float,
+        under: LoadCase,
+        cases: tuple[LoadCase, ...],
+    ) -> None:
+        self.slicing, self.geometry = slicing, rules.geometry((under,), like.wall_radius)
+        self.uniform = (
+            wall.mean_pressure(like.wall_radius, under.loads[0]) if like.wall_radius else 0.0
+        )
+        self.free = np.flatnonzero(slicing.kind != LINEAR)
+        self.cells = np.array([(i, WITH_LAWS.index(name)) for name, i in inputs], np.int64).reshape(
+            -1, 2
+        )
+        count = len(slicing.layer) - like.rigid_base
+        layers = [Layer(1.0, 0.3, 1.0)] * (count - 1) + [
+            Layer(1.0, 0.3, 1.0 if like.rigid_base else None)
+        ]
+        sliced = [
+            (response, (slicing.last if response <= TENSILE_STRESS else slicing.first)(layer))
+            for response, layer in probes.tolist()
+        ]
+        by, self.direct = _direct_effects(slicing, self.cells)
+        self.sweep = Sweep(
+            replace(like, layers=layers),
+            np.array(sliced, np.int64),
+            [*(("modulus", i) for i in self.free.tolist()), *by] if inputs else [],
+            rules.geometry(cases, like.wall_radius),
+            tolerance,
+        )
+
+    def solve(self, roads: Floats, peaks: Mask | None, doubts: set[str]) -> tuple[Floats, ...]:
+        """The stacks of slices, and their values, places and slopes."""
+        slicing, stacks = tuple(self.slicing), np.empty((len(roads), len(self.slicing.layer), 4))
+        iteration.cut(roads, slicing, stacks)
+        settled, loads = np.zeros(len(roads), bool), self._rules(stacks)
+        for members, load in loads:
+            iteration.settle(members, roads, slicing, load, stacks, settled)
+        stacks[np.flatnonzero(~settled)[:, None], self.free, MODULUS] = (
+            100.0  # any that the solver accepts
+        )
+        solved = self.sweep.run(len(stacks), stacks.__getitem__, peaks, 1)
+        doubts.update(solved.doubts)
+        slopes = solved.slopes
+        if len(self.cells):
+            slopes = self._total_slopes(roads, stacks, loads, settled, slopes)
+        solved.values[:, ~settled] = slopes[:, :, ~settled] = np.nan
+        stacks[np.flatnonzero(~settled)[:, None], self.free, MODULUS] = np.nan
+        places = located(self.sweep.geometry.positions, solved.where, solved.places)
+        return stacks, solved.values, places, slopes
+
+    def _rules(self, stacks: Floats) -> list[tuple[Any, tuple[Any, ...]]]:
+        """Each with its members. It is chosen before the moduli are known, so is generous."""
+        if not len(self.free):
+            return [(np.arange(len(stacks)), self._load(self.geometry.fine(range(64))))]
+        roomy, first, count = stacks.copy(), self.free[0], len(self.sweep.structure.layers)
+        roomy[:, first, THICKNESS] /= 2  # to its middle
+        roomy[:, self.free[-1], MODULUS] /= 8
+        found = []
+        for scale, members in groups(rules.scales(roomy, count, max(first, 1))):
+            if scale != rules.FINE:
+                found.append(
+                    (members, self.geometry.compact(scale, rules.TOLERANCE, rules.TOLERANCE))
+                )
+                continue
+            reach = self.geometry.radius.min(), self.geometry.reach
+            nodes = accuracy.nodes_of_each(self.sweep.structure, roomy[members], *reach)
+            for ends in set(map(tuple, nodes.tolist())):
+                found.append(
+                    (members[(nodes == ends).all(axis=1)], self.geometry.fine(range(*ends)))
+                )
+        return [(members, self._load(rule)) for members, rule in found]
+
+    def _load(self, rule: rules.Rule) -> tuple[Any, ...]:
+        return rule.wavenumbers, rule.weights[0], self.uniform
+
+    def _total_slopes(
+        self, roads: Floats, stacks: Floats, loads: Any, settled: Mask, slopes: Floats
+    ) -> Floats:
+        """From those at fixed moduli, by the implicit function theorem."""
+        size, free = stacks.shape[1], self.free
+        partials = np.zeros((len(roads), size, size + len(self.cells)))
+        for members, load in loads:
+            given = members[settled[members]], roads, tuple(self.slicing), load, stacks
+            iteration.differentiate(*given, self.cells, partials)
+        by_moduli = np.eye(len(free)) - partials[:, free[:, None], free]
+        changes = (
+            np.linalg.solve(by_moduli, partials[:, free, size:]) * stacks[:, free, MODULUS, None]
+        )
+        through_moduli = np.einsum("fpsc,sfi->ipsc", slopes[: len(free)], changes)
+        return np.asarray(through_moduli + np.tensordot(self.direct, slopes[len(free) :], 1))
+
+
+def _direct_effects(slicing: Slicing, cells: Any) -> tuple[list[Input], Floats]:
+    """The slices' inputs that the road's set, and (cell, input), the slope of each by each."""
+    effects = [
+        (row, (PROPERTIES[column], i), slicing.share[i] if column == THICKNESS else 1.0)
+        for row, (layer, column) in enumerate(cells.tolist())
+        for i in range(slicing.first(layer), slicing.last(layer) + 1)
+        if column < SPRING or (column == SPRING and i == slicing.last(layer))
+    ]
+    matrix = np.zeros((len(cells), len(effects)))
+    for index, (row, _, slope) in enumerate(effects):
+        matrix[row, index] = slope
+    return [by for _, by, _ in effects], matrix

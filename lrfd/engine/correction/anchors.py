@@ -1,0 +1,215 @@
+"""Each section's anchors on the lattice, and the responses that they correct."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import layered
+from lrfd.engine.correction.lattice import STEP, VERTICAL, Lattice, curves_at, terms_at
+from lrfd.engine.correction.wheels import Circle, circles_of
+from lrfd.engine.ground import BONDED, SPRING, THICKNESS, Ground
+from lrfd.engine.inputs import Rules, Values
+from lrfd.engine.population import Mask, Population
+from lrfd.models.inputs import Floats
+from lrfd.models.study import Study
+
+MOST_SECTIONS = 100  # that each get an anchor of their own
+_MOST_CASES = 16  # of seasons and axles, beyond which they take every second point of the lattice
+AT_ANCHOR = " at its anchor"  # ends the names of the values that pick one
+_SHARING = f"sharing{AT_ANCHOR}"
+_ENDLESS = 60  # steps, beyond which a spring is bonded or frictionless
+
+
+class Responses(NamedTuple):
+    values: Floats  # (gauge, season, section, case)
+    slopes: Floats  # (input, ...)
+
+
+def anchor_inputs(population: Population) -> dict[str, Floats]:
+    """What `Correction` needs of each section. They are constants of its limit state."""
+    if not population.study.stress_dependent:
+        return {}
+    names = _behind_layers(population.study)
+    sharing = np.full(len(population), float(population.table_size > MOST_SECTIONS))
+    centrals = {
+        x: np.minimum(population.central(x), BONDED) for x in population.names if x in names
+    }
+    return {name + AT_ANCHOR: value for name, value in centrals.items()} | {_SHARING: sharing}
+
+
+def _behind_layers(study: Study) -> set[str]:
+    return Rules.of(study).behind(filter(Ground.of(study).cell, study.as_given))
+
+
+@dataclass(frozen=True)
+class Correction:
+    """For the gauges and the load cases of one `Mechanics`."""
+
+    lattice: Lattice
+    rules: Rules
+    sized: int  # the axis of the designed thickness
+    by_row: tuple[int, ...]  # the axes on which a section's own value may be its anchor
+    standard: tuple[Circle, Circle]
+
+    @classmethod
+    def of(
+        cls, study: Study, probes: Sequence[layered.Probe], standard: layered.LoadCase
+    ) -> "Correction":
+        ground = Ground.of(study)
+        width, names = len(ground.properties), ground.layers
+        sized = study.design or (study.cost.vary[0] if study.cost and study.cost.vary else None)
+        varied = [f"{x.layer}.thickness" for x in (study.cost.vary if study.cost else ())]
+        cells = (ground.cell(name) for name in study.inputs if name not in varied)
+        origin = tuple(ground.plain(study.central).ravel().tolist())
+        return cls(
+            Lattice(ground, tuple(probes), origin),
+            Rules.of(study),
+            width * (names.index(sized.layer) if sized else 0) + THICKNESS,
+            tuple(width * layer + key for layer, key in filter(None, cells)),
+            circles_of(standard),
+        )
+
+    def without_seasons(self) -> "Correction":
+        return replace(self, rules=self.rules.without_seasons())
+
+    def anchors(self, values: Values, shape: tuple[int, int], cases: int) -> "Anchors":
+        """shape: (season, section)"""
+        ground, size = self.lattice.ground, (shape[0], 1, shape[1])
+        given = {k.removesuffix(AT_ANCHOR): v for k, v in values.items() if k.endswith(AT_ANCHOR)}
+        central, plain = (
+            self.lattice.places(ground.plain(rules.unchecked(given), size)[:, 0])[0]
+            for rules in (self.rules, self.rules.without_seasons())
+        )
+        shared = np.broadcast_to(values[_SHARING], shape[1])[:, None] > 0
+        origin = self.lattice.places(np.reshape(self.lattice.origin, ground.blank().shape))[0]
+        base = np.where(np.isin(np.arange(len(origin)), self.by_row) & ~shared, plain, origin)
+        spacing = np.where(shared | (shape[0] * cases > _MOST_CASES), 2.0, 1.0)
+        places = base + spacing * np.round((central - base) / spacing)
+        springs = slice(SPRING, None, len(ground.properties))
+        places[..., springs] = np.where(np.abs(central) > _ENDLESS, central, places)[..., springs]
+        along, gap = central[..., self.sized], np.where(shared[:, 0], 2.0, 1.0)
+        places[..., self.sized] = gap * np.floor(along / gap)
+        return Anchors(self, places, gap, along / gap % 1, float(spacing.max(initial=1)))
+
+
+@dataclass(frozen=True)
+class Anchors:
+    """Those of some sections, by season."""
+
+    correction: Correction
+    places: Floats  # (season, section, axis), the lower along the sized layer
+    gap: Floats  # (section,), to the upper
+    weight: Floats  # (season, section), of the upper
+    spacing: float  # of the loads
+
+    def sliding(self) -> "Anchors":
+        """With no friction at the semi-bonded interfaces."""
+        lattice, places = self.correction.lattice, self.places.copy()
+        slack = lattice.places(np.zeros_like(lattice.ground.blank()))[0]
+        axes = [len(lattice.ground.properties) * i + SPRING for i in lattice.ground.semi_bonded]
+        places[..., axes] = slack[axes]
+        return replace(self, places=places)
+
+    def apply(
+        self,
+        roads: Floats,
+        cases: Sequence[layered.LoadCase],
+        probes: Sequence[layered.Probe],
+        at_peak: Mask,
+        by: Sequence[int],
+        sliced: Responses,
+    ) -> Responses:
+        """roads: (season, section, layer, property). at_peak: (section, probe). by: some axes."""
+        lattice = self.correction.lattice
+        places, rates = lattice.places(roads)
+        vertical = np.array([probe.response in VERTICAL for probe in probes])
+        shift, slopes = np.zeros_like(sliced.values), np.zeros_like(sliced.slopes)
+        for circles, standard, share in self._circles(roads, cases, probes, vertical):
+            loads = np.log(circles) / STEP
+            base = np.log(standard) / STEP
+            nodes = base + self.spacing * np.round((loads - base) / self.spacing)
+            for node in np.unique(nodes, axis=0):
+                members = np.flatnonzero((nodes == node).all(axis=1))
+                found, rises = self._around(
+                    places, node, loads[members] - node, probes, at_peak, by
+                )
+                shift[..., members] += share[..., members] * found
+                slopes[..., members] += share[..., members] * rises[..., None]
+        slopes *= np.moveaxis(rates[..., by], -1, 0)[:, None, ..., None]
+        upright = vertical[:, None, None, None]
+        factor = np.exp(np.where(upright, shift, 0))
+        values = np.where(upright, sliced.values * factor, sliced.values + shift)
+        return Responses(values, sliced.slopes * factor + np.where(upright, values, 1) * slopes)
+
+    def _circles(
+        self,
+        roads: Floats,
+        cases: Sequence[layered.LoadCase],
+        probes: Sequence[layered.Probe],
+        vertical: Mask,
+    ) -> list[tuple[Floats, Circle, Floats]]:
+        """Each case's circle, the standard axle's, and its share (probe, 1, 1, case).
+
+        Deep down, neighbouring wheels act partly as one wide circle. Half of each came nearest to
+        a three-dimensional mesh of dual wheels from the safe side.
+        """
+        ground, standard = self.correction.lattice.ground, self.correction.standard
+        one, wide = np.array([circles_of(case) for case in cases]).swapaxes(0, 1)
+        thicknesses = np.reshape(self.correction.lattice.origin, roads.shape[2:])[:, THICKNESS]
+        depths = np.array([[thicknesses[: x.layer].sum()] for x in probes])
+        depths[[x.response == "deflection" for x in probes]] = math.inf
+        deep = np.minimum(depths / (2 * np.sqrt(one[:, 0] / (math.pi * one[:, 1]))), 1)
+        share = (0.5 * deep * vertical[:, None] * (wide[:, 0] > one[:, 0]))[:, None, None]
+        together = [(wide, standard[1], share)] if share.any() and not ground.wall_radius else []
+        return [(one, standard[0], 1 - share), *together]
+
+    def _around(
+        self,
+        places: Floats,
+        node: Floats,
+        load_offsets: Floats,
+        probes: Sequence[layered.Probe],
+        at_peak: Mask,
+        by: Sequence[int],
+    ) -> tuple[Floats, Floats]:
+        """(probe, season, section, case) for loads near one node, and its slopes along `by`."""
+        lattice, count = self.correction.lattice, places.shape[-1]
+        wanted = [lattice.probes.index(probe) for probe in probes]
+        moved = np.asarray((np.abs(places - self.places) > 1e-7).any(axis=(0, 1)))
+        moved[[*by, self.correction.sized]] = True
+        moved[SPRING :: len(lattice.ground.properties)] = False  # it hardly changes a correction
+        axes = np.flatnonzero(moved).tolist()
+        load_axes = np.flatnonzero((np.abs(load_offsets) > 1e-7).any(axis=0))
+        every = (*axes, *(count + load_axes).tolist())
+        of_road = np.r_[0, 1 : 1 + len(axes), 1 + len(every) : 1 + len(every) + len(axes)]
+        of_load = np.setdiff1d(np.arange(1 + 2 * len(every)), of_road)
+        by_load = terms_at(load_offsets[:, load_axes])[0][:, 1:]
+
+        found = np.zeros((len(probes), *places.shape[:2], len(load_offsets)))
+        rises = np.zeros((count, *found.shape[:3]))
+        for side, weight in enumerate((1 - self.weight, self.weight)):
+            anchors = self.places.copy()
+            anchors[..., self.correction.sized] += side * self.gap
+            distinct, which = _distinct(anchors)
+            curves = np.array([curves_at(lattice, (*x, *node), every) for x in distinct])[
+                :, :, wanted
+            ]
+            curves = np.where(at_peak[:, None], curves[..., 1][which], curves[..., 0][which])
+            terms, slopes = terms_at((places - anchors)[..., axes])
+            weighted = curves * weight[..., None, None]
+            found += np.einsum("ynt,yntp->pyn", terms, weighted[:, :, of_road])[..., None]
+            found += np.einsum("ct,yntp->pync", by_load, weighted[:, :, of_load])
+            parts = weighted[:, :, of_road[1:]].reshape(*slopes.shape, -1)
+            rises[axes] += np.einsum("ynka,ynkap->apyn", slopes, parts)
+        return found, rises[list(by)]
+
+
+def _distinct(anchors: Floats) -> tuple[list[list[float]], Any]:
+    """The different ones, and which each is. Samples of a section come in runs."""
+    rows = anchors.reshape(-1, anchors.shape[-1])
+    starts = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+    distinct, which = np.unique(rows[starts], axis=0, return_inverse=True)
+    return distinct.tolist(), which.ravel()[starts.cumsum() - 1].reshape(anchors.shape[:-1])
