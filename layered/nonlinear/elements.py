@@ -6,6 +6,8 @@ numbered row by row, which makes the stiffness a narrow band.
 """
 
 import math
+import threading
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +19,14 @@ from layered.loads import Load
 
 _FAR = 1e5  # mm, to the mesh's side and bottom
 _MOST_POISSON = 0.4999
+_ONE_AT_A_TIME = threading.Lock()  # the limit on BLAS's threads is the whole process's
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _graded(length: float, first: float, count: int, bend: float = 1.0) -> Floats:
@@ -154,13 +164,15 @@ class Elements:
         )
         band = self._banded(self._cells, matrices)
         band += self._springs
-        solved = linalg.solveh_banded(
-            band.reshape(-1, self._band + 1).T,
-            self._force[1:],
-            overwrite_ab=True,
-            lower=True,
-            check_finite=False,
-        )
+        # So narrow a band gains nothing from threads, and on busy cores they cost ten times over.
+        with _ONE_AT_A_TIME, _blas().limit(limits=1):
+            solved = linalg.solveh_banded(
+                band.reshape(-1, self._band + 1).T,
+                self._force[1:],
+                overwrite_ab=True,
+                lower=True,
+                check_finite=False,
+            )
         return np.append(0.0, solved)
 
     def strains(self, displacements: Floats) -> Floats:

@@ -20,6 +20,7 @@ MOST_SECTIONS = 100  # that each get an anchor of their own
 _MOST_CASES = 16  # of seasons and axles, beyond which they take every second point of the lattice
 AT_ANCHOR = " at its anchor"  # ends the names of the values that pick one
 _SHARING = f"sharing{AT_ANCHOR}"
+_SHARED_MODULI = 4.0  # steps between anchors in a long table. Thicknesses matter more, and take 2
 _ENDLESS = 60  # steps, beyond which a spring is bonded or frictionless
 
 
@@ -87,7 +88,9 @@ class Correction:
         origin = self.lattice.places(np.reshape(self.lattice.origin, ground.blank().shape))[0]
         base = np.where(np.isin(np.arange(len(origin)), self.by_row) & ~shared, plain, origin)
         spacing = np.where(shared | (shape[0] * cases > _MOST_CASES), 2.0, 1.0)
-        places = base + spacing * np.round((central - base) / spacing)
+        thickness = np.arange(len(origin)) % len(ground.properties) == THICKNESS
+        apart = np.where(shared & ~thickness, _SHARED_MODULI, spacing)
+        places = base + apart * np.round((central - base) / apart)
         springs = slice(SPRING, None, len(ground.properties))
         places[..., springs] = np.where(np.abs(central) > _ENDLESS, central, places)[..., springs]
         along, gap = central[..., self.sized], np.where(shared[:, 0], 2.0, 1.0)
