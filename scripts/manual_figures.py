@@ -43,6 +43,15 @@ def risk() -> Figure:
     return figure
 
 
+def moduli() -> Figure:
+    law = layered.StressLaw("mepdg", k1=1500, k2=0.66, k3=-0.19)
+    layers = [layered.Layer(3000, 0.35, 50), layered.Layer(law, 0.35, 350), layered.Layer(80, 0.42)]
+    mesh = layered.solve_mesh(layered.Structure(layers), layered.Load(force=40_000, pressure=0.7))
+    figure = Figure((6.4, 3.6), layout="constrained")
+    layered.plots.moduli(mesh, depth=550, reach=1200, ax=figure.add_subplot())
+    return figure
+
+
 def save(figure: Figure, name: str) -> None:
     image = io.BytesIO()
     figure.savefig(image, dpi=130)
@@ -53,5 +62,5 @@ def save(figure: Figure, name: str) -> None:
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    for draw in (overview, risk):
+    for draw in (overview, risk, moduli):
         save(draw(), draw.__name__)

@@ -16,6 +16,7 @@ from lrfd.engine.population import Population
 from lrfd.engine.wander import wanders
 from lrfd.errors import Unsettled
 from lrfd.models.axles import axle_count
+from lrfd.models.criteria import DefaultLayer
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study
 
@@ -38,6 +39,7 @@ def study_doubts(population: Population) -> list[str]:
         *_doubled_seasons(study),
         *_guessed_asphalt(population),
         *_unchecked_lifts(study),
+        *_unchecked_soil(study),
         *guide_doubts.temperatures(population),
         *(law_doubts.of(population) if study.stress_dependent else ()),
     ]
@@ -198,6 +200,18 @@ def _unchecked_lifts(study: Study) -> Iterator[str]:
                 f"cracks are sought under {upper.name}, but not under {lower.name}, the asphalt "
                 "below it, where they usually start. With no `layer`, a criterion looks under both"
             )
+
+
+def _unchecked_soil(study: Study) -> Iterator[str]:
+    vertical = [x for x in study.modes.values() if x.response.startswith("compressive")]
+    soils = [x.name for x in study.layers if x.material == "soil" or "subgrade" in x.name.lower()]
+    if not soils or soils[0] in [criterion.layer for criterion in vertical]:
+        return
+    for criterion in (x for x in vertical if isinstance(x.layer, DefaultLayer)):
+        yield (
+            f"{criterion.name} looks at the top of {criterion.layer}, the last layer, but "
+            f"{soils[0]} above it is soil too, and is pressed harder. Give it its `layer`"
+        )
 
 
 def _absurd_life(population: Population, name: str) -> Iterator[str]:

@@ -17,7 +17,7 @@ EQUATIONS = {
     "k-theta": "k1 θ^k2",
     "bilinear": "k1 + k3 (k2 - σd) up to σd = k2, and k1 - k4 (σd - k2) beyond",
 }
-# MPa: the confining and the deviator stress at which NCHRP 1-28A quotes one modulus.
+# MPa: the confining and the deviator stress of a triaxial test that stands for the road.
 IN_A_BASE, IN_A_SOIL = (0.035, 0.103), (0.014, 0.041)
 
 

@@ -63,6 +63,12 @@ _CHECKS = {
 MECHANICS = Equation(
     "Mechanics", "", "Burmister's solution for linear elastic layers under circular loads."
 )
+WITH_LAWS = Equation(
+    "Mechanics",
+    "",
+    "Burmister's solution, with each stress-dependent layer in slices whose moduli are iterated "
+    "to agree with their stress. Axisymmetric finite elements then correct each response.",
+)
 SIZING = Equation(
     "Thickness", "", "The least from which every thicker layer also passes, within the bounds."
 )

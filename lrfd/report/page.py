@@ -17,7 +17,7 @@ from lrfd.errors import InputError, one_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter, final_verdict
 from lrfd.report.chapters import chapter_for
-from lrfd.report.equations import MECHANICS
+from lrfd.report.equations import MECHANICS, WITH_LAWS
 from lrfd.report.figures import Picture, picture
 from lrfd.report.inputs import input_tables
 from lrfd.report.tables import failure_table
@@ -53,7 +53,10 @@ def render_report(result: Result, units: Units = "si") -> str:
         figures=_figures(chapter, verdict.featured),
         warnings=result.warnings,
         failures=failure_table(result),
-        equations=[MECHANICS, *chapter.equations()],
+        equations=[
+            WITH_LAWS if chapter.study.stress_dependent else MECHANICS,
+            *chapter.equations(),
+        ],
         units={"si": "SI", "us": "US customary"}[units],
         version=version("pavement-lrfd"),
         seed=getattr(result, "seed", None),

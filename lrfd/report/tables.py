@@ -26,7 +26,7 @@ class Table(NamedTuple):
         """Which columns are aligned to the right."""
         return [
             heading not in ("section", "axle", "value")
-            and all(cell[:1] in "0123456789-≥≤>∞–" for cell in cells)
+            and all(cell[:1] in "0123456789+-≥≤>∞–" for cell in cells)
             for heading, *cells in zip(self.headings, *self.rows, strict=True)
         ]
 
