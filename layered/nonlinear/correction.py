@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from layered.checks import Floats
 from layered.loads import Load
@@ -16,11 +17,9 @@ from layered.nonlinear.slices import solve_slices
 from layered.probes import Probe
 from layered.structure import Structure
 
-_DISTANCES = np.sinh(np.linspace(0, 4, 201))  # in radii: where a peak is sought
-
 
 class MeshCorrection(NamedTuple):
-    """Each is (probe, (on the load's axis, at its peak)).
+    """Each is (probe, ...), and then the shape of the distances.
 
     sliced: the responses with one modulus in each slice, on the coarse mesh.
     change: what to add to those of `solve_slices`, for those of `solve_mesh`.
@@ -30,17 +29,19 @@ class MeshCorrection(NamedTuple):
     change: Floats
 
 
-def mesh_correction(structure: Structure, load: Load, probes: Sequence[Probe]) -> MeshCorrection:
+def mesh_correction(
+    structure: Structure, load: Load, probes: Sequence[Probe], distance: ArrayLike = 0.0
+) -> MeshCorrection:
     """For one section under one circle, in about a tenth of the time of `solve_mesh`.
 
+    distance: from the load's axis, in mm. It may be an array.
     Raises `ConvergenceError` if the moduli of the slices or of the mesh do not settle.
     """
     mesh = Mesh(structure, load, 1)
     moduli = mesh.by_slice(solve_slices(structure, load, probes).moduli)
 
     def measured(response: MeshResponse) -> Floats:
-        across = np.array([response.response(x, load.radius * _DISTANCES) for x in probes])
-        return np.column_stack([across[:, 0], across.max(axis=1)])
+        return np.array([response.response(probe, distance) for probe in probes])
 
     sliced = measured(mesh.response(mesh.elements.displacements(moduli), moduli))
     return MeshCorrection(sliced, measured(mesh.response(*mesh.settled(moduli))) - sliced)

@@ -75,8 +75,11 @@ class MeshResponse:
     def _face(self, field: Floats, layer: int, underside: bool) -> Floats:
         """(component, r), extrapolated from the nearest rows of points."""
         line = self._tops[layer + underside]
-        rows = 2 * line + (np.arange(-3, 0) if underside else np.arange(3))
-        weights = np.linalg.solve(np.vander(self.z[rows] - self._lines[line]).T, [0, 0, 1])
+        # Between slices, a horizontal stress jumps: two rows are of one element.
+        count = 2 if underside and field is self.stress and self.structure.layers[layer].law else 3
+        rows = 2 * line + np.arange(count) - count * underside
+        powers = np.vander(self.z[rows] - self._lines[line]).T
+        weights = np.linalg.solve(powers, np.eye(count)[-1])
         return np.asarray(np.tensordot(weights, field[rows], 1).T)
 
     def __repr__(self) -> str:

@@ -9,15 +9,19 @@ from lrfd.engine.correction.wheels import circles_of
 from lrfd.engine.loading import all_traffic
 from lrfd.engine.population import Population
 from lrfd.models.formulas import names_in
+from lrfd.models.laws import IN_A_BASE
 from lrfd.models.pavement import Layer
 from lrfd.models.study import Study
 
-_UNBOUND = 15.0, 1200.0  # MPa: the moduli of real bases and soils, at their usual stresses
-# The exponents of real materials, and the likely slip.
-_USUAL = {
-    "k2": (-0.8, 1.0, "Is it the exponent of θ?"),
-    "k3": (-8.0, 0.5, "In this law it is seldom positive: has it lost its minus sign?"),
+_LEAST_SOIL, _LEAST_BASE, _MOST = 15.0, 50.0, 1200.0  # MPa, at their usual stresses
+_SOFTENS = "A soil that softens with stress has it positive"
+_SLOPE = "It is a modulus over a stress in the same unit, and is mostly in the hundreds"
+# The coefficients of real materials, and the likely slip.
+_POWERS = {
+    "k2": (-0.8, 1.0, "It is the exponent of θ, which for a base is from 0.3 to 0.9"),
+    "k3": (-8.0, 0.05, "In this law it is seldom positive: has it lost its minus sign?"),
 }
+_BILINEAR = {"k2": (0.0, np.inf, _SOFTENS), "k3": (5.0, 1e5, _SLOPE), "k4": (5.0, 1e5, _SLOPE)}
 
 
 def of(population: Population) -> Iterator[str]:
@@ -42,23 +46,28 @@ def of(population: Population) -> Iterator[str]:
 
 def _odd_coefficients(population: Population, layer: Layer) -> Iterator[str]:
     assert layer.law
-    name, law = layer.name, layer.law
+    name, law, base = layer.name, layer.law, layer.usual_stresses == IN_A_BASE
     moduli = population.central(f"{name}.modulus")
-    floored = moduli <= layer.least_modulus
-    for modulus in moduli[(moduli < _UNBOUND[0]) | (moduli > _UNBOUND[1]) | floored][:1]:
-        hint = "k1 has no unit, and is near 1000" if law.law == "mepdg" else f"It is in {law.unit}"
+    odd = (moduli < (_LEAST_BASE if base else _LEAST_SOIL)) | (moduli > _MOST)
+    for modulus in moduli[odd | (moduli <= layer.least_modulus)][:1]:
+        hint = f"Its modulus is in {law.unit}, and its stress in {law.stress_unit or law.unit}"
+        floored = "only its least_modulus, " * int(modulus <= layer.least_modulus)
         yield (
-            f"the law of {name} gives {'only its least_modulus, ' * bool(floored.any())}"
-            f"{modulus:.4g} MPa at a usual stress, which is unlike a base or a soil. "
-            f"Check its coefficients and its unit. {hint}"
+            f"the law of {name} gives {floored}"
+            f"{modulus:.4g} MPa at a usual stress, which is unlike a {'base' if base else 'soil'}. "
+            f"{'k1 has no unit, and is near 1000' if law.law == 'mepdg' else hint}"
         )
     for key in law.coefficients[1:]:
         values = population.central(f"{name}.{key}")
-        low, high, hint = _USUAL.get(key, (0.0, 0.0, ""))
-        if law.law == "bilinear":
-            low, high, hint = 0.0, np.inf, "A soil that softens with stress has it positive"
-        for value in values[(values < low) | (values > high)][:1]:
+        low, high, hint = (_BILINEAR if law.law == "bilinear" else _POWERS)[key]
+        low = 0.0 if base and key == "k2" else low
+        for value in values[((values < low) | (values > high)) & (values != 0)][:1]:
             yield f"{name}.{key} is {value:g}, which is unusual. {hint}"
+    rules = population.study.rules
+    for key in law.coefficients if law.unit != "MPa" else ():
+        users = [x for x, rule in rules.items() if f"{name}.{key}" in names_in(rule)]
+        if f"{name}.{key}" in rules or {*users} - {f"{name}.modulus"}:
+            yield f"{name}.{key} is in its law's unit, {law.unit}, in a formula too, and not in MPa"
 
 
 def _one_modulus(study: Study, layer: Layer) -> Iterator[str]:

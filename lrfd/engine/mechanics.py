@@ -8,7 +8,7 @@ import numpy as np
 
 import layered
 from lrfd.engine import threads
-from lrfd.engine.correction.anchors import Anchors, Correction, Responses
+from lrfd.engine.correction.anchors import Anchors, Asked, Correction, Responses
 from lrfd.engine.ground import K1, MAX_CONTRAST, MODULUS, SPRING, Ground
 from lrfd.engine.inputs import Values
 from lrfd.models.inputs import Floats, range_of
@@ -172,8 +172,8 @@ class _Solver:
         responses = Responses(found.values, slopes)
         if anchors:
             by = (self.by[0] * self.blank.shape[1] + self.by[1]).tolist()
-            cases = self.mechanics.cases
-            responses = anchors.apply(sections, cases, self.probes, at_peak, by, responses)
+            asked = Asked(self.mechanics.cases, self.probes, at_peak, by)
+            responses = anchors.apply(sections, asked, responses)
         return found, found.values, responses
 
     def _repair(self, packed: Floats) -> tuple[Floats, Floats, Any]:

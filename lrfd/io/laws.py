@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import ValidationError, ValidationInfo
 
 from lrfd.errors import InputError, one_of
-from lrfd.io.blocks import Block, Word
+from lrfd.io.blocks import Block, Word, warn
 from lrfd.io.numbers import split_unit
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import PLAIN, UNIT_WEIGHT, Kind
@@ -17,6 +17,7 @@ from lrfd.models.life import MODULUS_UNITS
 _SPELLINGS = {"ktheta": "k-theta", "k-θ": "k-theta", "kθ": "k-theta", "bi-linear": "bilinear"}
 _WITH_UNIT = {"k-theta": ("k1",), "bilinear": ("k1", "k2")}
 _USUAL_WEIGHTS = 2e-6, 40e-6  # N/mm³
+_LIGHT = 12e-6
 
 
 class _Law(Block):
@@ -94,11 +95,13 @@ def _require_order(k1: Input, k2: Input) -> None:
         )
 
 
-def read_unit_weight(given: object) -> float:
+def read_unit_weight(given: object, info: ValidationInfo) -> float:
     value, unit = UNIT_WEIGHT.read(given)
     if value and not _USUAL_WEIGHTS[0] <= value <= _USUAL_WEIGHTS[1]:
         bare = "" if unit else "A number with no unit is in N/mm³. "
         raise InputError(
             f'is {given!r}, which no road material weighs. {bare}Write it as "21 kN/m3"'
         )
+    if 0 < value < _LIGHT:
+        warn(info, f"is {1e6 * value:.3g} kN/m3, which only a lightweight fill is")
     return value

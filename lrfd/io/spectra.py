@@ -19,7 +19,9 @@ _NAMES = {
     **dict.fromkeys(("group", "axle group", "axle type", "axle"), "group"),
     **dict.fromkeys(("load", "axle load"), "load"),
     **dict.fromkeys(("percent", "per cent", "%"), "percent"),
-    **dict.fromkeys(("total", "notes", "note"), "notes"),
+    **dict.fromkeys(
+        ("total", "notes", "note", "remarks", "remark", "comment", "comments"), "notes"
+    ),
     "wheels": "wheels",
 }
 _PERCENT = Kind(examples="per cents", scales={"%": 1.0, "percent": 1.0})
@@ -76,8 +78,8 @@ def _name(heading: str) -> str:
 
 
 def _truck(text: str) -> str:
-    """ "Class 9", "09" and "9" are one."""
-    return re.sub(r"^(?:class|vc)? ?0*(?=\d)", "", fold(text))
+    """ "Class 9", "09", "9.0" and "9" are one."""
+    return re.sub(r"^(?:class|vc)? ?0*(?=\d)", "", fold(re.sub(r"(?<=\d)[.,]0+$", "", text)))
 
 
 def _groups_a_day(fleet: Fleet) -> dict[tuple[str, str], float]:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import layered
-from lrfd.engine.correction.lattice import STEP, VERTICAL, Lattice, curves_at, terms_at
-from lrfd.engine.correction.wheels import Circle, circles_of
+from lrfd.engine.correction.lattice import DISTANCES, STEP, VERTICAL, Lattice, curves_at, terms_at
+from lrfd.engine.correction.wheels import Circle, circles_of, distance_of
 from lrfd.engine.ground import BONDED, SPRING, THICKNESS, Ground
 from lrfd.engine.inputs import Rules, Values
 from lrfd.engine.population import Mask, Population
@@ -27,6 +27,28 @@ _ENDLESS = 60  # steps, beyond which a spring is bonded or frictionless
 class Responses(NamedTuple):
     values: Floats  # (gauge, season, section, case)
     slopes: Floats  # (input, ...)
+
+
+class Asked(NamedTuple):
+    cases: Sequence[layered.LoadCase]
+    probes: Sequence[layered.Probe]
+    at_peak: Mask  # (section, probe)
+    by: list[int]  # the axes whose slopes are wanted
+
+    @property
+    def vertical(self) -> Mask:
+        return np.array([probe.response in VERTICAL for probe in self.probes])
+
+    def at_spots(self, curves: Floats, which: Any) -> Floats:
+        """From (anchor, term, probe, spot) to (season, section, term, probe, case).
+
+        Under thin asphalt, a horizontal response's correction changes sign towards the rim.
+        """
+        spots = np.interp(list(map(distance_of, self.cases)), DISTANCES, range(len(DISTANCES)))
+        shares = np.maximum(1 - np.abs(np.arange(len(DISTANCES) + 1)[:, None] - spots), 0)
+        fixed = np.where(self.vertical[:, None], curves[..., :1], curves @ shares)
+        at_peak = self.at_peak[:, None, :, None]
+        return np.asarray(np.where(at_peak, curves[..., -1:][which], fixed[which]))
 
 
 def anchor_inputs(population: Population) -> dict[str, Floats]:
@@ -116,98 +138,70 @@ class Anchors:
         places[..., axes] = slack[axes]
         return replace(self, places=places)
 
-    def apply(
-        self,
-        roads: Floats,
-        cases: Sequence[layered.LoadCase],
-        probes: Sequence[layered.Probe],
-        at_peak: Mask,
-        by: Sequence[int],
-        sliced: Responses,
-    ) -> Responses:
-        """roads: (season, section, layer, property). at_peak: (section, probe). by: some axes."""
-        lattice = self.correction.lattice
-        places, rates = lattice.places(roads)
-        vertical = np.array([probe.response in VERTICAL for probe in probes])
+    def apply(self, roads: Floats, asked: Asked, sliced: Responses) -> Responses:
+        """roads: (season, section, layer, property)"""
+        places, rates = self.correction.lattice.places(roads)
         shift, slopes = np.zeros_like(sliced.values), np.zeros_like(sliced.slopes)
-        for circles, standard, share in self._circles(roads, cases, probes, vertical):
-            loads = np.log(circles) / STEP
-            base = np.log(standard) / STEP
+        for circles, standard, share in self._circles(asked):
+            loads, base = np.log(circles) / STEP, np.log(standard) / STEP
             nodes = base + self.spacing * np.round((loads - base) / self.spacing)
             for node in np.unique(nodes, axis=0):
                 members = np.flatnonzero((nodes == node).all(axis=1))
-                found, rises = self._around(
-                    places, node, loads[members] - node, probes, at_peak, by
-                )
-                shift[..., members] += share[..., members] * found
-                slopes[..., members] += share[..., members] * rises[..., None]
-        slopes *= np.moveaxis(rates[..., by], -1, 0)[:, None, ..., None]
-        upright = vertical[:, None, None, None]
-        factor = np.exp(np.where(upright, shift, 0))
-        values = np.where(upright, sliced.values * factor, sliced.values + shift)
-        return Responses(values, sliced.slopes * factor + np.where(upright, values, 1) * slopes)
+                some = asked._replace(cases=[asked.cases[i] for i in members.tolist()])
+                found = self._around(places, node, loads[members] - node, some)
+                shift[..., members] += share[..., members] * found.values
+                slopes[..., members] += share[..., members] * found.slopes
+        slopes *= np.moveaxis(rates[..., asked.by], -1, 0)[:, None, ..., None]
+        vertical = asked.vertical[:, None, None, None]
+        factor = np.exp(np.where(vertical, shift, 0))
+        values = np.where(vertical, sliced.values * factor, sliced.values + shift)
+        return Responses(values, sliced.slopes * factor + np.where(vertical, values, 1) * slopes)
 
-    def _circles(
-        self,
-        roads: Floats,
-        cases: Sequence[layered.LoadCase],
-        probes: Sequence[layered.Probe],
-        vertical: Mask,
-    ) -> list[tuple[Floats, Circle, Floats]]:
+    def _circles(self, asked: Asked) -> list[tuple[Floats, Circle, Floats]]:
         """Each case's circle, the standard axle's, and its share (probe, 1, 1, case).
 
         Deep down, neighbouring wheels act partly as one wide circle. Half of each came nearest to
         a three-dimensional mesh of dual wheels from the safe side.
         """
-        ground, standard = self.correction.lattice.ground, self.correction.standard
-        one, wide = np.array([circles_of(case) for case in cases]).swapaxes(0, 1)
-        thicknesses = np.reshape(self.correction.lattice.origin, roads.shape[2:])[:, THICKNESS]
-        depths = np.array([[thicknesses[: x.layer].sum()] for x in probes])
-        depths[[x.response == "deflection" for x in probes]] = math.inf
+        lattice, standard = self.correction.lattice, self.correction.standard
+        one, wide = np.array([circles_of(case) for case in asked.cases]).swapaxes(0, 1)
+        thicknesses = np.reshape(lattice.origin, lattice.ground.blank().shape)[:, THICKNESS]
+        depths = np.array([[thicknesses[: x.layer].sum()] for x in asked.probes])
+        depths[[x.response == "deflection" for x in asked.probes]] = math.inf
         deep = np.minimum(depths / (2 * np.sqrt(one[:, 0] / (math.pi * one[:, 1]))), 1)
-        share = (0.5 * deep * vertical[:, None] * (wide[:, 0] > one[:, 0]))[:, None, None]
-        together = [(wide, standard[1], share)] if share.any() and not ground.wall_radius else []
+        share = (0.5 * deep * asked.vertical[:, None] * (wide[:, 0] > one[:, 0]))[:, None, None]
+        together = [(wide, standard[1], share)] if share.any() else []
         return [(one, standard[0], 1 - share), *together]
 
-    def _around(
-        self,
-        places: Floats,
-        node: Floats,
-        load_offsets: Floats,
-        probes: Sequence[layered.Probe],
-        at_peak: Mask,
-        by: Sequence[int],
-    ) -> tuple[Floats, Floats]:
-        """(probe, season, section, case) for loads near one node, and its slopes along `by`."""
+    def _around(self, places: Floats, node: Floats, loads: Floats, asked: Asked) -> Responses:
+        """The sums or logarithms, and their slopes, for `loads` (case, 2) from one node."""
         lattice, count = self.correction.lattice, places.shape[-1]
-        wanted = [lattice.probes.index(probe) for probe in probes]
         moved = np.asarray((np.abs(places - self.places) > 1e-7).any(axis=(0, 1)))
-        moved[[*by, self.correction.sized]] = True
+        moved[[*asked.by, self.correction.sized]] = True
         moved[SPRING :: len(lattice.ground.properties)] = False  # it hardly changes a correction
         axes = np.flatnonzero(moved).tolist()
-        load_axes = np.flatnonzero((np.abs(load_offsets) > 1e-7).any(axis=0))
+        load_axes = np.flatnonzero((np.abs(loads) > 1e-7).any(axis=0))
         every = (*axes, *(count + load_axes).tolist())
         of_road = np.r_[0, 1 : 1 + len(axes), 1 + len(every) : 1 + len(every) + len(axes)]
         of_load = np.setdiff1d(np.arange(1 + 2 * len(every)), of_road)
-        by_load = terms_at(load_offsets[:, load_axes])[0][:, 1:]
+        by_load = terms_at(loads[:, load_axes])[0][:, 1:]
 
-        found = np.zeros((len(probes), *places.shape[:2], len(load_offsets)))
-        rises = np.zeros((count, *found.shape[:3]))
+        values = np.zeros((len(asked.probes), *places.shape[:2], len(loads)))
+        slopes = np.zeros((count, *values.shape))
         for side, weight in enumerate((1 - self.weight, self.weight)):
             anchors = self.places.copy()
             anchors[..., self.correction.sized] += side * self.gap
             distinct, which = _distinct(anchors)
-            curves = np.array([curves_at(lattice, (*x, *node), every) for x in distinct])[
-                :, :, wanted
-            ]
-            curves = np.where(at_peak[:, None], curves[..., 1][which], curves[..., 0][which])
-            terms, slopes = terms_at((places - anchors)[..., axes])
-            weighted = curves * weight[..., None, None]
-            found += np.einsum("ynt,yntp->pyn", terms, weighted[:, :, of_road])[..., None]
-            found += np.einsum("ct,yntp->pync", by_load, weighted[:, :, of_load])
-            parts = weighted[:, :, of_road[1:]].reshape(*slopes.shape, -1)
-            rises[axes] += np.einsum("ynka,ynkap->apyn", slopes, parts)
-        return found, rises[list(by)]
+            curves = np.array([curves_at(lattice, (*x, *node), every) for x in distinct])
+            curves = curves[:, :, [lattice.probes.index(probe) for probe in asked.probes]]
+            weighted = asked.at_spots(curves, which) * weight[..., None, None, None]
+            terms, rises = terms_at((places - anchors)[..., axes])
+            values += np.einsum("ynt,yntpc->pync", terms, weighted[:, :, of_road])
+            values += np.einsum("ct,yntpc->pync", by_load, weighted[:, :, of_load])
+            if asked.by:
+                parts = weighted[:, :, of_road[1:]].reshape(*rises.shape, *weighted.shape[-2:])
+                slopes[axes] += np.einsum("ynka,ynkapc->apync", rises, parts)
+        return Responses(values, slopes[asked.by])
 
 
 def _distinct(anchors: Floats) -> tuple[list[list[float]], Any]:

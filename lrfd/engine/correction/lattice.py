@@ -15,6 +15,8 @@ from lrfd.models.inputs import Floats
 
 _THICKNESS_STEP, STEP = math.log(1.25), math.log(1.5)  # the second is of moduli and loads
 _REACH = 3.0  # steps, at which a curve levels off
+_SCANNED, _THINNED = np.sinh(np.linspace(0, 4, 201)), 4  # radii from the load's axis
+DISTANCES = _SCANNED[::_THINNED]
 VERTICAL = ("compressive-strain", "compressive-stress", "deflection")
 _GREATEST = 1.0  # on the logarithm of a factor
 
@@ -58,22 +60,31 @@ class Lattice:
         return self.ground.structure(road), layered.Load(force=values[-2], pressure=values[-1])
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def _at(lattice: Lattice, place: tuple[float, ...]) -> Floats:
-    """(probe, (on the axis, at the peak)): the sum, or the factor's logarithm. NaN if unsettled."""
+    """(probe, spot): the sum, or the factor's logarithm. NaN if the moduli do not settle.
+
+    The spots are the `DISTANCES`, and then the peak.
+    """
+    structure, load = lattice.problem(place)
     try:
-        sliced, change = layered.mesh_correction(*lattice.problem(place), lattice.probes)
+        across = layered.mesh_correction(structure, load, lattice.probes, load.radius * _SCANNED)
     except (layered.AccuracyError, np.linalg.LinAlgError):
-        return np.full((len(lattice.probes), 2), np.nan)
+        return np.full((len(lattice.probes), len(DISTANCES) + 1), np.nan)
+    sliced, meshed = (
+        np.column_stack([x[:, ::_THINNED], x.max(axis=1)])
+        for x in (across.sliced, across.sliced + across.change)
+    )
+    change = meshed - sliced
     ratio = np.divide(change, sliced, out=np.zeros_like(change), where=sliced > 0)
     factor = np.log1p(ratio.clip(math.expm1(-_GREATEST), math.expm1(_GREATEST)))
     vertical = np.array([[probe.response in VERTICAL] for probe in lattice.probes])
     return np.where(vertical, factor, change)
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=2000)
 def curves_at(lattice: Lattice, anchor: tuple[float, ...], axes: tuple[int, ...]) -> Floats:
-    """(term, probe, 2): the anchor's value, then the odd and then the even part on each axis."""
+    """(term, probe, spot): the anchor's value, then each axis's odd part, then its even part."""
     centre = _at(lattice, _key(anchor))
     if np.isnan(centre).any():
         return np.tile(centre, (1 + 2 * len(axes), 1, 1))

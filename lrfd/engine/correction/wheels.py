@@ -29,3 +29,9 @@ def circles_of(case: layered.LoadCase) -> tuple[Circle, Circle]:
     return Circle(wheel.force, wheel.pressure), Circle(
         float(force.sum()), float(force.sum() / area)
     )
+
+
+@lru_cache(maxsize=8192)
+def distance_of(case: layered.LoadCase) -> float:
+    """From a wheel's centre to the nearest place at which the case looks, in radii."""
+    return min(math.dist(at, (w.x, w.y)) / w.radius for at in case.places() for w in case.loads)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import layered
 import lrfd
@@ -20,11 +21,15 @@ STRAINS = [layered.Probe("tensile-strain", 0), layered.Probe("compressive-strain
 SAMPLE = Path(__file__).parent.parent / "io" / "format1-laws" / "study.toml"
 
 
-def by_mesh(asphalt, modulus, base, k1, subgrade, force=40_000, spring=np.inf):
+def mesh_of(asphalt, modulus, base, k1, subgrade, force=40_000, spring=np.inf):
     law = layered.StressLaw("mepdg", k1, 0.66, -0.19)
     layers = [(modulus, 0.35, asphalt, spring), (law, 0.35, base), (subgrade, 0.42)]
     road = layered.Structure([layered.Layer(*x) for x in layers])
-    mesh = layered.solve_mesh(road, layered.Load(force=force, pressure=0.7), fineness=2)
+    return layered.solve_mesh(road, layered.Load(force=force, pressure=0.7), fineness=2)
+
+
+def by_mesh(*road, **options):
+    mesh = mesh_of(*road, **options)
     return np.array([mesh.response(probe) for probe in STRAINS])
 
 
@@ -111,6 +116,26 @@ def test_a_season_scales_the_whole_of_a_bilinear_law():
     wet = granular(subgrade=clay(1), seasons=[lrfd.Season("wet", 52, {"subgrade": 0.6})])
     scaled = strains(lrfd.respond(granular(subgrade=clay(0.6))))
     assert strains(lrfd.respond(wet)) == pytest.approx(scaled, rel=0.01)
+
+
+@pytest.mark.parametrize(("asphalt", "modulus"), [(40, 1500), (80, 3000)])
+def test_wander_matches_the_meshs_integral_across_the_road(asphalt, modulus):
+    model = lrfd.FailureMode(lrfd.FormulaModel(formula="1e-8 * strain^-3.5"))
+    changes = {"traffic": lrfd.Traffic(esals=1e5, wander=254), "fatigue": model, "rutting": None}
+    study = granular(asphalt={"thickness": asphalt, "modulus": modulus}, **changes)
+    x = np.arange(0.5, 1500)
+    strain = mesh_of(asphalt, modulus, 350, 1500, 80).response(STRAINS[0], x).clip(0)
+    places = np.arange(0, 300, 5)[:, None]
+    density = stats.norm.pdf(x, places, 254) + stats.norm.pdf(x, -places, 254)
+    true = 1e5 * (density @ strain**3.5).max() / 1e-8
+    assert lrfd.assess(study).to_frame().damage[0] == pytest.approx(true, rel=0.1)
+
+
+def test_the_stress_under_a_law_is_the_meshs():
+    crack = lrfd.Criterion("crack", response="tensile-stress", layer="base", limit=1)
+    found = rows(lrfd.assess(granular(criteria=[crack])), mode="crack").stress[0]
+    true = mesh_of(110, 3000, 350, 1500, 80).response(layered.Probe("tensile-stress", 1))
+    assert found == pytest.approx(true, rel=0.04)
 
 
 def test_semi_bonded_is_the_mean_of_two_meshes():
@@ -217,7 +242,11 @@ def test_slips_in_a_law_are_refused(tmp_path, old, new, said):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("k1 = 12, k2 = 0.5,", "k1 = 2000, k2 = 0.01,", "unlike a base or a soil"),
+        ("k1 = 12, k2 = 0.5,", "k1 = 2000, k2 = 0.01,", "unlike a base"),
+        ("k2 = 0.5,", "k2 = -0.1,", "for a base is from 0.3"),
+        ("k3 = 1100", "k3 = 1.1", "mostly in the hundreds"),
+        ('"134 pcf"', '"20 pcf"', "lightweight fill"),
+        ("modulus = 3000", 'modulus = { formula = "400 * subgrade.k1" }', "its law's unit, ksi"),
         ("mean = 1500", "mean = 1.5", "only its least_modulus"),
         ("0.66, k3 = { mean = -0.2", "0.2, k3 = { mean = 0.55", "lost its minus sign"),
         ("modulus = 3000", 'modulus = { formula = "9 * base.modulus" }', "needs one modulus"),
