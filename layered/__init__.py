@@ -1,6 +1,7 @@
 """Burmister's layered-elastic solution, in N, mm and MPa, with tension positive."""
 
 from layered import drawing, plots
+from layered.backcalculation import BasinFit, fit_basins
 from layered.critical import CriticalStrains, critical_strains
 from layered.errors import AccuracyError, AccuracyWarning, ConvergenceError, InputError
 from layered.laws import StressLaw
@@ -16,6 +17,7 @@ from layered.structure import Layer, Structure
 __all__ = [
     "AccuracyError",
     "AccuracyWarning",
+    "BasinFit",
     "ConvergenceError",
     "CriticalResponses",
     "CriticalStrains",
@@ -36,6 +38,7 @@ __all__ = [
     "critical_strains",
     "drawing",
     "dual_wheels",
+    "fit_basins",
     "mesh_correction",
     "plots",
     "solve",

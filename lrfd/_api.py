@@ -2,6 +2,7 @@
 
 from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.backcalculation import Backcalculation, backcalculate
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.check import Check, check
@@ -12,9 +13,11 @@ from lrfd.analyses.responses import Responses, respond
 from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors
+from lrfd.io.fwd import load_basins
 from lrfd.io.study import load_study
 from lrfd.io.weather import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.basins import Basins
 from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
@@ -26,6 +29,7 @@ from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import FailureMode, life_model
 from lrfd.models.study import Study
+from lrfd.models.survey import Survey
 from lrfd.models.temperature import MasterCurve, ModulusTable
 from lrfd.models.traffic import Traffic
 
@@ -34,6 +38,8 @@ __all__ = [
     "Assessment",
     "Axle",
     "AxleClass",
+    "Backcalculation",
+    "Basins",
     "Calibration",
     "CalibrationSettings",
     "Check",
@@ -58,16 +64,19 @@ __all__ = [
     "Sizing",
     "StressLaw",
     "Study",
+    "Survey",
     "Target",
     "Traffic",
     "Uncertain",
     "assess",
+    "backcalculate",
     "calibrate",
     "check",
     "design",
     "estimate_error",
     "least_cost",
     "life_model",
+    "load_basins",
     "load_example",
     "load_factors",
     "load_study",

@@ -67,7 +67,7 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{k} {cell_text(name, {name: v}, units)}" for k, v in value.items())
     if isinstance(value, tuple | list):
-        return " to ".join(map(number, value))
+        return " to ".join(cell_text(name, {name: float(end)}, units) for end in value)
     if name == "axle" and isinstance(value, str):
         return re.sub(r"(\S+) kN", lambda x: input_text("load", 1e3 * float(x[1]), units), value)
     if pd.isna(value):
@@ -78,7 +78,7 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
         return ("pass" if value else "FAIL") if name == "passes" else ("yes" if value else "no")
     if not isinstance(value, Real) or (isinstance(value, int) and name not in COLUMNS):
         return str(value)
-    if name == "design_point":
+    if name in ("design_point", "tenth", "median_fit", "ninetieth"):
         return input_text(row["input"], float(value), units, row.get("response", ""))
     if name in ("resistance", "demand") and row.get("sides_unit") in _QUANTITIES:
         return input_text("limit", float(value), units, _QUANTITIES[row["sides_unit"]])

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -33,6 +33,8 @@ class Problem:
         correlation: Pearson correlations of the variables themselves, as `{("R", "S"): 0.3}` or
             as a full matrix in the order of `variables`.
         chunk: The most points in one call of g, by any method, to bound its memory.
+        copula: Some variables, and the correlation [..., name, name] of their normal scores, which
+            may differ through the batch. FOSM and PEM take it for the variables' own.
     """
 
     __slots__ = ("_joint", "_limit_state", "_source")
@@ -45,9 +47,12 @@ class Problem:
         correlation: Correlation | None = None,
         *,
         chunk: int | None = None,
+        copula: tuple[Sequence[str], ArrayLike] | None = None,
     ) -> None:
         self._source = limit_state
         self._joint = Joint.build(variables, correlation)
+        if copula is not None:
+            self._joint = self._joint.with_copula(copula[0], np.asarray(copula[1], float))
         names = tuple(self._joint.variables)
         if isinstance(limit_state, str | sympy.Expr):
             self._limit_state = symbolic_limit_state(limit_state, names, self.names)

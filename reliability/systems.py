@@ -67,7 +67,7 @@ def _difference(one: Problem, other: Problem) -> str | None:
         np.eye(len(order)) if p._joint.correlation is None else p._joint.correlation
         for p in (one, other)
     )
-    return None if np.array_equal(first, second[order][:, order]) else "their correlation"
+    return None if np.array_equal(first, second[..., order, :][..., order]) else "their correlation"
 
 
 def _same(one: Variable | None, other: Variable | None) -> bool:

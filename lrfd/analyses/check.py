@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import section_differences, study_differences, thinner_and_more_scattered
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
@@ -67,6 +68,7 @@ def check(
 
     Inputs are at their nominal values, and none of them needs to be random.
     """
+    study = with_stations(study, 0, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     require_criteria(study)
     sets = (factors,) if isinstance(factors, Factors) else tuple(factors or study.factors)
@@ -123,6 +125,9 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
     findings, layer = Findings(), layer_to_size(population.study)
     found, sized = sides(population, factors), size_by(population, factors, layer)
     required = round_up(sized.thickness, layer)
+    if not layer.min:
+        bare = sides(with_thickness(population, layer, np.zeros(len(population))), factors)
+        required[sized.at_minimum & (bare.margin >= 0)] = 0.0
     thickness = population.central(f"{layer.layer}.thickness")
     passes, harmless = found.margin >= -1e-12, found.damage.harmless
     counted = found.damage.mode.life is not None

@@ -101,6 +101,21 @@ COLUMNS: dict[str, Column] = {
     **{f"governing_{axis}": Column(axis, "mm", _place) for axis in "xy"},
     "mesh_correction": Column("mesh correction", "%", lambda x: f"{x:+z.1f}"),
     "modulus": Column("modulus", "MPa"),
+    **{
+        x: Column(x.replace("_", " "), "MPa")
+        for x in ("moduli", "moduli_low", "moduli_high", "design_moduli")
+    },
+    **{
+        x: Column(x.replace("_", " "), "mm")
+        for x in ("thicknesses_low", "thicknesses_high", "position")
+    },
+    "rms": Column("misfit", "%", _decimals(2)),
+    "temperature": Column("temperature (°C)", "", _decimals(1)),
+    "tenth": Column("10% are below"),
+    "median_fit": Column("median"),
+    "ninetieth": Column("10% are above"),
+    "first_station": Column("from"),
+    "last_station": Column("to"),
     **{face: Column(face, "mm") for face in ("top", "bottom")},
     "axle_number": Column("axle no."),
     "system_reliability": Column("road's reliability", "%", _chance),
@@ -128,4 +143,9 @@ def column(name: str) -> Column:
     kind, _, mode = name.partition("_")
     if mode and kind in ("beta", "damage"):
         return column(kind)._replace(label=f"{mode} {column(kind).label}")
+    # And a survey has these for each of its unknowns.
+    part, _, layer = mode.partition("_")
+    if kind in ("modulus", "thickness") and part in ("fitted", "interval"):
+        label = layer + " thickness" * (kind == "thickness") if part == "fitted" else "90% interval"
+        return Column(label, column(kind).unit, lambda x: number(x, 3))
     return Column(name.replace("_", " "))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import layered
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches
@@ -104,6 +105,7 @@ def respond(
 
     A point on an interface is given twice, once for each layer.
     """
+    study = with_stations(study, 0, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     gauged, usual = with_usual_responses(population.study)
     population = replace(population, study=gauged)

@@ -31,6 +31,7 @@ def _file(text: str, metavar: str = "FILE") -> object:
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file, in TOML.")]
 Sections = Annotated[Path | None, _file("A CSV, TSV or xlsx table in place of the study's own.")]
+Basins = Annotated[Path | None, _file("A deflection survey in place of that of [fwd].")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone, in N, mm and MPa.")]
 Csv = Annotated[Path | None, _file("Write the rows as CSV.")]
 Report = Annotated[Path | None, _file("Write a self-contained report.", "FILE.html")]
@@ -91,6 +92,7 @@ def example(
 def respond(
     study: StudyFile,
     sections: Sections = None,
+    basins: Basins = None,
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
@@ -101,7 +103,7 @@ def respond(
     """Strains, stresses and deflection under each axle."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
     job.run(lrfd.respond, job.load())
 
 
@@ -121,6 +123,7 @@ def assess(
     ] = None,
     seed: Seed = 0,
     sections: Sections = None,
+    basins: Basins = None,
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
@@ -132,7 +135,7 @@ def assess(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -143,6 +146,7 @@ def design(
     method: Aim = None,
     seed: Seed = 0,
     sections: Sections = None,
+    basins: Basins = None,
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
@@ -154,7 +158,7 @@ def design(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -193,6 +197,7 @@ def check(
     ] = None,
     mode: Annotated[str | None, Option(metavar="NAME", help="The criterion to check.")] = None,
     sections: Sections = None,
+    basins: Basins = None,
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
@@ -204,7 +209,7 @@ def check(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
+    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -228,3 +233,24 @@ def estimate_error(
 
     job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
+
+
+@app.command(
+    epilog="Example: lrfd backcalculate overlay.toml --basins survey.f25 --report fit.html"
+)
+def backcalculate(
+    study: StudyFile,
+    basins: Basins = None,
+    seed: Seed = 0,
+    json: Json = False,
+    csv: Csv = None,
+    report: Report = None,
+    units: Units = _System.SI,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Each station's moduli from its deflections, and how sure they are."""
+    from lrfd.cli.job import Job
+
+    job = Job(study, None, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job.run(lrfd.backcalculate, job.load(), seed=seed)

@@ -35,6 +35,7 @@ class Job:
     workers: int | None
     scheduler: str | None
     save: Path | None = None
+    basins: Path | None = None
 
     def load(self, *, saved_factors: bool = False, also: Path | None = None) -> Study:
         """The study, once it is clear that the outputs can be written and destroy no input.
@@ -47,7 +48,9 @@ class Job:
             if path.suffix.lower() in (".xlsx", ".xls", ".pdf", ".docx"):
                 raise InputError(f"{path}: the output is not {path.suffix}, but CSV, HTML or JSON")
         with progress_bar():
-            study, inputs = read_study(self.study, self.sections, saved_factors=saved_factors)
+            study, inputs = read_study(
+                self.study, self.sections, saved_factors=saved_factors, basins=self.basins
+            )
         taken = {path.resolve() for path in (*inputs, also) if path}
         for path in outputs:
             if path.resolve() in taken:

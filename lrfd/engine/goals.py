@@ -12,7 +12,7 @@ from lrfd.engine.beta import Index, form_index, screened_index
 from lrfd.engine.damage import damage
 from lrfd.engine.margins import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
-from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.population import FILM, Indices, Mask, Population
 from lrfd.engine.series import with_system
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.engine.verification import verified_index
@@ -150,7 +150,8 @@ def doomed(damages: Mapping[str, Floats]) -> Mask | None:
 
 
 def with_thickness(population: Population, layer: Sizing, thickness: Floats) -> Population:
-    return population.having({f"{layer.layer}.thickness": thickness})
+    """A new layer may have none, which leaves a film too thin to matter."""
+    return population.having({f"{layer.layer}.thickness": np.where(thickness, thickness, FILM)})
 
 
 def one_mm_thicker(population: Population, layer: Sizing) -> Population:

@@ -1,7 +1,7 @@
 """A study's layers as `layered` takes them: as a structure, or as the cells of a plain array."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -46,6 +46,12 @@ class Ground:
             tuple(layer.law and bare(layer.law) for layer in study.layers),
             tuple((x.unit_weight, x.k0, x.least_modulus) for x in study.layers),
         )
+
+    def below(self, top: int) -> "Ground":
+        """Without the layers above this one."""
+        halves = tuple(i - top for i in self.semi_bonded if i >= top)
+        kept = {key: getattr(self, key)[top:] for key in ("layers", "laws", "constants")}
+        return replace(self, semi_bonded=halves, **kept)
 
     @property
     def properties(self) -> tuple[str, ...]:

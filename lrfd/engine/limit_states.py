@@ -73,7 +73,10 @@ def _problem(
     variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
     g = _limit_state(mode, tuple(variables), random)
-    return rel.Problem(g, variables, study.correlations or None, chunk=points_at_once(study))
+    known = population.posterior
+    copula = (known.names, known.correlation) if known else None
+    correlations = study.correlations or None
+    return rel.Problem(g, variables, correlations, chunk=points_at_once(study), copula=copula)
 
 
 @lru_cache(maxsize=128)

@@ -24,8 +24,10 @@ from lrfd.models.inputs import (
     range_of,
     split,
 )
+from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study
 
+FILM = 0.02  # mm: it stands for a layer that is left out
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
@@ -47,6 +49,7 @@ class Population:
     values: Mapping[str, Floats]
     sized: frozenset[str] = frozenset()  # the values that a design chose, and no table
     table_size: int = 1  # of the whole table that they are from
+    posterior: Posterior | None = None  # if they are the stations of a survey
     # By mode and layer, as `placement` settles them on first use.
     placements: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
@@ -56,12 +59,15 @@ class Population:
     def take(self, members: Any) -> "Population":
         """One index gives a single section, whose problem is not a batch."""
         values = {name: column[members] for name, column in self.values.items()}
-        return Population(self.study, self.rows[members], values, self.sized, self.table_size)
+        posterior = self.posterior and self.posterior.take(members)
+        return replace(
+            self, rows=self.rows[members], values=values, posterior=posterior, placements={}
+        )
 
     def having(self, values: Mapping[str, Floats]) -> "Population":
         """As a design would: a spread that was written as a std stays that std."""
         sized = self.sized | {*values}
-        return Population(self.study, self.rows, {**self.values, **values}, sized, self.table_size)
+        return replace(self, values={**self.values, **values}, sized=sized, placements={})
 
     def nudged(self, values: Mapping[str, Floats]) -> "Population":
         """For a slope: it is judged in the same layers and at the same positions."""
@@ -115,7 +121,7 @@ class Population:
                 variable = _bounded_once(name, quantity.variable) if bounded else quantity.variable
                 scale = None if column is None else column / central_value(quantity)
                 variables[name] = variable if scale is None else variable.scaled(scale)
-        return variables
+        return variables | (self.posterior.variables(variables) if self.posterior else {})
 
     def covs(self) -> dict[str, Floats]:
         """The scatter of each input that has a COV: 0 if it is fixed."""
@@ -189,13 +195,14 @@ def _given_std(variable: rel.Variable) -> bool:
 def _shifted(variable: Any, central: Any, usual: float, kind: str | None) -> rel.Variable:
     """The same family with other central values and the same std. Any bounds move along."""
     shift, family = central - usual, type(variable)
+    std = np.where(central > FILM, variable.std, FILM / 10)
     if isinstance(variable, rel.Truncated):
         parent = _shifted(variable.variable, central, usual, kind)
         return rel.Truncated(parent, variable.lower + shift, variable.upper + shift)
     if isinstance(variable, rel.Lognormal) and (kind or variable.given_by) == "median":
-        return rel.Lognormal(median=central, std=variable.std)
+        return rel.Lognormal(median=central, std=std)
     bounds = {k: getattr(variable, k) + shift for k in ("lower", "upper") if family is rel.Beta}
-    moved: rel.Variable = family(variable.mean + shift, std=variable.std, **bounds)
+    moved: rel.Variable = family(variable.mean + shift, std=std, **bounds)
     return moved
 
 
@@ -231,7 +238,9 @@ def populate(study: Study) -> tuple[Population, dict[int, Failure]]:
                 why = f"{name} is {column[row]:g}, to which its distribution cannot be scaled"
                 reasons.setdefault(row, why)
     rows, tableless = np.arange(len(sections)), replace(study, sections=None)
-    everyone = Population(tableless, rows, sections.values, table_size=len(rows))
+    everyone = Population(
+        tableless, rows, sections.values, table_size=len(rows), posterior=sections.posterior
+    )
     for name in study.rules:
         allowed, column = range_of(name), everyone.central(name)
         for row in np.flatnonzero(~allowed.holds(column)).tolist():

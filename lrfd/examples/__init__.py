@@ -32,6 +32,7 @@ def write_example(name: str, folder: Path) -> list[Path]:
     named += [
         document.get("traffic", {}).get("spectrum"),
         document.get("climate", {}).get("weather"),
+        document.get("fwd", {}).get("file"),
     ]
     names = [study.name, *(file for file in named if isinstance(file, str))]
     try:

@@ -16,6 +16,7 @@ from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
 from lrfd.io.laws import read_unit_weight
 from lrfd.io.moduli import Modulus, Temperature
+from lrfd.io.survey import SurveyBlock
 from lrfd.io.text import spelt, word
 from lrfd.io.units import LENGTH, read_temperature
 from lrfd.io.variables import Quantity, quantity
@@ -35,12 +36,13 @@ def _spring(given: Any, info: ValidationInfo) -> Any:
 
 class LayerBlock(Block):
     name: str
-    modulus: Modulus
+    modulus: Modulus = None
     poisson: Quantity
     thickness: Quantity = None
     shear_spring: Annotated[Any, PlainValidator(_spring)] = None
     material: Word | None = None
     unit_weight: Annotated[Any, PlainValidator(read_unit_weight)] = None
+    new: bool = False
     k0: Number | None = None
     least_modulus: Fixed | None = None
 
@@ -247,7 +249,8 @@ class StudyBlock(Block):
     layers: list[LayerBlock]
     seasons: list[SeasonBlock] = Field(default_factory=list)
     climate: ClimateBlock | None = None
-    axle: AxleBlock
+    axle: AxleBlock | None = None
+    fwd: SurveyBlock | None = None
     traffic: TrafficBlock | None = None
     fatigue: FatigueBlock | None = None
     rutting: RuttingBlock | None = None

@@ -30,7 +30,7 @@ _STUDY_WIDE = re.compile(
     r"axle (load|pressure|radius|wheels|(group )?spacing)|target (beta|reliability)"
     r"|design (layer|min|max|step)|(fatigue|rutting) (model|layer)|wall radius|rigid base"
 )
-_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
+SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -60,7 +60,7 @@ def with_sections(study: Study, path: Path) -> Study:
             kinds[others[weight]] = relative(split_header(weight)[1])
         numbers = read_numbers(table, kinds)
         columns = {
-            name: numbers[i] if name == weight else _unchanged(table.columns[i], table.mark)
+            name: numbers[i] if name == weight else unchanged(table.columns[i], table.mark)
             for name, i in others.items()
         }
         if group:
@@ -108,7 +108,7 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
             raise InputError(f"{table.heading(column)} repeats an earlier column")
         kind[key] = column
         if kind is others:
-            _check_other(table, column, study)
+            check_other(table, column, study)
     if not inputs:
         raise InputError(
             f"the header in row {table.header_row} names no input. "
@@ -117,7 +117,7 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     return inputs, others
 
 
-def _check_other(table: Table, column: int, study: Study) -> None:
+def check_other(table: Table, column: int, study: Study) -> None:
     """Refuse a column that was surely meant to change the analysis, and doubt one that may be."""
     name, unit = split_header(table.header[column])
     folded, where = fold(name), table.heading(column)
@@ -153,7 +153,7 @@ def _column_for(name: str | None, headings: Collection[str]) -> str | None:
     return name
 
 
-def _unchanged(cells: NDArray[np.object_], mark: str) -> NDArray[Any]:
+def unchanged(cells: NDArray[np.object_], mark: str) -> NDArray[Any]:
     """Text, unless every cell is beyond doubt a number."""
     texts = pd.unique(cells).tolist()
     if not all(map(_FAITHFUL.fullmatch, texts)):
@@ -187,7 +187,7 @@ def _names(table: Table, column: int) -> NDArray[np.object_]:
             + (f", and {len(repeats) - 1:,} more rows repeat a name" if len(repeats) > 1 else "")
         )
     for row in range(max(len(names) - 5, 0), len(names)):
-        if fold(names[row]).rstrip(":") in _SUMMARIES:
+        if fold(names[row]).rstrip(":") in SUMMARIES:
             table.faults[row] = f"row {table.rows[row]} is a summary, not a section: remove it"
     return names
 

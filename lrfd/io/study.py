@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lrfd.errors import InputError
+from lrfd.errors import InputError, one_of
 from lrfd.io import schema
 from lrfd.io.axles import read_axles
 from lrfd.io.blocks import require_format
@@ -18,32 +18,40 @@ from lrfd.io.life_models import life_model
 from lrfd.io.moduli import by_guide
 from lrfd.io.sections import with_sections
 from lrfd.io.spectra import Fleet, read_spectrum
+from lrfd.io.survey import read_survey
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
 from lrfd.io.weather import read_weather
 from lrfd.models.axles import Axle, AxleClass
 from lrfd.models.climate import hourly_seasons, monthly_seasons
 from lrfd.models.criteria import Criterion
+from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.study import LIMITS, Study
+from lrfd.models.survey import with_stand_ins
 from lrfd.models.traffic import Traffic
 
 MAX_BYTES = 5 * MEGABYTE
 
 
 def load_study(
-    path: str | os.PathLike[str], *, sections: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    sections: str | os.PathLike[str] | None = None,
+    basins: str | os.PathLike[str] | None = None,
 ) -> Study:
     """Read a study file, and the files that it names.
 
     sections: a table to use in place of the study's own.
+    basins: a deflectometer's file, or a table, to use in place of that of its `fwd`.
     """
-    return read_study(Path(path), None if sections is None else Path(sections))[0]
+    table, survey = (None if file is None else Path(file) for file in (sections, basins))
+    return read_study(Path(path), table, basins=survey)[0]
 
 
 def read_study(
-    path: Path, sections: Path | None, *, saved_factors: bool = True
+    path: Path, sections: Path | None, *, saved_factors: bool = True, basins: Path | None = None
 ) -> tuple[Study, list[Path]]:
     """The study, and the files that it came from.
 
@@ -60,8 +68,13 @@ def read_study(
         traffic, climate = (document.get(spelt(key, document)) for key in ("traffic", "climate"))
         spectrum, by_truck = (_take_file(path, traffic, key) for key in ("axles", "spectrum"))
         weather = _take_file(path, climate, "weather")
+        own_basins = _take_file(path, document.get(spelt("fwd", document)), "file")
         warnings = [f"{path.name}: {note}" for note in notes]
         block = schema.StudyBlock.parse(document, "the study", warnings)
+        if basins and not block.fwd:
+            raise InputError("fwd is missing: give the layers to fit to the basins")
+        if block.fwd and (sections or own_sections):
+            raise InputError("the stations of fwd are the sections: put any inputs in its table")
         fleet = _fleet(block.traffic, by_truck, listed=bool(spectrum))
     axles, notes = read_axles(spectrum) if spectrum else ([], [])
     if by_truck and fleet and block.traffic:
@@ -75,7 +88,11 @@ def read_study(
         study = replace(study, factors=load_factors(factors))
     if table := sections or own_sections:
         study = with_sections(study, table)
-    files = path, table, own_sections, spectrum, by_truck, weather, factors
+    if block.fwd:
+        survey = read_survey(block.fwd, basins or own_basins, study, path)
+        with located(path):
+            study = replace(study, fwd=survey)
+    files = path, table, own_sections, spectrum, by_truck, weather, factors, basins, own_basins
     return study, [file for file in files if file]
 
 
@@ -136,14 +153,18 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
     if len(set(map(fold, names))) < len(names):
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
     materials = {x.name: x.material for x in block.layers}
+    layers = [
+        Layer(**layer.given("modulus"), modulus=by_guide(block.layers, index))
+        for index, layer in enumerate(block.layers)
+    ]
+    unknowns = block.fwd.unknowns(names) if block.fwd else {}
+    for name in unknowns:
+        one_of("a layer to fit", split(name)[0], names)
     study = Study(
         title=block.title,
-        layers=[
-            Layer(**layer.given("modulus"), modulus=by_guide(block.layers, index))
-            for index, layer in enumerate(block.layers)
-        ],
+        layers=with_stand_ins(layers, unknowns),
         seasons=_seasons(block, weather, names),
-        axle=Axle(**block.axle.given()),
+        axle=_axle(block),
         traffic=_traffic(block.traffic, axles) if block.traffic else None,
         fatigue=FailureMode(**_criterion(block.fatigue, materials)) if block.fatigue else None,
         rutting=FailureMode(**_criterion(block.rutting, materials)) if block.rutting else None,
@@ -164,6 +185,14 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
         correlations[a, b] = correlation.value
     factors = [factors.build(study.inputs) for factors in block.factors]
     return replace(study, correlations=correlations, factors=factors)
+
+
+def _axle(block: schema.StudyBlock) -> Axle:
+    if block.axle:
+        return Axle(**block.axle.given())
+    if not block.fwd or block.traffic or block.fatigue or block.rutting or block.criteria:
+        raise InputError("axle is missing")
+    return Axle(load=80e3, radius=150.0, wheels="single")  # a survey alone needs none
 
 
 def _seasons(

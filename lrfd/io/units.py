@@ -22,8 +22,10 @@ cm = 10 mm = centimetre = centimeter
 m = 1000 mm = metre = meter
 inch = 25.4 mm = in = inches
 mil = inch / 1000 = mils
-micron = mm / 1000 = um
+micron = mm / 1000 = um = micrometre = micrometer
+km = 1000 m = kilometre = kilometer
 ft = 12 inch = foot = feet
+mile = 5280 ft = mi
 kn = 1e3 n = kilonewton
 mn = 1e6 n = meganewton
 gn = 1e9 n = giganewton
@@ -46,7 +48,7 @@ pcf = lbf / ft ** 3
 # Pint takes a fifth of a second to import, which a file in these units does not wait for.
 _INCH, _POUND = 25.4, 4.4482216152605
 _COMMON = {
-    "mm": {"cm": 10, "m": 1000, "in": _INCH},
+    "mm": {"cm": 10, "m": 1000, "in": _INCH, "um": 1e-3, "km": 1e6},
     "n": {"kn": 1000, "lb": _POUND, "kip": 1000 * _POUND},
     "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": _POUND / _INCH**2, "ksi": 1000 * _POUND / _INCH**2},
 }
@@ -117,7 +119,7 @@ class Kind:
 
 def _key(unit: str) -> str:
     key = re.sub(r"\s|\^|\*\*|\.$", "", unicodedata.normalize("NFKC", unit).casefold())
-    return "in" if key in ('"', "”") else key
+    return {'"': "in", "”": "in", "μm": "um"}.get(key, key)
 
 
 def relative(unit: str) -> Kind:

@@ -40,14 +40,16 @@ class Layer:
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
     modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
         Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
+        A layer that a survey fits needs none.
     material: asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
     unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
     k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
+    new: it was not there during the study's survey.
     """
 
     name: str
     _: KW_ONLY
-    modulus: Quantity | Curve | StressLaw
+    modulus: Quantity | Curve | StressLaw | None = None
     poisson: Quantity
     thickness: Quantity | None = None
     shear_spring: Quantity | Literal["semi-bonded"] = math.inf
@@ -55,6 +57,7 @@ class Layer:
     unit_weight: float = 21e-6
     k0: float = 0.6
     least_modulus: float = 10.0
+    new: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or self.name in _RESERVED:
@@ -89,8 +92,9 @@ class Layer:
 
     def inputs(self) -> dict[str, Input]:
         given = {k: getattr(self, k) for k in LAYER_PROPERTIES}
-        if self.thickness is None:
-            del given["thickness"]
+        given = {
+            k: v for k, v in given.items() if v is not None or k in ("poisson", "shear_spring")
+        }
         if self.semi_bonded:
             given["shear_spring"] = math.inf
         if curve := self.curve:

@@ -1,5 +1,6 @@
 """A table of sections that differ from their study in some inputs."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
+from lrfd.models.posterior import Posterior
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -26,6 +28,7 @@ class Sections:
     names: NDArray[np.object_]
     columns: Mapping[str, NDArray[Any]]
     invalid: Mapping[int, str]
+    posterior: Posterior | None  # if they are the stations of a survey
 
     def __init__(
         self,
@@ -54,7 +57,20 @@ class Sections:
             names=np.array([str(label) for label in labels], object),
             columns=others,
             invalid=dict(invalid or {}),
+            posterior=None,
         )
+
+    def without(self, invalid: Mapping[int, str]) -> "Sections":
+        """With these rows invalid too."""
+        return self._with(invalid={**invalid, **self.invalid})
+
+    def surveyed(self, medians: Mapping[str, Floats], posterior: Posterior | None) -> "Sections":
+        return self._with(values={**self.values, **medians}, posterior=posterior)
+
+    def _with(self, **changes: object) -> "Sections":
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
 
     def __len__(self) -> int:
         return len(self.names)

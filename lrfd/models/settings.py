@@ -16,6 +16,7 @@ CheckKind = Literal["log-life", "life", "partial"]
 Fit = Literal["least-squares", "minimax", "mean"]
 Method = Literal["form", "line-sampling"]
 
+_THINNEST = 5.0  # mm, of a layer that may also be left out
 _BETA = Range(-3, 7, "from -3 to 7", (True, True))
 
 
@@ -83,7 +84,10 @@ class Target:
 
 @dataclass(frozen=True)
 class Sizing:
-    """A layer whose thickness is to be found, in mm, rounded up to a multiple of `step`."""
+    """A layer whose thickness is to be found, in mm, rounded up to a multiple of `step`.
+
+    min: 0 for a new layer, which may then be left out.
+    """
 
     layer: str
     _: KW_ONLY
@@ -92,7 +96,8 @@ class Sizing:
     step: float | None = None
 
     def __post_init__(self) -> None:
-        low, high = (POSITIVE.require(f"design.{k}", getattr(self, k)) for k in ("min", "max"))
+        low = 0.0 if self.min == 0 else POSITIVE.require("design.min", self.min)
+        high = POSITIVE.require("design.max", self.max)
         if low >= high:
             raise InputError(f"design.min is {low:g} mm, but must be below design.max, {high:g} mm")
         if self.step is not None:
@@ -106,10 +111,11 @@ class Sizing:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """The least and the greatest thickness that can be built."""
+        """The least and the greatest thickness that can be built, other than none."""
+        least = self.min or _THINNEST
         if self.step is None:
-            return self.min, self.max
-        low, high = np.ceil(self.min / self.step - 1e-9), np.floor(self.max / self.step + 1e-9)
+            return least, self.max
+        low, high = np.ceil(least / self.step - 1e-9), np.floor(self.max / self.step + 1e-9)
         return round(float(low * self.step), 9), round(float(high * self.step), 9)
 
 

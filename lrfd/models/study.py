@@ -27,6 +27,7 @@ from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.site import GuideModel
+from lrfd.models.survey import Survey, with_stand_ins
 from lrfd.models.traffic import Traffic
 
 # Well above real use. They keep a slip from becoming an endless run.
@@ -53,6 +54,7 @@ class Study:
     rigid_base, wall_radius: as for `layered.Structure`.
     points: (x, y, z) for `respond`.
     factors: for `check`.
+    fwd: a deflection survey. Its stations are then the sections, with the moduli that it finds.
     warnings: doubts about the inputs, which every result repeats.
     """
 
@@ -75,11 +77,13 @@ class Study:
     wall_radius: float | None = None
     points: Sequence[tuple[float, float, float]] = ()
     warnings: Sequence[str] = ()
+    fwd: Survey | None = None
 
     def __post_init__(self) -> None:
         for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
         self._check_kinds()
+        self._check_survey()
         self._check_layers()
         self._check_seasons()
         self._check_criteria()
@@ -151,6 +155,7 @@ class Study:
     def _check_kinds(self) -> None:
         kinds = {"axle": Axle, "traffic": Traffic, "sections": Sections, "target": Target}
         kinds |= {"design": Sizing, "cost": Costs, "calibration": CalibrationSettings}
+        kinds |= {"fwd": Survey}
         kinds |= {"layers": Layer, "criteria": Criterion, "seasons": Season, "factors": Factors}
         for name, kind in (kinds | dict.fromkeys(SHORT_FORMS, FailureMode)).items():
             value = getattr(self, name)
@@ -162,6 +167,30 @@ class Study:
         for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
             if len(items) > limit:
                 raise InputError(f"the study has {len(items):,} {what}, but the limit is {limit:,}")
+
+    def _check_survey(self) -> None:
+        """Also gives its unknowns their stand-ins."""
+        if self.fwd:
+            if self.sections:
+                raise InputError(
+                    "the stations of fwd are the sections: put any inputs in its table"
+                )
+            vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
+            self.fwd.check(self.layers)
+        for layer in (layer for layer in self.layers if layer.modulus is None):
+            raise InputError(
+                f"{layer.name}.modulus is missing"
+                + ", and fwd.fit does not have it" * bool(self.fwd)
+            )
+        for sizing in (self.design, *(self.cost.vary if self.cost else ())):
+            if (
+                sizing
+                and not sizing.min
+                and sizing.layer not in [x.name for x in self.layers if x.new]
+            ):
+                raise InputError(
+                    "design.min is 0, but must be positive and finite, unless its layer is new"
+                )
 
     def _check_layers(self) -> None:
         if len(self.layers) + self.rigid_base < 2:
@@ -230,7 +259,8 @@ class Study:
             for name in pair:
                 one_of("a correlated random input", name, random)
             _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
-        for name in self.sections.values if self.sections else ():
+        table = self.fwd.basins.stations if self.fwd else self.sections
+        for name in table.values if table else ():
             self.require_independent(name, "the sections cannot set it")
             if name in [f"{x.name}.shear_spring" for x in self.layers if x.semi_bonded]:
                 raise InputError(f"{name} is semi-bonded, so the sections cannot set it")

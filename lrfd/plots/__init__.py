@@ -9,8 +9,10 @@ from lrfd.plots.factors import calibrated_betas, checks_compared, factors_vs_tar
 from lrfd.plots.risk import damage_shares, importance, reliability_vs_years
 from lrfd.plots.samples import life_distribution, strain_distribution
 from lrfd.plots.sizing import beta_vs_thickness, cost_vs_reliability, damage_vs_thickness
+from lrfd.plots.survey import basins, moduli_along_road, overlay_along_road
 
 __all__ = [
+    "basins",
     "beta_vs_thickness",
     "calibrated_betas",
     "checks_compared",
@@ -20,6 +22,8 @@ __all__ = [
     "factors_vs_target",
     "importance",
     "life_distribution",
+    "moduli_along_road",
+    "overlay_along_road",
     "reliability_vs_years",
     "strain_distribution",
 ]

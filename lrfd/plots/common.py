@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from layered import drawing
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.columns import column
 from lrfd.analyses.result import Result
 from lrfd.display import Units
@@ -33,7 +34,7 @@ def mode_style(study: Study, mode: str) -> dict[str, Any]:
 def study_of(source: Study | Result) -> Study:
     if not isinstance(source, Study | Result):
         raise InputError(f"source is {source!r:.60}, but must be a Study or a result")
-    return source if isinstance(source, Study) else source.study
+    return with_stations(source) if isinstance(source, Study) else source.study
 
 
 def mode_of(study: Study, mode: str | None) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import layered
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine import batches, limit_states
@@ -25,7 +26,7 @@ from lrfd.engine.modes import (
     require_criteria,
     require_reliability,
 )
-from lrfd.engine.population import Population
+from lrfd.engine.population import FILM, Population
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.inputs import Floats, require_samples
 from lrfd.models.sections import Sections
@@ -39,6 +40,7 @@ def one_section(
     study: Study, section: str | None = None, thicknesses: Mapping[str, float] | None = None
 ) -> Study:
     """The study with only the named section, by default its first, and any layers resized."""
+    study = with_stations(study)
     table = study.sections or Sections({}, names=["1"])
     name = table.names[0] if section is None else str(section)
     rows = np.flatnonzero(table.names == name)
@@ -50,9 +52,14 @@ def one_section(
         return study
     row = int(rows[0])
     values = {key: column[[row]] for key, column in table.values.items()}
-    values |= {f"{layer}.thickness": np.array([h]) for layer, h in (thicknesses or {}).items()}
+    values |= {
+        f"{layer}.thickness": np.array([h or FILM]) for layer, h in (thicknesses or {}).items()
+    }
     invalid = {0: table.invalid[row]} if row in table.invalid else {}
-    return replace(study, sections=Sections(values, names=[name], invalid=invalid))
+    one = Sections(values, names=[name], invalid=invalid)
+    return replace(
+        study, sections=one.surveyed({}, table.posterior and table.posterior.take([row]))
+    )
 
 
 def around_least_cost(study: Study, layer: str, chosen: Mapping[str, float]) -> Study:

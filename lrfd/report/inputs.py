@@ -22,6 +22,7 @@ from lrfd.models.temperature import REFERENCE
 from lrfd.report.chapter import Chapter
 from lrfd.report.tables import MOST_ROWS, Table, table
 from lrfd.report.words import method_name
+from reliability.variables.updated import Updated
 
 
 def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
@@ -33,7 +34,7 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
     yield _axles(study, units, whole)
     if study.seasons:
         yield _seasons(study, units)
-    if study.sections and study.sections.values:
+    if study.sections and study.sections.values and not study.sections.posterior:
         yield _sections(study, units)
     if settings := [*_bounds(study, units), *chapter.settings()]:
         yield table("Settings", ("setting", "value"), settings)
@@ -78,6 +79,8 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
     given = study.as_given.items()
     notes += [f"{k} = {v.formula}, in N, mm and MPa." for k, v in given if isinstance(v, Derived)]
     notes += _laws(study, units)
+    if new := [x.name for x in study.layers if x.new]:
+        notes.append(f"New, and not there during any survey: {', '.join(new)}.")
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
         notes.append(f"Materials: {', '.join(materials)}.")
     if population.values:
@@ -112,6 +115,8 @@ def _span(name: str, values: Any, units: Units, response: str = "") -> str:
 
 
 def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
+    if isinstance(variable, Updated):
+        return "from the survey"
     if type(variable).__name__ not in rel.__all__:
         return "from SciPy"
     family = type(variable).__name__.lower()

@@ -89,12 +89,14 @@ def _at_corners(problem: Problem, means: Array, stds: Array, count: int) -> tupl
     """g[member, point] and the weight of each point."""
     g, weights = np.empty((means.shape[1], count)), np.full(count, 1 / count)
     correlation = problem._joint.correlation
+    if correlation is not None:  # which may differ through the batch
+        weights = np.tile(weights, (*correlation.shape[:-2], 1))
     for rows in pieces(count, means.size):
         signs = 1.0 - 2 * (np.bitwise_count(_generators(len(means))[:, None] & rows) & 1)
         x = means[:, None] + signs[..., None] * stds[:, None]
         g[:, rows] = problem.evaluate(dict(zip(problem.names, x, strict=True))).T
         if correlation is not None:
-            weights[rows] *= 1 + (signs * (np.triu(correlation, 1) @ signs)).sum(axis=0)
+            weights[..., rows] *= 1 + (signs * (np.triu(correlation, 1) @ signs)).sum(axis=-2)
     return g, weights
 
 

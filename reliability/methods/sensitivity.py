@@ -34,7 +34,7 @@ def sensitivities(joint: Joint, u: Array, gradient: Array, *, to_std: bool) -> A
             slope = variable._with_slope(z[:, i])[1]
             shift = (up.from_standard(z[:, i]) - down.from_standard(z[:, i])) / slope
         change = np.where(gradient_z[:, i] == 0, 0.0, gradient_z[:, i] * shift)
-        if joint.correlation is not None:
+        if joint.correlation is not None and joint.nataf:
             # Nataf's normal correlation depends on the marginals, so it moves too.
             roots = [nataf_root(joint.random | {name: v}, joint.correlation) for v in (up, down)]
             change += np.vecdot(gradient_z, np.vecdot(roots[0] - roots[1], u[:, None, :]))

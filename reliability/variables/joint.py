@@ -3,8 +3,8 @@
 u (independent) -> z = root u (correlated standard normals) -> x (each by its own marginal).
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..arrays import Array, Indices, Shape, Values, apply
 from ..errors import InputError
 from . import checks
 from .base import Variable
-from .correlation import Correlation, nataf_root, read_matrix
+from .correlation import Correlation, nataf_root, read_matrix, square_root
 from .scipy_adapter import as_variable
 
 
@@ -28,6 +28,7 @@ class Joint:
     # Both are over the random variables, and None if those are independent.
     correlation: Array | None
     root: Array | None
+    nataf: bool = True  # or else `correlation` is partly the normal scores' own, by member
 
     @classmethod
     def build(cls, given: Mapping[str, Any], correlation: Correlation | None) -> Self:
@@ -45,6 +46,22 @@ class Joint:
                 matrix, root = among_random, nataf_root(random, among_random)
         return cls(variables, random, constants, shape, matrix, root)
 
+    def with_copula(self, names: Sequence[str], matrix: Array) -> Self:
+        """These variables' normal scores have the correlation matrix[..., name, name]."""
+        order, count = list(self.random), len(self.random)
+        if len({*names} & {*order}) != len(names) or matrix.shape[-2:] != (len(names),) * 2:
+            raise InputError("a copula needs different random variables, and a matrix over them")
+        at = np.array([order.index(name) for name in names])
+        if self.correlation is not None and np.count_nonzero(self.correlation[at]) > len(at):
+            raise InputError(f"{', '.join(names)} have a copula, and so take no other correlation")
+        shape = checks.common_shape("variables and copula", self.shape, matrix.shape[:-2])
+        both = []
+        for others, own in ((self.correlation, matrix), (self.root, square_root(matrix))):
+            whole = np.eye(count) if others is None else others
+            both.append(np.array(np.broadcast_to(whole, (*shape, count, count))))
+            both[-1][..., at[:, None], at] = own
+        return replace(self, shape=shape, correlation=both[0], root=both[1], nataf=False)
+
     def take(self, indices: Indices) -> "Joint":
         variables = {name: v._take(self.shape, indices) for name, v in self.variables.items()}
         random = {name: variables[name] for name in self.random}
@@ -52,11 +69,15 @@ class Joint:
             name: _value(variables[name]) if self.variables[name].shape else value
             for name, value in self.constants.items()
         }
-        root = self.root
-        if root is not None and root.ndim > 2:
-            square = root.shape[-2:]
-            root = np.broadcast_to(root, self.shape + square).reshape(-1, *square)[indices]
-        return Joint(variables, random, constants, indices.shape, self.correlation, root)
+
+        def of_members(matrix: Array | None) -> Array | None:
+            if matrix is None or matrix.ndim == 2:
+                return matrix
+            square = matrix.shape[-2:]
+            return np.broadcast_to(matrix, self.shape + square).reshape(-1, *square)[indices]
+
+        matrices = of_members(self.correlation), of_members(self.root)
+        return Joint(variables, random, constants, indices.shape, *matrices, self.nataf)
 
     def correlate(self, u: Array) -> Array:
         """z from u. The root is symmetric, so this also takes a gradient in z to one in u."""

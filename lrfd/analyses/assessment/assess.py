@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lrfd.analyses.assessment.breakdown import add_breakdown
+from lrfd.analyses.assessment.breakdown import add_breakdown, add_existing
 from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Estimator
 from lrfd.analyses.assessment.result import Assessment
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import join
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
@@ -56,6 +57,7 @@ def assess(
     executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress: is called with the fraction done.
     """
+    study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     require_criteria(study)
     chosen = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
@@ -116,6 +118,8 @@ def _assess_batch(
             findings.add("rows", population.rows, columns, known)
     for _, _, actual in damages.values():
         findings.warnings += missed_peak(population, actual)
+    if population.posterior and any(layer.new for layer in study.layers):
+        add_existing(findings, population)
     if detailed:
         add_breakdown(findings, population, estimator.form)
         for mode in random if tuple(methods) == ("form",) else ():

@@ -9,11 +9,13 @@ from scipy import special
 from lrfd.engine import limit_states
 from lrfd.engine.batches import Findings
 from lrfd.engine.beta import Index, form_index
-from lrfd.engine.damage import damage
+from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.goals import with_thickness
 from lrfd.engine.loading import class_names
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes
 from lrfd.engine.population import Population
 from lrfd.engine.series import with_system
+from lrfd.models.settings import Sizing
 
 _YEARS = 50  # the most that are listed
 
@@ -26,6 +28,20 @@ def add_breakdown(findings: Findings, population: Population, form: Mapping[str,
         _add_damage(findings, population, mode)
     if form and study.traffic and study.traffic.years is not None:
         _add_years(findings, population)
+
+
+def add_existing(findings: Findings, stations: Population) -> None:
+    """A surveyed road as it stands, without its new layers."""
+    for layer in (layer for layer in stations.study.layers if layer.new):
+        stations = with_thickness(stations, Sizing(layer.name), np.zeros(len(stations)))
+    for mode in random_modes(stations.study):
+        index, (life, _, found) = form_index(stations, mode), life_and_traffic(stations, mode)
+        life = (
+            np.where(found.harmless, np.inf, life) if found.mode.life is not None else np.nan * life
+        )
+        columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
+        columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
+        findings.add("existing", stations.rows, columns)
 
 
 def _add_importance(findings: Findings, population: Population, mode: str, index: Index) -> None:

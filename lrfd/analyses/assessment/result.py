@@ -35,6 +35,9 @@ class Assessment(Result):
         Where it is worst: `governing_layer`, `governing_positions` ("guide" or "peak"),
         `governing_x` and `governing_y`.
 
+    existing: for a survey with new layers, the road without them, by FORM: `section`, `mode`, its
+        remaining `life`, and the `damage`, `beta` and `reliability` under the study's traffic.
+
     A study of up to 50 sections also has these.
 
     importance: `section`, `mode`, `input`, `importance`, `alpha`, `design_point`, by FORM,
@@ -120,6 +123,9 @@ class Assessment(Result):
             )
         if not network or fixed_modes(self.study):
             yield self._at_nominal(rows)
+        if len(bare := self._table("existing")):
+            columns, title = "section mode life damage beta reliability", "Without the new layers"
+            yield abridged(title, bare, columns, bare["beta"], "the least reliable")
         repeated = rows.duplicated(
             ["section", "mode", "method"]
         ).any()  # their parts would be mixed

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import reliability as rel
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import with_basis
 from lrfd.analyses.calibration.grouping import HELD, grouping_advice
 from lrfd.analyses.calibration.result import Calibration
@@ -59,6 +60,7 @@ def calibrate(
 
     They aim at the beta of the target's method. `seed` is for the sampling that verifies them.
     """
+    study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     if invalid:
         first = invalid[min(invalid)]

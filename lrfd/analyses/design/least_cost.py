@@ -14,6 +14,7 @@ import numpy as np
 import scipy  # its submodules load on first use
 from scipy import special
 
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.result import Result, join, summary_text
 from lrfd.analyses.views import View, abridged
@@ -91,6 +92,7 @@ def least_cost(
     The design layer is sized as `design` does, for trial thicknesses of the other varied layers.
     Those lie on their steps, or on whole millimetres.
     """
+    study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     if study.cost is None:
         raise InputError("cost is missing: give the price of each layer")

@@ -5,11 +5,15 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
+import pandas as pd
+
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
-from lrfd.analyses.result import Result, join
-from lrfd.analyses.views import View
-from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
+from lrfd.analyses.design.segments import segments_of
+from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.views import View, abridged
+from lrfd.engine import batches, threads
+from lrfd.engine.batches import ROW, Findings, Progress
 from lrfd.engine.doubts import reliability_doubts
 from lrfd.engine.goals import (
     SIZING_EFFORT,
@@ -36,6 +40,9 @@ class Design(Result):
         `greatest_thickness`, if thicker layers fail again; and a `note`.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
+    segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
+        their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`, `beta`,
+        `reliability`, `governing_mode` and `passes`.
     """
 
     seed: int = 0
@@ -47,6 +54,18 @@ class Design(Result):
 
     def _views(self) -> Iterator[View]:
         yield design_view(self, "layer thickness")
+        columns = "segment first_station last_station stations target_beta layer thickness beta"
+        yield abridged(
+            "One thickness for each segment",
+            self._table("segments"),
+            f"{columns} reliability governing_mode passes",
+            footnote="A segment's reliability is the mean of its stations'.",
+        )
+
+    def _summary(self) -> list[str]:
+        shown = ("segment", "first_station", "last_station", "thickness", "beta", "passes")
+        segments = self._table("segments")
+        return super()._summary() + [summary_text(segments, shown)] * bool(len(segments))
 
 
 def design(
@@ -63,10 +82,30 @@ def design(
     A mode with nothing random must have a damage of at most 1.
     A section that cannot meet the target has `passes` false, and its best beta.
     """
+    study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     task = partial(_design_batch, goals=goals_of(study, seed))
     by_batch = batches.findings_of(task, population, SIZING_EFFORT, executor, progress, workers)
-    return Design(*join(study, by_batch, invalid, reliability_doubts(population)), seed)
+    _, tables, warnings, failures = join(study, by_batch, invalid, reliability_doubts(population))
+    if population.posterior:
+        with threads.allowing(threads.count_of(workers)):
+            tables["segments"] = _segments(study, population, by_batch, goals_of(study, seed))
+    return Design(study, tables, warnings, failures, seed)
+
+
+def _segments(
+    study: Study, stations: Population, by_batch: list[Findings], goals: list[Goal]
+) -> pd.DataFrame:
+    assert study.sections
+    layer, names, found = layer_to_size(study), study.sections.names[stations.rows].tolist(), []
+    for level, goal in enumerate(goals):
+        rows = pd.concat(
+            x for batch in by_batch for x in batch.tables.get("rows", [])[level :: len(goals)]
+        )
+        needs = rows[rows["passes"]].set_index(ROW)["exact_thickness"]
+        needs = needs.reindex(stations.rows).fillna(needs.max() if len(needs) else layer.max)
+        found.append(segments_of(stations, names, needs.to_numpy(float), goal, layer))
+    return pd.concat(found, ignore_index=True)
 
 
 def _design_batch(population: Population, goals: list[Goal]) -> Findings:

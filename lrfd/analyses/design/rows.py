@@ -32,6 +32,7 @@ def design_columns(
 ) -> tuple[dict[str, Any], Any]:
     """The columns of a design after rounding, and which sections have one."""
     exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
+    exact = np.where(needs_none(population, goal, layer, sized.at_minimum), 0.0, exact)
     thickness, built, standing = _rounded_up(population, goal, layer, exact, sized)
     verified = standing if goal.sampled else goal.verify(built, standing)
     known = np.isfinite(sized.thickness) & np.isfinite(standing.margin)
@@ -70,8 +71,17 @@ def design_columns(
         columns["damage"] = np.max(list(damages.values()), axis=0)
     if SYSTEM in indices:
         columns["system_reliability"] = special.ndtr(indices[SYSTEM].beta)
-    findings.warnings += _unloaded(layer, sized, standing)
+    findings.warnings += _unloaded(layer, sized, standing) if layer.min else []
     return columns, known
+
+
+def needs_none(population: Population, goal: Goal, layer: Sizing, at_minimum: Mask) -> Mask:
+    """Where a new layer may be left out, the sections that pass without it."""
+    none, members = np.zeros(len(population), bool), np.flatnonzero(at_minimum & (layer.min == 0))
+    if len(members):
+        bare = with_thickness(population.take(members), layer, np.zeros(len(members)))
+        none[members] = goal.aimed(bare).margin >= 0
+    return none
 
 
 def _or_none(values: Floats) -> Any:
@@ -94,7 +104,7 @@ def _rounded_up(
     population: Population, goal: Goal, layer: Sizing, exact: Floats, sized: Sized
 ) -> tuple[Floats, Population, Standing]:
     """Rounding may cross a thickness where `auto` turns to the peak, and the margin steps down."""
-    thickness = round_up(exact, layer)
+    thickness = np.where(exact > 0, round_up(exact, layer), 0.0)
     for attempt in range(_MOST_RAISES + 1):
         built = with_thickness(population, layer, thickness)
         standing = goal.aimed(built)

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 import reliability as rel
+from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.columns import COLUMNS, Column, number
 from lrfd.analyses.model_error import likelihood
 from lrfd.analyses.model_error.likelihood import FAILED, FAILED_BEFORE, SOUND, Records
@@ -100,6 +101,7 @@ def estimate_error(
     mode: the criterion. It may be left out if only one has a life model.
     confidence: of the intervals.
     """
+    study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
     for failure in invalid.values():  # leaving roads out would bias the rest
         raise InputError(f"section {failure.section}: {failure.reason}")

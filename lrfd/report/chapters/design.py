@@ -77,6 +77,12 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             if len(passed):
                 low, high = (words.value(least_row(passed, s * passed[key]), key) for s in (1, -1))
                 lines.append(f"The designs that pass have a {key} of {low} to {high}.")
+            if "segments" in self.result.tables:
+                lines += [
+                    f"Stations {x['first_station']} to {x['last_station']} take "
+                    f"{words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
+                    for x in self.result.to_frame("segments").to_dict("records")
+                ]
         else:
             headline = (
                 "Every target can be met." if len(rows) > 1 else f"{size(worst)} meets {aim}."
@@ -122,6 +128,9 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
     def figures(self, row: Row) -> Iterator[Planned]:
         section = row["section"]
         options = {"section": section, "units": self.units}
+        if isinstance(self.result, Design) and "segments" in self.result.tables:
+            caption = "The thickness that each station needs, and that of its segment."
+            yield caption, partial(plots.overlay_along_road, self.result, units=self.units)
         if random_modes(self.study):
             caption = "β against thickness, by FORM. A gap is where FORM finds no design point."
             yield caption, partial(plots.beta_vs_thickness, self.result, **options)

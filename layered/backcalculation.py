@@ -1,0 +1,237 @@
+"""Moduli from deflection basins: bounded least squares on the relative misfit, for a batch.
+
+The unknowns are logarithms. Each start is the best match in a small table of basins, among those
+far from any answer so far. Levenberg and Marquardt's steps then use the exact derivatives, and hold
+an unknown at its bound for as long as the misfit presses it there.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layered import checks
+from layered.batches import run_chunks
+from layered.checks import Floats
+from layered.errors import InputError
+from layered.loads import Load, LoadCase
+from layered.probes import Probe
+from layered.solver import Solver
+from layered.structure import PROPERTIES, Structure, pack
+from layered.sweep import Input, Mask
+
+_TABLE = 256  # basins
+_CHUNK = 2048  # stations
+_MOST_STEPS = 80
+_LONGEST_STEP = 1.5
+_SETTLED, _EXACT = 1e-7, 1e-13  # on the fall that is left: over the sum of squares, and alone
+_APART = 0.4  # of an unknown's range, between a start and an earlier answer
+_REJOINED = 0.15  # a search this near an earlier answer, and no better, would only repeat it
+
+
+@dataclass(frozen=True, repr=False)
+class BasinFit:
+    """The result of `fit_basins`. `...` is the shape of the batch.
+
+    values: by unknown, (...).
+    deflections: (..., sensor), of the fitted section.
+    rms: (...), of the relative misfit at the live sensors.
+    sensitivities: (..., sensor, unknown): the slope of ln deflection by ln unknown.
+    """
+
+    values: Mapping[Input, Floats]
+    deflections: Floats
+    rms: Floats
+    sensitivities: Floats
+
+    def __repr__(self) -> str:
+        shown = {f"{name} {i}": x for (name, i), x in self.values.items()} | {"rms": self.rms}
+        return "\n".join(
+            f"{k}: {np.array2string(v, precision=4, threshold=8)}" for k, v in shown.items()
+        )
+
+
+class _State(NamedTuple):
+    x: Floats  # (station, unknown)
+    deflections: Floats  # (station, sensor)
+    slopes: Floats  # (station, sensor, unknown), by x
+    squares: Floats  # (station,)
+
+
+def fit_basins(
+    structure: Structure,
+    plate: Load,
+    offsets: ArrayLike,
+    deflections: ArrayLike,
+    bounds: Mapping[Input, tuple[float, float]],
+    *,
+    starts: int = 2,
+    workers: int | None = None,
+) -> BasinFit:
+    """The values within `bounds` that best explain each basin.
+
+    structure: the road, which may be a batch like the basins'. Its unknowns may have any value.
+    plate: the load that all the deflections are for.
+    offsets: (sensor,), from the plate's centre, in mm.
+    deflections: (..., sensor), in mm. NaN marks a dead sensor.
+    bounds: the least and greatest value of each unknown, such as {("modulus", 0): (500, 20_000)}.
+        An unknown may be a modulus, a thickness or a shear_spring.
+    starts: how many searches to make for each basin, from 1 to 20.
+    workers: threads over the batch. All cores by default.
+    """
+    distances = np.atleast_1d(checks.numbers("offsets", offsets, "finite, in mm", math.isfinite))
+    measured = _measured(deflections, distances)
+    if starts not in range(1, 21):
+        raise InputError(f"starts is {starts!r}, but must be a whole number from 1 to 20")
+    shape = measured.shape[:-1]
+    if structure.shape not in ((), shape):
+        raise InputError(
+            f"the structure is a batch of {structure.shape}, but the basins are {shape}"
+        )
+    search, measured = (
+        _Search(structure, plate, distances, bounds),
+        measured.reshape(-1, len(distances)),
+    )
+    count = len(measured)
+    sensors = (count, len(distances))
+    best = _State(*map(np.empty, ((count, len(bounds)), sensors, (*sensors, len(bounds)), count)))
+
+    def fill(part: slice) -> None:
+        roads = pack(structure, part)[:, : len(structure.layers)]
+        roads = np.broadcast_to(roads, (part.stop - part.start, *roads.shape[1:]))
+        for whole, found in zip(best, search.best(roads, measured[part], starts), strict=True):
+            whole[part] = found
+
+    run_chunks(fill, count, _CHUNK, workers)
+    values = np.exp(best.x).clip(*np.transpose(list(bounds.values())))
+    return BasinFit(
+        {by: column.reshape(shape) for by, column in zip(bounds, values.T, strict=True)},
+        best.deflections.reshape(*shape, len(distances)),
+        np.sqrt(best.squares / np.count_nonzero(measured > 0, axis=1)).reshape(shape),
+        (best.slopes / best.deflections[..., None]).reshape(*shape, *best.slopes.shape[1:]),
+    )
+
+
+def _measured(deflections: ArrayLike, distances: Floats) -> Floats:
+    try:
+        measured = np.array(deflections, float)
+    except (TypeError, ValueError):
+        raise InputError(f"deflections is {deflections!r:.60}, but must be numbers") from None
+    if distances.ndim != 1 or measured.shape[-1:] != distances.shape:
+        raise InputError(
+            f"deflections has shape {measured.shape}, but must end in one value for each of the "
+            f"{distances.size} offsets"
+        )
+    checks.positive("deflections", np.where(np.isnan(measured), 1.0, measured), "mm")
+    if np.isnan(measured).all(axis=-1).any():
+        raise InputError("a basin of deflections has no live sensor")
+    return measured
+
+
+class _Search:
+    def __init__(
+        self,
+        like: Structure,
+        plate: Load,
+        offsets: Floats,
+        bounds: Mapping[Input, tuple[float, float]],
+    ) -> None:
+        if not isinstance(plate, Load):
+            raise InputError(f"plate is {plate!r:.60}, but must be a Load")
+        if not (isinstance(bounds, Mapping) and bounds):
+            raise InputError("bounds must give some unknown, such as {('modulus', 0): (500, 2e4)}")
+        for by, ends in bounds.items():
+            pair = np.asarray(checks.positive(f"the bounds of {by}", ends, "its unit"))
+            if pair.shape != (2,) or pair[0] >= pair[1]:
+                raise InputError(f"the bounds of {by} are {ends!r}, but must be (least, greatest)")
+        cases = [LoadCase([plate], [(plate.x + r, plate.y)]) for r in offsets.tolist()]
+        self.plain = Solver(like, cases, [Probe("deflection")], tolerance=1e-4)
+        self.exact = Solver(like, cases, [Probe("deflection")], derivatives=list(bounds))
+        self.layer, self.key = np.array([(i, PROPERTIES.index(name)) for name, i in bounds]).T
+        self.low, self.high = np.log(list(bounds.values())).T
+        # Roberts's sequence, which fills a cube of any dimension evenly.
+        root = float(np.roots([1, *[0] * (len(bounds) - 1), -1, -1]).real.max())
+        self.table = (0.5 + np.arange(_TABLE)[:, None] * root ** -np.arange(1, len(bounds) + 1)) % 1
+
+    def _with(self, roads: Floats, x: Floats) -> Floats:
+        roads = np.array(np.broadcast_to(roads, (len(x), *roads.shape[-2:])))
+        roads[:, self.layer, self.key] = np.exp(x)
+        return roads
+
+    def _state(self, roads: Floats, x: Floats, inverse: Floats) -> _State:
+        """inverse: 1 over each measured deflection, or 0."""
+        found = self.exact(self._with(roads, x), workers=1)
+        slopes = np.stack([slope[0] for slope in found.derivatives.values()], axis=-1)
+        misfit = found.values[0] * inverse - (inverse > 0)
+        return _State(x, found.values[0], slopes * np.exp(x)[:, None], np.vecdot(misfit, misfit))
+
+    def best(self, roads: Floats, measured: Floats, starts: int) -> _State:
+        width, inverse = self.high - self.low, np.nan_to_num(1 / measured)
+        tabled = self.low + width * self.table
+        basins = self.plain(self._with(np.median(roads, axis=0), tabled), workers=1).values[0]
+        logs, live = np.log(np.maximum(basins, 1e-9)).T, (inverse > 0).astype(float)
+        misses = live @ logs**2 - 2 * np.nan_to_num(np.log(measured)) @ logs
+        start = tabled[misses.argmin(axis=1)]
+        found = best = self._descend(roads, start, inverse, None)
+        for _ in range(starts - 1):
+            places = (found.x - self.low) / width
+            apart = np.vecdot(places, places)[:, None] - 2 * places @ self.table.T
+            misses += 1e6 * (apart + np.vecdot(self.table, self.table) < _APART**2 * len(width))
+            picked = misses.argmin(axis=1)
+            misses[np.arange(len(misses)), picked] = np.inf
+            found = self._descend(roads, tabled[picked], inverse, best)
+            _replace(best, found, np.arange(len(roads)), found.squares < best.squares)
+        return best
+
+    def _descend(self, roads: Floats, x: Floats, inverse: Floats, earlier: _State | None) -> _State:
+        state, active = self._state(roads, x, inverse), np.arange(len(x))
+        damping = np.full(len(x), 1e-3)
+        for _ in range(_MOST_STEPS):
+            now = _State(*(part[active] for part in state))
+            step, fall = self._step(now, inverse[active], damping[active])
+            going = fall > _SETTLED * now.squares + _EXACT
+            if earlier:
+                near = np.abs(now.x + step - earlier.x[active]).max(axis=1) < _REJOINED
+                going &= ~(near & (now.squares - fall > 0.99 * earlier.squares[active] - _EXACT))
+            active = active[going]
+            if not len(active):
+                break
+            moved = (now.x + step)[going].clip(self.low, self.high)
+            trial = self._state(roads[active], moved, inverse[active])
+            better = trial.squares < now.squares[going]
+            damping[active] = np.where(better, 0.15 * damping[active], 6 * damping[active] + 1e-4)
+            _replace(state, trial, active, better)
+        return state
+
+    def _step(self, now: _State, inverse: Floats, damping: Floats) -> tuple[Floats, Floats]:
+        """And the fall in the sum of squares that it promises."""
+        jacobian = now.slopes * inverse[..., None]
+        misfit = now.deflections * inverse - (inverse > 0)
+        gradient = (misfit[:, None] @ jacobian)[:, 0]
+        free = ~np.where(gradient > 0, now.x <= self.low, now.x >= self.high)
+        normal, unit = jacobian.mT @ jacobian, np.eye(len(self.low))
+        ridge = (damping * np.minimum(np.sqrt(now.squares), 1) + 1e-12)[:, None, None] * unit
+
+        def solved(free: Mask, given: Floats) -> Floats:
+            """With the others making the steps that are given."""
+            matrix = np.where(free[:, :, None], normal + ridge, unit)
+            return np.asarray(
+                np.linalg.solve(matrix, np.where(free, -gradient, given)[..., None])[..., 0]
+            )
+
+        step = solved(free, np.zeros_like(gradient))
+        fall = -np.vecdot(gradient, step)
+        step *= _LONGEST_STEP / np.maximum(np.abs(step).max(axis=1, keepdims=True), _LONGEST_STEP)
+        within = (now.x + step).clip(self.low, self.high) - now.x
+        if (cut := np.abs(within - step) > 1e-12).any():  # the others make up for it
+            again = solved(free & ~cut, within).clip(-_LONGEST_STEP, _LONGEST_STEP)
+            step = np.where((cut.any(axis=1) & (damping < 1))[:, None], again, step)
+        return step, fall
+
+
+def _replace(state: _State, other: _State, members: Any, chosen: Mask) -> None:
+    for whole, part in zip(state, other, strict=True):
+        whole[members[chosen]] = part[chosen]

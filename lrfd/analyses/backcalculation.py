@@ -1,0 +1,183 @@
+"""`backcalculate`: each station's moduli from its deflections, and how sure they are."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.views import View, abridged
+from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.survey.doubts import design_warnings, flags_of, warnings_of
+from lrfd.engine.survey.stations import Surveyed, survey_stations
+from lrfd.models.inputs import Floats, split
+from lrfd.models.study import Study
+from lrfd.models.survey import Survey
+
+_MOST_LISTED = 5000  # stations whose basins are a table
+_PLURALS = {"modulus": "moduli", "thickness": "thicknesses"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backcalculation(Result):
+    """The result of `backcalculate`. Its `study` has the stations as its sections, ready for use.
+
+    rows: `section`, the station; the best fit's `moduli`, and a 90% interval from `moduli_low` to
+        `moduli_high`, each by layer and as on the day; the same for any fitted `thicknesses`; `rms`,
+        the relative misfit; the `noise` that the intervals assume; `design_moduli`, the posterior's
+        medians after any correction; the asphalt's `temperature`; the `correlations` between the
+        moduli; its `position` along the road in mm; and a `note`.
+    basins: for up to 5,000 stations: `section`, `offset`, `measured` and `fitted`, under one load.
+
+    `fitted` holds every station's fitted basin, like the survey's `basins.deflections`.
+    """
+
+    survey: Survey
+    fitted: Floats
+    noise: float
+    seed: int
+
+    def by_layer(self) -> pd.DataFrame:
+        """A row for each station and unknown: `section`, `input`, `fitted`, `low` and `high`."""
+        rows, frames = self._tables["rows"], []
+        for name in self.survey.unknowns:
+            layer, kind = split(name)
+            ends = {"fitted": "", "low": "_low", "high": "_high"}
+            found = {k: [x[layer] for x in rows[_PLURALS[kind] + end]] for k, end in ends.items()}
+            frames.append(pd.DataFrame({"section": rows["section"], "input": name, **found}))
+        return pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
+
+    def _wide(self) -> pd.DataFrame:
+        """With columns such as "modulus_asphalt" and "modulus_interval_asphalt"."""
+        rows = self._tables["rows"]
+        columns: dict[str, Any] = {"section": rows["section"]}
+        for name, own in self.by_layer().groupby("input", sort=False):
+            layer, kind = split(str(name))
+            columns[f"{kind}_fitted_{layer}"] = own["fitted"].to_numpy()
+            columns[f"{kind}_interval_{layer}"] = list(zip(own["low"], own["high"], strict=True))
+        return pd.DataFrame(columns).assign(rms=rows["rms"], flags=rows["note"])
+
+    def _summary(self) -> list[str]:
+        wide = self._wide().filter(regex="^(section|rms)$|_fitted_")
+        wide.columns = pd.Index([name.replace("_fitted_", " ") for name in wide.columns])
+        return [summary_text(wide, tuple(wide.columns)), self._footnote()]
+
+    def _footnote(self) -> str:
+        source = "given" if self.survey.noise else "estimated from the misfits"
+        return f"The moduli are the best fit on the day. The noise is {self.noise:.1%}, {source}."
+
+    def _views(self) -> Iterator[View]:
+        wide = self._wide().drop(columns="flags")
+        if len(wide) > 1:
+            spread = (
+                self.by_layer()
+                .groupby("input", sort=False)["fitted"]
+                .quantile([0.1, 0.5, 0.9])
+                .unstack()
+            )  # type: ignore[arg-type]
+            spread.columns = pd.Index(["tenth", "median_fit", "ninetieth"])
+            yield abridged(
+                "Along the road", spread.reset_index(), "input tenth median_fit ninetieth"
+            )
+        view = abridged(
+            "Moduli", wide, "", -wide["rms"], "the worst fits", self._footnote(), most=70
+        )
+        yield view._replace(columns=list(wide.columns))
+        if self.survey.temperature is not None or self.survey.lab_factors:
+            title = "For design: the posterior's medians, corrected"
+            yield abridged(
+                title,
+                self.to_frame().drop(columns="note"),
+                "section temperature design_moduli",
+                most=70,
+            )
+
+
+def backcalculate(
+    study: Study,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Backcalculation:
+    """The best fit and the posterior of each station of `study.fwd`.
+
+    seed: for the samples of the posteriors.
+    workers, executor, progress: as for `assess`.
+    """
+    found = survey_stations(study, seed, workers, executor, progress)
+    survey, findings = study.fwd, Findings()
+    assert survey
+    findings.add("rows", found.rows, _rows(found, survey))
+    basins, fitted = survey.basins, np.full_like(survey.basins.deflections, np.nan)
+    fitted[found.rows] = found.fits.deflections
+    if len(basins) <= _MOST_LISTED:
+        columns = {"offset": np.tile(basins.offsets, len(found.rows))}
+        columns |= {
+            "measured": basins.deflections[found.rows].ravel(),
+            "fitted": fitted[found.rows].ravel(),
+        }
+        findings.add("basins", found.rows.repeat(len(basins.offsets)), columns)
+    _, *parts = join(_warned(found, survey), [findings], found.invalid)
+    ready = _warned(found, survey, *design_warnings(found, survey))
+    return Backcalculation(ready, *parts, survey, fitted, found.noise.survey, seed)  # type: ignore[call-arg, arg-type]
+
+
+def with_stations(
+    study: Study,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """The study itself, or if it has a survey, one whose sections hold the posteriors."""
+    if not (isinstance(study, Study) and (survey := study.fwd)):
+        return study
+    found = survey_stations(study, seed, workers, executor, progress)
+    return _warned(found, survey, *design_warnings(found, survey))
+
+
+def _warned(found: Surveyed, survey: Survey, *more: str) -> Study:
+    own = (*found.study.warnings, *survey.basins.warnings, *warnings_of(found, survey), *more)
+    return replace(found.study, warnings=tuple(dict.fromkeys(own)))
+
+
+def _dicts(keys: Sequence[str], values: Floats) -> list[dict[str, float]]:
+    return [dict(zip(keys, row, strict=True)) for row in values.tolist()]
+
+
+def _rows(found: Surveyed, survey: Survey) -> dict[str, Any]:
+    count, layers, sections = len(survey.fit), list(survey.fit), found.study.sections
+    assert sections
+    columns: dict[str, Any] = {}
+    for kind, names, part in (
+        ("moduli", layers, slice(count)),
+        ("thicknesses", list(survey.fit_thickness), slice(count, None)),
+    ):
+        low, high = np.moveaxis(found.summary.intervals[:, part], -1, 0)
+        ends = {"": found.fits.values[:, part], "_low": low, "_high": high}
+        columns |= {kind + end: _dicts(names, values) for end, values in ends.items() if names}
+    medians = np.transpose([sections.values[f"{layer}.modulus"][found.rows] for layer in layers])
+    pairs = list(combinations(range(count), 2))
+    first, second = np.reshape(pairs, (-1, 2)).T.astype(int)
+    notes = np.full(len(found.rows), "", object)
+    for text, mask in flags_of(found, survey).items():
+        notes[mask] += f"{text}; "
+    positions = survey.basins.positions
+    return columns | {
+        "rms": found.fits.rms,
+        "noise": found.noise.stations,
+        "design_moduli": _dicts(layers, medians),
+        "temperature": np.fmax.reduce(found.corrections.temperatures, axis=1),
+        "correlations": _dicts(
+            [f"{layers[i]} & {layers[j]}" for i, j in pairs],
+            found.summary.correlation[:, first, second],
+        ),
+        "position": np.nan if positions is None else positions[found.rows],
+        "note": [note.removesuffix("; ") for note in notes],
+    }

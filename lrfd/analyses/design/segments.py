@@ -1,0 +1,130 @@
+"""A surveyed road in uniform segments, with one thickness for each.
+
+A segment is cut in two wherever the thicknesses that its stations need differ most between the two
+parts, for as long as that is more than their scatter explains. Its thickness then makes the mean
+chance of failure at its stations, which is that of a place picked at random, meet the target.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from lrfd.engine.beta import FAR
+from lrfd.engine.goals import Goal, Standing, with_thickness
+from lrfd.engine.population import Indices, Population
+from lrfd.engine.thickness_search import least_thickness, round_up
+from lrfd.models.criteria import SYSTEM
+from lrfd.models.inputs import Floats
+from lrfd.models.settings import Sizing
+
+LEAST_LENGTH, LEAST_STATIONS = 300e3, 3  # mm
+_UNPLACED = 5  # the least stations, where their places are unknown
+_WORTH_A_CUT = 10.0  # mm between the parts' means
+_MOST_STATIONS = 200  # that stand for a long segment
+_AT_ONCE = 1000  # stations
+
+
+def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice]:
+    """needs, places: by station, in their order along the road."""
+    count = len(needs)
+    if count < 2:
+        return [slice(0, count)]
+    # Each station stands for the road halfway to its neighbours.
+    edges = (
+        np.arange(count + 1.0)
+        if places is None
+        else np.r_[places[0], (places[1:] + places[:-1]) / 2, places[-1]]
+    )
+    least, fewest = (_UNPLACED, _UNPLACED) if places is None else (least_length, LEAST_STATIONS)
+    variance = max(np.mean(np.diff(needs) ** 2) / 2, 1.0)
+    sums, found, waiting = np.append(0, needs.cumsum()), [], [(0, count)]
+    while waiting:
+        start, stop = waiting.pop()
+        at = np.arange(start + fewest, stop - fewest + 1)
+        at = at[(edges[at] - edges[start] >= least) & (edges[stop] - edges[at] >= least)]
+        gap = (sums[at] - sums[start]) / (at - start) - (sums[stop] - sums[at]) / (stop - at)
+        gain = gap**2 * (at - start) * (stop - at) / (stop - start) * (np.abs(gap) >= _WORTH_A_CUT)
+        if len(at) and gain.max() > 2 * np.log(count + 10) * variance:
+            waiting += [(int(at[gain.argmax()]), stop), (start, int(at[gain.argmax()]))]
+        else:
+            found.append(slice(start, stop))
+    return found
+
+
+def segments_of(
+    stations: Population, names: Sequence[str], needs: Floats, goal: Goal, layer: Sizing
+) -> pd.DataFrame:
+    """names, needs: of each station. One that has no design needs the greatest thickness."""
+    assert stations.posterior
+    places = stations.posterior.positions
+    order = np.arange(len(stations)) if places is None else np.argsort(places, kind="stable")
+    length = stations.posterior.segment_length or LEAST_LENGTH
+    parts = [order[x] for x in cut(needs[order], None if places is None else places[order], length)]
+    standing_for = [
+        x[np.unique(np.linspace(0, len(x) - 1, _MOST_STATIONS).round().astype(int))] for x in parts
+    ]
+    sized = [_size(stations, group, goal, layer) for group in _groups(standing_for)]
+    ends = np.array([(part[0], part[-1]) for part in parts]).T
+    columns = {
+        "segment": np.arange(1, len(parts) + 1),
+        "first_station": [names[i] for i in ends[0]],
+        "last_station": [names[i] for i in ends[1]],
+        "start": np.nan if places is None else places[ends[0]],
+        "end": np.nan if places is None else places[ends[1]],
+        "stations": [len(part) for part in parts],
+        "layer": layer.layer,
+    }
+    return pd.DataFrame(columns).join(pd.concat(sized, ignore_index=True))
+
+
+def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:
+    group = np.cumsum([len(part) for part in parts]) // _AT_ONCE
+    for index in np.unique(group):
+        yield [parts[i] for i in np.flatnonzero(group == index)]
+
+
+def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing) -> pd.DataFrame:
+    def betas(thickness: Floats, members: Indices, how: str = "aimed") -> dict[str, Floats]:
+        """By what must hold, the beta of some segments."""
+        counts = np.array([len(parts[i]) for i in members])
+        rows = np.concatenate([parts[i] for i in members])
+        built = with_thickness(stations.take(rows), layer, thickness.repeat(counts))
+        found: Standing = goal.judge(built, screen=True) if how == "screen" else goal.aimed(built)
+        means = {
+            # A station with no beta counts as failed.
+            mode: np.add.reduceat(
+                special.ndtr(-np.nan_to_num(x.beta, nan=-FAR)), counts.cumsum() - counts
+            )
+            / counts
+            for mode, x in found.indices.items()
+            if mode in found.margins
+        }
+        return {mode: -special.ndtri(pf).clip(-FAR, FAR) for mode, pf in means.items()}
+
+    targets = {**goal.betas, SYSTEM: max(goal.betas.values())}
+
+    def margin(thickness: Floats, members: Indices, how: str = "aimed") -> Floats:
+        found = betas(thickness, members, how)
+        return np.asarray(np.min([beta - targets[mode] for mode, beta in found.items()], axis=0))
+
+    every = np.arange(len(parts))
+    sized = least_thickness(len(parts), layer, margin, lambda h, i: margin(h, i, "screen"))
+    thickness = round_up(np.nan_to_num(sized.thickness, nan=layer.max), layer)
+    if not layer.min:
+        thickness[sized.at_minimum & (margin(np.zeros(len(parts)), every) >= 0)] = 0.0
+    found = betas(thickness, every)
+    margins = np.array([beta - targets[mode] for mode, beta in found.items()])
+    governing, modes = margins.argmin(axis=0), np.array(list(found), object)
+    beta = np.array(list(found.values()))[governing, every]
+    return pd.DataFrame(
+        {
+            "target_beta": [targets[mode] for mode in modes[governing]],
+            "thickness": thickness,
+            "beta": beta,
+            "reliability": special.ndtr(beta),
+            "governing_mode": modes[governing],
+            "passes": margins.min(axis=0) >= -goal.slack,
+        }
+    )

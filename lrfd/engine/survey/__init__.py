@@ -1,0 +1,1 @@
+"""From a survey's basins to a posterior for each station."""

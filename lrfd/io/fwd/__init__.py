@@ -1,0 +1,71 @@
+"""Deflectometers' files, which are told apart by their content."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from lrfd.errors import InputError
+from lrfd.io.fwd import f25, pddx, primax, table
+from lrfd.io.fwd.drops import Drops, Given, reduced
+from lrfd.io.tables import MAX_BYTES
+from lrfd.io.text import decode, located, read_bytes
+from lrfd.models.basins import Basins
+from lrfd.models.study import Study
+
+_OPENING = 4000  # characters
+_READERS = (
+    (r"\A\s*5001\s*,", f25.read),
+    (r"ROAD SYSTEM", primax.read),
+    (r"(?i)PDDXVersionNumber|\[Pavement Deflection Data Exchange", pddx.read),
+)
+_OTHERS = {
+    r"\A\s*(R80|R32|\S{0,3}120 ?(SI|US))": "an old Dynatest file: export it as F25 or PDDX, or",
+    r"(?i)\A\s*I?KUAB\b|KUAB FWD": "a KUAB file: export it",
+    r"\A\s*M[35]\b|JILS": "a JILS file: export it as PDDX, or",
+    r"\A.{0,8}Standard (Jet|ACE) DB": "an Access database: export it as F25 or PDDX, or",
+}
+
+
+def load_basins(
+    path: str | os.PathLike[str],
+    *,
+    plate_radius: float | None = None,
+    offsets: Sequence[float] | None = None,
+    seating_drops: int | None = None,
+) -> Basins:
+    """Read a Dynatest F25, PRIMAX or PDDX file, or a CSV or Excel table.
+
+    plate_radius, offsets: in mm. A table needs them, and they replace a deflectometer's own.
+    seating_drops: how many of each station's first drops to leave out. By default one, of several.
+    """
+    return read_basins(Path(path), Given(plate_radius, offsets, seating_drops), None)
+
+
+def read_basins(path: Path, given: Given, study: Study | None) -> Basins:
+    """study: whose inputs a table's columns may be."""
+    with located(path):
+        drops = _drops(path, given, study)
+        return reduced(drops, given, path.name)
+
+
+def _drops(path: Path, given: Given, study: Study | None) -> Drops:
+    data = read_bytes(path, MAX_BYTES)
+    wide = data[:400].count(0) > 100 and data[:2] != b"\0\1"  # UTF-16
+    opening = decode(data)[0] if wide and data[:2] not in (b"PK", b"\xd0\xcf") else ""
+    plain = data[:_OPENING].removeprefix(b"\xef\xbb\xbf").replace(b"\0", b"").decode("latin-1")
+    for sign, read in _READERS:
+        if re.search(sign, opening[:_OPENING] or plain):
+            # Only names and comments hold other letters, so their encoding does not matter.
+            text = opening or data.replace(b"\0", b"").decode("utf-8-sig", errors="replace")
+            return read(re.split(r"\r\n|[\r\n]", text.rstrip("\x1a")))
+    try:
+        return table.read(path, given, study)
+    except InputError:
+        for sign, what in _OTHERS.items():
+            if re.search(sign, plain, re.DOTALL):
+                raise InputError(
+                    f"this is {what} as a CSV table with the columns station, load (kN), "
+                    "d1 (µm), d2 (µm) and so on"
+                ) from None
+        raise

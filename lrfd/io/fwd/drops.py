@@ -1,0 +1,183 @@
+"""The drops that a reader finds, and how they become one basin for each station."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lrfd.errors import InputError
+from lrfd.models.basins import CONDITIONS, PLATE, Basins, dead_sensors, load_fault
+from lrfd.models.inputs import Floats
+from lrfd.models.sections import Sections
+
+MICRON, KILOPASCAL = 1e-3, 1e-3
+_DISAGREE = 0.1  # between drops, for each unit of load
+_FAR_APART = 2e6  # mm between stations
+
+
+class Given(NamedTuple):
+    """What the user says of a file."""
+
+    plate_radius: float | None
+    offsets: Sequence[float] | None
+    seating_drops: int | None
+
+
+@dataclass
+class Station:
+    name: str
+    position: float = math.nan  # mm
+    conditions: dict[str, float] = field(default_factory=dict)
+    drops: list[list[float]] = field(default_factory=list)  # the load, and then the deflections
+
+
+@dataclass
+class Drops:
+    """In N, mm and MPa. A station's drops are consecutive."""
+
+    plate_radius: float | None
+    offsets: Sequence[float] | None
+    station: Any  # of each drop, counting from 0
+    loads: Floats
+    as_pressure: bool
+    deflections: Floats
+    stations: Sections
+    positions: Floats | None
+    conditions: dict[str, Floats]
+    warnings: list[str]
+
+    @classmethod
+    def of(
+        cls,
+        stations: Sequence[Station],
+        plate_radius: float | None,
+        offsets: Sequence[float],
+        *,
+        as_pressure: bool,
+        in_kilometres: bool = False,
+    ) -> "Drops":
+        """From a deflectometer's own file."""
+        if not any(station.drops for station in stations):
+            raise InputError("the file has no drops")
+        warnings = [f"station {x.name} has no drops" for x in stations if not x.drops][:5]
+        stations = [station for station in stations if station.drops]
+        rows = np.array([drop for station in stations for drop in station.drops])
+        positions = np.array([station.position for station in stations])
+        if (
+            in_kilometres
+            and len(positions) > 1
+            and (gap := np.median(np.abs(np.diff(positions)))) >= _FAR_APART
+        ):
+            positions /= 1000
+            warnings.append(
+                f"the stations are said to be in km, which would put them {gap / 1e6:.3g} km apart, "
+                "so they are taken to be in metres"
+            )
+        return cls(
+            plate_radius,
+            offsets,
+            np.arange(len(stations)).repeat([len(station.drops) for station in stations]),
+            rows[:, 0],
+            as_pressure,
+            rows[:, 1:],
+            Sections({}, names=distinct([station.name for station in stations])),
+            positions if np.isfinite(positions).all() else None,
+            {k: np.array([x.conditions.get(k, np.nan) for x in stations]) for k in CONDITIONS},
+            warnings,
+        )
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """A station that is visited again, as in another lane, gets a number."""
+    visits = pd.Series(names).groupby(list(names)).cumcount().tolist()
+    return [f"{name} ({n + 1})" if n else name for name, n in zip(names, visits, strict=True)]
+
+
+def number(text: str) -> float:
+    """NaN for anything but a finite number, such as N0, or the stars of a field that overflowed."""
+    try:
+        value = float(text)
+    except ValueError:
+        return math.nan
+    return value if abs(value) < 1e15 else math.nan
+
+
+def measured(temperature: float) -> float:
+    """Deflectometers write 0.0 where they have measured nothing."""
+    return temperature or math.nan
+
+
+def reduced(drops: Drops, given: Given, file: str) -> Basins:
+    notes = drops.warnings
+    radius = _chosen("plate_radius", given.plate_radius, drops.plate_radius, notes)
+    offsets = _chosen("offsets", given.offsets, drops.offsets, notes)
+    if not PLATE.holds(radius):
+        hint = " Is it a diameter in metres? Give fwd.plate_radius" * int(0 < radius < 1)
+        raise InputError(f"{PLATE.complaint('the plate radius, in mm,', radius)}.{hint}")
+    if len(offsets) != drops.deflections.shape[1]:
+        raise InputError(f"it has {drops.deflections.shape[1]} sensors, but {len(offsets)} offsets")
+    loads = drops.loads * (math.pi * radius**2 if drops.as_pressure else 1)
+    readings = np.where(dead_sensors(drops.deflections, np.abs(offsets)), np.nan, drops.deflections)
+
+    counts = np.bincount(drops.station)
+    starts = counts.cumsum() - counts
+    seating = 1 if given.seating_drops is None else given.seating_drops
+    if not (isinstance(seating, int) and seating >= 0):
+        raise InputError(f"seating_drops is {seating!r}, but must be a whole number, 0 or more")
+    seated = (
+        np.arange(len(loads)) - starts[drops.station]
+        >= np.minimum(seating, counts - 1)[drops.station]
+    )
+    if not seated.all():
+        notes.append(
+            f"{np.sum(~seated):,} of {len(seated):,} drops are left out for seating, from the start "
+            "of each station that has several. To keep them, set seating_drops = 0"
+        )
+    faulty = seated & np.array([bool(load_fault(load, radius)) for load in loads.tolist()])
+
+    def by_station(values: Any) -> Any:
+        return np.add.reduceat(values, starts, dtype=float)
+
+    # A station with no sound drop keeps its faulty ones, and `Basins` then names the fault.
+    sound = by_station(seated & ~faulty) > 0
+    used = seated & ~(faulty & sound[drops.station])
+    with np.errstate(all="ignore"):
+        each = np.where(used[:, None], readings / np.where(faulty, 1, loads)[:, None], np.nan)
+        mean = by_station(np.nan_to_num(each)) / by_station(np.isfinite(each))
+        load = by_station(np.where(used, loads, 0)) / by_station(used)
+        apart = np.abs(each - mean[drops.station]) * loads[:, None]
+        disagree = apart > _DISAGREE * readings + 2 * MICRON
+    silent = by_station(used[:, None] & np.isnan(readings)) > 0
+    flags = {
+        "a drop's load cannot be right, so that drop is left out": sound & (by_station(faulty) > 0),
+        f"the drops disagree by over {_DISAGREE:.0%}": by_station(disagree.any(axis=1)) > 0,
+        "a sensor is dead in some drops, and those readings are left out": (
+            silent & np.isfinite(mean)
+        ).any(axis=1),
+    }
+    return Basins(
+        mean * np.where(sound, load, 1)[:, None],
+        offsets=offsets,
+        load=load,
+        plate_radius=radius,
+        stations=drops.stations,
+        positions=drops.positions,
+        conditions={k: v for k, v in drops.conditions.items() if np.isfinite(v).any()},
+        flags=flags,
+        warnings=[f"{file}: {note}" for note in notes],
+    )
+
+
+def _chosen(key: str, given: Any, own: Any, notes: list[str]) -> Any:
+    if given is None and own is None:
+        raise InputError(f"it does not give its {key}, so give fwd.{key}")
+    if given is not None and own is not None:
+        if np.shape(given) != np.shape(own) or not np.allclose(
+            np.abs(given), np.abs(own), rtol=0.02
+        ):
+            shown = ", ".join(f"{x:g}" for x in np.ravel(own))
+            notes.append(f"fwd.{key} replaces the file's own, of {shown} mm")
+    return own if given is None else given

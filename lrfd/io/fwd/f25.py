@@ -1,0 +1,51 @@
+"""Dynatest's F25: numbered records of comma-separated fields, in kPa, microns and mm."""
+
+import math
+from collections.abc import Sequence
+
+from lrfd.errors import InputError
+from lrfd.io.fwd.drops import KILOPASCAL, MICRON, Drops, Station, measured, number
+
+_KM = 1e6
+_STATION_UNITS = {2: 1e3, 3: _KM, 4: _KM, 5: 304.8, 6: 914.4, 7: 1_609_344, 8: 1_609_344}  # mm
+_MOST_DROPS = 999  # higher numbers are other records
+
+
+def read(lines: Sequence[str]) -> Drops:
+    records = [[field.strip() for field in line.split(",")] for line in lines if line.strip()]
+    first = {fields[0]: fields for fields in reversed(records)}
+    if "US" in "".join(first.get("5002", [])[1:2]).upper():
+        raise InputError("this F25 file is in US units: export it in SI units, or as a table")
+    if "5020" not in first:
+        raise InputError("this F25 file has no record 5020, which places the sensors")
+    radius, *along = map(number, [*first["5020"][1:], ""])
+    across = [number(text) for text in first.get("5021", [])[2:]] + [0.0] * len(along)
+    used = [i for i, x in enumerate(along) if not math.isnan(x)]
+    offsets = [math.hypot(along[i], 0 if math.isnan(across[i]) else across[i]) for i in used]
+
+    stations: list[Station] = []
+    unit, in_header, header = math.nan, False, number([*records[0], "", "", ""][3])
+    for line, fields in enumerate(records, 1):
+        kind, values = fields[0], [*map(number, fields), *[math.nan] * (len(along) + 6)]
+        if kind == "5301":
+            unit = _STATION_UNITS.get(int(values[4]) if values[4] > 0 else 0, math.nan)
+            hour = number(fields[-2]) + number(fields[-1]) / 60 if len(fields) > 7 else math.nan
+            # The header has one of these too, which is no station.
+            if in_header and stations and not stations[-1].drops:
+                stations.pop()
+            in_header = not line > header
+            name = fields[5] if len(fields) > 5 and fields[5] else f"line {line}"
+            stations.append(Station(name, values[5] * unit, {"hour": hour}))
+        elif kind == "5303" and stations:
+            for key, value in zip(("asphalt", "surface"), values[2:4], strict=True):
+                known = measured(value)
+                celsius = (known - 32) / 1.8 if values[1] == 1 else known
+                stations[-1].conditions[f"{key}_temperature"] = celsius
+        elif kind.isascii() and kind.isdigit() and 0 < values[0] <= _MOST_DROPS and stations:
+            # A drop has one field for each sensor that is in use, unless it marks the others N0.
+            spaced = len(fields) - 2 > (used[-1] if used else 0) and all(
+                math.isnan(values[2 + i]) for i in range(max(used, default=0)) if i not in used
+            )
+            readings = [values[2 + (i if spaced else n)] for n, i in enumerate(used)]
+            stations[-1].drops.append([KILOPASCAL * values[1], *(MICRON * x for x in readings)])
+    return Drops.of(stations, radius, offsets, as_pressure=True, in_kilometres=unit == _KM)

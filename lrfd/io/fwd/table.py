@@ -1,0 +1,191 @@
+"""A CSV or Excel table of drops. Consecutive rows of one station are its drops."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrfd.errors import InputError
+from lrfd.io.columns import read_numbers
+from lrfd.io.fwd.drops import Drops, Given, distinct, number
+from lrfd.io.numbers import split_unit
+from lrfd.io.sections import SUMMARIES, check_other, unchanged
+from lrfd.io.tables import Table, read_table, split_header
+from lrfd.io.text import fold, spelt
+from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
+from lrfd.models.inputs import Floats, of_a_layer
+from lrfd.models.sections import Sections
+from lrfd.models.study import Study
+
+_NAMES = {
+    **dict.fromkeys(("station", "chainage", "section"), "station"),
+    **dict.fromkeys(("load", "force"), "load"),
+    **dict.fromkeys(("pressure", "stress"), "pressure"),
+    **dict.fromkeys(("temperature", "asphalt temperature"), "asphalt_temperature"),
+    "surface temperature": "surface_temperature",
+    **dict.fromkeys(("hour", "time"), "hour"),
+}
+_SENSOR = re.compile(r"d ?(\d{1,4})")
+_SUFFIX = re.compile(r"(.*\S)[_ ](mm|[uµμ]m|microns?|mils?|k?n|kips?|lbf?|[km]pa|psi|k?m|ft)", re.I)
+_MOST_BARE = 3.0  # mm: a usual largest deflection above this has lost its unit
+_LEAST_REACH = 500  # mm: sensors whose numbers go this far are named by their offsets
+
+
+def read(path: Path, given: Given, study: Study | None) -> Drops:
+    table = read_table(path, _is_heading, "a header with load or pressure, and d1, d2 and so on")
+    named, sensors, inputs, others = _sort_columns(table, study)
+    pushed = "load" if "load" in named else "pressure"
+    if pushed not in named or not sensors:
+        raise InputError(
+            f"the header in row {table.header_row} needs load or pressure, and d1, d2 and so on"
+        )
+    kinds = dict.fromkeys(sensors.values(), LENGTH) | {
+        named[pushed]: FORCE if pushed == "load" else STRESS
+    }
+    kinds |= {
+        column: kind_of(name, study.response_of(name) if study else "")
+        for name, column in inputs.items()
+    }
+    place = named.get("station")
+    if placed := place is not None and split_header(table.header[place])[1] not in ("", "-"):
+        kinds[named["station"]] = LENGTH
+    found = read_numbers(table, kinds, optional=tuple(sensors.values()))
+    deflections = np.transpose([found[column] for column in sensors.values()])
+    _require_unit(table, list(sensors.values()), deflections)
+
+    names = (
+        np.array([str(i + 1) for i in range(len(table.rows))], object)
+        if place is None
+        else table.columns[place]
+    )
+    for row in np.flatnonzero(names == "").tolist():
+        table.faults.setdefault(row, f"row {table.rows[row]} has no station")
+    for row in range(max(len(names) - 5, 0), len(names)):
+        if fold(names[row]).rstrip(":") in SUMMARIES:
+            table.faults[row] = f"row {table.rows[row]} is a summary, not a station: remove it"
+    first = np.append(True, names[1:] != names[:-1])
+    station = first.cumsum() - 1
+    for column in inputs.values():
+        for row in np.flatnonzero(found[column] != found[column][first][station]).tolist():
+            table.faults.setdefault(
+                row, f"{table.cell(row, column)} differs from its station's first drop"
+            )
+    stations = Sections(
+        {name: found[column][first] for name, column in inputs.items()},
+        names=distinct(
+            [
+                name or f"row {row}"
+                for name, row in zip(names[first], table.rows[first], strict=True)
+            ]
+        ),
+        columns={
+            name: unchanged(table.columns[i], table.mark)[first] for name, i in others.items()
+        },
+        invalid={
+            int(station[row]): f"{path.name}: {why}"
+            for row, why in sorted(table.faults.items(), reverse=True)
+        },
+    )
+    offsets = _offsets(list(sensors), given, table.warnings)
+    conditions = {
+        key: _conditions(table, column, key)[first]
+        for key, column in named.items()
+        if key not in ("station", "load", "pressure")
+    }
+    positions = np.nan_to_num(found[named["station"]][first]) if placed else None
+    loads = found[named[pushed]]
+    return Drops(
+        None,
+        offsets,
+        station,
+        loads,
+        pushed == "pressure",
+        deflections,
+        stations,
+        positions,
+        conditions,
+        table.warnings,
+    )
+
+
+def _with_brackets(heading: str) -> str:
+    """ "d0_mm" as "d0 (mm)"."""
+    match = _SUFFIX.fullmatch(heading[:200])
+    return f"{match[1]} ({match[2]})" if match else heading
+
+
+def _is_heading(text: str) -> bool:
+    name = fold(split_header(_with_brackets(text))[0])
+    return name in _NAMES or bool(_SENSOR.fullmatch(name))
+
+
+def _sort_columns(
+    table: Table, study: Study | None
+) -> tuple[dict[str, int], dict[int, int], dict[str, int], dict[str, int]]:
+    """The places of the named columns, of the sensors by number, of the inputs, and of the rest."""
+    named, sensors, inputs, others = (dict[Any, int]() for _ in range(4))
+    for column, text in enumerate(table.header):
+        if _is_heading(text):
+            table.header[column] = text = _with_brackets(text)
+        written = split_header(text)[0]
+        name, sensor = (
+            spelt(written, study.inputs) if study else written,
+            _SENSOR.fullmatch(fold(written)),
+        )
+        kind: dict[Any, int]
+        key: Any
+        if fold(written) in _NAMES:
+            kind, key = named, _NAMES[fold(written)]
+        elif sensor:
+            kind, key = sensors, int(sensor[1])
+        elif name in study.inputs if study else "." in name and of_a_layer(name):
+            kind, key = inputs, name
+        else:
+            kind, key = others, text
+            if study:
+                check_other(table, column, study)
+        if key in kind:
+            raise InputError(f"{table.heading(column)} repeats an earlier column")
+        kind[key] = column
+    return named, dict(sorted(sensors.items())), inputs, others
+
+
+def _offsets(numbers: list[int], given: Given, warnings: list[str]) -> list[float] | None:
+    """Sensors such as d0, d300 and d600 are named by their offsets in mm."""
+    if numbers[-1] >= _LEAST_REACH:
+        if given.offsets is None:
+            warnings.append(
+                f"the offsets are taken from the columns' names: up to {numbers[-1]} mm"
+            )
+        return [float(x) for x in numbers]
+    return None
+
+
+def _require_unit(table: Table, columns: list[int], deflections: Floats) -> None:
+    units = {split_header(table.header[column])[1] for column in columns}
+    if "" in units and len(units) > 1:
+        bare = next(x for x in columns if not split_header(table.header[x])[1])
+        raise InputError(f"{table.heading(bare)} has no unit, but other sensors have: give it one")
+    if units == {""} and np.median(np.nan_to_num(deflections).max(axis=1)) > _MOST_BARE:
+        raise InputError(
+            "the deflections are too large for mm: give their unit, as in 'd1 (µm)' or 'd1 (mil)'"
+        )
+
+
+def _conditions(table: Table, column: int, key: str) -> Floats:
+    """NaN where a cell is no temperature or time. Only a correction needs them, and it says so."""
+    unit = split_header(table.header[column])[1]
+
+    def value(text: str) -> float:
+        if key == "hour":
+            time = re.fullmatch(r"(?:.*[ T])?(\d\d?):(\d\d)(?::[\d.]+)?", text, re.ASCII)
+            return int(time[1]) + int(time[2]) / 60 if time else number(text.replace(",", "."))
+        written, own = split_unit(text)
+        try:
+            return read_temperature(f"{written.replace(',', '.')} {own or unit}")
+        except InputError:
+            return np.nan
+
+    texts, which = np.unique(table.columns[column].astype(str), return_inverse=True)
+    return np.array([value(text) for text in texts.tolist()])[which]

@@ -1,0 +1,45 @@
+"""What a survey leaves known of each station's inputs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import reliability as rel
+from lrfd.models.inputs import Floats
+from reliability.variables.updated import LogUniform, Updated
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Each input has a normal score under its prior. Given a basin, the scores are jointly normal.
+
+    names: the unknowns, and then the surveyed layers' other random inputs.
+    bounds: (station, unknown, 2), of their priors, after any correction.
+    shifts, spreads: (station, name): the scores' means and standard deviations.
+    correlation: (station, name, name), of the scores.
+    positions: (station,), along the road in mm, or None.
+    """
+
+    names: tuple[str, ...]
+    bounds: Floats
+    shifts: Floats
+    spreads: Floats
+    correlation: Floats
+    positions: Floats | None
+    segment_length: float | None
+
+    def take(self, members: Any) -> "Posterior":
+        arrays = ("bounds", "shifts", "spreads", "correlation", "positions")
+        given = {key: getattr(self, key) for key in arrays}
+        return replace(self, **{k: None if x is None else x[members] for k, x in given.items()})
+
+    def variables(self, priors: Mapping[str, Any]) -> dict[str, rel.Variable]:
+        """priors: by name, the study's own variables."""
+        found: dict[str, rel.Variable] = {}
+        for index, name in enumerate(self.names):
+            prior = priors.get(name)
+            if index < self.bounds.shape[-2]:
+                prior = LogUniform(self.bounds[..., index, 0], self.bounds[..., index, 1])
+            assert prior is not None
+            found[name] = Updated(prior, self.shifts[..., index], self.spreads[..., index])
+        return found

@@ -1,0 +1,150 @@
+"""A deflection survey: its basins, what to find from them, and the corrections."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Literal
+
+import reliability as rel
+from lrfd.errors import InputError, one_of
+from lrfd.models.basins import Basins
+from lrfd.models.inputs import POSITIVE, Derived, Range, range_of
+from lrfd.models.pavement import Layer
+from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE
+
+Bounds = tuple[float, float]
+SOURCES = ("measured", "bells2", "bells3")
+_ALLOWED = {
+    "noise": Range(0.001, 0.3, 'from 0.001 to 0.3, such as 0.02 or "2%"', (True, True)),
+    "reference_temperature": PAVEMENT,
+    "previous_day": AIR,
+    "slope": Range(-0.06, 0, "from -0.06 to 0 for each °C, such as -0.021", (True, True)),
+    "slope_std": Range(0, 0.02, "from 0 to 0.02", (True, True)),
+    "segment_length": Range(1000, math.inf, 'at least 1 m: write it as "500 m"', (True, False)),
+}
+_LAB_FACTOR = Range(0.05, 5, "from 0.05 to 5, such as 0.33", (True, True))
+_STAND_IN_COV = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What a study's `fwd` holds, in mm, MPa and °C.
+
+    fit: by layer, the least and the greatest modulus. The prior is uniform in its logarithm.
+    fit_thickness: the same for unknown thicknesses, such as that of the soil over a stiff layer.
+    noise: the std of a deflection's relative error, the model's own included. By default it is
+        estimated from the misfits.
+    temperature: to correct the asphalt from: "measured", "bells2", "bells3", or one number.
+    reference_temperature: to correct it to.
+    previous_day: the mean air temperature of the day before, for BELLS.
+    slope, slope_std: of log10 modulus by temperature. The default is LTPP's.
+    lab_factors: by layer, what takes its modulus from the field's to the laboratory's.
+    segment_length: the least length of road that gets its own overlay. By default 300 m.
+    """
+
+    basins: Basins
+    fit: Mapping[str, Bounds]
+    _: KW_ONLY
+    fit_thickness: Mapping[str, Bounds] = field(default_factory=dict)
+    noise: float | None = None
+    temperature: Literal["measured", "bells2", "bells3"] | float | None = None
+    reference_temperature: float = REFERENCE
+    previous_day: float | None = None
+    slope: float = -0.021
+    slope_std: float = 0.004
+    lab_factors: Mapping[str, float] = field(default_factory=dict)
+    segment_length: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.basins, Basins):
+            raise InputError(f"fwd.basins is {self.basins!r:.60}, but needs lrfd.Basins")
+        if not self.fit:
+            raise InputError("fwd.fit is empty: give the range of each modulus to find")
+        unknowns_of(self.fit, self.fit_thickness)
+        for key, allowed in _ALLOWED.items():
+            if getattr(self, key) is not None:
+                allowed.require(f"fwd.{key}", getattr(self, key))
+        for layer, factor in self.lab_factors.items():
+            one_of("a layer in fwd.lab_factors", layer, self.fit)
+            _LAB_FACTOR.require(f"fwd.lab_factors.{layer}", factor)
+        if isinstance(self.temperature, str):
+            one_of("fwd.temperature", self.temperature, SOURCES)
+        elif self.temperature is not None:
+            PAVEMENT.require("fwd.temperature", self.temperature)
+        if str(self.temperature).startswith("bells") != (self.previous_day is not None):
+            raise InputError(
+                "fwd.previous_day, the mean air temperature, goes with BELLS alone, which needs it"
+            )
+        if self.segment_length and self.basins.positions is None:
+            raise InputError(
+                "fwd.segment_length is given, but the stations have no places along the road: "
+                "give their column a unit, as in 'station (m)'"
+            )
+
+    @property
+    def unknowns(self) -> dict[str, Bounds]:
+        """By input."""
+        return unknowns_of(self.fit, self.fit_thickness)
+
+    def check(self, layers: Sequence[Layer]) -> None:
+        old = [layer for layer in layers if not layer.new]
+        if any(layer.new for layer in layers[len(layers) - len(old) :]):
+            raise InputError("a new layer lies under an old one, but new layers go on top")
+        for name in (*self.fit, *self.fit_thickness):
+            one_of("a layer to fit", name, [layer.name for layer in old])
+        for layer in old:
+            if layer.law or layer.semi_bonded:
+                what = "a law for its modulus" if layer.law else "a semi-bonded interface"
+                raise InputError(f"{layer.name} has {what}, which a survey's fit cannot take")
+            for name in (k for k, x in layer.inputs().items() if isinstance(x, Derived)):
+                raise InputError(
+                    f"{name} is derived, but a surveyed layer's must be given or fitted"
+                )
+            if layer.curve and (layer.name not in self.fit or self.temperature is None):
+                raise InputError(
+                    f"{layer.name}.modulus follows the temperature, so fwd must fit it, and "
+                    "needs a `temperature` to correct it from"
+                )
+            if layer.curve and self.reference_temperature != REFERENCE:
+                raise InputError(
+                    f"a modulus that follows the temperature is an input at {REFERENCE:g} °C, so fwd.reference_temperature must be that"
+                )
+        for name in self.unknowns.keys() & self.basins.stations.values.keys():
+            raise InputError(f"{name} is to be fitted, so the basins' table cannot give it")
+        if len(self.unknowns) > len(self.basins.offsets):
+            raise InputError(
+                f"fwd has {len(self.unknowns)} unknowns, but only {len(self.basins.offsets)} sensors"
+            )
+
+
+def unknowns_of(fit: Mapping[str, Bounds], thicknesses: Mapping[str, Bounds]) -> dict[str, Bounds]:
+    unknowns = {}
+    for key, kind, ranges in (("fit", "modulus", fit), ("fit_thickness", "thickness", thicknesses)):
+        for layer, ends in ranges.items():
+            where = f"fwd.{key}.{layer}"
+            if not (isinstance(ends, Sequence) and len(ends) == 2):
+                raise InputError(f"{where} is {ends!r:.60}, but must be [least, greatest]")
+            low, high = (range_of(kind).require(where, POSITIVE.require(where, x)) for x in ends)
+            if not 1.001 * low < high <= 1e6 * low:
+                raise InputError(
+                    f"{where} is [{low:g}, {high:g}], but must rise, by at most a million times. "
+                    "To fix a layer, give it its value and leave it out here"
+                )
+            unknowns[f"{layer}.{kind}"] = low, high
+    return unknowns
+
+
+def with_stand_ins(layers: Sequence[Layer], unknowns: Mapping[str, Bounds]) -> tuple[Layer, ...]:
+    """Each unknown as a random input in the middle of its range, until the stations replace it."""
+    filled = []
+    for layer in layers:
+        for key in ("modulus", "thickness"):
+            if (ends := unknowns.get(f"{layer.name}.{key}")) and not (
+                key == "modulus" and layer.law
+            ):
+                value: object = rel.Lognormal(math.sqrt(ends[0] * ends[1]), cov=_STAND_IN_COV)
+                if key == "modulus" and layer.curve:
+                    value = replace(layer.curve, cov=_STAND_IN_COV)
+                layer = replace(layer, **{key: value})  # type: ignore[arg-type]
+        filled.append(layer)
+    return tuple(filled)

@@ -1,0 +1,139 @@
+"""Figures of a deflection survey: its basins, and its moduli and overlay along the road."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from layered import drawing
+from lrfd import display
+from lrfd.analyses.backcalculation import Backcalculation, backcalculate
+from lrfd.analyses.design.least_thickness import Design, design
+from lrfd.display import Units
+from lrfd.errors import InputError, one_of
+from lrfd.models.inputs import Floats
+from lrfd.models.study import Study
+from lrfd.plots import common
+
+_DEFLECTION = {"si": ("µm", 1e3), "us": ("mil", 1e3 / 25.4)}
+_ALONG = {"si": (("m", 1e3), ("km", 1e6)), "us": (("ft", 304.8), ("mi", 1_609_344))}
+_LONG = 10e6  # mm
+_MOST_MARKED = 150  # stations
+
+
+def _fitted(source: Study | Backcalculation, units: Units) -> Backcalculation:
+    common.check_units(units)
+    return source if isinstance(source, Backcalculation) else backcalculate(source)
+
+
+def basins(
+    source: Study | Backcalculation,
+    *,
+    section: str | None = None,
+    units: Units = "si",
+    ax: Axes | None = None,
+) -> Axes:
+    """A station's measured and fitted basin. By default the best, the median and the worst fit's."""
+    result = _fitted(source, units)
+    rows, measured = result.to_frame().sort_values("rms"), result.survey.basins
+    if section is not None:
+        one_of("section", str(section), rows["section"])
+        rows = rows[rows["section"] == str(section)]
+    unit, size = _DEFLECTION[units]
+    order, ax = np.argsort(measured.offsets), drawing.axes(ax)
+    x, lines = measured.offsets[order] * display.shown_unit("x", units)[1], []
+    for colour, at in zip(
+        drawing.COLOURS, np.unique([0, len(rows) // 2, len(rows) - 1]), strict=False
+    ):
+        name, rms = rows["section"].iloc[at], rows["rms"].iloc[at]
+        row = np.flatnonzero(measured.stations.names == name)[0]
+        ax.plot(x, size * measured.deflections[row, order], "o", color=colour, ms=4)
+        label = f"{drawing.shortened(name, 16)}: misfit {rms:.1%}"
+        lines += ax.plot(x, size * result.fitted[row, order], color=colour, lw=1.2, label=label)
+    ax.set_ylim(ax.get_ylim()[1], 0)
+    drawing.legend(ax, lines, title="measured (dots) and fitted")
+    offset = f"offset ({display.shown_unit('x', units)[0]})"
+    return common.finish(ax, offset, f"deflection ({unit})", "")
+
+
+def moduli_along_road(
+    source: Study | Backcalculation, *, units: Units = "si", ax: Axes | None = None
+) -> Axes:
+    """Each layer's best fit at each station, in the band of its 90% interval."""
+    result = _fitted(source, units)
+    found, positions = result.by_layer(), result.to_frame()["position"].to_numpy(float)
+    x, heading = _along(positions, units)
+    order, ax, lines = np.argsort(x, kind="stable"), drawing.axes(ax), []
+    unit, size = display.shown_unit("modulus", units)
+    for index, layer in enumerate(result.survey.fit):
+        own = found[found["input"] == f"{layer}.modulus"]
+        fitted, low, high = size * own[["fitted", "low", "high"]].to_numpy()[order].T
+        look: dict[str, Any] = {"color": drawing.COLOURS[index % len(drawing.COLOURS)]}
+        look["rasterized"] = len(x) > _MOST_MARKED
+        if len(x) == 1:
+            ax.vlines(x, low, high, alpha=0.3, lw=8, **look)
+        ax.fill_between(x[order], low, high, alpha=0.25, lw=0, **look)
+        marker = "" if look["rasterized"] else "."
+        lines += ax.plot(
+            x[order], fitted, marker=marker, ms=4, lw=0.8, label=drawing.shortened(layer), **look
+        )
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.0f}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    _legend_above(ax, lines)
+    return common.finish(ax, heading, f"modulus ({unit}), with its 90% interval", "")
+
+
+def overlay_along_road(
+    source: Study | Design, *, units: Units = "si", ax: Axes | None = None
+) -> Axes:
+    """The thickness that each station needs, and that of each segment, for the first target."""
+    common.check_units(units)
+    result = source if isinstance(source, Design) else design(source)
+    stations = result.study.sections
+    if "segments" not in result.tables or not (stations and stations.posterior):
+        raise InputError("the study has no fwd, and so no stations to draw")
+    rows, segments = result.to_frame().drop_duplicates("section"), result.to_frame("segments")
+    placed = stations.posterior.positions
+    x, heading = _along(np.full(len(stations), np.nan) if placed is None else placed, units)
+    place, size = (
+        dict(zip(stations.names, x, strict=True)),
+        display.shown_unit("thickness", units)[1],
+    )
+    segments = segments.drop_duplicates("segment")
+    starts, ends = (
+        segments[key].map(place).to_numpy() for key in ("first_station", "last_station")
+    )
+    edges = np.r_[starts[0], (starts[1:] + ends[:-1]) / 2, ends[-1]]
+    ax = drawing.axes(ax)
+    lines: list[Any] = []
+    for passes, marker, label in ((True, ".", "a station"), (False, "x", "one that fails")):
+        if len(some := rows[rows["passes"] == passes]):
+            look: dict[str, Any] = {
+                "color": drawing.COLOURS[not passes],
+                "rasterized": len(x) > _MOST_MARKED,
+            }
+            lines += ax.plot(
+                some["section"].map(place), size * some["thickness"], marker, label=label, **look
+            )
+    thickness = size * segments["thickness"].to_numpy()
+    lines.append(
+        ax.stairs(thickness, edges, baseline=None, color=drawing.INK, lw=1.8, label="its segment")
+    )
+    ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
+    _legend_above(ax, lines)
+    layer = drawing.shortened(segments["layer"].iloc[0])
+    return common.finish(ax, heading, f"{layer} {display.heading('thickness', units)}", "")
+
+
+def _legend_above(ax: Axes, lines: list[Any]) -> None:
+    drawing.legend(ax, lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+
+
+def _along(positions: Floats, units: Units) -> tuple[Floats, str]:
+    if np.isnan(positions).any():
+        return np.arange(1.0, len(positions) + 1), "station, counted from the first"
+    unit, size = _ALONG[units][int(np.abs(positions).max() > _LONG)]
+    return positions / size, f"along the road ({unit})"

@@ -1,0 +1,82 @@
+"""The report of `backcalculate`."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from lrfd import plots
+from lrfd.analyses.backcalculation import Backcalculation
+from lrfd.display import input_text
+from lrfd.engine.survey.doubts import POOR
+from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.equations import Equation
+from lrfd.report.figures import Planned
+from lrfd.report.words import Row
+
+
+class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
+    title = "Backcalculation"
+    uses_traffic = False
+
+    def verdict(self) -> Verdict:
+        rows, found = self.result.to_frame(), self.result.by_layer()
+        headline = (
+            f"The basins of {len(rows):,} stations fit to a median of {rows['rms'].median():.1%}."
+        )
+        if len(rows) == 1:
+            headline = f"The basin fits to {rows['rms'].iloc[0]:.1%}."
+        lines = []
+        for name, own in found.groupby("input", sort=False):
+            text = partial(input_text, str(name), units=self.units)
+            span = f", from {text(own['fitted'].min())} to {text(own['fitted'].max())}"
+            ratio = (own["high"] / own["low"]).median()
+            lines.append(
+                f"{name} is typically {text(own['fitted'].median())}{span * (len(rows) > 1)}. "
+                f"A 90% interval spans a factor of {ratio:.2f}."
+            )
+        if poor := int((rows["rms"] > POOR).sum()):
+            lines.append(f"At {poor:,} of them the misfit is over {POOR:.0%}: see the warnings.")
+        return Verdict(
+            "result", headline, lines, least_row(rows, (rows["rms"] - rows["rms"].median()).abs())
+        )
+
+    def settings(self) -> Iterator[tuple[str, str]]:
+        survey, text = self.result.survey, partial(input_text, units=self.units)
+        basins = survey.basins
+        yield (
+            "plate",
+            f"{text('load', basins.load)} on a radius of {text('radius', basins.plate_radius)}",
+        )
+        yield "sensors", ", ".join(text("x", offset) for offset in basins.offsets.tolist())
+        for name, (low, high) in survey.unknowns.items():
+            yield f"range of {name}", f"{text(name, low)} to {text(name, high)}"
+        if (source := survey.temperature) is not None:
+            yield (
+                "temperature",
+                f"from {source if isinstance(source, str) else f'{source:.1f} °C'} to "
+                f"{survey.reference_temperature:.1f} °C, at a slope of {survey.slope:g} ± "
+                f"{survey.slope_std:g} in log₁₀ modulus",
+            )
+        for layer, factor in survey.lab_factors.items():
+            yield f"laboratory factor of {layer}", f"{factor:g}"
+
+    def histograms(self) -> Iterator[Planned]:
+        yield "The misfit at every station.", self.histogram(self.result.to_frame(), "rms")
+
+    def figures(self, row: Row) -> Iterator[Planned]:
+        caption = "The basins of the best, the median and the worst fit."
+        yield caption, partial(plots.basins, self.result, units=self.units)
+        caption = "The moduli on the day of the survey, with no correction."
+        yield caption, partial(plots.moduli_along_road, self.result, units=self.units)
+
+    def equations(self) -> Iterator[Equation]:
+        yield Equation(
+            "Best fit",
+            "least Σ (computed / measured − 1)**2",
+            "Over the live sensors, within the ranges, at the central thicknesses.",
+        )
+        yield Equation(
+            "Posterior",
+            "p ∝ prior * exp(−Σ (ln(computed / measured) / noise)**2 / 2)",
+            "The prior is uniform in each unknown's logarithm, and the study's own for the "
+            "layers' other random inputs.",
+        )
