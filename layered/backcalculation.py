@@ -97,7 +97,8 @@ def fit_basins(
     )
     count = len(measured)
     sensors = (count, len(distances))
-    best = _State(*map(np.empty, ((count, len(bounds)), sensors, (*sensors, len(bounds)), count)))
+    shapes = (count, len(bounds)), sensors, (*sensors, len(bounds)), (count,)
+    best = _State(*(np.empty(x) for x in shapes))
 
     def fill(part: slice) -> None:
         roads = pack(structure, part)[:, : len(structure.layers)]

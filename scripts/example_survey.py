@@ -1,4 +1,4 @@
-"""Write the synthetic survey of the `overlay` example: 1.5 km, with a weak stretch in the middle."""
+"""Write the synthetic survey of the `overlay` example: 1.5 km, with a weak middle."""
 
 from pathlib import Path
 

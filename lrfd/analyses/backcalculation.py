@@ -27,8 +27,8 @@ class Backcalculation(Result):
     """The result of `backcalculate`. Its `study` has the stations as its sections, ready for use.
 
     rows: `section`, the station; the best fit's `moduli`, and a 90% interval from `moduli_low` to
-        `moduli_high`, each by layer and as on the day; the same for any fitted `thicknesses`; `rms`,
-        the relative misfit; the `noise` that the intervals assume; `design_moduli`, the posterior's
+        `moduli_high`, each by layer and as on the day; the same for any fitted `thicknesses`;
+        `rms`, the relative misfit; the `noise` that the intervals assume; `design_moduli`, the
         medians after any correction; the asphalt's `temperature`; the `correlations` between the
         moduli; its `position` along the road in mm; and a `note`.
     basins: for up to 5,000 stations: `section`, `offset`, `measured` and `fitted`, under one load.
@@ -73,12 +73,8 @@ class Backcalculation(Result):
     def _views(self) -> Iterator[View]:
         wide = self._wide().drop(columns="flags")
         if len(wide) > 1:
-            spread = (
-                self.by_layer()
-                .groupby("input", sort=False)["fitted"]
-                .quantile([0.1, 0.5, 0.9])
-                .unstack()
-            )  # type: ignore[arg-type]
+            fitted = self.by_layer().groupby("input", sort=False)["fitted"]
+            spread = fitted.quantile(np.array([0.1, 0.5, 0.9])).unstack()
             spread.columns = pd.Index(["tenth", "median_fit", "ninetieth"])
             yield abridged(
                 "Along the road", spread.reset_index(), "input tenth median_fit ninetieth"

@@ -160,7 +160,8 @@ def load_fault(load: float, radius: float) -> str:
     if LOADS[0] <= load <= LOADS[1] and _PRESSURES[0] <= pressure <= _PRESSURES[1]:
         return ""
     hint = "Is a pressure in kPa labelled as a force?" if load > LOADS[1] else "Check its unit"
-    return f"the load is {load / 1000:.4g} kN, or {1000 * pressure:.4g} kPa, which cannot be right. {hint}"
+    both = f"{load / 1000:.4g} kN, or {1000 * pressure:,.0f} kPa"
+    return f"the load is {both}, which cannot be right. {hint}"
 
 
 def _impossible(readings: Floats, loads: Floats, radius: float) -> dict[int, str]:

@@ -14,7 +14,7 @@ class Posterior:
     """Each input has a normal score under its prior. Given a basin, the scores are jointly normal.
 
     names: the unknowns, and then the surveyed layers' other random inputs.
-    bounds: (station, unknown, 2), of their priors, after any correction.
+    bounds: (station, unknown, 2), of their log-uniform priors, a little widened, and corrected.
     shifts, spreads: (station, name): the scores' means and standard deviations.
     correlation: (station, name, name), of the scores.
     positions: (station,), along the road in mm, or None.
@@ -30,8 +30,8 @@ class Posterior:
 
     def take(self, members: Any) -> "Posterior":
         arrays = ("bounds", "shifts", "spreads", "correlation", "positions")
-        given = {key: getattr(self, key) for key in arrays}
-        return replace(self, **{k: None if x is None else x[members] for k, x in given.items()})
+        given: dict[str, Any] = {key: getattr(self, key) for key in arrays}
+        return replace(self, **{k: x[members] for k, x in given.items() if x is not None})
 
     def variables(self, priors: Mapping[str, Any]) -> dict[str, rel.Variable]:
         """priors: by name, the study's own variables."""

@@ -107,13 +107,14 @@ class Survey:
                 )
             if layer.curve and self.reference_temperature != REFERENCE:
                 raise InputError(
-                    f"a modulus that follows the temperature is an input at {REFERENCE:g} °C, so fwd.reference_temperature must be that"
+                    f"a modulus that follows the temperature is an input at {REFERENCE:g} °C, "
+                    "so fwd.reference_temperature must be that"
                 )
         for name in self.unknowns.keys() & self.basins.stations.values.keys():
             raise InputError(f"{name} is to be fitted, so the basins' table cannot give it")
         if len(self.unknowns) > len(self.basins.offsets):
             raise InputError(
-                f"fwd has {len(self.unknowns)} unknowns, but only {len(self.basins.offsets)} sensors"
+                f"fwd has {len(self.unknowns)} unknowns, but {len(self.basins.offsets)} sensors"
             )
 
 

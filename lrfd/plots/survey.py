@@ -34,7 +34,7 @@ def basins(
     units: Units = "si",
     ax: Axes | None = None,
 ) -> Axes:
-    """A station's measured and fitted basin. By default the best, the median and the worst fit's."""
+    """A station's measured and fitted basin. By default those of the best, median and worst fit."""
     result = _fitted(source, units)
     rows, measured = result.to_frame().sort_values("rms"), result.survey.basins
     if section is not None:

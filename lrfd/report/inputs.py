@@ -81,6 +81,8 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
     notes += _laws(study, units)
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")
+    if population.posterior:
+        notes.append("What is from the survey is each station's posterior, after any correction.")
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
         notes.append(f"Materials: {', '.join(materials)}.")
     if population.values:

@@ -41,8 +41,8 @@ class Design(Result):
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
     segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
-        their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`, `beta`,
-        `reliability`, `governing_mode` and `passes`.
+        their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`,
+        `beta`, `reliability`, `governing_mode` and `passes`.
     """
 
     seed: int = 0

@@ -85,9 +85,7 @@ def without_temperature(survey: Survey) -> dict[int, str]:
         low, high = (0, 24) if key == "hour" else (-30, 70)
         for row in np.flatnonzero(~((values >= low) & (values <= high))).tolist():
             found = "no" if np.isnan(values[row]) else f"{values[row]:g} as its"
-            reasons[row] = (
-                f"it has {found} {key}, so fwd.temperature = {survey.temperature!r} cannot correct it"
-            )
+            reasons[row] = f"it has {found} {key}, which fwd.temperature needs to correct it"
     return reasons
 
 

@@ -61,7 +61,7 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
     if survey.temperature is None and not survey.lab_factors:
         yield (
             "the moduli are those of the day of the survey, with no correction for temperature or "
-            "to the laboratory's, which most life models expect: see fwd.temperature and lab_factors"
+            "to the laboratory's, which life models expect: see fwd.temperature and lab_factors"
         )
     layers = {layer.name: layer for layer in found.study.layers}
     if (sizing := found.study.design) and not layers[sizing.layer].new:

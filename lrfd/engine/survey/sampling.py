@@ -1,9 +1,10 @@
 """Weighted samples of each station's posterior, with the exact basin of each.
 
 A point is the logarithms of the unknowns, and then the normal scores of the other random inputs.
-Linearised at the best fit, the posterior is a normal one cut off at the bounds. Points are drawn from
-that and weighted. Where it is a poor guide, they are drawn again by weight and spread by Metropolis
-steps. Every station gets the same random numbers, so that none depends on another.
+Linearised at the best fit, the posterior is a normal one cut off at the bounds. Points are drawn
+from that and weighted. Where that is a poor guide, as with a thin layer or many, they are drawn
+from the prior, and the basin is brought to bear by stages (sequential Monte Carlo). Every station
+gets the same random numbers, so that none depends on another.
 """
 
 from dataclasses import dataclass
@@ -19,8 +20,9 @@ from lrfd.engine.survey.road import SurveyedRoad
 from lrfd.models.inputs import Floats
 
 POINTS = 256
-_WIDER = 1.15  # than the linearised posterior
-_STEPS = (0.5, 6), (0.2, 12), (0.05, 30)  # below this share of effective points, so many more
+_WIDER = 1.25  # than the linearised posterior
+_ENOUGH = 0.55  # the share of effective points at which the linearised posterior is trusted
+_MOVES, _MOST_STAGES = 3, 60
 _FARTHEST = 5.0  # score
 
 
@@ -47,7 +49,11 @@ class Stations:
         scores = [(-_FARTHEST, _FARTHEST)] * len(self.priors)
         return np.transpose([*np.log(self.road.bounds), *scores])
 
-    def log_density(self, points: Floats) -> Floats:
+    def log_prior(self, points: Floats) -> Floats:
+        scores, within = points[..., len(self.road.unknowns) :], points.clip(*self.box) == points
+        return np.where(within.all(axis=-1), -0.5 * np.vecdot(scores, scores), -np.inf)
+
+    def log_likelihood(self, points: Floats) -> Floats:
         """(station, sample), but for a constant."""
         count, within = len(self.road.unknowns), points.clip(*self.box)
         roads = np.repeat(self.fitted[:, None], points.shape[1], axis=1)
@@ -56,8 +62,7 @@ class Stations:
             value = np.exp(x) if index < count else self.priors[index - count].from_standard(x.T).T
             roads[..., *self.road.cell(name)] = np.maximum(value, 1e-3)
         misfit = (self.road.log_basins(roads) - self.measured[:, None]) * self.precision[:, None]
-        squares = np.vecdot(misfit, misfit) + np.vecdot(points[..., count:], points[..., count:])
-        return np.where((within == points).all(axis=-1), -0.5 * squares, -np.inf)
+        return np.asarray(-0.5 * np.vecdot(misfit, misfit))
 
     def linearised(self) -> tuple[Floats, Floats]:
         """The mean and the covariance, were there no bounds."""
@@ -89,21 +94,15 @@ def uniforms(dimension: int, seed: int) -> Floats:
 def sample(stations: Stations, seed: int) -> Samples:
     mean, covariance = stations.linearised()
     points, log_proposal = _draw(mean, _WIDER**2 * covariance, stations.box, seed)
-    density = stations.log_density(points)
+    density = stations.log_prior(points) + stations.log_likelihood(points)
     weights = special.softmax(density - log_proposal, axis=1)
-    effective, random = 1 / (POINTS * np.vecdot(weights, weights)), np.random.default_rng(seed)
-    poor = np.flatnonzero(effective < _STEPS[0][0])
-    ranks = (np.arange(POINTS) + 0.5) / POINTS
-    for station in poor.tolist():
-        picks = np.searchsorted(weights[station].cumsum(), ranks).clip(max=POINTS - 1)
-        points[station], density[station] = points[station, picks], density[station, picks]
-    weights[poor] = 1 / POINTS
-    for share, steps in _STEPS:
-        if len(poor := np.flatnonzero(effective < share)):
-            state = points[poor], density[poor]
-            _spread(stations.take(poor), *state, covariance[poor], steps, random)
-            points[poor], density[poor] = state
+    if len(poor := np.flatnonzero(~(_effective(weights) >= _ENOUGH))):
+        points[poor], weights[poor] = _by_stages(stations.take(poor), seed), 1 / POINTS
     return Samples(points, weights)
+
+
+def _effective(weights: Floats) -> Floats:
+    return np.asarray(1 / (POINTS * np.vecdot(weights, weights)))
 
 
 def _draw(mean: Floats, covariance: Floats, box: Floats, seed: int) -> tuple[Floats, Floats]:
@@ -132,21 +131,58 @@ def _draw(mean: Floats, covariance: Floats, box: Floats, seed: int) -> tuple[Flo
     return np.take_along_axis(points, np.argsort(order)[:, None], axis=2).clip(*box), log_density
 
 
-def _spread(
+def _by_stages(stations: Stations, seed: int) -> Floats:
+    """Points of equal weight. Each stage raises the likelihood's power, and halves their worth."""
+    (low, high), count = stations.box, len(stations.road.unknowns)
+    shares, random = uniforms(len(low), seed), np.random.default_rng(seed)
+    start = np.where(
+        np.arange(len(low)) < count, low + (high - low) * shares, special.ndtri(shares)
+    )
+    points = np.tile(start, (len(stations.fitted), 1, 1))
+    likelihood, power = stations.log_likelihood(points), np.zeros(len(points))
+    ranks, ended = (np.arange(POINTS) + 0.5) / POINTS, np.zeros(len(points), bool)
+    for _ in range(_MOST_STAGES):
+        # One stage more at full power parts the copies that the last one made.
+        active = np.flatnonzero(~ended)
+        if not len(active):
+            break
+        ended[active] = power[active] >= 1
+        rise = _next_rise(likelihood[active], 1 - power[active])
+        power[active] += rise
+        chances = special.softmax(rise[:, None] * likelihood[active], axis=1).cumsum(axis=1)
+        picks = np.array([np.searchsorted(x, ranks) for x in chances]).clip(max=POINTS - 1)
+        state = points[active[:, None], picks], likelihood[active[:, None], picks]
+        _move(stations.take(active), *state, power[active, None], random)
+        points[active], likelihood[active] = state
+    return points
+
+
+def _next_rise(likelihood: Floats, left: Floats) -> Floats:
+    def worth(rise: Floats) -> Floats:
+        return _effective(special.softmax(rise[:, None] * likelihood, axis=1))
+
+    low, high = np.full(len(left), -25.0), np.zeros(len(left))
+    for _ in range(8):
+        middle = (low + high) / 2
+        gentle = worth(left * np.exp(middle)) > 0.5
+        low, high = np.where(gentle, middle, low), np.where(gentle, high, middle)
+    return left * np.exp(high)
+
+
+def _move(
     stations: Stations,
     points: Floats,
-    density: Floats,
-    covariance: Floats,
-    steps: int,
+    likelihood: Floats,
+    power: Floats,
     random: np.random.Generator,
 ) -> None:
-    """In place. A step is along the gap between two other points, which follows any shape."""
-    root, size = np.linalg.cholesky(covariance), points.shape[2]
-    for _ in range(steps):
+    """Metropolis steps, in place. Each is along the gap between two other points."""
+    size = points.shape[2]
+    for _ in range(_MOVES + size // 2):
         one, other = random.permutation(POINTS), random.permutation(POINTS)
-        stride = random.uniform(0.2, 2.2, (POINTS, 1)) / np.sqrt(2 * size)
-        jitter = random.standard_normal((POINTS, size)) * random.uniform(0, 0.6, (POINTS, 1))
-        tried = points + stride * (points[:, one] - points[:, other] + jitter @ root.mT)
-        there = stations.log_density(tried)
-        taken = there > density + np.log(random.random(POINTS))
-        points[taken], density[taken] = tried[taken], there[taken]
+        stride = np.exp(random.uniform(-1.2, 0.8, (POINTS, 1))) / np.sqrt(2 * size)
+        tried = points + stride * (points[:, one] - points[:, other])
+        there = stations.log_likelihood(tried)
+        gain = power * (there - likelihood) + stations.log_prior(tried) - stations.log_prior(points)
+        taken = gain > np.log(random.random(POINTS))
+        points[taken], likelihood[taken] = tried[taken], there[taken]

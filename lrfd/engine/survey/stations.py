@@ -82,7 +82,7 @@ def survey_stations(
     source = np.zeros(len(basins), np.intp)
     source[stations.rows] = np.arange(len(stations))
     arrays: list[Any] = [x[source] for x in summary[1:]]
-    posterior = Posterior(road.names, *arrays, basins.positions, survey.segment_length)  # type: ignore[call-arg, arg-type]
+    posterior = Posterior(road.names, *arrays, basins.positions, survey.segment_length)  # type: ignore[call-arg]
     unknown = replace(posterior, names=road.unknowns).variables({})
     medians = {name: variable.median for name, variable in unknown.items()}
     assert plain.sections

@@ -10,7 +10,10 @@ from lrfd.models.inputs import Floats
 
 LEVEL = 0.9
 _ROOM = 4.0  # standard deviations of a correction, by which it widens the bounds
-_LEAST_SPREAD = 1e-4  # of a score
+# Of a range, on each side. A score is then nearly linear in a logarithm, so that moduli which make
+# up for each other in the samples still do so in the scores' normal distribution.
+_MARGIN = 0.15
+_LEAST_SPREAD = 1e-5  # of a score
 _RIDGE = 1e-6
 
 
@@ -33,6 +36,7 @@ def summarise(
     low, high = (
         box[i] + log_factors + way * _ROOM * np.abs(log_stds) for i, way in enumerate((-1, 1))
     )
+    low, high = low - _MARGIN * (high - low), high + _MARGIN * (high - low)
     shares = ((corrected - low[:, None]) / (high - low)[:, None]).clip(1e-7, 1 - 1e-7)
     scores = np.concatenate([special.ndtri(shares), points[..., count:]], axis=2)
 

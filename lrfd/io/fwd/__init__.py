@@ -16,7 +16,7 @@ from lrfd.models.study import Study
 _OPENING = 4000  # characters
 _READERS = (
     (r"\A\s*5001\s*,", f25.read),
-    (r"ROAD SYSTEM", primax.read),
+    (r"(?s)ROAD SYSTEM.*\$1", primax.read),
     (r"(?i)PDDXVersionNumber|\[Pavement Deflection Data Exchange", pddx.read),
 )
 _OTHERS = {
@@ -36,7 +36,7 @@ def load_basins(
 ) -> Basins:
     """Read a Dynatest F25, PRIMAX or PDDX file, or a CSV or Excel table.
 
-    plate_radius, offsets: in mm. A table needs them, and they replace a deflectometer's own.
+    plate_radius, offsets: in mm. They are for a table, or any file that lacks them.
     seating_drops: how many of each station's first drops to leave out. By default one, of several.
     """
     return read_basins(Path(path), Given(plate_radius, offsets, seating_drops), None)

@@ -73,8 +73,8 @@ class Drops:
         ):
             positions /= 1000
             warnings.append(
-                f"the stations are said to be in km, which would put them {gap / 1e6:.3g} km apart, "
-                "so they are taken to be in metres"
+                f"the stations are said to be in km, which would put them {gap / 1e6:.3g} km "
+                "apart, so they are taken to be in metres"
             )
         return cls(
             plate_radius,
@@ -133,8 +133,8 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
     )
     if not seated.all():
         notes.append(
-            f"{np.sum(~seated):,} of {len(seated):,} drops are left out for seating, from the start "
-            "of each station that has several. To keep them, set seating_drops = 0"
+            f"{np.sum(~seated):,} of {len(seated):,} drops are left out for seating, from the "
+            "start of each station that has several. To keep them, set seating_drops = 0"
         )
     faulty = seated & np.array([bool(load_fault(load, radius)) for load in loads.tolist()])
 
@@ -172,12 +172,16 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
 
 
 def _chosen(key: str, given: Any, own: Any, notes: list[str]) -> Any:
+    """The file's own, unless it has none, or a radius that cannot be right."""
     if given is None and own is None:
         raise InputError(f"it does not give its {key}, so give fwd.{key}")
-    if given is not None and own is not None:
-        if np.shape(given) != np.shape(own) or not np.allclose(
-            np.abs(given), np.abs(own), rtol=0.02
-        ):
-            shown = ", ".join(f"{x:g}" for x in np.ravel(own))
-            notes.append(f"fwd.{key} replaces the file's own, of {shown} mm")
-    return own if given is None else given
+    if given is None or own is None:
+        return own if given is None else given
+    if np.shape(given) == np.shape(own) and np.allclose(np.abs(given), np.abs(own), rtol=0.02):
+        return given
+    shown = ", ".join(f"{x:g}" for x in np.ravel(own))
+    if key == "plate_radius" and not PLATE.holds(own):
+        notes.append(f"its plate radius of {shown} mm cannot be right, so fwd.{key} is used")
+        return given
+    notes.append(f"it has its own {key}, {shown} mm, so fwd.{key} is not used")
+    return own

@@ -56,7 +56,7 @@ def read(lines: Sequence[str]) -> Drops:
     ]
     fahrenheit = head.get("temperatureunits", "").lower().startswith("f")
 
-    stations = []
+    stations: list[Station] = []
     for place in places:
         name = place.get("testlocation", "").split(delimiter)[0].strip() or str(len(stations) + 1)
         station = Station(name, numbers(place.get("testlocation", ""))[0] * distance)

@@ -39,6 +39,9 @@ class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
             "result", headline, lines, least_row(rows, (rows["rms"] - rows["rms"].median()).abs())
         )
 
+    def drawn(self, row: Row) -> tuple[dict[str, float], str]:
+        return {}, "with any new layer, and with its moduli for design"
+
     def settings(self) -> Iterator[tuple[str, str]]:
         survey, text = self.result.survey, partial(input_text, units=self.units)
         basins = survey.basins
