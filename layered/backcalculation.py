@@ -36,8 +36,8 @@ _REJOINED = 0.15  # a search this near an earlier answer, and no better, would o
 class BasinFit:
     """The result of `fit_basins`. `...` is the shape of the batch.
 
-    values: by unknown, (...).
-    deflections: (..., sensor), of the fitted section.
+    values: by unknown, (...), in MPa, mm or MPa/mm.
+    deflections: (..., sensor), of the fitted section, in mm.
     rms: (...), of the relative misfit at the live sensors.
     sensitivities: (..., sensor, unknown): the slope of ln deflection by ln unknown.
     """
@@ -78,9 +78,11 @@ def fit_basins(
     offsets: (sensor,), from the plate's centre, in mm.
     deflections: (..., sensor), in mm. NaN marks a dead sensor.
     bounds: the least and greatest value of each unknown, such as {("modulus", 0): (500, 20_000)}.
-        An unknown may be a modulus, a thickness or a shear_spring.
+        An unknown may be a modulus in MPa, a thickness in mm or a shear_spring in MPa/mm.
     starts: how many searches to make for each basin, from 1 to 20.
     workers: threads over the batch. All cores by default.
+
+    Returns a `BasinFit`: the values, and how well they fit.
     """
     distances = np.atleast_1d(checks.numbers("offsets", offsets, "finite, in mm", math.isfinite))
     measured = _measured(deflections, distances)

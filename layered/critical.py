@@ -37,16 +37,16 @@ class CriticalStrains:
 
     @property
     def tensile_position(self) -> Floats:
-        """(..., 2): the x and y of the tensile strain. Of mirror images, the first."""
+        """(..., 2): the x and y of the tensile strain, in mm. Of mirror images, the first."""
         return np.array(self._found.positions[0])
 
     @property
     def compressive_position(self) -> Floats:
-        """(..., 2): the x and y of the compressive strain."""
+        """(..., 2): the x and y of the compressive strain, in mm."""
         return np.array(self._found.positions[1])
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each element of the flattened result."""
+        """Returns a table with one row for each element of the flattened result."""
         import pandas as pd
 
         columns: dict[str, Floats] = {}
@@ -78,13 +78,17 @@ def critical_strains(
 ) -> CriticalStrains:
     """Tensile strain at the bottom of one layer, and compressive strain at the top of another.
 
+    structure: the road, or a batch of them, with linear layers.
+    tensile_layer, compressive_layer: those two layers, by an index from 0, or from -1 for the last.
     loads: loads that act together, or a list of `LoadCase`, which share the layers' solution.
-    positions: a list of (x, y), or "peak" to search the whole plane. By default, under each wheel
-        and midway between neighbours.
+    positions: a list of (x, y) in mm, or "peak" to search the whole plane. By default, under each
+        wheel and midway between neighbours.
     derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
         A spring has one unless it is bonded or frictionless.
     tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
     workers: threads over the batch. All cores by default.
+
+    Returns `CriticalStrains`, as plain strains and not microstrain.
     """
     count = len(structure.layers)
     layers = (

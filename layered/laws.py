@@ -27,8 +27,9 @@ class StressLaw:
     name: "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere.
         "k-theta" is k1 θ^k2.
         "bilinear" is k1 + k3 (k2 - σd) up to σd = k2, and k1 - k4 (σd - k2) beyond.
+    k1, k2, k3, k4: the coefficients, as fitted. Give only those that the law has.
     k0: the ground's horizontal stress at rest, over its vertical one.
-    least_modulus: in MPa.
+    least_modulus: a floor on the modulus, in MPa.
     unit: the size in MPa of the unit that k-theta or bilinear was fitted in: 0.00689476 for psi.
     stress_unit: that of k-theta's θ, if it is another.
     """
@@ -81,7 +82,10 @@ class StressLaw:
         )
 
     def modulus(self, stresses: ArrayLike) -> Floats:
-        """In MPa, from principal stresses (..., 3) in MPa, with compression positive."""
+        """Returns the modulus in MPa, which is at least `least_modulus`.
+
+        stresses: (..., 3), the principal ones in MPa, with compression positive.
+        """
         pressed = np.maximum(stresses, 0.0)
         least, middle, most = np.moveaxis(np.sort(pressed, axis=-1), -1, 0)
         if self.name == "bilinear":

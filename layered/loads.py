@@ -18,7 +18,8 @@ Position = tuple[float, float]
 class Load:
     """A uniform pressure on a circle centred at (x, y), in N, MPa and mm.
 
-    Give any two of force, pressure and radius.
+    force, pressure, radius: in N, MPa and mm. Give any two.
+    x, y: across the road and along it, in mm.
     """
 
     force: float
@@ -65,18 +66,36 @@ def dual_wheels(
     spacing: float,
     radius: float | None = None,
 ) -> list[Load]:
-    """Two wheels side by side, at x = ±spacing / 2. The force is that on each wheel."""
+    """Two wheels side by side, at x = ±spacing / 2. The force is that on each wheel.
+
+    force, pressure, radius: of each wheel, in N, MPa and mm. Give any two.
+    spacing: between their centres, in mm.
+
+    Returns the two loads.
+    """
     half = _positive("spacing", spacing, "mm") / 2
     return [Load(force, pressure, radius=radius, x=x) for x in (-half, half)]
 
 
 def tandem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
-    """The wheels of one axle, repeated at y = ±spacing / 2."""
+    """The wheels of one axle, repeated at y = ±spacing / 2.
+
+    wheels: a `Load`, or a list of them.
+    spacing: between the axles, in mm.
+
+    Returns the loads of both axles.
+    """
     return _axle_group(wheels, spacing, (-0.5, 0.5))
 
 
 def tridem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
-    """The wheels of one axle, repeated at y = -spacing, 0 and spacing."""
+    """The wheels of one axle, repeated at y = -spacing, 0 and spacing.
+
+    wheels: a `Load`, or a list of them.
+    spacing: between neighbouring axles, in mm.
+
+    Returns the loads of all three axles.
+    """
     return _axle_group(wheels, spacing, (-1, 0, 1))
 
 
@@ -97,8 +116,9 @@ def as_loads(loads: object) -> tuple[Load, ...]:
 class LoadCase:
     """Loads that act together, and where to look for their critical responses.
 
-    positions: a list of (x, y). By default, under each wheel and midway between neighbours.
-    y_range: the stretch of road, from one y to another, to which a search for the peak keeps,
+    loads: a `Load`, or a list of them.
+    positions: a list of (x, y) in mm. By default, under each wheel and midway between neighbours.
+    y_range: the stretch of road, from one y to another in mm, to which a search for the peak keeps,
         such as that around one axle of a group. It must hold the positions.
     """
 
@@ -133,7 +153,7 @@ class LoadCase:
         )
 
     def places(self) -> list[Position]:
-        """The positions, or else those of the usual ones that lie within `y_range`."""
+        """Returns the positions in mm, or else those of the usual ones within `y_range`."""
         low, high = self.y_range
         return [
             (x, y) for x, y in self.positions or _guide_positions(self.loads) if low <= y <= high

@@ -59,6 +59,14 @@ def section(
     """The layers, and the wheels as seen along the road.
 
     A layer too thin for its label is drawn thicker, and the depth axis then says so.
+
+    structure: one section, and not a batch.
+    loads: the wheels to draw, if any.
+    names: one for each layer. By default "layer 1" and so on.
+    units: "si" or "us", for what the figure shows.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
     """
     unit, size = _length(structure, units)
     layers, wheels = structure.layers, () if loads is None else as_loads(loads)
@@ -122,6 +130,14 @@ def profile(
     """A component against depth, below (x, y). By default that is the first load's centre.
 
     Call it again with the same `ax` to add a curve.
+
+    structure, loads: one section with linear layers, and loads that act together.
+    component: a name such as "displacement_z", "strain_xx" or "stress_1".
+    x, y: in mm.
+    depth: how far down to draw, in mm. By default it suits the layers and the loads.
+    units, ax: as for `section`.
+
+    Returns the axes.
     """
     unit, size = _length(structure, units)
     wheels = as_loads(loads)
@@ -163,7 +179,12 @@ def basin(
 ) -> "Axes":
     """The surface's deflection across the road, from x = -reach to reach.
 
-    y: by default that of the first load.
+    structure, loads: one section with linear layers, and loads that act together.
+    y: in mm. By default that of the first load.
+    reach: in mm. By default 12 radii beyond the loads.
+    units, ax: as for `section`.
+
+    Returns the axes.
     """
     unit, size = _length(structure, units)
     wheels = as_loads(loads)
@@ -198,8 +219,13 @@ def contour(
 ) -> "Axes":
     """A map of a component across the road, from x = -reach to reach and down to `depth`.
 
-    y: by default that of the first load.
+    structure, loads, component: as for `profile`.
+    y: in mm. By default that of the first load.
+    reach, depth: in mm. By default they suit the layers and the loads.
     levels: the edges of the colour bands, in the unit that the colour bar shows.
+    units, ax: as for `section`.
+
+    Returns the axes.
     """
     from matplotlib import colors, ticker
 
@@ -253,7 +279,14 @@ def moduli(
     units: _Units = "si",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """A map of the stress-dependent moduli of `solve_mesh`, out to `reach` and down to `depth`."""
+    """A map of the stress-dependent moduli of `solve_mesh`, out to `reach` and down to `depth`.
+
+    mesh: a result of `solve_mesh`, with a stress-dependent layer.
+    reach, depth: in mm. By default they suit the layers and the load.
+    units, ax: as for `section`.
+
+    Returns the axes.
+    """
     from matplotlib import colors, ticker
 
     if not isinstance(mesh, MeshResponse) or not any(x.law for x in mesh.structure.layers):

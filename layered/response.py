@@ -31,7 +31,13 @@ _PAIRS = 32_768  # pairs of a point and a load
 
 @dataclass(frozen=True, repr=False)
 class Response:
-    """Results in mm and MPa, tension positive. `...` is the shape of the structure's batch."""
+    """Results in mm and MPa, tension positive. `...` is the shape of the structure's batch.
+
+    points: (point, 3), the x, y and z of each.
+    layer: (..., point), the layer that holds each point, from 0.
+    displacement: (..., point, 3), along x, y and z, with z down.
+    strain, stress: (..., point, 3, 3), as tensors.
+    """
 
     points: Floats  # (point, 3)
     layer: Integers  # (..., point): the layer that holds each point, from 0
@@ -46,11 +52,15 @@ class Response:
 
     @property
     def principal_stresses(self) -> Floats:
-        """(..., point, 3), from the most tensile to the most compressive."""
+        """(..., point, 3), in MPa, from the most tensile to the most compressive."""
         return np.asarray(np.linalg.eigvalsh(self.stress)[..., ::-1], float)
 
     def component(self, name: str) -> Floats:
-        """(..., point), by a name such as "displacement_z", "strain_xx" or "stress_1"."""
+        """Returns one component, (..., point), in mm and MPa.
+
+        name: such as "displacement_z", "strain_xx", or "stress_1" for the most tensile principal
+            stress.
+        """
         if name not in COMPONENTS:
             raise InputError(f"component is {name!r}, but must be one of {', '.join(COMPONENTS)}")
         kind, part = name.split("_")
@@ -62,7 +72,7 @@ class Response:
         return principal[..., int(part) - 1]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each section of the flattened batch and each point."""
+        """Returns a table with one row for each section of the flattened batch and each point."""
         import pandas as pd
 
         points = self.points.reshape(-1, 3)
@@ -88,10 +98,15 @@ def solve(
 ) -> Response:
     """The response at points (x, y, z), with z down from the surface.
 
+    structure: the road, or a batch of them, with linear layers.
+    loads: a `Load`, or a list of loads that act together.
+    points: (..., 3), in mm.
     side: the layer that a point on an interface belongs to.
     workers: threads over the batch. All cores by default.
 
     On the rim of a load, the surface stress is the mean of its values inside and outside.
+
+    Returns a `Response`: the displacement, strain and stress at each point.
     """
     require_linear(structure)
     loads = as_loads(loads)

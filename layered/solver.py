@@ -32,6 +32,9 @@ class CriticalResponses:
 
     values: the largest of each probe's response, in mm and MPa.
     derivatives: of the values, by input, such as ("thickness", 0).
+
+    `critical_responses` and a `Solver` make it. Its arguments `sweep`, `solved` and `shape` are
+    internal.
     """
 
     def __init__(self, sweep: Sweep, solved: Solved, shape: tuple[int, ...]) -> None:
@@ -44,7 +47,7 @@ class CriticalResponses:
 
     @property
     def positions(self) -> Floats:
-        """(probe, ..., 2): the x and y of each value. Of mirror images, one."""
+        """(probe, ..., 2): the x and y of each value, in mm. Of mirror images, one."""
         return self._positions().reshape(*self.values.shape, 2)
 
     def __repr__(self) -> str:
@@ -63,14 +66,17 @@ def critical_responses(
 ) -> CriticalResponses:
     """The largest value of each probe's response, in each section of a batch.
 
+    structure: the road, or a batch of them, with linear layers.
     loads: loads that act together, or a list of `LoadCase`, which share the layers' solution.
     probes: what to measure, such as [Probe("tensile-stress", 2), Probe("deflection")].
-    positions: a list of (x, y), or "peak" to search the whole plane. By default, under each wheel
-        and midway between neighbours.
+    positions: a list of (x, y) in mm, or "peak" to search the whole plane. By default, under each
+        wheel and midway between neighbours.
     derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
         A spring has one unless it is bonded or frictionless.
     tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
     workers: threads over the batch. All cores by default.
+
+    Returns `CriticalResponses`: the values in mm and MPa, their positions and their derivatives.
     """
     search = isinstance(positions, str) and positions == "peak"
     places = None if search else positions
@@ -107,7 +113,11 @@ class Solver:
         """Solve sections[..., layer, (modulus, poisson, thickness, shear_spring)].
 
         A half-space's thickness and spring are not read, and a bonded spring is infinite.
+        sections: in MPa, mm and MPa/mm.
         peak: whether to search the whole plane. It broadcasts to the shape (..., probe).
+        workers: threads over the batch. All cores by default.
+
+        Returns `CriticalResponses`.
         """
         sweep = self._sweep
         given, shape = plain_sections(sweep.structure, sections)

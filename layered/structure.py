@@ -33,6 +33,7 @@ class Layer:
     thickness: in mm. The half-space has none.
     shear_spring: the tie to whatever lies below, in MPa/mm. Infinite is bonded, 0 is frictionless.
     unit_weight: in N/mm³, so 21e-6 is 21 kN/m³. It only confines stress-dependent layers.
+    law: the `StressLaw`, or None. Give a law as the `modulus`: beside a number, this is dropped.
     """
 
     modulus: Value
@@ -77,6 +78,7 @@ class Layer:
 class Structure:
     """Layers from the surface down.
 
+    layers: a list of `Layer`. The last is a half-space, unless there is a rigid base.
     rigid_base: the last layer has a thickness, and rests on a rigid base.
     wall_radius: a smooth rigid wall this many mm from the origin, around one central load.
     shape: the shape of the batch, to which the layers' arrays broadcast.

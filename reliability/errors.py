@@ -18,6 +18,10 @@ class AnalysisError(RuntimeError):
 class ConvergenceError(AnalysisError):
     """An analysis found no answer for a problem, or for some members of a batch.
 
+    Args:
+        message: What went wrong.
+        state: The attributes, by name.
+
     Attributes:
         last_point: The physical values by name where the analysis stopped. Not an answer.
         last_value: The limit state there, NaN where it is undefined.

@@ -24,7 +24,15 @@ _MOST_BARS = 15
 
 
 def importance(result: FirstOrderResult, *, ax: "Axes | None" = None) -> "Axes":
-    """Each variable's importance factor in a FORM or FOSM result, the largest at the top."""
+    """Each variable's importance factor in a FORM or FOSM result, the largest at the top.
+
+    Args:
+        result: Of `form` or `fosm`, for one problem.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     _check(result, FirstOrderResult, "form or fosm")
     ax = _axes(ax)
     ranked = sorted(result.importance, key=lambda name: -result.importance[name])
@@ -49,7 +57,15 @@ def importance(result: FirstOrderResult, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def convergence(result: FormResult | SamplingResult, *, ax: "Axes | None" = None) -> "Axes":
-    """FORM's beta at each step, or a sampler's pf and its interval as the samples grow."""
+    """FORM's beta at each step, or a sampler's pf and its interval as the samples grow.
+
+    Args:
+        result: Of `form` or a sampler other than `line_sampling`, for one problem.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     _check(result, FormResult | SamplingResult, "form or a sampler")
     ax = _axes(ax)
     if isinstance(result, FormResult):
@@ -74,6 +90,14 @@ def limit_state(problem: Problem | System, x: str, y: str, *, ax: "Axes | None" 
 
     The other variables are held at the nearest design point, or at their medians if there is
     none. The rings are 1, 2, 3 ... from the median in standard normal space.
+
+    Args:
+        problem: One problem or a system.
+        x, y: The names of the two random variables.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     whole = as_problem(problem)
     check_single("limit_state", whole)
@@ -125,7 +149,15 @@ def limit_state(problem: Problem | System, x: str, y: str, *, ax: "Axes | None" 
 
 
 def overlap(result: CapacityDemandResult, *, ax: "Axes | None" = None) -> "Axes":
-    """The densities of capacity and demand. The area that they share is not pf."""
+    """The densities of capacity and demand. The area that they share is not pf.
+
+    Args:
+        result: Of `capacity_demand`, for one pair of variables.
+        ax: The axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     _check(result, CapacityDemandResult, "capacity_demand")
     ax = _axes(ax)
     pair = result.demand, result.capacity

@@ -82,7 +82,7 @@ class Problem:
         return self._joint.shape
 
     def take(self, indices: ArrayLike) -> "Problem":
-        """The 1-D batch of the members at these flat indices, with the same `names`."""
+        """Returns the 1-D batch of the members at these flat `indices`, with the same `names`."""
         chosen = np.asarray(indices).reshape(-1)
         size = math.prod(self.shape)
         if chosen.size and (
@@ -95,7 +95,7 @@ class Problem:
         return subset
 
     def to_physical(self, u: ArrayLike) -> dict[str, Values]:
-        """All variables by name at independent standard normal points u[..., random variable].
+        """Returns all variables by name at independent standard normal u[..., random variable].
 
         The leading axes of `u` broadcast against the shape of the batch.
         """
@@ -106,9 +106,10 @@ class Problem:
         return self._joint.to_physical(points)
 
     def evaluate(self, x: Mapping[str, ArrayLike]) -> Values:
-        """g at physical values that broadcast together, and NaN where it is undefined.
+        """Returns g at physical values that broadcast together, and NaN where it is undefined.
 
-        Constants may be left out.
+        Args:
+            x: The values by name. Constants may be left out.
         """
         values = self._joint.constants | {k: np.asarray(v, dtype=float) for k, v in x.items()}
         if values.keys() != self._joint.variables.keys():
@@ -126,7 +127,11 @@ class Problem:
         return g.reshape(shape)[()]
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
-        """g and dg/du at u[point, variable], for a 1-D batch or at many points of one member."""
+        """Returns g and dg/du, for a 1-D batch or at many points of one member.
+
+        Args:
+            u: Independent standard normal points, [point, variable].
+        """
         x, slopes = self._joint.with_slopes(u)
         g, gradient = self._scaled_gradient(x, slopes)
         return g, self._joint.correlate(gradient)

@@ -13,7 +13,12 @@ from .variables.base import Variable
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Components that fail together. Build one with `series` or `parallel`."""
+    """Components that fail together. Build one with `series` or `parallel`.
+
+    Attributes:
+        kind: "series" or "parallel".
+        components: Its problems or systems.
+    """
 
     kind: Kind
     components: "tuple[Problem | System, ...]"
@@ -25,12 +30,26 @@ class System:
 
 
 def series(components: Iterable[Problem | System]) -> System:
-    """The system that fails when any component does. All must have the same variables."""
+    """The system that fails when any component does. All must have the same variables.
+
+    Args:
+        components: One or more single problems or systems.
+
+    Returns:
+        A `System`, for `form`, `estimate` or a sampler other than `line_sampling`.
+    """
     return _build("series", components)
 
 
 def parallel(components: Iterable[Problem | System]) -> System:
-    """The system that fails only when every component does. All must have the same variables."""
+    """The system that fails only when every component does. All must have the same variables.
+
+    Args:
+        components: One or more single problems or systems.
+
+    Returns:
+        A `System`, for `form`, `estimate` or a sampler other than `line_sampling`.
+    """
     return _build("parallel", components)
 
 

@@ -19,7 +19,7 @@ from layered.structure import Structure
 
 
 class MeshCorrection(NamedTuple):
-    """Each is (probe, ...), and then the shape of the distances.
+    """Each is (probe, ...), and then the shape of the distances, in mm and MPa.
 
     sliced: the responses with one modulus in each slice, on the coarse mesh.
     change: what to add to those of `solve_slices`, for those of `solve_mesh`.
@@ -34,7 +34,11 @@ def mesh_correction(
 ) -> MeshCorrection:
     """For one section under one circle, in about a tenth of the time of `solve_mesh`.
 
+    structure, load: as for `solve_mesh`.
+    probes: what to measure, as a list of `Probe`.
     distance: from the load's axis, in mm. It may be an array.
+
+    Returns a `MeshCorrection`, whose `change` is to be added to the slices' responses.
     Raises `ConvergenceError` if the moduli of the slices or of the mesh do not settle.
     """
     mesh = Mesh(structure, load, 1)

@@ -29,6 +29,7 @@ _RADIAL, _HOOP, _VERTICAL, _SHEAR = range(4)
 class MeshResponse:
     """The result of `solve_mesh`, in mm and MPa, with tension positive.
 
+    structure, load: those that were solved.
     r, z: of the Gauss points, from the load's axis and from the surface.
     moduli: (z, r).
     strain, stress: (z, r, (radial, hoop, vertical, shear)), of the load alone.
@@ -46,13 +47,22 @@ class MeshResponse:
     _deflections: Floats  # (layer, r)
 
     def response(self, probe: Probe, distance: ArrayLike = 0.0) -> Value:
-        """A probe's response at distances from the load's axis."""
+        """A probe's response at distances from the load's axis.
+
+        probe: what to measure.
+        distance: in mm. It may be an array.
+
+        Returns the response in mm and MPa, in the shape of `distance`.
+        """
         parts = self.parts(probe, distance)
         found = np.maximum(*parts)
         return found if found.ndim else float(found)
 
     def parts(self, probe: Probe, distance: ArrayLike) -> Floats:
-        """(2, ...): the radial and the hoop value of a horizontal response, or else it twice."""
+        """Returns (2, ...): the radial and hoop values of a horizontal response, or else it twice.
+
+        probe, distance: as for `response`.
+        """
         from scipy.interpolate import CubicSpline
 
         ((response, layer),) = packed_probes(self.structure, [probe]).tolist()
@@ -90,7 +100,11 @@ class MeshResponse:
 def solve_mesh(structure: Structure, load: Load, *, fineness: int = 3) -> MeshResponse:
     """One section under one circle, by axisymmetric finite elements. Any layer may have a law.
 
+    structure: one section, and not a batch.
+    load: one `Load`.
     fineness: from 1 to 8. It multiplies the elements each way.
+
+    Returns a `MeshResponse`: the moduli, strains and stresses throughout the mesh.
     Raises `ConvergenceError` if the moduli do not settle.
     """
     mesh = Mesh(structure, load, fineness)

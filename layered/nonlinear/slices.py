@@ -53,7 +53,7 @@ class SlicedResponses:
     _like: Structure
 
     def structure(self) -> Structure:
-        """The slices as linear layers, for `solve` and the plots."""
+        """Returns a `Structure` with the slices as linear layers, for `solve` and the plots."""
         layers = [Layer(*x) for x in np.moveaxis(self._stacks[..., :-1, :], (-2, -1), (0, 1))]
         last = np.moveaxis(self._stacks[..., -1, :], -1, 0)
         layers.append(Layer(*(last if self._like.rigid_base else last[:THICKNESS])))
@@ -79,6 +79,11 @@ def solve_slices(
 
     A slice has one modulus across the whole road, which makes thin roads look too strong: compare
     `solve_mesh`. `derivatives` may name a law's coefficients, such as ("k1", 1).
+
+    structure: the road, or a batch of them. Any layer may have a law.
+    loads, probes, positions, derivatives, workers: as for `critical_responses`.
+
+    Returns `SlicedResponses`: the largest responses, and the modulus of each slice.
     Raises `ConvergenceError` if a section's moduli do not settle.
     """
     search = isinstance(positions, str) and positions == "peak"
@@ -94,6 +99,9 @@ class SliceSolver:
     """`solve_slices`, prepared once and then called with plain arrays, as a `Solver` is.
 
     like: gives every section its kinds of law, their k0, least modulus and units, and the weights.
+    loads: as for `critical_responses`, or one `LoadCase`, which adds no axis to the result.
+    probes, derivatives: as for `solve_slices`.
+    tolerance: as for `critical_responses`.
     """
 
     def __init__(
@@ -127,6 +135,11 @@ class SliceSolver:
 
         A layer with a law has its modulus ignored, and one without has its coefficients ignored.
         A section that does not converge raises nothing: see `converged`.
+
+        sections: in MPa, mm and MPa/mm, with the coefficients in the units of the laws of `like`.
+        peak, workers: as in a call of a `Solver`.
+
+        Returns `SlicedResponses`.
         """
         roads, shape = plain_with_laws(self._like, sections)
         return self._run(shape, roads.__getitem__, peak, workers)

@@ -9,11 +9,15 @@ import pandas as pd
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Summary:
-    """A result of one row: its numbers and texts, without those that do not apply."""
+    """A result of one row: its numbers and texts, without those that do not apply.
+
+    warnings: reasons to doubt it, as texts.
+    """
 
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """Returns the result as a table of one row."""
         return pd.DataFrame([row_of(self)])
 
     def __repr__(self) -> str:
@@ -38,12 +42,17 @@ def row_of(result: Summary) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """A result of several rows. A cell that does not apply to its row is None."""
+    """A result of several rows. A cell that does not apply to its row is None.
+
+    rows: each row's cells, by column.
+    warnings: reasons to doubt it, as texts.
+    """
 
     rows: tuple[Mapping[str, Any], ...]
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
+        """Returns the rows as a table, without the columns that apply to none."""
         frame = pd.DataFrame(self.rows).dropna(axis="columns", how="all")
         for name in frame.columns[frame.isna().any()]:
             frame[name] = pd.Series([row.get(name) for row in self.rows], dtype=object)

@@ -60,6 +60,11 @@ def layer_coefficient(material: str, *, modulus_psi: float) -> float:
     """The coefficient per inch of "asphalt" at 68 °F, or of a granular "base" or "subbase".
 
     It warns of a modulus outside the usual range.
+
+    material: one of those three.
+    modulus_psi: its modulus, in psi.
+
+    Returns the coefficient, for a `Layer`.
     """
     one_of("material", material, _COEFFICIENTS)
     slope, intercept, low, high = _COEFFICIENTS[material]
@@ -79,6 +84,10 @@ class Layer:
     """It adds coefficient × thickness × drainage to the structural number.
 
     The top layer needs no thickness if `design` is to find it.
+
+    coefficient: per inch, such as that from `layer_coefficient`.
+    thickness_in: in inches.
+    drainage: the Guide's drainage coefficient, m.
     """
 
     coefficient: Quantity
@@ -98,6 +107,11 @@ class Flexible(Pavement):
 
     Give the `structural_number`, or the `layers` from the surface down. `design` needs neither,
     and with layers it sizes the top one.
+
+    resilient_modulus_psi: MR, of the subgrade, in psi.
+    serviceability_loss: ΔPSI, the initial serviceability less the terminal.
+    structural_number: SN.
+    layers: a list of `Layer`.
     """
 
     resilient_modulus_psi: Quantity
@@ -162,6 +176,13 @@ class Rigid(Slab):
         + (4.22 - 0.32 pt) log(Sc Cd (D^0.75 - 1.132) / (215.63 J (D^0.75 - 18.42 / (Ec / k)^0.25)))
 
     `design` needs no `thickness_in`.
+
+    thickness_in: D, of the slab, in inches.
+    concrete_modulus_psi, modulus_of_rupture_psi: Ec and Sc, in psi.
+    subgrade_reaction_pci: k, in psi per inch.
+    terminal_serviceability: pt.
+    serviceability_loss: ΔPSI, the initial serviceability less the terminal.
+    load_transfer, drainage: the coefficients J and Cd.
     """
 
     modulus_of_rupture_psi: Quantity
@@ -188,10 +209,13 @@ class Rigid(Slab):
 class Result(Summary):
     """A pavement, a traffic and the reliability that joins them. Sizes are not rounded.
 
+    pavement: as given, or with the size that `design` found.
     structural_number: of a flexible pavement.
     thickness_in: of the slab, or of the top layer. Each is None where it does not apply.
+    esals: the central traffic, in 18-kip ESALs.
     life_esals: what the equation gives at the central inputs, with no allowance for scatter.
     method: "lumped" with `overall_std`.
+    beta, reliability: the index, and the chance that the life exceeds the traffic.
     pf_low, pf_high: Monte Carlo's 95% interval.
     importance: each random input's share of the scatter, by FORM or FOSM.
     """
@@ -219,7 +243,18 @@ def assess(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Result:
-    """The reliability of a pavement under a traffic."""
+    """The reliability of a pavement under a traffic.
+
+    pavement: a `Flexible` or a `Rigid`, with its size.
+    esals: the traffic, in 18-kip ESALs.
+    overall_std: the Guide's S0, in log10, which lumps all scatter. Every input must be a number.
+    model_std: in its place, the equation's own error in log10, which may be 0. Any input may then
+        be random.
+    method: with `model_std`: "form", "fosm" or "monte-carlo".
+    samples, seed: for Monte Carlo.
+
+    Returns a `Result`, with `beta` and `reliability`.
+    """
     traffic = {"esals": checked("esals", esals)}
     scatter = _scatter(pavement, traffic, overall_std, model_std, Method(method, samples, seed))
     return scatter.result(pavement, traffic["esals"])
@@ -240,6 +275,11 @@ def design(
 
     A size that the pavement already has is replaced. If it is random, it keeps its COV.
 
+    pavement: a `Flexible` or a `Rigid`.
+    reliability: the target, such as 0.95.
+    esals, overall_std, model_std, method, samples, seed: as for `assess`.
+
+    Returns a `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
     Raises:
         AnalysisError: If the equation has no root, as for a slab under very light traffic.
     """
@@ -268,6 +308,12 @@ def allowable_traffic(
     """The `esals` that a pavement carries at the reliability.
 
     With `traffic_cov`, they are the mean of a lognormal traffic.
+
+    reliability: the target, such as 0.95.
+    traffic_cov: the traffic's coefficient of variation. Above 0, it needs `model_std`.
+    pavement, overall_std, model_std, method, samples, seed: as for `assess`.
+
+    Returns a `Result`, whose `esals` is that traffic in 18-kip ESALs.
     """
     target = _inputs.target_beta(reliability)
     cov = Range(0, 5, "0 or more and below 5", (True, False)).require("traffic_cov", traffic_cov)

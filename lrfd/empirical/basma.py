@@ -63,6 +63,11 @@ def soil_support(
 
     A random input gives a normal variable with the first-order variance, (slope × COV)².
     "printed" takes Eqs. 5 and 6 instead: slope × mean × COV².
+
+    cbr_percent, resilient_modulus_psi: the subgrade's CBR in percent, or its MR in psi. Give one.
+    method: "first-order" or "printed".
+
+    Returns the soil support value: a number, or a `Normal` if the input is random.
     """
     one_of("method", method, _NORMAL)
     if (cbr_percent is None) == (resilient_modulus_psi is None):
@@ -87,6 +92,10 @@ class Flexible(Pavement):
         + 0.38 (SSV - 3) - 0.97 log Rf    (Eq. 1)
 
     Only `assess` needs the `structural_number`.
+
+    soil_support: SSV, such as that from the function `soil_support`.
+    regional_factor, terminal_serviceability: Rf and pt.
+    structural_number: SN.
     """
 
     soil_support: Quantity
@@ -117,6 +126,11 @@ class Rigid(Slab):
         + (4.22 - 0.32 pt) log(Sc (D^0.75 - 1.132) / (690 (D^0.75 - 18.42 / (E / k)^0.25)))  (Eq. 2)
 
     Only `assess` needs the `thickness_in`.
+
+    thickness_in: D, of the slab, in inches.
+    concrete_modulus_psi, working_stress_psi: E and Sc, in psi.
+    subgrade_reaction_pci: k, in psi per inch.
+    terminal_serviceability: pt.
     """
 
     working_stress_psi: Quantity
@@ -138,6 +152,7 @@ class Rigid(Slab):
 class Moments(Summary):
     """The `mean` and `std` of the `quantity` that is needed: "structural_number" or "thickness_in".
 
+    method: the one that found them.
     importance: each input's share of the variance, except by Monte Carlo.
     """
 
@@ -152,9 +167,14 @@ class Moments(Summary):
 class Result(Summary):
     """A size, unrounded, and the chance that no more is needed. What does not apply is None.
 
+    pavement: with that size.
+    structural_number, thickness_in: the size of a flexible pavement, or of a slab in inches.
+    method: the one that was used.
     mean, std: of the size that is needed, where the method takes it as normal.
+    beta, reliability: the index, and that chance.
     pf_low, pf_high: Monte Carlo's 95% interval.
     expected_cost: from `least_cost`, over the cost of building the mean size.
+    importance: each random input's share of the scatter, except by Monte Carlo.
     """
 
     pavement: Pavement
@@ -181,6 +201,12 @@ def moments(
 ) -> Moments:
     """The mean and standard deviation of the structural number or slab that the traffic needs.
 
+    pavement: a `Flexible` or a `Rigid`. It needs no size.
+    esals: the traffic, in 18-kip ESALs. It may be random.
+    method: "first-order", "printed" (the paper's Eqs. 19 and 21) or "monte-carlo".
+    samples, seed: for Monte Carlo.
+
+    Returns `Moments`, with a slab's in inches.
     Raises:
         AnalysisError: If the equation has no root at the means.
     """
@@ -219,7 +245,15 @@ def assess(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Result:
-    """The chance that the pavement's structural number or slab is enough (Eqs. 7 to 9)."""
+    """The chance that the pavement's structural number or slab is enough (Eqs. 7 to 9).
+
+    pavement: a `Flexible` or a `Rigid`, with its size.
+    method: "first-order" or "printed", which take the size that is needed as normal, or else
+        "monte-carlo" or "form".
+    esals, samples, seed: as for `moments`.
+
+    Returns a `Result`, with `beta` and `reliability`.
+    """
     one_of("method", method, _METHODS)
     equation, esals = _equation(pavement, esals)
     equation.given_life()
@@ -244,7 +278,14 @@ def design(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Result:
-    """The structural number or slab that is enough with this probability."""
+    """The structural number or slab that is enough with this probability.
+
+    pavement: a `Flexible` or a `Rigid`. Any size that it has is replaced.
+    reliability: the target, such as 0.95.
+    esals, method, samples, seed: as for `assess`.
+
+    Returns a `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
+    """
     one_of("method", method, _METHODS)
     target = _inputs.target_beta(reliability)
     equation, esals = _equation(pavement, esals)
@@ -269,6 +310,11 @@ def least_cost(
 
     "rebuild" the pavement, as `lrfd.least_cost` does: t (1 + ratio × P(T > t)).
     "top-up" the shortfall alone: t + ratio × E[max(T - t, 0)].
+
+    pavement, esals: as for `moments`.
+    method: "first-order" or "printed".
+
+    Returns a `Result`, with the size, its `reliability` and its `expected_cost`.
     """
     one_of("method", method, _NORMAL)
     one_of("repair", repair, ("rebuild", "top-up"))

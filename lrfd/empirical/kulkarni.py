@@ -60,6 +60,11 @@ def prior(kind: str, *, base: Base) -> LogError:
 
     The paper takes these from the AASHTO Guide and uses them in base "e". They add up to the
     squares of the Guide's S0, which is in base 10, so base 10 is the reading that agrees with it.
+
+    kind: one of those three.
+    base: of the logarithm that the variance is read in, "e" or 10.
+
+    Returns a `LogError` with no bias.
     """
     one_of("kind", kind, _PRIORS)
     return LogError(_PRIORS[kind], base=base)
@@ -67,7 +72,11 @@ def prior(kind: str, *, base: Base) -> LogError:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Summary):
-    """A predicted life that is `multiplier` times the predicted traffic, and its reliability."""
+    """A predicted life that is `multiplier` times the predicted traffic, and its reliability.
+
+    esals, life_esals: the predicted traffic and life, in ESALs.
+    beta, reliability: the index, and the chance that the actual life exceeds the actual traffic.
+    """
 
     esals: float
     life_esals: float
@@ -79,7 +88,13 @@ class Result(Summary):
 def assess(
     *, life_esals: float, esals: float, life_error: LogError, traffic_error: LogError
 ) -> Result:
-    """The chance that the actual life exceeds the actual traffic (Eqs. 5 and 6)."""
+    """The chance that the actual life exceeds the actual traffic (Eqs. 5 and 6).
+
+    life_esals, esals: the predicted life and traffic, in ESALs.
+    life_error, traffic_error: the `LogError` of each prediction.
+
+    Returns a `Result`, with `beta` and `reliability`.
+    """
     life, traffic = POSITIVE.require("life_esals", life_esals), POSITIVE.require("esals", esals)
     capacity, demand = _variables(life_error, traffic_error)
     found = rel.capacity_demand(capacity.scaled(life), demand.scaled(traffic))
@@ -97,7 +112,13 @@ def assess(
 def design(
     *, esals: float, reliability: float, life_error: LogError, traffic_error: LogError
 ) -> Result:
-    """The traffic `multiplier`, and so the design traffic `life_esals` (Eqs. 13 to 15)."""
+    """The traffic `multiplier`, and so the design traffic `life_esals` (Eqs. 13 to 15).
+
+    reliability: the target, such as 0.95.
+    esals, life_error, traffic_error: as for `assess`.
+
+    Returns a `Result`, with those two.
+    """
     target, traffic = _inputs.target_beta(reliability), POSITIVE.require("esals", esals)
     capacity, demand = _variables(life_error, traffic_error)
     needed = rel.required_capacity(capacity, demand.scaled(traffic), beta=target)
@@ -124,6 +145,11 @@ def compare(
 
     The rows hold `alternative`, `reliability`, `multiplier`, `life_esals`, and the size as
     `aashto.design` gives it. The inputs must be numbers: medians, with no margin of their own.
+
+    alternatives: by name, (an `aashto.Flexible` or `aashto.Rigid`, the `LogError` of its life).
+    esals, reliability, traffic_error: as for `design`.
+
+    Returns a table with a row for each alternative: see its `rows`, `warnings` and `to_frame()`.
     """
     require_kind("alternatives", alternatives, Mapping)
     if not alternatives:
@@ -161,9 +187,10 @@ class Update(Summary):
     """What an agency's records say of a prediction.
 
     error: the one to use from now on. It is the prior unless `updated`.
+    sections: how many records there are.
     variance: that of `error`, in the prior's `base`.
     sample_variance: of the records' log(observed / predicted), about their own mean.
-    bias: the records' median observed / predicted, with its 95% interval.
+    bias, bias_low, bias_high: the records' median observed / predicted, with its 95% interval.
     """
 
     error: LogError
@@ -185,6 +212,12 @@ def update(
     The estimate replaces the prior from ten sections on. The paper assumes no bias, so one is only
     reported, unless `correct_bias`. Lives are observed only on sections that have failed: while
     many are still sound, the records lean towards short lives.
+
+    prior: the `LogError` in use so far.
+    predicted, observed: one positive number for each section, both in the same unit.
+    correct_bias: put the records' bias into the new error.
+
+    Returns an `Update`, whose `error` is the one to use from now on.
     """
     require_kind("prior", prior, LogError)
     expected, actual = _column("predicted", predicted), _column("observed", observed)

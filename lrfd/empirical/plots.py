@@ -56,7 +56,15 @@ def aashto_chart(
     esals: tuple[float, float] = (1e5, 1e8),
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The size that the 1993 Guide asks for, over a range of traffic."""
+    """The size that the 1993 Guide asks for, over a range of traffic.
+
+    pavements: by label, a curve for each. All must have the same kind of size.
+    reliability, overall_std: as for `aashto.design`.
+    esals: the least and the greatest traffic, in 18-kip ESALs.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
+    """
     label = _size_label(pavements)
 
     def size(pavement: aashto.Flexible | aashto.Rigid, traffic: float) -> Any:
@@ -80,7 +88,15 @@ def basma_chart(
     esals: tuple[float, float] = (1e5, 1e8),
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The "mean" or the "std" of the size that is needed, in place of the paper's nomographs."""
+    """The "mean" or the "std" of the size that is needed, in place of the paper's nomographs.
+
+    moment: "mean" or "std".
+    traffic_cov: the COV of a lognormal traffic, whose mean is on the axis.
+    method: as for `basma.moments`.
+    pavements, esals, ax: as for `aashto_chart`, with the pavements of `basma`.
+
+    Returns the axes.
+    """
     one_of("moment", moment, ("mean", "std"))
     label = _size_label(pavements)
     with own_errors():
@@ -105,7 +121,15 @@ def least_cost_chart(
     repair_ratios: tuple[float, float] = (2, 10),
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The reliability of the least-cost design, against the price of repair."""
+    """The reliability of the least-cost design, against the price of repair.
+
+    pavements: by label, a curve for each.
+    esals, repair, method: as for `basma.least_cost`.
+    repair_ratios: the least and the greatest unit cost of repair, over that of building.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
+    """
 
     def reliability(pavement: basma.Flexible | basma.Rigid, ratio: float) -> float:
         found = basma.least_cost(
@@ -121,7 +145,13 @@ def least_cost_chart(
 def traffic_multiplier(
     errors: Mapping[str, tuple[kulkarni.LogError, kulkarni.LogError]], *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Kulkarni's multiplier against reliability, for each pair of life and traffic errors."""
+    """Kulkarni's multiplier against reliability, for each pair of life and traffic errors.
+
+    errors: by label, (life error, traffic error), each a `kulkarni.LogError`.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
+    """
 
     def multiplier(pair: tuple[kulkarni.LogError, kulkarni.LogError], percent: float) -> float:
         return kulkarni.design(
@@ -142,7 +172,15 @@ def reliability_vs_traffic(
     seed: int = 0,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The chance that roughness is within its limit. Colours are roads, and dashes methods."""
+    """The chance that roughness is within its limit. Colours are roads, and dashes methods.
+
+    roads: each `suherman.Road`, by label.
+    traffic_msa: the levels of traffic, in millions of standard axles.
+    methods, samples, seed: as for `suherman.reliability_curve`.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
+    """
     tables = {
         name: suherman.reliability_curve(
             road, traffic_msa=traffic_msa, methods=methods, samples=samples, seed=seed
@@ -168,7 +206,15 @@ def allowable_vs_scatter(
     seed: int = 0,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Allowable traffic against σz, a curve for each reliability, over roads of rising scatter."""
+    """Allowable traffic against σz, a curve for each reliability, over roads of rising scatter.
+
+    roads: a list of `suherman.Road`. Each is a point on every curve.
+    reliabilities: the targets, such as 0.95.
+    method, samples, seed: as for `suherman.allowable_traffic`.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
+    """
     require_kind("roads", roads, list, tuple)
     ax, handles = drawing.axes(ax), []
     for level, colour, marker in zip(reliabilities, cycle(drawing.COLOURS), cycle(_MARKERS)):
@@ -187,7 +233,11 @@ def allowable_vs_scatter(
 def side_by_side(table: pd.DataFrame, *, quantity: str, ax: "Axes | None" = None) -> "Axes":
     """Each column of a table as markers over its rows, such as printed and computed values.
 
+    table: a DataFrame of numbers.
     quantity: what the cells hold, with its unit. The index's name labels the other axis.
+    ax: the axes to draw on. By default, those of a new figure.
+
+    Returns the axes.
     """
     require_kind("table", table, pd.DataFrame)
     if table.empty or not all(map(pd.api.types.is_numeric_dtype, table.dtypes)):

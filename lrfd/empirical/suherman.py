@@ -35,6 +35,9 @@ class Roughness:
 
     The defaults are the paper's, and were fitted to its own network. It prints an intercept of
     0.262, whose minus sign is probably lost, so the intercept has no default.
+
+    intercept, initial, strength, traffic: the coefficients, for an IRI in m/km and a CESA in
+        millions of standard axles.
     """
 
     intercept: float
@@ -56,8 +59,10 @@ class Road:
     """Every number may be random.
 
     model: coefficients, or a formula for the IRI in `IRI0`, `SNC`, `CESA` and the `other_inputs`.
+    initial_iri_m_km, terminal_iri_m_km: the roughness at first, IRI0, and its limit, in m/km.
     structural_number: the modified one, SNC.
     traffic_error: multiplies the traffic, so that its COV is the same at every level.
+    other_inputs: any further numbers or variables in the formula, by name.
     """
 
     model: Roughness | str
@@ -101,8 +106,11 @@ class Road:
 class Result(Summary):
     """A traffic, and the chance that the roughness is still within its limit after it.
 
+    traffic_msa: in millions of standard axles.
     iri_m_km: the roughness at the mean inputs.
     sigma_z_m_km: the first-order standard deviation of roughness less its limit (Eq. 5).
+    method: the one that was used.
+    beta, reliability: the index, and that chance.
     pf_low, pf_high: Monte Carlo's 95% interval.
     importance: each random input's share of the scatter, by FORM or FOSM.
     """
@@ -126,7 +134,15 @@ def assess(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Result:
-    """The reliability after a traffic."""
+    """The reliability after a traffic.
+
+    road: a `Road` with at least one random input.
+    traffic_msa: the cumulative traffic, in millions of standard axles.
+    method: "monte-carlo", "form" or "fosm".
+    samples, seed: for Monte Carlo.
+
+    Returns a `Result`, with `beta`, `reliability` and the roughness in m/km.
+    """
     require_kind("road", road, Road)
     traffic = _MSA.require("traffic_msa", traffic_msa)
     margin, inputs = road._margin(), road._inputs(traffic)
@@ -153,7 +169,13 @@ def allowable_traffic(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Result:
-    """The `traffic_msa` at which the reliability has fallen to this level."""
+    """The `traffic_msa` at which the reliability has fallen to this level.
+
+    reliability: the level, such as 0.95.
+    road, method, samples, seed: as for `assess`.
+
+    Returns the `Result` at that traffic, which is in millions of standard axles.
+    """
     require_kind("road", road, Road)
     target, by = _inputs.target_beta(reliability), Method(method, samples, seed)
     margin = road._margin()
@@ -185,7 +207,14 @@ def reliability_curve(
     samples: int = SAMPLES,
     seed: int = 0,
 ) -> Table:
-    """A row of `assess` for each method and traffic, without the importances."""
+    """A row of `assess` for each method and traffic, without the importances.
+
+    traffic_msa: one level of traffic or several, in millions of standard axles.
+    methods: one or more of "fosm", "form" and "monte-carlo".
+    road, samples, seed: as for `assess`.
+
+    Returns a table: see its `rows`, `warnings` and `to_frame()`.
+    """
     chosen = [methods] if isinstance(methods, str) else list(methods)
     levels = np.ravel(np.array(traffic_msa, object)).tolist()
     if not (chosen and levels):

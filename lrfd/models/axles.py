@@ -59,7 +59,7 @@ class Axle:
             raise InputError("axle.spacing is missing: dual wheels need the distance between them")
 
     def loads(self) -> list[layered.Load]:
-        """The wheels of one end."""
+        """Returns the wheels of one end, each as a `layered.Load`."""
         if isinstance(self.wheels, str):
             half = (self.spacing or 0) / 2
             places = [(-half, 0.0), (half, 0.0)] if self.wheels == "dual" else [(0.0, 0.0)]
@@ -76,7 +76,9 @@ class AxleClass:
     load: of the whole group, in N.
     per_day: groups a day, in the first year.
     total: groups over the whole design period, in place of `per_day`.
+    group: "single", "tandem", "tridem" or "quad".
     wheels: a list that has wheels at several y is the whole group, and each y is an axle.
+    pressure, radius, spacing, group_spacing: as for an `Axle`, in MPa and mm.
     """
 
     load: float
@@ -101,10 +103,15 @@ class AxleClass:
 
     @property
     def count(self) -> float:
+        """Its `per_day` or its `total`, whichever it has."""
         return self.per_day or self.total or 0.0
 
     def loads(self, standard: Axle, pressure: float | None = None) -> list[layered.Load]:
-        """The wheels of one end of the group. A `pressure` replaces that of every tyre."""
+        """Returns the wheels of one end of the group, each as a `layered.Load`.
+
+        standard: the axle that gives whatever the class leaves out.
+        pressure: replaces that of every tyre, in MPa.
+        """
         keys = ("wheels", "spacing", "group_spacing")
         changes = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
         if self.pressure is not None or self.radius is not None:

@@ -37,9 +37,13 @@ def monthly_seasons(
 ) -> list[Season]:
     """Seasons from twelve mean air temperatures in °C, from January.
 
-    std: of the hourly temperatures within a month, which are taken as normal. One, or twelve.
+    means: those twelve.
+    std: of the hourly temperatures within a month in °C, which are taken as normal. One, or twelve.
     traffic: each month's daily traffic, in any unit. By default the same in all.
     modulus_factors: by layer, one for each month.
+
+    Returns a list of `Season`: a cold, a mild and a warm one for each month, or one if its std is
+    0.
     """
     spreads = _twelve("std", std if np.ndim(std) else [std] * 12, _STD)
     rules = [

@@ -107,10 +107,12 @@ class Criterion:
 
     @property
     def quantity(self) -> str:
+        """What its response is: a "strain", a "stress" or a "deflection"."""
         return quantity_of(self.response)
 
     @property
     def life_model(self) -> LifeModel | None:
+        """Its model, or None if it has a limit."""
         return self.model if isinstance(self.model, LifeModel) else None
 
     @property
@@ -120,14 +122,17 @@ class Criterion:
 
     @property
     def limit_range(self) -> Range:
+        """The values that its limit may take."""
         return _STRAIN_LIMIT if self.quantity == "strain" else POSITIVE
 
     @property
     def under_all_asphalt(self) -> bool:
+        """Whether it looks under every asphalt layer, as a tensile strain does by default."""
         return self.response == "tensile-strain" and isinstance(self.layer, DefaultLayer)
 
     @property
     def place(self) -> str:
+        """Where it looks, in words."""
         return PLACES[self.response].format("the asphalt" if self.under_all_asphalt else self.layer)
 
     @property
@@ -136,10 +141,16 @@ class Criterion:
         return str(self.model or f"a limit on {self.response}")
 
     def response_for(self, quantity: str) -> str:
-        """What a quantity in its formula stands for: a stress is the one beside its strain."""
+        """What a quantity in its formula stands for: a stress is the one beside its strain.
+
+        quantity: "strain", "stress" or "deflection".
+
+        Returns the name of that response, such as "tensile-stress".
+        """
         return quantity if quantity == "deflection" else f"{self.response.split('-')[0]}-{quantity}"
 
     def inputs(self) -> dict[str, Input]:
+        """Returns its error and any limit, checked, by names such as "fatigue.error"."""
         given = {f"{self.name}.{key}": getattr(self, key) for key in ("error", "limit")}
         if isinstance(self.error, DefaultError):
             spread = math.log(10) * getattr(self.model, "scatter", 0)
@@ -150,7 +161,11 @@ class Criterion:
     def in_layers(
         self, layers: Sequence[str], finite: Sequence[str], asphalt: Sequence[str]
     ) -> "Criterion":
-        """With its layer checked, or chosen. Of several of asphalt, it names the lowest."""
+        """Returns it with its layer checked, or chosen. Of several of asphalt, it names the lowest.
+
+        layers: the names of all the layers, from the surface down.
+        finite, asphalt: the names of those that have an underside, and of those that are asphalt.
+        """
         allowed = {"tensile": finite, "surface": layers[:1]}.get(
             self.response.split("-")[0], layers
         )

@@ -16,9 +16,12 @@ class Factors:
     check: "log-life" is φ log N ≥ log γn, and "life" is φN ≥ γn. So is "partial", with N from
         the layers' inputs each times its own factor in `partial_factors`. For a limit, it is
         φ limit ≥ γ response.
+    phi, gamma: the resistance factor φ and the load factor γ.
+    partial_factors: by input, such as "asphalt.modulus".
 
     The rest says where calibrated factors came from, and so where they hold.
 
+    target_beta: the reliability index that they were calibrated for.
     group_column, group: they apply only to sections with this value in this column.
     ranges: the least and greatest nominal value of each input, of its scatter as
         "<input>.cov" or "<input>.std", of its mean and median over its nominal value as

@@ -28,6 +28,7 @@ class StressLaw:
     law: "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere.
         "k-theta" is k1 θ^k2.
         "bilinear" is k1 + k3 (k2 - σd) up to σd = k2, and k1 - k4 (σd - k2) beyond.
+    k1, k2, k3, k4: the coefficients, which may be random. Give only those that the law has.
     unit: of the modulus and the stresses, in which k-theta or bilinear was fitted, such as "psi".
     stress_unit: that of k-theta's θ, if it is another.
     """
@@ -56,6 +57,7 @@ class StressLaw:
 
     @property
     def coefficients(self) -> tuple[str, ...]:
+        """The names of those that its law has."""
         return COEFFICIENTS[: LAWS[self.law]]
 
     @property
@@ -64,6 +66,11 @@ class StressLaw:
         return ("k1", "k3", "k4") if self.law == "bilinear" else ("k1",)
 
     def for_solver(self, *coefficients: Any, **options: float) -> layered.StressLaw:
+        """Returns the `layered.StressLaw` of the same kind and units.
+
+        coefficients: the values of k1, k2 and so on, as numbers or arrays.
+        options: its `k0`, and its `least_modulus` in MPa.
+        """
         if self.law != "mepdg":
             options["unit"] = MODULUS_UNITS[self.unit]
         if self.law == "k-theta" and self.stress_unit:
@@ -71,7 +78,12 @@ class StressLaw:
         return layered.StressLaw(self.law, *coefficients, **options)
 
     def at_stress(self, layer: str, stresses: tuple[float, float], least: float) -> sympy.Expr:
-        """The modulus in a triaxial test, in MPa."""
+        """Returns the modulus in a triaxial test, in MPa, as an expression in the coefficients.
+
+        layer: the layer's name, for symbols such as "base.k1".
+        stresses: the confining and the deviator stress, in MPa.
+        least: a floor on the modulus, in MPa.
+        """
         k1, k2, k3, k4 = (sympy.Symbol(f"{layer}.{key}") for key in COEFFICIENTS)
         sizes = self.for_solver(*[1.0] * len(self.coefficients))
         confining, deviator = (stress / sizes.stress_unit for stress in stresses)

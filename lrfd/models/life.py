@@ -24,6 +24,7 @@ class LifeModel:
     """What every transfer function carries. Strains are plain numbers.
 
     modulus_unit: the unit that the equation wants moduli and stresses in.
+    source: where it comes from, as text.
     built_in_reliability: the level that the coefficients already allow for, if any.
         True stands for a margin whose level is not known.
     positions: where its source looks for the response, unless the criterion says.
@@ -48,15 +49,15 @@ class LifeModel:
         Range(0, 3, "from 0 to 3", (True, True)).require("scatter", self.scatter)
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
-        """The life, from a modulus in the model's own unit."""
+        """Returns the life N, from a plain `strain` and a `modulus` in the model's own unit."""
         raise NotImplementedError
 
     def life(self, strain: sympy.Expr | float, modulus: sympy.Expr | float) -> sympy.Expr:
-        """The life, from a modulus in MPa."""
+        """Returns the life N, from a plain `strain` and a `modulus` in MPa."""
         return self.equation(strain, modulus / MODULUS_UNITS[self.modulus_unit])
 
     def expression(self) -> sympy.Expr:
-        """The life in N, mm and MPa: from `QUANTITIES`, the layer's `E`, and inputs by name."""
+        """Returns the life in N, mm and MPa: from `QUANTITIES`, the layer's `E` and any input."""
         life, unit = self.equation(*sympy.symbols("strain E")), MODULUS_UNITS[self.modulus_unit]
         return life.xreplace({x: x / unit for x in _stresses(life)}) if unit != 1 else life
 
@@ -75,7 +76,12 @@ def _stresses(life: sympy.Expr) -> list[sympy.Symbol]:
 
 @dataclass(frozen=True, kw_only=True)
 class FatigueModel(LifeModel):
-    """N = k1 strain^-k2 E^-k3."""
+    """N = k1 strain^-k2 E^-k3.
+
+    The other fields are those of `LifeModel`.
+
+    k1, k2, k3: the coefficients, for a plain strain and an E in `modulus_unit`.
+    """
 
     k1: float
     k2: float
@@ -95,7 +101,12 @@ class FatigueModel(LifeModel):
 
 @dataclass(frozen=True, kw_only=True)
 class RuttingModel(LifeModel):
-    """N = c1 strain^-c2."""
+    """N = c1 strain^-c2.
+
+    The other fields are those of `LifeModel`.
+
+    c1, c2: the coefficients, for a plain strain.
+    """
 
     c1: float
     c2: float
@@ -116,6 +127,11 @@ class FormulaModel(LifeModel):
     """N as a formula in `strain`, `stress` or `deflection`.
 
     It may also use the layer's `modulus`, which may be written `E`, and any input by its name.
+
+    The other fields are those of `LifeModel`.
+
+    formula: as text. Strains are plain, deflections in mm, and moduli and stresses in
+        `modulus_unit`.
     """
 
     formula: str

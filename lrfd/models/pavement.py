@@ -36,6 +36,9 @@ ASPHALT_MODULUS = 1000.0  # MPa: the least that a layer with no material is take
 class Layer:
     """A named layer, in MPa and mm. The subgrade has no thickness.
 
+    name: it begins the names of its inputs, such as "base.modulus".
+    poisson: Poisson's ratio.
+    thickness: in mm.
     shear_spring: the tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless.
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
     modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
@@ -73,6 +76,7 @@ class Layer:
 
     @property
     def law(self) -> StressLaw | None:
+        """Its modulus if that is a `StressLaw`, or else None."""
         return self.modulus if isinstance(self.modulus, StressLaw) else None
 
     @property
@@ -84,13 +88,16 @@ class Layer:
 
     @property
     def curve(self) -> Curve | None:
+        """Its modulus if that follows the temperature, or else None."""
         return self.modulus if isinstance(self.modulus, Curve) else None
 
     @property
     def semi_bonded(self) -> bool:
+        """Whether its `shear_spring` is "semi-bonded"."""
         return isinstance(self.shear_spring, str) and self.shear_spring == SEMI_BONDED
 
     def inputs(self) -> dict[str, Input]:
+        """Returns its inputs, checked, by names such as "base.modulus"."""
         given = {k: getattr(self, k) for k in LAYER_PROPERTIES}
         given = {
             k: v for k, v in given.items() if v is not None or k in ("poisson", "shear_spring")
@@ -130,6 +137,8 @@ def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> di
 class Season:
     """Part of the year. It takes its part of the traffic by `weeks`, or else as its `share`.
 
+    name: its label.
+    weeks, share: its length, or its fraction of the traffic, from 0 to 1.
     modulus_factors: multiply the named layers' moduli.
     air_temperature, pavement_temperature: one of them, in °C, for moduli that follow temperature.
     """

@@ -69,11 +69,15 @@ class Target:
 
     @property
     def by_mode(self) -> dict[str, "Target"]:
+        """The criteria's own targets by name, with those of the short forms."""
         short = {name: getattr(self, name) for name in SHORT_FORMS if getattr(self, name)}
         return {**self.modes, **short}
 
     def levels(self, modes: Sequence[str]) -> list[dict[str, float]]:
-        """For each level, the beta that each mode must reach."""
+        """Returns, for each level, the beta that each mode must reach.
+
+        modes: the criteria's names.
+        """
         betas = {mode: self.by_mode.get(mode, self).beta for mode in modes}
         for mode, own in betas.items():
             if not own:
@@ -86,7 +90,9 @@ class Target:
 class Sizing:
     """A layer whose thickness is to be found, in mm, rounded up to a multiple of `step`.
 
-    min: 0 for a new layer, which may then be left out.
+    layer: its name.
+    min, max: the bounds, in mm. A min of 0 is for a new layer, which may then be left out.
+    step: in mm. By default the thickness is not rounded.
     """
 
     layer: str
@@ -146,6 +152,8 @@ class CalibrationSettings:
 
     check: "log-life" is φ log N ≥ log γn, "life" is φN ≥ γn, "partial" factors each input.
     directions: take each section's alpha "as-given", or "at-target" after sizing it.
+    fit: "least-squares" and "minimax" minimise the sections' misses in beta, and "mean" averages
+        their own factors.
     group: a column of the sections. Each of its values gets its own factors.
     weight: the column that weights the sections. By default "weight", if there is one.
     rounded: to two decimals, as a code prints them.

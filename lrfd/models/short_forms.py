@@ -18,6 +18,8 @@ class FailureMode:
 
     By default, fatigue is by the tensile strain under every asphalt layer, and rutting by the
     compressive strain on the last layer.
+
+    model, error, layer, response, limit, positions, pressure: as for a `Criterion`.
     """
 
     model: LifeModel | str | None = None
@@ -30,6 +32,7 @@ class FailureMode:
     pressure: float | None = None
 
     def spelt_out(self, name: str) -> Criterion:
+        """Returns the `Criterion` that it stands for under this `name`, "fatigue" or "rutting"."""
         given: dict[str, Any] = vars(self) | {"response": self.response or SHORT_FORMS[name]}
         return Criterion(name, **given)
 
@@ -37,8 +40,12 @@ class FailureMode:
 def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any) -> LifeModel:
     """A published model for "fatigue", "rutting", or a response such as "tensile-stress".
 
+    mode: one of those.
+    name: the model's name in the catalogue.
     material: "cemented" picks a guide's model for such a base, where it has one for asphalt too.
     mix: the model's properties, such as `air_voids` and `binder_volume`. The manual lists them.
+
+    Returns the `LifeModel`, for the `model` of a `Criterion` or a `FailureMode`.
     """
     one_of("mode", mode, [*SHORT_FORMS, *PLACES])
     return published_model(f"{mode}.model", SHORT_FORMS.get(mode, mode), name, mix, material)

@@ -30,7 +30,10 @@ def pavement_temperature(air: Any, depth: Any) -> tuple[Any, Any]:
 class MasterCurve:
     """AASHTO R 84: log E = log Emin + (log Emax - log Emin) / (1 + exp(beta + gamma log fr)).
 
+    max_modulus, min_modulus: Emax and Emin, in MPa.
+    beta, gamma: the curve's shape. gamma is negative.
     activation_energy: in J/mol, which shifts the frequency by Arrhenius's law.
+    reference_temperature: in °C, at which the reduced frequency fr is the frequency itself.
     frequency: of the traffic's loading, in Hz.
     cov: of a lognormal multiplier with a mean of 1, the same in every season.
     """
@@ -59,7 +62,7 @@ class MasterCurve:
         NOT_NEGATIVE.require("cov", self.cov)
 
     def modulus(self, temperature: Any) -> Any:
-        """At any temperatures."""
+        """Returns the modulus in MPa at a `temperature` in °C, which may be an array."""
         return self._with_slope(temperature)[0]
 
     def _with_slope(self, temperature: Any) -> tuple[Any, Any]:
@@ -78,6 +81,7 @@ class ModulusTable:
     Below the table the modulus stays that of its coldest row. Above it, the modulus goes on falling
     by the same factor for each degree. A result warns of either.
 
+    temperatures, moduli: two or more of each, in °C and MPa. No modulus may rise with temperature.
     cov: as for a `MasterCurve`.
     """
 
@@ -103,7 +107,7 @@ class ModulusTable:
         NOT_NEGATIVE.require("cov", self.cov)
 
     def modulus(self, temperature: Any) -> Any:
-        """At any temperatures."""
+        """Returns the modulus in MPa at a `temperature` in °C, which may be an array."""
         return self._with_slope(temperature)[0]
 
     def _with_slope(self, temperature: Any) -> tuple[Any, Any]:

@@ -14,7 +14,10 @@ _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is i
 class Traffic:
     """Either `esals`, the standard axles of the whole design period, or a spectrum of `axles`.
 
-    growth: yearly. With `esals` or totals, it and `years` only say when the traffic arrives.
+    axles: a list of `AxleClass`.
+    years: the design period. Counts for a day need it.
+    growth: yearly, such as 0.03 for 3%. With `esals` or totals, it and `years` only say when the
+        traffic arrives.
     error, direction, lane: each multiplies every count.
     wander: the standard deviation of the wheel path's place across the road, in mm.
     """
@@ -49,6 +52,7 @@ class Traffic:
         return any(axle.per_day is not None for axle in self.axles)
 
     def inputs(self) -> dict[str, Input]:
+        """Returns its inputs, checked, by names such as "traffic.esals"."""
         names = ("esals", "years", "growth", "error", "direction", "lane")
         given = {f"traffic.{name}": getattr(self, name) for name in names}
         if self.years is None:

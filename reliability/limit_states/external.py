@@ -49,6 +49,13 @@ def external_function(
     constant. Both return NaN where the function is undefined.
 
     Make the function once and reuse it: compiled limit states are cached by expression.
+
+    Args:
+        name: What the function is called in expressions and messages.
+        value, value_and_partials: The code, as above.
+
+    Returns:
+        A SymPy function, to call on symbols or expressions in a limit state.
     """
 
     def together(*args: Any) -> tuple[Any, ...]:

@@ -41,6 +41,13 @@ def parse_formula(text: str, names: Iterable[str]) -> sympy.Expr:
 
     A formula has `+ - * / ** ^`, parentheses, `pi`, and `sqrt exp log log10 sin cos tan abs min
     max`. `^` is the same as `**`. Anything else raises InputError.
+
+    Args:
+        text: The formula.
+        names: The variables that it may use.
+
+    Returns:
+        The expression.
     """
     if not isinstance(text, str):
         raise InputError(f"a formula must be text, got {text!r}")

@@ -76,8 +76,15 @@ def estimate(
     for design points each look for the failure regions, and importance sampling covers all that
     either found. The most efficient of the three then runs on to the target.
 
-    `samples` is about the most that any one sampler may use: by default two million, or fewer
-    above 40 variables. The other options are those of `monte_carlo`.
+    Args:
+        problem: One problem or a system.
+        target_cov: The coefficient of variation of the estimate to aim for.
+        samples: About the most that any one sampler may use: by default two million, or fewer
+            above 40 variables.
+        seed, undefined, chunk, workers, progress: As in `monte_carlo`.
+
+    Returns:
+        An `EstimateResult`: pf and its interval, with the results that it was checked against.
     """
     checks.scalar("target_cov", target_cov, 0, 1)
     run = Run(problem, _MOST, seed, target_cov, undefined, chunk, workers, progress)

@@ -130,6 +130,9 @@ def form(
             external function).
             This finds many rivals, but cannot find them all.
 
+    Returns:
+        A `FormResult` with beta, pf and the design point, or for a system a `SystemResult`.
+
     Raises:
         ConvergenceError: If no trustworthy point is found. For a batch, it says which members
             failed and holds the result of the others.

@@ -39,7 +39,7 @@ class FitResult(Result):
     _candidates: tuple[_Candidate, ...]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each family, the best first, with Kolmogorov and Smirnov's distance."""
+        """Returns a row for each family, best first, with Kolmogorov and Smirnov's distance."""
         import pandas as pd
 
         return pd.DataFrame(
@@ -60,8 +60,13 @@ def fit(
 ) -> FitResult:
     """The variable with the samples' mean and standard deviation (the method of moments).
 
-    `family` is a class such as `Lognormal`, or anything called as `family(mean, std=std)`. Of
-    several, the one under which the samples are most likely is chosen.
+    Args:
+        samples: Three or more measured values, not all equal.
+        family: A class such as `Lognormal`, or anything called as `family(mean, std=std)`. Of
+            several, the one under which the samples are most likely is chosen.
+
+    Returns:
+        A `FitResult`, whose `variable` is the one chosen.
     """
     values = np.asarray(checks.number("samples", samples))
     if values.ndim != 1 or values.size < 3 or not np.ptp(values):

@@ -17,6 +17,12 @@ def design_points(problem: Problem | System) -> tuple[FormResult, ...]:
     Descents start from where a few hundred rays meet the surface. Points with less than about
     1e-4 of the nearest one's density are left out. No search can prove that it found them all.
 
+    Args:
+        problem: One problem or a system.
+
+    Returns:
+        A tuple with a `FormResult` for each point.
+
     Raises:
         ConvergenceError: If there is none to be found.
     """

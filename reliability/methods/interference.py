@@ -27,6 +27,9 @@ class CapacityDemandResult(IndexResult):
     """The result of `capacity_demand`. pf is exact, and `beta` is -Φ⁻¹(pf).
 
     `method` is "normal" or "lognormal" for a closed form, and otherwise "integration".
+
+    Attributes:
+        capacity, demand: The two variables that were compared.
     """
 
     capacity: Variable
@@ -44,6 +47,13 @@ def capacity_demand(
 
     Either may be a Variable, a frozen scipy.stats distribution or a number. Two normals or two
     lognormals have a closed form (Thongram and Rajbongshi 2016, Table 1).
+
+    Args:
+        capacity, demand: In the same unit.
+        correlation: Pearson's, of the two variables themselves.
+
+    Returns:
+        A `CapacityDemandResult`, with pf and beta.
     """
     capacity, demand = as_variable("capacity", capacity), as_variable("demand", demand)
     shape = checks.common_shape("capacity and demand", capacity.shape, demand.shape)

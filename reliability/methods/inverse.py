@@ -36,6 +36,9 @@ def required_capacity(
             Rajbongshi (2016) does.
         correlation: Of capacity and demand.
 
+    Returns:
+        The resized variable, of the same family as `capacity`.
+
     Raises:
         AnalysisError: If no size reaches the target: a normal capacity cannot beyond 1 / cov.
     """

@@ -37,6 +37,12 @@ def fosm(problem: Problem) -> FosmResult:
     It uses only means, standard deviations and correlations, and unlike FORM's it changes with
     the way the limit state is written.
 
+    Args:
+        problem: One problem or a batch.
+
+    Returns:
+        A `FosmResult`, with beta, the moments of g and each variable's importance.
+
     Raises:
         ConvergenceError: If g is undefined or flat at the mean.
     """

@@ -43,6 +43,12 @@ def pem(problem: Problem) -> PemResult:
     resolution V: it still gives the same moments for a linear g, and for independent variables
     also for a quadratic one.
 
+    Args:
+        problem: One problem or a batch.
+
+    Returns:
+        A `PemResult`, with beta and the moments of g.
+
     Raises:
         ConvergenceError: If g is undefined at a point, or its variance is not positive.
     """

@@ -24,6 +24,12 @@ _FLOATS = 2**21
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
+    """What every result has.
+
+    Attributes:
+        warnings: Reasons to doubt it, as texts.
+    """
+
     warnings: tuple[str, ...]
 
     def _summary(self) -> list[str]:
@@ -35,7 +41,12 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProbabilityResult(Result):
-    """Of a method that finds a probability. Both are kept, as only the smaller has its digits."""
+    """Of a method that finds a probability. Both are kept, as only the smaller has its digits.
+
+    Attributes:
+        pf: The probability of failure.
+        reliability: 1 - pf.
+    """
 
     pf: float
     reliability: float
@@ -48,7 +59,11 @@ class ProbabilityResult(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IndexResult(Result):
-    """Of a method that finds beta: floats for one problem, arrays for a batch."""
+    """Of a method that finds beta: floats for one problem, arrays for a batch.
+
+    Attributes:
+        beta: The reliability index.
+    """
 
     beta: Values
 
@@ -63,7 +78,7 @@ class IndexResult(Result):
         return frozen(special.ndtr(self.beta))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row, or for a batch one for each member in flat order."""
+        """Returns a table of one row, or for a batch one for each member in flat order."""
         import pandas as pd
 
         table = {name: getattr(self, name) for name in ("beta", "pf", "reliability")}
@@ -102,7 +117,7 @@ class FirstOrderResult(IndexResult):
     gradient: GradientKind
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each random variable, and for a batch for each member in flat order."""
+        """Returns a row for each random variable, and in a batch for each member in flat order."""
         import pandas as pd
 
         names, size = list(self.alpha), np.size(self.beta)

@@ -56,6 +56,9 @@ def sorm(
         formula: "exact" integrates the probability beyond the paraboloid, for any beta. The
             other two are the usual asymptotic formulas, which are poor for a small beta.
 
+    Returns:
+        A `SormResult`, with beta, pf, the curvatures and FORM's result.
+
     Raises:
         ConvergenceError: If FORM fails, or the surface has no curvature at the design point.
     """

@@ -23,6 +23,7 @@ class SystemResult(ProbabilityResult):
     """The result of `form` for a system.
 
     Attributes:
+        kind: "series" or "parallel".
         components: The FORM result of each component.
         correlation: The correlations between the components' linearised margins.
     """
@@ -32,7 +33,7 @@ class SystemResult(ProbabilityResult):
     correlation: Array
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each component, and a last one for the system."""
+        """Returns a table with one row for each component, and a last one for the system."""
         import pandas as pd
 
         rows = [(str(i), r.beta, r.pf, r.reliability) for i, r in enumerate(self.components)]

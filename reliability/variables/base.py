@@ -26,6 +26,12 @@ class Variable(ABC):
 
     A family is defined by its increasing map from a standard normal u, which unlike a cdf is as
     accurate in the upper tail as in the lower.
+
+    Attributes:
+        mean, std: The mean and the standard deviation.
+        shape: That of the batch, () for a single variable.
+        given_by: "mean" or "median", whichever it was defined by.
+        given_std: Whether its spread was written as a `std`.
     """
 
     mean: Values
@@ -43,15 +49,16 @@ class Variable(ABC):
 
     @property
     def median(self) -> Values:
+        """The value with half of the probability below it."""
         return self.from_standard(0.0)
 
     def from_standard(self, u: ArrayLike) -> Values:
-        """The value x with cdf(x) = Φ(u)."""
+        """Returns the value x with cdf(x) = Φ(u), for a standard normal `u`."""
         with np.errstate(all="ignore"):
             return np.asarray(self._from_standard(self._spread_over_batch(u)))[()]
 
     def to_standard(self, x: ArrayLike) -> Values:
-        """The u with Φ(u) = cdf(x). It is infinite outside the support."""
+        """Returns the u with Φ(u) = cdf(x), for a value `x`. It is infinite outside the support."""
         values = self._spread_over_batch(x)
         with np.errstate(all="ignore"):
             u = self._to_standard(values)
@@ -61,12 +68,14 @@ class Variable(ABC):
         return np.asarray(u)[()]
 
     def cdf(self, x: ArrayLike) -> Values:
+        """Returns the probability of a value of at most `x`."""
         probability = special.ndtr(self.to_standard(x))
         if np.any(self._fixed):
             return np.where(self._fixed & (x == self.median), 1.0, probability)[()]
         return probability
 
     def pdf(self, x: ArrayLike) -> Values:
+        """Returns the probability density at `x`."""
         values = self._spread_over_batch(x)
         with np.errstate(all="ignore"):
             density = np.where(np.isinf(values), 0.0, self._pdf(values))
@@ -76,7 +85,7 @@ class Variable(ABC):
         return density[()]
 
     def scaled(self, factor: ArrayLike) -> Self:
-        """This variable times a positive factor: the same COV, with any bounds scaled too."""
+        """Returns this variable times a positive `factor`: the same COV, with any bounds scaled."""
         by = checks.positive("factor", factor)
         shape = checks.common_shape("factor", self.shape, np.shape(by))
         state = self._state()
@@ -86,7 +95,7 @@ class Variable(ABC):
         return self._from_state(state | {"shape": shape})
 
     def take(self, indices: ArrayLike) -> Self:
-        """The members at these flat indices. A single variable stands for every member."""
+        """Returns the members at these flat `indices`. A single variable stands for all members."""
         return self._take(self.shape, np.asarray(indices))
 
     @abstractmethod

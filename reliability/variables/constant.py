@@ -9,7 +9,11 @@ from .normal import Normal
 
 
 class Constant(Normal):
-    """A fixed value. In a Problem, a plain number or array means the same."""
+    """A fixed value. In a Problem, a plain number or array means the same.
+
+    Args:
+        value: A number, or an array for a batch.
+    """
 
     _SHOWN = ("value",)
 
@@ -18,6 +22,7 @@ class Constant(Normal):
 
     @property
     def value(self) -> Values:
+        """The fixed value."""
         return self.mean
 
     def _from_standard(self, u: Values) -> Values:

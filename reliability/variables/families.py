@@ -38,7 +38,12 @@ def _minus_log(probability: Values, complement: Values) -> Values:
 
 
 class Uniform(LocationScale):
-    """A uniform variable, by its mean and `std` or `cov`, or by `lower` and `upper`."""
+    """A uniform variable, by its mean and `std` or `cov`, or by `lower` and `upper`.
+
+    Args:
+        mean, std, cov: As for `Normal`.
+        lower, upper: The bounds, in their place.
+    """
 
     lower: Values
     upper: Values
@@ -77,6 +82,10 @@ class Triangular(LocationScale):
     """A triangular variable: symmetric by its mean and `std` or `cov`, or by its three corners.
 
     `mode` defaults to midway between `lower` and `upper`.
+
+    Args:
+        mean, std, cov: As for `Normal`.
+        lower, mode, upper: The corners, in their place.
     """
 
     lower: Values
@@ -132,7 +141,11 @@ class Triangular(LocationScale):
 
 
 class Gumbel(LocationScale):
-    """The Gumbel (type I) distribution of largest values."""
+    """The Gumbel (type I) distribution of largest values.
+
+    Args:
+        mean, std, cov: The mean, and either the standard deviation or std / |mean|.
+    """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
         self._note_spread(std)
@@ -151,7 +164,11 @@ class Gumbel(LocationScale):
 
 
 class Exponential(LocationScale):
-    """An exponential variable that starts at mean - std, or at zero if no spread is given."""
+    """An exponential variable that starts at mean - std, or at zero if no spread is given.
+
+    Args:
+        mean, std, cov: The mean, and at most one of the standard deviation and std / |mean|.
+    """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
         self._note_spread(std)
@@ -175,7 +192,11 @@ class Exponential(LocationScale):
 
 
 class Weibull(LocationScale):
-    """The two-parameter Weibull distribution of smallest values."""
+    """The two-parameter Weibull distribution of smallest values.
+
+    Args:
+        mean, std, cov: The positive mean, and either the standard deviation or std / mean.
+    """
 
     _k: Values
 
@@ -210,7 +231,11 @@ class Weibull(LocationScale):
 
 
 class Gamma(LocationScale):
-    """The two-parameter gamma distribution."""
+    """The two-parameter gamma distribution.
+
+    Args:
+        mean, std, cov: The positive mean, and either the standard deviation or std / mean.
+    """
 
     _k: Values
 
@@ -240,7 +265,12 @@ class Gamma(LocationScale):
 
 
 class Beta(LocationScale):
-    """A beta variable between `lower` and `upper`."""
+    """A beta variable between `lower` and `upper`.
+
+    Args:
+        mean, std, cov: The mean, and either the standard deviation or std / |mean|.
+        lower, upper: The bounds, with the mean strictly between them.
+    """
 
     lower: Values
     upper: Values

@@ -10,7 +10,12 @@ from .base import Variable, normal_pdf
 
 
 class Normal(Variable):
-    """A normal variable, by its mean and either `std` or `cov` = std / |mean|."""
+    """A normal variable, by its mean and either `std` or `cov` = std / |mean|.
+
+    Args:
+        mean: A number, or like any parameter an array, which makes a batch.
+        std, cov: The standard deviation, or the coefficient of variation. Give one.
+    """
 
     def __init__(
         self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None
@@ -43,6 +48,10 @@ class Lognormal(Variable):
     """A lognormal variable, by its mean or its median, and either `std` or `cov`.
 
     `std` and `cov` are those of the variable itself, not of its logarithm.
+
+    Args:
+        mean, median: Give one, which must be positive.
+        std, cov: The standard deviation, or std / mean. Give one.
     """
 
     _median: Values

@@ -28,6 +28,10 @@ class Truncated(Variable):
 
     `mean` and `std` are those after truncation. Sensitivities are to the mean and std of
     `variable`, with the bounds held.
+
+    Args:
+        variable: A Variable, or a frozen scipy.stats distribution.
+        lower, upper: The bounds. Either may be left out.
     """
 
     variable: Variable
@@ -81,10 +85,12 @@ class Truncated(Variable):
 
     @property
     def mean(self) -> Values:
+        """The mean after truncation."""
         return self._moments()[0]
 
     @property
     def std(self) -> Values:
+        """The standard deviation after truncation."""
         return self._moments()[1]
 
     def _moments(self) -> tuple[Values, Values]:

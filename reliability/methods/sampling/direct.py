@@ -57,6 +57,9 @@ def monte_carlo(
         workers: How many threads call g. It does not change the result. By default, every core for
             a formula, and one if g calls your own code, which may not be safe on threads.
         progress: Called with the fraction done.
+
+    Returns:
+        A `SamplingResult`, with pf and its 95% interval.
     """
     if design not in _TITLES:
         raise InputError(f"design must be one of {', '.join(_TITLES)}, got {design!r}")

@@ -31,7 +31,14 @@ def importance_sampling(
 ) -> SamplingResult:
     """Sample around every design point that `design_points` finds, and weight the samples back.
 
-    The options are those of `monte_carlo`. The cost hardly depends on how small pf is.
+    The cost hardly depends on how small pf is.
+
+    Args:
+        problem, samples, seed, target_cov, undefined, chunk, workers, progress: As in
+            `monte_carlo`.
+
+    Returns:
+        A `SamplingResult`, with pf and its 95% interval.
 
     Raises:
         AnalysisError: If g = 0 is not found, or a handful of samples carry all the weight.

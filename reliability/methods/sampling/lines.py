@@ -83,6 +83,9 @@ def line_sampling(
         seed: For the scrambling of the Sobol points.
         plane: FORM's result, or its beta and alpha[..., variable], to spare its search.
 
+    Returns:
+        A `LineSamplingResult`, with beta, pf and its 95% interval.
+
     Raises:
         ConvergenceError: If neither FORM nor a sampler finds g = 0. For a batch, it says which
             members failed and holds the result of the others.

@@ -24,6 +24,7 @@ class SamplingResult(ProbabilityResult):
         cov: The standard error over the smaller of pf and 1 - pf.
         samples: At how many sampled points g was evaluated.
         seed: The seed that repeats this result.
+        method: The sampler's name.
         components: For Monte Carlo on a system, each component's result from the same samples.
     """
 
@@ -36,7 +37,7 @@ class SamplingResult(ProbabilityResult):
     components: "tuple[SamplingResult, ...]" = ()
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row."""
+        """Returns the result as a table of one row."""
         import pandas as pd
 
         low, high = self.interval
