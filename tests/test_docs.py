@@ -1,12 +1,16 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import inspect
 import re
 from pathlib import Path
 
 import matplotlib
 import pytest
 
+import layered
 import lrfd
+import lrfd.plots
+import reliability
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,3 +55,15 @@ def test_links(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize("package", [layered, layered.plots, reliability, lrfd, lrfd.plots])
+def test_help_names_each_parameter_and_what_comes_back(package):
+    functions = filter(inspect.isfunction, (getattr(package, name) for name in package.__all__))
+    lacking = [
+        (function.__name__, word)
+        for function in functions
+        for word in ("Return", *inspect.signature(function).parameters)
+        if word not in (function.__doc__ or "")
+    ]
+    assert lacking == []

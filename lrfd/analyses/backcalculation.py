@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine.batches import Findings, Progress
 from lrfd.engine.survey.doubts import design_warnings, flags_of, warnings_of
@@ -34,6 +34,7 @@ class Backcalculation(Result):
     basins: for up to 5,000 stations: `section`, `offset`, `measured` and `fitted`, under one load.
 
     `fitted` holds every station's fitted basin, like the survey's `basins.deflections`.
+    `noise` is the survey's, and `seed` that of its samples.
     """
 
     survey: Survey
@@ -63,8 +64,7 @@ class Backcalculation(Result):
 
     def _summary(self) -> list[str]:
         wide = self._wide().filter(regex="^(section|rms)$|_fitted_")
-        wide.columns = pd.Index([name.replace("_fitted_", " ") for name in wide.columns])
-        return [summary_text(wide, tuple(wide.columns)), self._footnote()]
+        return [self._text(wide, tuple(wide.columns)), self._footnote()]
 
     def _footnote(self) -> str:
         source = "given" if self.survey.noise else "estimated from the misfits"
@@ -105,6 +105,8 @@ def backcalculate(
 
     seed: for the samples of the posteriors.
     workers, executor, progress: as for `assess`.
+
+    Returns a `Backcalculation`, in N, mm and MPa.
     """
     found = survey_stations(study, seed, workers, executor, progress)
     survey, findings = study.fwd, Findings()

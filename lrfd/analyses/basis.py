@@ -12,7 +12,15 @@ from lrfd.engine.modes import random_inputs
 from lrfd.engine.placement import positions_of
 from lrfd.engine.population import Mask, Population
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import COEFFICIENTS, Floats, Uncertain, may_be_zero, of_a_layer, split
+from lrfd.models.inputs import (
+    COEFFICIENTS,
+    Floats,
+    Uncertain,
+    may_be_zero,
+    of_a_layer,
+    split,
+    spread_of,
+)
 from lrfd.models.study import Study
 
 DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
@@ -50,7 +58,7 @@ def _values(population: Population, mode: str, traffic: Floats) -> dict[str, Flo
     for name, variable in population.variables(bounded=False).items():
         if not (of_a_layer(name) or split(name)[0] in owners or name in random):
             continue
-        mean, std = (variable.mean, variable.std) if name in random else (1.0, 0.0)
+        mean, std = (variable.mean, spread_of(variable)) if name in random else (1.0, 0.0)
         if may_be_zero(name):
             values[f"{name}.std"] = std
             continue

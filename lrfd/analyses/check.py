@@ -67,6 +67,10 @@ def check(
     """Apply each set of factors to each section that it is for. By default, the study's own sets.
 
     Inputs are at their nominal values, and none of them needs to be random.
+
+    workers, executor, progress: as for `assess`.
+
+    Returns a `Check`, with thicknesses in mm.
     """
     study = with_stations(study, 0, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

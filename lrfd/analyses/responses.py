@@ -104,6 +104,10 @@ def respond(
     """The critical responses of each section in each season, and those at the study's points.
 
     A point on an interface is given twice, once for each layer.
+
+    workers, executor, progress: as for `assess`.
+
+    Returns `Responses`, in mm and MPa, with strains as plain numbers.
     """
     study = with_stations(study, 0, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

@@ -2,21 +2,32 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import partial
+from importlib import import_module
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
+from lrfd.analyses.columns import column
 from lrfd.analyses.views import View, abridged
 from lrfd.engine.batches import ROW, Findings
 from lrfd.engine.population import Failure
 from lrfd.errors import AnalysisError, one_of
+from lrfd.models.life import MODULUS_UNITS
 from lrfd.models.study import Study
+
+_US = {"mm": ("in", 25.4), "MPa": ("psi", MODULUS_UNITS["psi"])}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Tables in N, mm and MPa. The main one is "rows"."""
+    """Tables in N, mm and MPa. The main one is "rows". It prints in its study's `units`.
+
+    study: that it is for. An analysis that samples also keeps its `seed`.
+    warnings: doubts about the inputs and the answer.
+    failures: for each with no result: its `section`, the `reason`, and whether it is `invalid`.
+    """
 
     study: Study
     _tables: Mapping[str, pd.DataFrame]
@@ -37,11 +48,20 @@ class Result:
         return not self.failures and ("passes" not in self._SUMMARY or bool(rows["passes"].all()))
 
     def to_frame(self, table: str = "rows") -> pd.DataFrame:
+        """Returns a copy of one of the `tables`, in N, mm and MPa."""
         one_of("table", table, self._tables)
         return self._tables[table].copy()
 
+    def to_html(self, units: Literal["si", "us"] | None = None) -> str:
+        """Returns the report, as a whole page. `units` is by default the study's."""
+        return str(_reporting("page").render_report(self, units))
+
+    def _repr_html_(self) -> str:
+        return str(_reporting("notebook").render_tables(self))
+
     def __repr__(self) -> str:
         lines = [self.study.title] if self.study.title else []
+        lines += _reporting("assessment_verdict").opening(self, self.study.units)
         lines += self._summary()
         lines += [f"failed: section {name}: {reason}" for name, reason, _ in self.failures[:20]]
         return "\n".join(lines + [f"warning: {text}" for text in self.warnings])
@@ -56,7 +76,27 @@ class Result:
         yield abridged("Results", rows, " ".join(rows.columns))
 
     def _summary(self) -> list[str]:
-        return [summary_text(self._tables["rows"], self._SUMMARY)]
+        return [self._text(self._tables["rows"], self._SUMMARY)]
+
+    def _text(self, table: pd.DataFrame, columns: tuple[str, ...]) -> str:
+        shown = table[[name for name in (*columns, "mesh_correction") if name in table]]
+        shown = shown.dropna(axis="columns", how="all")
+        for name in shown.columns if self.study.units == "us" else ():
+            if found := _US.get(column(name).unit):
+                shown[name] = shown[name].map(partial(_divided, size=found[1]))
+                shown = shown.rename(columns={name: f"{name} ({found[0]})"})
+        return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
+
+
+def _divided(cell: Any, size: float) -> Any:
+    if isinstance(cell, Mapping):
+        return {key: round(value / size, 3) for key, value in cell.items()}
+    return None if cell is None else cell / size
+
+
+def _reporting(module: str) -> Any:
+    """Reports stand above the analyses, so a result finds them only when it is shown."""
+    return import_module(f"lrfd.report.{module}")
 
 
 def views(result: Result) -> Iterator[View]:
@@ -68,12 +108,6 @@ def views(result: Result) -> Iterator[View]:
         if {"governing_layer", "positions"} & {*columns} and "mesh_correction" not in columns:
             columns += ["mesh_correction"] * ("mesh_correction" in view.rows)
         yield view._replace(columns=columns)
-
-
-def summary_text(table: pd.DataFrame, columns: tuple[str, ...]) -> str:
-    columns = (*columns, "mesh_correction")
-    shown = table[[name for name in columns if name in table]].dropna(axis="columns", how="all")
-    return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
 
 
 def join(
@@ -99,10 +133,10 @@ def join(
             rows = table.pop(ROW).to_numpy()
             table.insert(0, "section", names[rows])
             own = study.sections.columns if study.sections and name == "rows" else {}
-            for title, column in own.items():
+            for title, cells in own.items():
                 while title in table:
                     title += " (input)"
-                table[title] = column[rows]
+                table[title] = cells[rows]
             tables[name] = table.reset_index(drop=True)
     if "rows" not in tables:
         first = next(failure for failure in listed if not failure.invalid)

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -35,7 +35,13 @@ Basins = Annotated[Path | None, _file("A deflection survey in place of that of [
 Json = Annotated[bool, Option("--json", help="Print JSON alone, in N, mm and MPa.")]
 Csv = Annotated[Path | None, _file("Write the rows as CSV.")]
 Report = Annotated[Path | None, _file("Write a self-contained report.", "FILE.html")]
-Units = Annotated[_System, Option(case_sensitive=False, help="For the table, CSV and report.")]
+Units = Annotated[
+    _System | None,
+    Option(case_sensitive=False, help="For the table, CSV and report. By default the study's."),
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Of files that are not Unicode, such as cp1251.")
+]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same samples.")]
 Workers = Annotated[
     int | None,
@@ -51,6 +57,10 @@ Aim = Annotated[
         "--method", metavar="NAME", help="Aim at the β of form, or the true one: line-sampling."
     ),
 ]
+
+
+def _shown(units: _System | None) -> Any:
+    return units and units.value
 
 
 def _print_version(asked: bool) -> None:
@@ -88,7 +98,7 @@ def example(
     print("Try: lrfd assess", f'"{study}"' if " " in str(study) else study)
 
 
-@app.command(epilog="Example: lrfd respond highway.toml --units us")
+@app.command(epilog="Example: lrfd respond highway.toml --units si")
 def respond(
     study: StudyFile,
     sections: Sections = None,
@@ -96,14 +106,26 @@ def respond(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Strains, stresses and deflection under each axle."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job = Job(
+        study,
+        sections,
+        json,
+        csv,
+        report,
+        _shown(units),
+        workers,
+        scheduler,
+        encoding,
+        basins=basins,
+    )
     job.run(lrfd.respond, job.load())
 
 
@@ -127,7 +149,8 @@ def assess(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -135,7 +158,18 @@ def assess(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job = Job(
+        study,
+        sections,
+        json,
+        csv,
+        report,
+        _shown(units),
+        workers,
+        scheduler,
+        encoding,
+        basins=basins,
+    )
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -150,7 +184,8 @@ def design(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -158,7 +193,18 @@ def design(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job = Job(
+        study,
+        sections,
+        json,
+        csv,
+        report,
+        _shown(units),
+        workers,
+        scheduler,
+        encoding,
+        basins=basins,
+    )
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -173,7 +219,8 @@ def calibrate(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -181,7 +228,7 @@ def calibrate(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, save)
+    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding, save)
     job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
@@ -201,7 +248,8 @@ def check(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -209,7 +257,18 @@ def check(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job = Job(
+        study,
+        sections,
+        json,
+        csv,
+        report,
+        _shown(units),
+        workers,
+        scheduler,
+        encoding,
+        basins=basins,
+    )
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -224,14 +283,15 @@ def estimate_error(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """A life model's error, from roads that have and have not failed."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units.value, workers, scheduler)
+    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding)
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
 
 
@@ -245,12 +305,15 @@ def backcalculate(
     json: Json = False,
     csv: Csv = None,
     report: Report = None,
-    units: Units = _System.SI,
+    units: Units = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Each station's moduli from its deflections, and how sure they are."""
     from lrfd.cli.job import Job
 
-    job = Job(study, None, json, csv, report, units.value, workers, scheduler, basins=basins)
+    job = Job(
+        study, None, json, csv, report, _shown(units), workers, scheduler, encoding, basins=basins
+    )
     job.run(lrfd.backcalculate, job.load(), seed=seed)

@@ -1,10 +1,12 @@
 """Messages and the progress bar on a terminal."""
 
+import errno
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
@@ -27,6 +29,19 @@ def print_problems(result: Result) -> None:
             print(f"{kind}:", plain_text(message).plain, file=sys.stderr)
         if total > len(shown):
             print(f"{kind}: and {total - len(shown):,} more: --json has all", file=sys.stderr)
+
+
+@contextmanager
+def unless_closed(stream: TextIO) -> Iterator[None]:
+    """A reader such as `head` may stop early. That loses no warning, and is no failure."""
+    try:
+        yield
+        stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
+            raise
+        with suppress(OSError, ValueError):  # or Python would try again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

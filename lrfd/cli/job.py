@@ -9,10 +9,11 @@ from typing import NoReturn
 
 import typer
 
+from layered import AccuracyWarning
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.result import Result, views
 from lrfd.cli.cluster import executor_at
-from lrfd.cli.console import print_problems, progress_bar
+from lrfd.cli.console import print_problems, progress_bar, unless_closed
 from lrfd.display import Units
 from lrfd.errors import InputError
 from lrfd.io.factors import save_factors
@@ -20,7 +21,8 @@ from lrfd.io.output import replacing, require_writable
 from lrfd.io.results import write_json
 from lrfd.io.study import read_study
 from lrfd.models.study import Study
-from lrfd.report.console import print_views
+from lrfd.report.assessment_verdict import opening
+from lrfd.report.console import as_printed
 from lrfd.report.spreadsheet import write_csv
 
 
@@ -31,9 +33,10 @@ class Job:
     json: bool
     csv: Path | None
     report: Path | None
-    units: Units
+    units: Units | None
     workers: int | None
     scheduler: str | None
+    encoding: str | None
     save: Path | None = None
     basins: Path | None = None
 
@@ -49,7 +52,11 @@ class Job:
                 raise InputError(f"{path}: the output is not {path.suffix}, but CSV, HTML or JSON")
         with progress_bar():
             study, inputs = read_study(
-                self.study, self.sections, saved_factors=saved_factors, basins=self.basins
+                self.study,
+                self.sections,
+                saved_factors=saved_factors,
+                basins=self.basins,
+                encoding=self.encoding,
             )
         taken = {path.resolve() for path in (*inputs, also) if path}
         for path in outputs:
@@ -64,29 +71,33 @@ class Job:
             warnings.catch_warnings(record=True) as caught,
             progress_bar() as progress,
         ):
+            warnings.simplefilter("always", AccuracyWarning)
             options |= {"workers": self.workers, "executor": executor, "progress": progress}
             result = analysis(study, **options)
-        raised = [str(warning.message) for warning in caught]
+        raised = [str(x.message) for x in caught if issubclass(x.category, AccuracyWarning)]
         result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *raised])))
-        # Files go first, since a reader that closes the pipe ends the command.
-        self._write(result)
-        if self.json:
-            write_json(result, sys.stdout)
-        else:
-            print_views(study.title, views(result), self.units)
-        sys.stdout.flush()
-        print_problems(result)
+        units = self.units or study.units
+        self._write(result, units)
+        with unless_closed(sys.stdout):
+            if self.json:
+                write_json(result, sys.stdout)
+            else:
+                sys.stdout.write(
+                    as_printed(study.title, opening(result, units), views(result), units)
+                )
+        with unless_closed(sys.stderr):
+            print_problems(result)
         invalid = any(failure.invalid for failure in result.failures)
         raise typer.Exit(0 if result.ok else 2 if invalid else 1)
 
-    def _write(self, result: Result) -> None:
+    def _write(self, result: Result, units: Units) -> None:
         if self.save and isinstance(result, Calibration) and result.factors:
             save_factors(result.factors, self.save)
         if self.csv:
-            write_csv(result, self.csv, self.units)
+            write_csv(result, self.csv, units)
         if self.report:
             from lrfd.report.page import render_report  # brings in Matplotlib
 
-            page = render_report(result, units=self.units)
+            page = render_report(result, units=units)
             with replacing(self.report) as file:
                 file.write(page)

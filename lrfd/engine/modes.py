@@ -17,7 +17,7 @@ from lrfd.engine.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.errors import InputError, Unsettled
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import names_in
-from lrfd.models.inputs import Floats, Uncertain, of_a_layer
+from lrfd.models.inputs import Floats, is_random, of_a_layer
 from lrfd.models.life import QUANTITIES
 from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study
@@ -217,11 +217,7 @@ def random_inputs(study: Study, mode: str) -> tuple[str, ...]:
         timing = () if study.traffic.counts_by_day else ("traffic.years", "traffic.growth")
         used |= {*study.traffic.inputs()} - {*timing} | {*names_in(life)}
     used = Rules.of(study).behind(used)
-    return tuple(
-        name
-        for name, value in study.inputs.items()
-        if isinstance(value, Uncertain) and value.variable.std > 0 and name in used
-    )
+    return tuple(name for name, value in study.inputs.items() if is_random(value) and name in used)
 
 
 def random_modes(study: Study) -> list[str]:

@@ -23,6 +23,7 @@ from lrfd.models.inputs import (
     nominal_value,
     range_of,
     split,
+    spread_of,
 )
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study
@@ -126,7 +127,9 @@ class Population:
     def covs(self) -> dict[str, Floats]:
         """The scatter of each input that has a COV: 0 if it is fixed."""
         return {
-            name: np.broadcast_to(v.std / v.mean if isinstance(v, rel.Variable) else 0.0, len(self))
+            name: np.broadcast_to(
+                spread_of(v) / v.mean if isinstance(v, rel.Variable) else 0.0, len(self)
+            )
             for name, v in self.variables(bounded=False).items()
             if not may_be_zero(name)
         }
@@ -138,7 +141,7 @@ class Population:
             if isinstance(variable, rel.Variable):
                 low, high = _support(name)
                 outside = variable.cdf(low) + 1 - variable.cdf(high)
-                mass = np.max(outside * (variable.std > 0))
+                mass = np.max(outside * (variable.std != 0))
                 if mass > NOTABLE_MASS:
                     where = "at zero" if high == math.inf else f"to between {low:g} and {high:g}"
                     warnings.append(

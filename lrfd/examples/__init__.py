@@ -18,7 +18,10 @@ def titles() -> dict[str, str]:
 
 
 def load_example(name: str) -> "Study":
-    """A shipped study, such as "highway". The command `lrfd example` lists them."""
+    """A shipped study, such as "highway". The command `lrfd example` lists them.
+
+    Returns the `Study` of that `name`.
+    """
     from lrfd.io.study import load_study
 
     return load_study(_path(name))

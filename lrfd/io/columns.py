@@ -103,7 +103,7 @@ def _values(
 
 
 def _refuse_row_of_units(table: Table, column: int, kind: Kind) -> None:
-    """As a mere invalid row, it would leave the rows below to be read in the wrong unit."""
+    """One among numbers. As a mere invalid row, it would leave the rest in the wrong unit."""
     unit = table.columns[column][0].strip("()[] ")
     try:
         kind.scale(unit)
@@ -112,6 +112,6 @@ def _refuse_row_of_units(table: Table, column: int, kind: Kind) -> None:
     if unit.strip("-."):
         name, _ = split_header(table.header[column])
         raise InputError(
-            f"{table.cell(0, column)} holds a unit: remove that row, and give units in the "
-            f"header, as '{name} ({unit})'"
+            f"{table.cell(0, column)} holds a unit, but its row has numbers too: give units in "
+            f"a row of their own, or in the header, as '{name} ({unit})'"
         )

@@ -81,7 +81,10 @@ def _dotted(table: dict[str, Any]) -> Iterable[tuple[str, Any]]:
 
 
 def load_factors(path: str | os.PathLike[str]) -> tuple[Factors, ...]:
-    """The factors in a file from `save_factors`, `calibrate --save` or `calibrate --json`."""
+    """The factors in a file from `save_factors`, `calibrate --save` or `calibrate --json`.
+
+    Returns each set of `Factors` in the file at `path`.
+    """
     with located(path):
         text, _ = decode(read_bytes(Path(path), MAX_BYTES))
         try:
@@ -100,7 +103,11 @@ def load_factors(path: str | os.PathLike[str]) -> tuple[Factors, ...]:
 
 
 def save_factors(factors: Factors | Sequence[Factors], path: str | os.PathLike[str]) -> None:
-    """Write factors as JSON that every later release can read."""
+    """Write factors as JSON that every later release can read.
+
+    factors: one or more sets.
+    path: of the file, which is replaced. Returns nothing.
+    """
     sets = [factors] if isinstance(factors, Factors) else factors
     if not sets:
         raise InputError(f"{path}: there are no factors to save")

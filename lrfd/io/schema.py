@@ -245,6 +245,8 @@ class StudyBlock(Block):
     model_config = ConfigDict(title="study")
     format: Any = None
     title: str = ""
+    units: Annotated[Any, BeforeValidator(lambda x: word(x) if isinstance(x, str) else x)] = "si"
+    encoding: str | None = None  # it is read first
     sections: None = None  # a file's name, which is taken out first
     layers: list[LayerBlock]
     seasons: list[SeasonBlock] = Field(default_factory=list)

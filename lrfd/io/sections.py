@@ -30,7 +30,6 @@ _STUDY_WIDE = re.compile(
     r"axle (load|pressure|radius|wheels|(group )?spacing)|target (beta|reliability)"
     r"|design (layer|min|max|step)|(fatigue|rutting) (model|layer)|wall radius|rigid base"
 )
-SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -186,9 +185,6 @@ def _names(table: Table, column: int) -> NDArray[np.object_]:
             f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
             + (f", and {len(repeats) - 1:,} more rows repeat a name" if len(repeats) > 1 else "")
         )
-    for row in range(max(len(names) - 5, 0), len(names)):
-        if fold(names[row]).rstrip(":") in SUMMARIES:
-            table.faults[row] = f"row {table.rows[row]} is a summary, not a section: remove it"
     return names
 
 

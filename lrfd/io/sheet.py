@@ -28,6 +28,13 @@ class Merge(NamedTuple):
     text: str = ""
 
 
+class Hidden(NamedTuple):
+    """It fills as the sheet is read."""
+
+    rows: set[int]  # from 1
+    columns: set[int]  # from 0
+
+
 class _Line(NamedTuple):
     """A row's own cells, and the merged ranges that cross it."""
 
@@ -38,8 +45,10 @@ class _Line(NamedTuple):
 class Sheet:
     """Rows that are read once: the first few as possible headers, and then the table."""
 
-    def __init__(self, name: str, rows: Iterable[Row], merges: Iterable[Merge]) -> None:
-        self._name = name
+    def __init__(
+        self, name: str, rows: Iterable[Row], merges: Iterable[Merge], hidden: Hidden
+    ) -> None:
+        self._name, self._hidden = name, hidden
         self._lines = _lines(rows, merges)
         self._top: list[_Line] = []
 
@@ -77,6 +86,19 @@ class Sheet:
                 # The rest are beside the table.
                 cells = ["" if isinstance(cell, Unsaved) else cell for cell in cells]
             yield cells
+
+    def hidden(self, rows: list[int], header: Row) -> list[str]:
+        """Warnings of what a table has, and its reader may not see."""
+        found = {
+            "rows": [str(row) for row in rows if row in self._hidden.rows],
+            "columns": [repr(x) for i, x in enumerate(header) if x and i in self._hidden.columns],
+        }
+        return [
+            f"sheet {self._name!r} has hidden or filtered {what}, which were read too: "
+            f"{', '.join(names[:5])}{f' and {len(names) - 5:,} more' * (len(names) > 5)}"
+            for what, names in found.items()
+            if names
+        ]
 
     def _checked_header(self, at: int, known: Callable[[str], bool]) -> Row:
         header = _as_header(self._top[at])

@@ -13,6 +13,7 @@ from lrfd.io import schema
 from lrfd.io.axles import read_axles
 from lrfd.io.blocks import require_format
 from lrfd.io.doubts import doubts
+from lrfd.io.encodings import assuming
 from lrfd.io.factors import load_factors
 from lrfd.io.life_models import life_model
 from lrfd.io.moduli import by_guide
@@ -33,6 +34,8 @@ from lrfd.models.survey import with_stand_ins
 from lrfd.models.traffic import Traffic
 
 MAX_BYTES = 5 * MEGABYTE
+# TOML reads the \n of "data\network.csv" as a line break, which no file's name has.
+_AS_SLASHES = str.maketrans({"\\": "/", "\n": "/n", "\t": "/t", "\r": "/r", "\b": "/b", "\f": "/f"})
 
 
 def load_study(
@@ -40,26 +43,51 @@ def load_study(
     *,
     sections: str | os.PathLike[str] | None = None,
     basins: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
 ) -> Study:
-    """Read a study file, and the files that it names.
+    """Read a study file, and the files that it names. Returns the study, in N, mm and MPa.
 
+    path: of the TOML file. The files that it names are relative to it.
     sections: a table to use in place of the study's own.
     basins: a deflectometer's file, or a table, to use in place of that of its `fwd`.
+    encoding: of any file that is not Unicode, such as "cp1251". By default the study's, or a guess.
     """
     table, survey = (None if file is None else Path(file) for file in (sections, basins))
-    return read_study(Path(path), table, basins=survey)[0]
+    return read_study(Path(path), table, basins=survey, encoding=encoding)[0]
 
 
 def read_study(
-    path: Path, sections: Path | None, *, saved_factors: bool = True, basins: Path | None = None
+    path: Path,
+    sections: Path | None,
+    *,
+    saved_factors: bool = True,
+    basins: Path | None = None,
+    encoding: str | None = None,
 ) -> tuple[Study, list[Path]]:
     """The study, and the files that it came from.
 
     saved_factors: whether to read a file of factors, which `calibrate` may be about to write.
     """
     with located(path):
-        text, notes = decode(read_bytes(path, MAX_BYTES))
+        data = read_bytes(path, MAX_BYTES)
+        # It must be known before the file can be parsed.
+        own = re.search(rb"""(?im)^\s*encoding\s*=\s*["']([ -~]*?)["']""", data.replace(b"\0", b""))
+        with assuming(encoding := encoding or (own[1].decode() if own else None)):
+            text, notes = decode(data)
         document = _parse(text, guessed=bool(notes))
+    with assuming(encoding):
+        return _read(path, document, notes, sections, saved_factors, basins)
+
+
+def _read(
+    path: Path,
+    document: dict[str, Any],
+    notes: list[str],
+    sections: Path | None,
+    saved_factors: bool,
+    basins: Path | None,
+) -> tuple[Study, list[Path]]:
+    with located(path):
         require_format(document)
         _refuse_long_lists(document)
         _gather_targets(document)
@@ -144,7 +172,7 @@ def _take_file(study: Path, table: object, key: str) -> Path | None:
         if not name.strip():
             raise InputError(f"{key} is empty, but must name a file")
         del table[key]
-        return study.parent / name.strip().replace("\\", "/")
+        return study.parent / name.translate(_AS_SLASHES).strip()
     return None
 
 
@@ -162,6 +190,7 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
         one_of("a layer to fit", split(name)[0], names)
     study = Study(
         title=block.title,
+        units=block.units,
         layers=with_stand_ins(layers, unknowns),
         seasons=_seasons(block, weather, names),
         axle=_axle(block),

@@ -5,16 +5,18 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import accumulate, chain, islice, pairwise, zip_longest
 from pathlib import Path
+from warnings import catch_warnings
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lrfd.errors import InputError
-from lrfd.io.numbers import forms_of
+from lrfd.io.numbers import forms_of, split_unit
 from lrfd.io.sheet import Row, Sheet, Title
-from lrfd.io.text import MEGABYTE, decode, narrow, read_bytes
+from lrfd.io.text import MEGABYTE, decode, fold, narrow, read_bytes
+from lrfd.io.units import is_unit
 from lrfd.io.workbook import read_sheets
 
 MAX_BYTES = 500 * MEGABYTE
@@ -26,6 +28,7 @@ HEADER_WITHIN = 50
 _MARGIN = 10
 # Where a header has one column, tabs win, so that a decimal comma does not split a cell.
 _DELIMITERS = "\t;,|"
+_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 
 
 @dataclass
@@ -47,6 +50,13 @@ class Table:
     def heading(self, column: int) -> str:
         return f"row {self.header_row}, column {self.header[column]!r:.80}"
 
+    def keep(self, rows: slice) -> None:
+        kept = range(len(self.rows))[rows]
+        self.faults = {i - kept.start: why for i, why in self.faults.items() if i in kept}
+        self.columns, self.rows = [column[rows] for column in self.columns], self.rows[rows]
+        if not kept:
+            raise InputError(f"there are no rows below the header, which is row {self.header_row}")
+
     def cell(self, position: int, column: int) -> str:
         return f"row {self.rows[position]}, column {self.header[column]!r:.80}"
 
@@ -58,7 +68,18 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     """
     data = read_bytes(path, MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or encrypted Excel file: save it as plain .xlsx or CSV")
+        raise InputError(
+            "this is an old .xls, or an encrypted workbook: save it as plain .xlsx or CSV"
+        )
+    # openpyxl warns, as it reads, of features that it would not write back.
+    with catch_warnings(action="ignore", category=UserWarning):
+        table = _read(data, known, wanted)
+    _take_units(table, known)
+    _leave_out_summaries(table)
+    return table
+
+
+def _read(data: bytes, known: Callable[[str], bool], wanted: str) -> Table:
     workbook = data.startswith(b"PK\x03\x04")
     warnings: list[str] = []
     sheets: dict[str, Sheet] = {}
@@ -73,15 +94,17 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
         del text
         sources = {delimiter: _records(data, delimiter) for delimiter in _DELIMITERS}
 
-    found, damage = {}, None
+    found, damage, tops = {}, None, {}
     for name, rows in sources.items():
         top, error = _top(rows)
-        damage = damage or error
+        damage, tops[name] = damage or error, top
         scores = [(_score(row, known), len(row)) for row in top]
         at = max(range(len(top)), key=lambda i: scores[i][0], default=None)
         if at is not None and scores[at][0]:
             found[name] = (scores[at], at, top, error)
     if not found:
+        for top in tops.values():
+            _refuse_two_rows(top, 0, known)
         missing = f"none of the first {HEADER_WITHIN} rows is {wanted}"
         unsaved = next(filter(None, map(Sheet.unsaved_formula, sheets.values())), None)
         raise damage or InputError(f"{missing}, and {unsaved}" if unsaved else missing)
@@ -89,6 +112,7 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     _, at, top, error = found[name]
     if error:
         raise error
+    _refuse_two_rows(top[max(at - 1, 0) : at + 2], max(at - 1, 0), known)
     if workbook and len(found) > 1:
         others = ", ".join(repr(other) for other in found if other != name)
         warnings.append(f"sheet {name!r} was read, and not {others}")
@@ -97,8 +121,63 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     body = sheets[name].rows_below(at, known) if workbook else chain(top[at + 1 :], sources[name])
     table = _tabulate(top[at], at + 1, body, workbook)
     table.mark = "." if not workbook and name == "," else ""
-    table.warnings += warnings
+    table.warnings += warnings + (
+        sheets[name].hidden(table.rows.tolist(), top[at]) if workbook else []
+    )
     return table
+
+
+def _refuse_two_rows(rows: list[Row], above: int, known: Callable[[str], bool]) -> None:
+    """Such as "asphalt" over "thickness". `above` counts the rows before these."""
+    for number, (upper, lower) in enumerate(pairwise(rows), above + 1):
+        cells: Row = upper + [""] * len(lower)
+        spans = accumulate(cells, lambda before, cell: cell or before)
+        pairs = zip_longest(upper[:MAX_COLUMNS], spans, lower[:MAX_COLUMNS], fillvalue="")
+        named = [
+            f"{span} {cell}"
+            for own, span, cell in islice(pairs, len(lower[:MAX_COLUMNS]))
+            if span and cell and not known(cell) and not known(own) and len(span + cell) < 100
+        ]
+        for joined in (x for x in named if known(x) and not np.any(forms_of(lower))):
+            raise InputError(
+                f"the header spans rows {number} and {number + 1}: give each column its heading "
+                f"in one row, such as {joined!r}"
+            )
+
+
+def _take_units(table: Table, known: Callable[[str], bool]) -> None:
+    """A row of units below the header joins it."""
+    cells = [str(column[0]).strip("()[] ") for column in table.columns]
+    read = [i for i, heading in enumerate(table.header) if known(heading)]
+    units = [i for i in read if is_unit(cells[i])]
+    dashes = all(cells[i] in ("-", "–", "") for i in read) and any(cells[i] for i in read)
+    # One column of names may hold anything, but a row of data has a number.
+    if not (units or dashes) or np.any(forms_of([split_unit(cells[i])[0] or "x" for i in read])):
+        return
+    for i in (
+        i for i in read if cells[i].strip("-–") and (i in units or not _is_label(table.header[i]))
+    ):
+        name, own = split_header(table.header[i])
+        if own and fold(own) != fold(cells[i]):
+            raise InputError(
+                f"{table.cell(0, i)} gives the unit {cells[i]!r}, but its heading has another"
+            )
+        if not _is_label(name) or fold(name) in ("station", "chainage"):
+            table.header[i] = f"{name} ({cells[i]})"
+    table.keep(slice(1, None))
+
+
+def _is_label(heading: str) -> bool:
+    return fold(heading) in ("section", "station", "chainage", "group", "wheels", "class", "time")
+
+
+def _leave_out_summaries(table: Table) -> None:
+    while len(table.rows) > 1:
+        label = next(filter(None, (column[-1] for column in table.columns)), "")
+        if fold(label).rstrip(":") not in _SUMMARIES:
+            return
+        table.warnings.append(f"row {table.rows[-1]}, {label!r}, is left out as a summary")
+        table.keep(slice(-1))
 
 
 def split_header(text: str) -> tuple[str, str]:

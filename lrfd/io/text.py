@@ -1,7 +1,6 @@
 """Bytes to text, and names as people type them."""
 
 import codecs
-import locale
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,6 +11,7 @@ from typing import TypeVar
 import layered
 import reliability as rel
 from lrfd.errors import InputError
+from lrfd.io.encodings import decode_legacy
 
 MEGABYTE = 1_000_000
 _T = TypeVar("_T")
@@ -60,31 +60,19 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if not marked and max(even, odd) > len(data[:400]) / 8:
         marked = "utf-16-be" if even > odd else "utf-16-le"
-    warnings = []
+    warnings: list[str] = []
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError:
         if marked:
             raise InputError(f"the file is not text, or is damaged {marked.upper()}") from None
-        # Code pages agree on digits and ASCII names, so only other letters can be wrong.
-        page = _code_page()
-        text = data.decode(page, errors="replace")
-        warnings.append(
-            f"the file is not UTF-8, so it was read in the Windows code page {page}. "
-            "If a name looks wrong, save the file as UTF-8"
-        )
+        text, warnings = decode_legacy(data)
     if "\0" in text:
         raise InputError("the file holds a NUL character, so it is not plain text")
     text = tidy(text.lstrip("\ufeff").rstrip("\x1a")).replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text, warnings
-
-
-def _code_page() -> str:
-    """This computer's own, where it has one, since the file was probably saved here."""
-    own = locale.getencoding().lower()
-    return own if re.fullmatch(r"cp(125\d|874|9\d\d)", own) else "cp1252"
 
 
 def tidy(text: str) -> str:

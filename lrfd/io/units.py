@@ -269,3 +269,13 @@ def read_temperature(given: object, *, difference: bool = False) -> float:
     value, unit = _DEGREES.read(given)
     zero = 0.0 if difference else _ZEROS.get(_key(unit).lstrip("°o").removeprefix("deg"), 0.0)
     return value + zero
+
+
+def is_unit(text: str) -> bool:
+    """Whether any kind of quantity has it."""
+    key = _key(text)
+    if key in ("", "-", "–") or not re.fullmatch(r"[^\d.,+-].{0,15}|1/day", key):
+        return False
+    if any(key in kind.scales for kind in (*_KINDS.values(), STRAIN, _DEGREES)):
+        return True
+    return any(key == to or _convert(key, to) is not None for to in ("mm", "n", "mpa", "mpa/mm"))

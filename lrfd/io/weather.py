@@ -24,7 +24,13 @@ def weather_seasons(
     traffic: ByMonth | None = None,
     modulus_factors: Mapping[str, ByMonth] | None = None,
 ) -> list[Season]:
-    """Seasons from the hourly air temperatures of an EPW file. The rest is as `monthly_seasons`."""
+    """Seasons from the hourly air temperatures of an EPW file. The rest is as `monthly_seasons`.
+
+    path: of the file.
+    traffic, modulus_factors: by month, as for `monthly_seasons`.
+
+    Returns the seasons, with their air temperatures in °C.
+    """
     by_month, doubts = read_weather(Path(path))
     for doubt in doubts:
         warn(doubt, stacklevel=2)

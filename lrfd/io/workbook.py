@@ -1,7 +1,7 @@
 """The sheets of an xlsx file, as rows of text."""
 
 import io
-import warnings
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +11,15 @@ from xml.parsers import expat
 
 from lrfd.errors import InputError
 from lrfd.io.number_formats import symbols_for
-from lrfd.io.sheet import Merge, Row, Sheet, Unsaved
+from lrfd.io.sheet import Hidden, Merge, Row, Sheet, Unsaved
 from lrfd.io.text import MEGABYTE, tidy
+
+_OTHER_KINDS = {
+    "content.xml": "an OpenDocument file (.ods)",
+    "xl/workbook.bin": "a binary workbook (.xlsb)",
+    "Index/Document.iwa": "a Numbers file",
+}
+_STRICT, _USUAL = b"http://purl.oclc.org/ooxml/", b"http://schemas.openxmlformats.org/"
 
 
 class Stored(str):
@@ -24,15 +31,35 @@ def read_sheets(data: bytes, limit: int) -> dict[str, Sheet]:
     import openpyxl
 
     with _refusing_damage():
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limit:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > limit:
             raise InputError(f"the workbook unpacks to over the limit of {limit // MEGABYTE} MB")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        return {
-            sheet.title: Sheet(sheet.title, _rows(sheet), _merges(sheet))
-            for sheet in book.worksheets
-            if sheet.sheet_state == "visible"
-        }
+        for part, kind in _OTHER_KINDS.items():
+            if part in archive.namelist():
+                raise InputError(f"this is {kind}: save it as .xlsx or CSV")
+        book = openpyxl.load_workbook(
+            _not_strict(archive) or io.BytesIO(data), read_only=True, data_only=True
+        )
+        sheets = {}
+        for sheet in (x for x in book.worksheets if x.sheet_state == "visible"):
+            hidden = Hidden(set(), set())
+            sheets[sheet.title] = Sheet(sheet.title, _rows(sheet, hidden), _merges(sheet), hidden)
+        return sheets
+
+
+def _not_strict(archive: zipfile.ZipFile) -> IO[bytes] | None:
+    """A Strict workbook, with the usual names for its XML, which are all that openpyxl knows."""
+    if "xl/workbook.xml" not in archive.namelist() or _STRICT not in archive.read(
+        "xl/workbook.xml"
+    ):
+        return None
+    usual = io.BytesIO()
+    with zipfile.ZipFile(usual, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(
+                name, re.sub(_STRICT + rb"(\w+)/", _USUAL + rb"\1/2006/", archive.read(name))
+            )
+    return usual
 
 
 @contextmanager
@@ -76,13 +103,15 @@ def _mentions_merges(source: IO[bytes]) -> bool:
     return word in text
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any, hidden: Hidden) -> Iterator[Row]:
     """Every row, whatever size the sheet claims: some programs save a wrong one."""
     from openpyxl.cell.read_only import ReadOnlyCell
 
     with _refusing_damage(), sheet._get_source() as source:
-        previous = 0
-        for number, cells in _parser(sheet, source).parse():
+        previous, parser = 0, _parser(sheet, source)
+        for number, cells in parser.parse():
+            if _is_hidden(parser.row_dimensions.pop(str(number), {})):
+                hidden.rows.add(number)
             if number <= previous:
                 raise ValueError(f"row {number} is out of order")
             yield from ([] for _ in range(previous + 1, number))
@@ -91,6 +120,12 @@ def _rows(sheet: Any) -> Iterator[Row]:
             for cell in cells:
                 row[cell["column"] - 1] = _text(ReadOnlyCell(sheet, **cell))
             yield row
+        for span in filter(_is_hidden, parser.column_dimensions.values()):
+            hidden.columns.update(range(int(span["min"]) - 1, min(int(span["max"]), 1000)))
+
+
+def _is_hidden(attributes: dict[str, str]) -> bool:
+    return attributes.get("hidden") in ("1", "true")
 
 
 def _parser(sheet: Any, source: IO[bytes]) -> Any:

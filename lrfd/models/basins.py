@@ -37,6 +37,7 @@ class Basins:
     conditions: by station, any of "asphalt_temperature" and "surface_temperature" in °C, and the
         "hour" of the day. NaN is unknown.
     flags: by a doubt's text, the stations that it applies to, as a mask. The checks add to them.
+    warnings: doubts about the whole survey, which every result repeats.
     """
 
     deflections: Floats

@@ -152,13 +152,24 @@ def checked(name: str, quantity: Quantity) -> Input:
     if isinstance(quantity, Derived):
         return quantity
     allowed = range_of(name)
-    if isinstance(quantity, rel.Variable) or hasattr(quantity, "ppf"):
+    if isinstance(quantity, rel.Variable) or hasattr(quantity, "cdf"):
         quantity = Uncertain(quantity)  # type: ignore[arg-type]
     if not isinstance(quantity, Uncertain):
         return allowed.require(name, quantity)
     allowed.require(name, central_value(quantity))
     allowed.require(f"{name}.nominal", nominal_value(name, quantity))
     return quantity
+
+
+def spread_of(variable: rel.Variable) -> Any:
+    """Its std, or for a tail too heavy to have one, half the range of its middle 68%."""
+    if np.all(np.isfinite(variable.std)):
+        return variable.std
+    return (variable.from_standard(1.0) - variable.from_standard(-1.0)) / 2
+
+
+def is_random(quantity: object) -> bool:
+    return isinstance(quantity, Uncertain) and bool(spread_of(quantity.variable) > 0)
 
 
 def central_value(quantity: float | Uncertain) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 import sympy
 
@@ -49,6 +50,13 @@ class Study:
     An input is named "<layer>.<property>", "traffic.<field>", "<criterion>.error" or
     "<criterion>.limit".
 
+    layers: from the surface down.
+    axle: the standard axle, in which lives and ESALs are counted.
+    title: heads its results.
+    units: "si" or "us", for what is shown: printed tables, plots, CSV and reports.
+    traffic, seasons: what loads it, and how the year changes its moduli.
+    sections: roads that differ from it in some inputs.
+    target, design, cost, calibration: what `design`, `least_cost` and `calibrate` are to do.
     criteria: the ways to fail. `fatigue` and `rutting` are short forms of two more.
     correlations: by pairs of inputs.
     rigid_base, wall_radius: as for `layered.Structure`.
@@ -78,10 +86,12 @@ class Study:
     points: Sequence[tuple[float, float, float]] = ()
     warnings: Sequence[str] = ()
     fwd: Survey | None = None
+    units: Literal["si", "us"] = "si"
 
     def __post_init__(self) -> None:
         for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
+        one_of("units", self.units, ("si", "us"))
         self._check_kinds()
         self._check_survey()
         self._check_layers()

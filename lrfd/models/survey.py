@@ -30,6 +30,7 @@ _STAND_IN_COV = 0.3
 class Survey:
     """What a study's `fwd` holds, in mm, MPa and °C.
 
+    basins: what was measured.
     fit: by layer, the least and the greatest modulus. The prior is uniform in its logarithm.
     fit_thickness: the same for unknown thicknesses, such as that of the soil over a stiff layer.
     noise: the std of a deflection's relative error, the model's own included. By default it is

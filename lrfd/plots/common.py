@@ -74,8 +74,12 @@ def title(study: Study, section: str | None, *more: str) -> str:
     return "\n".join(line[:1].upper() + line[1:] for line in (*parts, *more))
 
 
-def check_units(units: Units) -> None:
-    one_of("units", units, ("si", "us"))
+def units_of(source: Study | Result, units: Units | None) -> Units:
+    """By default the study's."""
+    study = source.study if isinstance(source, Result) else source
+    chosen: Units = units or getattr(study, "units", "si")
+    one_of("units", chosen, ("si", "us"))
+    return chosen
 
 
 def draw_targets(study: Study, line: Callable[..., Line2D]) -> list[Line2D]:

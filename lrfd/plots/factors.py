@@ -33,6 +33,10 @@ def calibrated_betas(
     """FORM's beta of every section: as given, and as the recommended factors size it.
 
     target_beta: one of the study's targets, by default the first.
+    source: a study, or a result of the analysis that it shows.
+    mode: a criterion's name. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
     rows, mode, target = _one_set(_calibration(source), mode, target_beta)
     place, many = np.arange(1, len(rows) + 1), len(rows) > _MOST_VECTORS
@@ -81,7 +85,13 @@ def calibrated_betas(
 def factors_vs_target(
     source: Study | Result, *, mode: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The recommended φ and γ, and any partial factors, at each of the study's targets."""
+    """The recommended φ and γ, and any partial factors, at each of the study's targets.
+
+    source: a study, or a result of the analysis that it shows.
+    mode: a criterion's name. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
     result = _calibration(source)
     mode = _calibrated_mode(result, mode)
     series: dict[tuple[str | None, str], dict[float, float]] = {}
@@ -126,6 +136,12 @@ def checks_compared(
     """The spread of beta that each design check leaves, over the sections that it was fitted to.
 
     A study is calibrated once for each of the three checks. A list of calibrations is shown as is.
+
+    source: a study, or a result of the analysis that it shows.
+    mode: a criterion's name. By default the first.
+    target_beta: one of the study's targets. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
     if isinstance(source, Sequence):
         if not source or not all(isinstance(result, Calibration) for result in source):

@@ -23,7 +23,13 @@ _MOST_BARS = 12
 def reliability_vs_years(
     source: Study | Result, *, section: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """FORM's reliability of each mode as the traffic accumulates."""
+    """FORM's reliability of each mode as the traffic accumulates.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
     study = common.study_of(source)
     if "traffic.years" not in study.as_given:
         raise InputError("traffic.years is missing: reliability against years needs the period")
@@ -55,14 +61,21 @@ def damage_shares(
     *,
     section: str | None = None,
     mode: str | None = None,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Miner's damage at the nominal inputs: a bar for each axle class, split by season.
 
     For a limit, the worst season and axle have it all.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+    mode: a criterion's name. By default the first.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
-    common.check_units(units)
+    units = common.units_of(source, units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     rows = common.section_table(source, section, "damage", assess)
@@ -96,7 +109,13 @@ def damage_shares(
 def importance(
     source: Study | Result, *, section: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each random input's share of the uncertainty at FORM's design point."""
+    """Each random input's share of the uncertainty at FORM's design point.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
     study = common.study_of(source)
     require_reliability(study)
     rows = common.section_table(source, section, "importance", assess)

@@ -27,11 +27,20 @@ def strain_distribution(
     mode: str | None = None,
     samples: int = 20_000,
     seed: int = 0,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The mode's strain, stress or deflection under the standard axle, with no seasonal factors."""
-    common.check_units(units)
+    """The mode's strain, stress or deflection under the standard axle, with no seasonal factors.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+    mode: a criterion's name. By default the first.
+    samples, seed: of the random draws.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
+    units = common.units_of(source, units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     found = curves.sample(curves.one_section(study, section), mode, samples, seed)
@@ -67,14 +76,22 @@ def life_distribution(
     mode: str | None = None,
     samples: int = 20_000,
     seed: int = 0,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Life beside traffic, in standard axles. A sample fails where its life is the smaller.
 
     For a limit, it is that limit beside the largest response.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+    mode: a criterion's name. By default the first.
+    samples, seed: of the random draws.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
-    common.check_units(units)
+    units = common.units_of(source, units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     found = curves.sample(curves.one_section(study, section), mode, samples, seed)

@@ -24,15 +24,21 @@ def beta_vs_thickness(
     source: Study | Result,
     *,
     section: str | None = None,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """FORM's beta of each mode against the design layer's thickness, with the targets.
 
     A `Design` also marks its thicknesses. So does a `LeastCost`, for its first target, with the
     other layers as it chose them.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
-    common.check_units(units)
+    units = common.units_of(source, units)
     study = common.study_of(source)
     single, designs, more = _as_designed(source, section)
     sweep, scale = curves.sweep_thickness(single), display.shown_unit("thickness", units)[1]
@@ -57,14 +63,20 @@ def damage_vs_thickness(
     source: Study | Result,
     *,
     section: str | None = None,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Each mode's damage at the nominal inputs, against the design layer's thickness.
 
     It needs nothing to be random. A design is marked as in `beta_vs_thickness`.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
     """
-    common.check_units(units)
+    units = common.units_of(source, units)
     study = common.study_of(source)
     single, designs, more = _as_designed(source, section)
     sweep = curves.sweep_thickness(single, of_damage=True)
@@ -123,7 +135,13 @@ def _mark_thicknesses(
 def cost_vs_reliability(
     source: Study | Result, *, section: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The least cost of building to each reliability, and the expected cost with repairs."""
+    """The least cost of building to each reliability, and the expected cost with repairs.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a name from the study's table. By default the first.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
     study = common.study_of(source)
     if study.cost is None or study.cost.repair_ratio is None:
         raise InputError("cost.repair_ratio is missing: cost against reliability needs it")

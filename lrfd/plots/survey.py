@@ -22,8 +22,7 @@ _LONG = 10e6  # mm
 _MOST_MARKED = 150  # stations
 
 
-def _fitted(source: Study | Backcalculation, units: Units) -> Backcalculation:
-    common.check_units(units)
+def _fitted(source: Study | Backcalculation) -> Backcalculation:
     return source if isinstance(source, Backcalculation) else backcalculate(source)
 
 
@@ -31,11 +30,18 @@ def basins(
     source: Study | Backcalculation,
     *,
     section: str | None = None,
-    units: Units = "si",
+    units: Units | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A station's measured and fitted basin. By default those of the best, median and worst fit."""
-    result = _fitted(source, units)
+    """A station's measured and fitted basin. By default those of the best, median and worst fit.
+
+    source: a study, or a result of the analysis that it shows.
+    section: a station's name.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
+    units, result = common.units_of(source, units), _fitted(source)
     rows, measured = result.to_frame().sort_values("rms"), result.survey.basins
     if section is not None:
         one_of("section", str(section), rows["section"])
@@ -58,10 +64,16 @@ def basins(
 
 
 def moduli_along_road(
-    source: Study | Backcalculation, *, units: Units = "si", ax: Axes | None = None
+    source: Study | Backcalculation, *, units: Units | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each layer's best fit at each station, in the band of its 90% interval."""
-    result = _fitted(source, units)
+    """Each layer's best fit at each station, in the band of its 90% interval.
+
+    source: a study, or a result of the analysis that it shows.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
+    units, result = common.units_of(source, units), _fitted(source)
     found, positions = result.by_layer(), result.to_frame()["position"].to_numpy(float)
     x, heading = _along(positions, units)
     order, ax, lines = np.argsort(x, kind="stable"), drawing.axes(ax), []
@@ -87,10 +99,16 @@ def moduli_along_road(
 
 
 def overlay_along_road(
-    source: Study | Design, *, units: Units = "si", ax: Axes | None = None
+    source: Study | Design, *, units: Units | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The thickness that each station needs, and that of each segment, for the first target."""
-    common.check_units(units)
+    """The thickness that each station needs, and that of each segment, for the first target.
+
+    source: a study, or a result of the analysis that it shows.
+    units: "si" or "us", for the axes. By default the study's.
+
+    Returns the axes: `ax`, or those of a new figure.
+    """
+    units = common.units_of(source, units)
     result = source if isinstance(source, Design) else design(source)
     stations = result.study.sections
     if "segments" not in result.tables or not (stations and stations.posterior):

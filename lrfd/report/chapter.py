@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic
 
 import pandas as pd
 
@@ -11,21 +11,9 @@ from lrfd.display import Units
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned, histogram
 from lrfd.report.tables import Table, detail_table, view_tables
+from lrfd.report.verdict import ResultT, Verdict
 from lrfd.report.words import Row, Words
 
-_MOST_LINES = 8
-
-
-class Verdict(NamedTuple):
-    """`featured` is the row that matters most, whose section the figures show."""
-
-    status: Literal["pass", "fail", "short", "undecided", "incomplete", "result"]
-    headline: str
-    lines: list[str]
-    featured: Row
-
-
-ResultT = TypeVar("ResultT", bound=Result)
 CHAPTERS: dict[type[Result], type["Chapter[Any]"]] = {}
 
 
@@ -81,24 +69,3 @@ class Chapter(Generic[ResultT]):
 
     def equations(self) -> Iterator[Equation]:
         yield from ()
-
-
-def final_verdict(chapter: Chapter[Any]) -> Verdict:
-    """The chapter's verdict, shortened, and qualified by any sections that have no result."""
-    result, words = chapter.result, chapter.words
-    status, headline, lines, featured = chapter.verdict()
-    if len(lines) > _MOST_LINES:
-        lines = [*lines[:_MOST_LINES], f"{len(lines) - _MOST_LINES} more such lines are left out."]
-    if result.failures:
-        which = f"{len(result.failures):,} of {words.count:,} sections" * words.many
-        lost = f"{which or 'Part of the analysis'} could not be finished."
-        if status == "fail":
-            lines = [lost, *lines]
-        else:
-            rest = f"Counting only what was finished: {headline}"
-            status, headline, lines = "incomplete", lost, [rest, *lines]
-    return Verdict(status, headline, lines, featured)
-
-
-def least_row(rows: pd.DataFrame, key: Any) -> Row:
-    return dict(rows.iloc[int(key.to_numpy(float).argmin())])

@@ -1,7 +1,7 @@
 """A result's tables on a terminal."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from textwrap import fill, wrap
 
 from rich import box
@@ -19,11 +19,19 @@ _SPELT_OUT = str.maketrans(
 )
 
 
-def print_views(title: str, views: Iterable[View], units: display.Units) -> None:
-    # Wider than any table, so that Rich never cuts a number short to fit.
-    console = Console(width=10_000, highlight=False)
+def as_printed(
+    title: str, opening: Sequence[str], views: Iterable[View], units: display.Units
+) -> str:
+    # Wider than any table, so that Rich never cuts a number short to fit. On a dumb terminal it
+    # heeds a width only with a height.
+    console = Console(width=10_000, height=25, highlight=False)
+    console.begin_capture()
     if title:
         console.print(plain_text(title, "bold"))
+    for index, line in enumerate(opening):
+        console.print(
+            plain_text(line, "" if index else "bold red" if line.startswith("FAIL") else "bold")
+        )
     for view in views:
         if view.rows.empty:
             continue
@@ -35,6 +43,7 @@ def print_views(title: str, views: Iterable[View], units: display.Units) -> None
             *_notes(view),
         ]:
             console.print(plain_text(line))
+    return console.end_capture()
 
 
 def _table(view: View, units: display.Units) -> Table:

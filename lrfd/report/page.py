@@ -1,11 +1,9 @@
 """The report's parts, joined by its template."""
 
 import re
-from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
-import jinja2
 from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 
@@ -15,34 +13,33 @@ from lrfd.display import Units
 from lrfd.engine.modes import case_count
 from lrfd.errors import InputError, one_of
 from lrfd.plots import curves
-from lrfd.report.chapter import Chapter, final_verdict
+from lrfd.report.chapter import Chapter
 from lrfd.report.chapters import chapter_for
 from lrfd.report.equations import MECHANICS, WITH_LAWS
 from lrfd.report.figures import Picture, picture
 from lrfd.report.inputs import input_tables
+from lrfd.report.notebook import templates
 from lrfd.report.tables import failure_table
+from lrfd.report.verdict import final_verdict, without_users_columns
 from lrfd.report.words import Row
 
 _NETWORK = 20  # sections, from which a histogram says more than the table
 _MOST_CASES = 2000  # seasons times axles, beyond which a figure takes longer than its analysis
 
 
-def render_report(result: Result, units: Units = "si") -> str:
-    """The page, which needs no other file and no network. `units` is "si" or "us"."""
-    one_of("units", units, ("si", "us"))
+def render_report(result: Result, units: Units | None = None) -> str:
+    """Returns a result's page of HTML, which needs no other file and no network.
+
+    units: "si" or "us". By default the study's.
+    """
     if not isinstance(result, Result):
         raise InputError(f"result is {result!r:.60}, but must be the result of an analysis")
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("lrfd.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    one_of("units", units := units or result.study.units, ("si", "us"))
+    environment = templates()
     environment.filters["powers"] = _powers
-    result = _without_users_columns(result)
+    result = without_users_columns(result)
     chapter = chapter_for(result, units)
-    verdict = final_verdict(chapter)
+    verdict = final_verdict(chapter.verdict(), result, chapter.words)
     return environment.get_template("report.html").render(
         kind=chapter.title,
         title=result.study.title,
@@ -88,15 +85,6 @@ def _figures(chapter: Chapter[Any], row: Row) -> list[Picture]:
         why = "With so many seasons and axles they are slow, so they are left to lrfd.plots."
         return [*pictures, Picture("One section", fault=why)]
     return pictures + [picture(*planned) for planned in chapter.figures(row)]
-
-
-def _without_users_columns(result: Result) -> Result:
-    """They come last in the rows. One called "note" or "bound" would be taken for a result."""
-    count = len(result.study.sections.columns) if result.study.sections else 0
-    if not count:
-        return result
-    frames = {name: result.to_frame(name) for name in result.tables}
-    return replace(result, _tables=frames | {"rows": frames["rows"].iloc[:, :-count]})
 
 
 def _powers(formula: str) -> Markup:

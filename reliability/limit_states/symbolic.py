@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy
+from scipy import special
 from sympy.core.function import AppliedUndef
 from sympy.printing.numpy import SciPyPrinter
 
@@ -78,19 +79,37 @@ class SymbolicLimitState:
             compiled: Callable[..., Sequence[Values]] = sympy.lambdify(
                 list(self._symbols.values()),
                 list(link_externals(outputs, with_partials=bool(by))),
-                modules=["scipy", "numpy"],
+                modules=[_RENAMED, "scipy", "numpy"],
                 printer=_Printer(_PRINTER_SETTINGS),
                 cse=functools.partial(sympy.cse, order="none"),
                 docstring_limit=0,
             )
         except (RecursionError, MemoryError):
             raise InputError(_TOO_DEEP) from None
+        except NotImplementedError as error:
+            raise InputError(f"the limit state cannot be compiled: {error!s:.100}") from None
+        for call in outputs.atoms(sympy.Function):
+            name = call.func.__name__
+            if name in compiled.__code__.co_names and name not in compiled.__globals__:
+                raise InputError(
+                    f"the limit state calls {name}, which NumPy and SciPy lack: "
+                    "give it as a Python function"
+                )
         return compiled
 
     def __reduce__(self) -> tuple[Any, ...]:
         return symbolic_limit_state, self._source
 
 
+def _of_either_kind(complete: Callable[..., Values], incomplete: Callable[..., Values]) -> Any:
+    return lambda *args: complete(*args) if len(args) == 1 else incomplete(*args)
+
+
+_RENAMED = {
+    "elliptic_k": special.ellipk,
+    "elliptic_f": special.ellipkinc,
+    "elliptic_e": _of_either_kind(special.ellipe, special.ellipeinc),
+}
 _PRINTER_SETTINGS = {
     "fully_qualified_modules": False,
     "inline": True,
@@ -107,6 +126,18 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
     def _print_Integer(self, number: sympy.Integer) -> str:
         # NumPy's functions refuse integers beyond 64 bits.
         return str(number.p) if abs(number.p) < 2**53 else repr(float(number))
+
+    def _print_And(self, both: sympy.And) -> str:
+        return self._in_pairs("logical_and", both.args)
+
+    def _print_Or(self, either: sympy.Or) -> str:
+        return self._in_pairs("logical_or", either.args)
+
+    def _in_pairs(self, name: str, conditions: Sequence[sympy.Basic]) -> str:
+        # SymPy would stack them, which fails if one is a constant and another an array.
+        function = self._module_format(f"numpy.{name}")
+        texts: list[str] = [self._print(condition) for condition in conditions]
+        return functools.reduce(lambda a, b: f"{function}({a}, {b})", texts)
 
     def _print_DiracDelta(self, spike: sympy.DiracDelta) -> str:
         return "0.0"

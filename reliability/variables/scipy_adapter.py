@@ -22,12 +22,48 @@ def as_variable(field: str, value: Any) -> Variable:
     if stats and isinstance(getattr(value, "dist", None), stats.rv_continuous):
         checks.require(np.isfinite(value.median()), f"{field}: median", value.median(), "finite")
         return ScipyVariable(value)
+    if stats and hasattr(value, "iccdf") and not _is_discrete(value):
+        if np.ndim(median := value.median()):
+            raise InputError(
+                f"{field} has arrays: for a batch, freeze one, as scipy.stats.norm(a, b)"
+            )
+        checks.require(np.isfinite(median), f"{field}: median", median, "finite")
+        return ScipyDistribution(value)
     if type(value).__module__.startswith("scipy."):
         raise InputError(
             f"{field} must be a frozen continuous distribution, such as scipy.stats.norm(0, 1), "
             f"got {type(value).__name__}"
         )
     return Constant(checks.number(field, value))
+
+
+def _is_discrete(distribution: Any) -> bool:
+    return any("Discrete" in kind.__name__ for kind in type(distribution).__mro__)
+
+
+class ScipyDistribution(LocationScale):
+    """One of SciPy's newer kind, such as scipy.stats.Normal(mu=1, sigma=2)."""
+
+    _distribution: Any
+
+    def __init__(self, distribution: Any) -> None:
+        mean, std = float(distribution.mean()), float(distribution.standard_deviation())
+        self._define(mean=mean, std=std, _fixed=False, _location=0.0, _scale=1.0)
+        vars(self)["_distribution"] = distribution
+
+    def _quantile(self, below: Values, above: Values) -> Values:
+        tail = np.minimum(below, above)
+        low = self._distribution.icdf(tail)
+        return np.where(below < above, low, self._distribution.iccdf(tail))
+
+    def _tails(self, y: Values) -> tuple[Values, Values]:
+        return self._distribution.cdf(y), self._distribution.ccdf(y)
+
+    def _density(self, y: Values) -> Values:
+        return self._distribution.pdf(y)
+
+    def __repr__(self) -> str:
+        return repr(self._distribution)
 
 
 class ScipyVariable(LocationScale):

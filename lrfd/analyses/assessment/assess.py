@@ -56,6 +56,8 @@ def assess(
     workers: how many cores to use. By default all, or with an executor one for each of its tasks.
     executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress: is called with the fraction done.
+
+    Returns an `Assessment` of the study, in N, mm and MPa.
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lrfd.analyses.result import Result, summary_text
+from lrfd.analyses.result import Result
 from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.models.criteria import SYSTEM
@@ -59,8 +59,8 @@ class Assessment(Result):
     def _summary(self) -> list[str]:
         rows = self._as_used()
         if not random_modes(self.study):
-            return [summary_text(rows.drop(columns="method"), self._SUMMARY)]
-        return [summary_text(rows, self._SUMMARY), scope(self.study)]
+            return [self._text(rows.drop(columns="method"), self._SUMMARY)]
+        return [self._text(rows, self._SUMMARY), scope(self.study)]
 
     def _as_used(self) -> pd.DataFrame:
         """The rows, with the life that the damage came from."""

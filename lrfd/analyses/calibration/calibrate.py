@@ -59,6 +59,10 @@ def calibrate(
     """One set of factors for each mode, target and group, as `study.calibration` says.
 
     They aim at the beta of the target's method. `seed` is for the sampling that verifies them.
+
+    workers, executor, progress: as for `assess`.
+
+    Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lrfd.analyses.result import Result, summary_text
+from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged
 from lrfd.models.factors import Factors
 
@@ -43,7 +43,7 @@ class Calibration(Result):
         factors = self._tables["factors"]
         shown = ("mode", "group", "target_beta", "check", "phi", "gamma", "beta_min", "beta_max")
         partial = ("partial_factors",) if self.study.calibration.check == "partial" else ()
-        return [*super()._summary(), "Recommended:", summary_text(factors, shown + partial)]
+        return [*super()._summary(), "Recommended:", self._text(factors, shown + partial)]
 
     def _views(self) -> Iterator[View]:
         factors, rows = self.to_frame("factors"), self.to_frame()

@@ -16,7 +16,7 @@ from scipy import special
 
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
-from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches
 from lrfd.engine.batches import Findings, Progress
@@ -67,7 +67,7 @@ class LeastCost(Result):
         return [
             *super()._summary(),
             "Least expected cost:",
-            summary_text(self._tables["optimum"], shown),
+            self._text(self._tables["optimum"], shown),
         ]
 
     def _views(self) -> Iterator[View]:
@@ -91,6 +91,11 @@ def least_cost(
 
     The design layer is sized as `design` does, for trial thicknesses of the other varied layers.
     Those lie on their steps, or on whole millimetres.
+
+    seed: for the sampling that verifies beta.
+    workers, executor, progress: as for `assess`.
+
+    Returns a `LeastCost`, with thicknesses in mm and costs for a square metre.
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

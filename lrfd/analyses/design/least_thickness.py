@@ -10,7 +10,7 @@ import pandas as pd
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.design.segments import segments_of
-from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches, threads
 from lrfd.engine.batches import ROW, Findings, Progress
@@ -65,7 +65,7 @@ class Design(Result):
     def _summary(self) -> list[str]:
         shown = ("segment", "first_station", "last_station", "thickness", "beta", "passes")
         segments = self._table("segments")
-        return super()._summary() + [summary_text(segments, shown)] * bool(len(segments))
+        return super()._summary() + [self._text(segments, shown)] * bool(len(segments))
 
 
 def design(
@@ -81,6 +81,11 @@ def design(
     Beta is by the target's method, and is then verified by line sampling, with `seed`.
     A mode with nothing random must have a damage of at most 1.
     A section that cannot meet the target has `passes` false, and its best beta.
+
+    study: its `design` names the layer, which by default is the top one.
+    workers, executor, progress: as for `assess`.
+
+    Returns a `Design`, with thicknesses in mm.
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

@@ -14,7 +14,7 @@ from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.columns import COLUMNS, Column, number
 from lrfd.analyses.model_error import likelihood
 from lrfd.analyses.model_error.likelihood import FAILED, FAILED_BEFORE, SOUND, Records
-from lrfd.analyses.result import Result, join, summary_text
+from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import Findings, Progress
@@ -72,7 +72,7 @@ class ErrorEstimate(Result):
 
     def _summary(self) -> list[str]:
         table = self._tables["error"]
-        return [summary_text(table, tuple(table.columns)), self.lines]
+        return [self._text(table, tuple(table.columns)), self.lines]
 
     def _views(self) -> Iterator[View]:
         table = self.to_frame("error")
@@ -100,6 +100,10 @@ def estimate_error(
 
     mode: the criterion. It may be left out if only one has a life model.
     confidence: of the intervals.
+    seed: for the samples of the layers.
+    workers, executor, progress: as for `assess`.
+
+    Returns an `ErrorEstimate`, whose `error` a criterion takes.
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)

@@ -10,7 +10,7 @@ from lrfd.engine import threads
 from lrfd.engine.ground import Ground
 from lrfd.engine.population import Population
 from lrfd.errors import InputError
-from lrfd.models.inputs import Floats, Uncertain
+from lrfd.models.inputs import Floats, is_random
 from lrfd.models.study import Study
 from lrfd.models.survey import Bounds, Survey
 
@@ -27,7 +27,7 @@ class SurveyedRoad:
     @classmethod
     def of(cls, study: Study, survey: Survey) -> "SurveyedRoad":
         ground, basins = Ground.of(study).below(sum(x.new for x in study.layers)), survey.basins
-        random = [k for k, x in study.inputs.items() if isinstance(x, Uncertain) and x.variable.std]
+        random = [k for k, x in study.inputs.items() if is_random(x)]
         others = [name for name in random if ground.cell(name) and name not in survey.unknowns]
         for name in {x for pair in study.correlations for x in pair} & {*others, *survey.unknowns}:
             raise InputError(f"correlations has {name}, but the survey gives it its correlations")

@@ -38,6 +38,8 @@ def load_basins(
 
     plate_radius, offsets: in mm. They are for a table, or any file that lacks them.
     seating_drops: how many of each station's first drops to leave out. By default one, of several.
+
+    Returns the `Basins` of the file at `path`, in N and mm.
     """
     return read_basins(Path(path), Given(plate_radius, offsets, seating_drops), None)
 

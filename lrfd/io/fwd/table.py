@@ -10,7 +10,7 @@ from lrfd.errors import InputError
 from lrfd.io.columns import read_numbers
 from lrfd.io.fwd.drops import Drops, Given, distinct, number
 from lrfd.io.numbers import split_unit
-from lrfd.io.sections import SUMMARIES, check_other, unchanged
+from lrfd.io.sections import check_other, unchanged
 from lrfd.io.tables import Table, read_table, split_header
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
@@ -61,9 +61,6 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
     )
     for row in np.flatnonzero(names == "").tolist():
         table.faults.setdefault(row, f"row {table.rows[row]} has no station")
-    for row in range(max(len(names) - 5, 0), len(names)):
-        if fold(names[row]).rstrip(":") in SUMMARIES:
-            table.faults[row] = f"row {table.rows[row]} is a summary, not a station: remove it"
     first = np.append(True, names[1:] != names[:-1])
     station = first.cumsum() - 1
     for column in inputs.values():

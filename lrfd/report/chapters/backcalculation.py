@@ -7,9 +7,10 @@ from lrfd import plots
 from lrfd.analyses.backcalculation import Backcalculation
 from lrfd.display import input_text
 from lrfd.engine.survey.doubts import POOR
-from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned
+from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
 
 

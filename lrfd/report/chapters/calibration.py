@@ -9,7 +9,7 @@ import pandas as pd
 from lrfd import display, plots
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine.goals import layer_to_size
-from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
     SIZING,
     Equation,
@@ -19,6 +19,7 @@ from lrfd.report.equations import (
 )
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
+from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row, method_name
 
 _MOST_SETS = 6  # of factors that get a figure each

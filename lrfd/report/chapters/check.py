@@ -10,11 +10,12 @@ from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
 from lrfd.analyses.views import PLACE
 from lrfd.engine.goals import layer_to_size
-from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation, check_equations, damage_equations
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text
 from lrfd.report.tables import Table, frame_table
+from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
 
 

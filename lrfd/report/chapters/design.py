@@ -16,7 +16,7 @@ from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.verification import REMEDY
 from lrfd.models.criteria import SYSTEM
 from lrfd.plots import common
-from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
     SIZING,
     Equation,
@@ -26,6 +26,7 @@ from lrfd.report.equations import (
 )
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
+from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row, thicknesses
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from lrfd.analyses.model_error.estimate import ErrorEstimate
-from lrfd.report.chapter import Chapter, Verdict
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation, damage_equations
+from lrfd.report.verdict import Verdict
 from lrfd.report.words import Row
 
 

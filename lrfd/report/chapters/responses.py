@@ -11,9 +11,10 @@ from lrfd.engine.correction.wheels import circles_of
 from lrfd.engine.ground import as_linear
 from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
-from lrfd.report.chapter import Chapter, Verdict, least_row
+from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation, response_text
 from lrfd.report.figures import Planned
+from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
 
 

@@ -35,7 +35,11 @@ def subset_simulation(
 
     It needs no gradient and suits many variables, but can miss a failure region that g gives no
     sign of from afar. The options are those of `monte_carlo`, except that `samples` is for each
-    level, and `target_cov` repeats the whole simulation, up to 50 times.
+    level, and `target_cov` repeats the whole simulation, up to 50 times. So `problem`, `seed`,
+    `undefined`, `chunk`, `workers` and `progress` are as they are there.
+
+    Returns:
+        The estimate of pf, with its interval. If no sample survives, pf is 1.
 
     Raises:
         AnalysisError: If g is flat, or no failure is reached at a probability of 1e-30.
@@ -66,7 +70,10 @@ def simulate(run: Run, repeats: int) -> tuple[SamplingResult, Array]:
     parts: list[Array] = []  # what each family adds to the estimate
     undefined, history = 0.0, []
     while len(parts) < repeats:
-        rare, nan = chains.descend(len(parts))
+        try:
+            rare, nan = chains.descend(len(parts))
+        except _NoSurvivor:
+            return _certain_failure(run, chains), np.empty((0, run.dimension))
         parts.append(np.bincount(rare.family) * rare.probability / len(rare.g))
         undefined += nan
         tail, families = _tail(np.concatenate(parts) / len(parts), len(parts) * run.samples)
@@ -88,6 +95,24 @@ def simulate(run: Run, repeats: int) -> tuple[SamplingResult, Array]:
         _history=tuple(history),
     )
     return result, rare.u
+
+
+class _NoSurvivor(Exception):
+    """Most samples fail, and the chains find none that does not."""
+
+
+def _certain_failure(run: Run, chains: "_Chains") -> SamplingResult:
+    """The interval is that of the first level alone."""
+    tail = binomial(0, run.samples)
+    run.report(1.0)
+    return SamplingResult(
+        **tail.fields(of_failure=False),
+        warnings=("no sample survives, so failure is certain or all but certain",),
+        samples=chains.evaluations,
+        seed=run.seed,
+        method="Subset simulation",
+        _history=(tail.step(chains.evaluations, of_failure=False),),
+    )
 
 
 def _tail(parts: Array, samples: int) -> tuple[Tail, float]:
@@ -129,11 +154,16 @@ class _Chains:
                 return level.given(rare), undefined
             if inside.all() or not inside.any():
                 self.run.judge_undefined(undefined, 0.0)
+                if self.side < 0:
+                    raise _NoSurvivor
                 raise AnalysisError(
                     f"subset simulation cannot go on, since g is flat at {level.g[0]:.4g}; "
                     "it may never reach 0"
                 )
             level, stride = self._spread(level.given(inside), threshold, stride, rng)
+        if self.side < 0:
+            self.run.judge_undefined(undefined, 0.0)
+            raise _NoSurvivor
         raise AnalysisError(
             f"subset simulation did not reach g = 0 by a probability of {level.probability:.0e}"
         )

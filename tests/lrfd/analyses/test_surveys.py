@@ -176,11 +176,11 @@ def test_a_sure_survey_gives_the_known_roads_life_and_overlay():
 
 def test_a_strong_station_needs_no_overlay():
     study = surveyed(
-        noisy([USUAL, [9000, 700, 180]]), study={"traffic": lrfd.Traffic(esals=2e6)}, noise=0.02
+        noisy([USUAL, [9000, 700, 180]]), study={"traffic": lrfd.Traffic(esals=6e6)}, noise=0.02
     )
     weak, strong = lrfd.design(study).to_frame().thickness
     assert (weak > 20, strong) == (True, 0)
-    checked = lrfd.check(study, lrfd.Factors(check="life", phi=0.25, gamma=1.0)).to_frame()
+    checked = lrfd.check(study, lrfd.Factors(check="life", phi=0.4, gamma=1.0)).to_frame()
     assert (checked.required_thickness[0] > 20, checked.required_thickness[1]) == (True, 0)
 
 
