@@ -66,7 +66,7 @@ def convergence(result: FormResult | SamplingResult, *, ax: "Axes | None" = None
     Returns:
         The axes.
     """
-    _check(result, FormResult | SamplingResult, "form or a sampler")
+    _check(result, FormResult | SamplingResult, "form, or a sampler other than line_sampling")
     ax = _axes(ax)
     if isinstance(result, FormResult):
         ax.plot(np.arange(len(result.history)) + 1, result.history, "o-", color=_BLUE)

@@ -1,7 +1,9 @@
 """Draw the manual's figures into docs/images: python scripts/manual_figures.py"""
 
 import io
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -14,23 +16,55 @@ FOLDER = Path(__file__).parents[1] / "docs" / "images"
 
 
 def overview() -> Figure:
-    """From mechanics to factors, on the shipped `highway` and `code` studies."""
-    figure = Figure((13, 4.1), layout="constrained")
-    strain, sizing, factors = (part.add_subplot() for part in figure.subfigures(1, 3))
+    """From mechanics to factors, on the shipped studies."""
+    figure = Figure((11, 7.4), layout="constrained")
+    strain, sizing, survey, factors = (x.add_subplot() for x in figure.subfigures(2, 2).flat)
 
     highway, code = lrfd.load_example("highway"), lrfd.load_example("code")
     structure = nominal_structure(highway)
     layered.plots.contour(structure, highway.axle.loads(), "strain_zz", depth=1100, ax=strain)
-    lrfd.plots.beta_vs_thickness(lrfd.design(highway), ax=sizing)
+    lrfd.plots.beta_vs_thickness(lrfd.design(highway), units="si", ax=sizing)
+    lrfd.plots.moduli_along_road(lrfd.load_example("overlay"), ax=survey)
     lrfd.plots.calibrated_betas(code, ax=factors)
     given = nominal_structure(code).layers[0].thickness
     factors.get_legend().get_texts()[0].set_text(f"all with {given:g} mm of asphalt")
     for ax, title in (
         (strain, "Solve: four layers under dual wheels"),
         (sizing, "Design: that road for 95% reliability"),
+        (survey, "Backcalculate: a survey, with its doubt"),
         (factors, "Calibrate: one set of factors, 72 sections"),
     ):
-        ax.set_title(title, loc="left", fontweight="bold", fontsize=11)
+        ax.set_title(
+            title, loc="left", fontweight="bold", fontsize=11, pad=24 if ax is survey else 6
+        )
+    return figure
+
+
+def new_road() -> Figure:
+    page = (FOLDER.parent / "worked-jobs.md").read_text("utf-8")
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "road.toml")).write_text(page.split("```toml\n")[1].split("```")[0])
+        result = lrfd.design(lrfd.load_study(path))
+    figure = Figure((6.4, 3.8), layout="constrained")
+    lrfd.plots.beta_vs_thickness(result, ax=figure.add_subplot())
+    return figure
+
+
+def overlay() -> Figure:
+    figure, fit = (
+        Figure((10, 3.8), layout="constrained"),
+        lrfd.backcalculate(lrfd.load_example("overlay")),
+    )
+    left, right = figure.subplots(1, 2)
+    lrfd.plots.moduli_along_road(fit, ax=left)
+    lrfd.plots.overlay_along_road(fit.study, ax=right)
+    return figure
+
+
+def factors() -> Figure:
+    code, figure = lrfd.load_example("code"), Figure((6.4, 3.8), layout="constrained")
+    aimed = replace(code, target=replace(code.target, method="line-sampling"))
+    lrfd.plots.calibrated_betas(aimed, ax=figure.add_subplot())
     return figure
 
 
@@ -62,5 +96,5 @@ def save(figure: Figure, name: str) -> None:
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    for draw in (overview, risk, moduli):
-        save(draw(), draw.__name__)
+    for draw in (overview, risk, moduli, new_road, overlay, factors):
+        save(draw(), draw.__name__.replace("_", "-"))

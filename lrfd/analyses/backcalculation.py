@@ -12,7 +12,7 @@ import pandas as pd
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.survey.doubts import design_warnings, flags_of, warnings_of
+from lrfd.engine.survey.doubts import TOO_WEAK, design_warnings, flags_of, warnings_of
 from lrfd.engine.survey.stations import Surveyed, survey_stations
 from lrfd.models.inputs import Floats, split
 from lrfd.models.study import Study
@@ -41,9 +41,10 @@ class Backcalculation(Result):
     fitted: Floats
     noise: float
     seed: int
+    _as_fitted: Study  # with the stations that no design may use
 
     def by_layer(self) -> pd.DataFrame:
-        """A row for each station and unknown: `section`, `input`, `fitted`, `low` and `high`."""
+        """Returns rows of `section`, `input`, `fitted`, `low` and `high`, for each unknown."""
         rows, frames = self._tables["rows"], []
         for name in self.survey.unknowns:
             layer, kind = split(name)
@@ -121,9 +122,9 @@ def backcalculate(
             "fitted": fitted[found.rows].ravel(),
         }
         findings.add("basins", found.rows.repeat(len(basins.offsets)), columns)
-    _, *parts = join(_warned(found, survey), [findings], found.invalid)
-    ready = _warned(found, survey, *design_warnings(found, survey))
-    return Backcalculation(ready, *parts, survey, fitted, found.noise.survey, seed)  # type: ignore[call-arg, arg-type]
+    whole, tables, warnings, failures = join(_warned(found, survey), [findings], found.invalid)
+    own = survey, fitted, found.noise.survey, seed, whole
+    return Backcalculation(_for_design(found, survey), tables, warnings, failures, *own)
 
 
 def with_stations(
@@ -137,7 +138,15 @@ def with_stations(
     if not (isinstance(study, Study) and (survey := study.fwd)):
         return study
     found = survey_stations(study, seed, workers, executor, progress)
-    return _warned(found, survey, *design_warnings(found, survey))
+    return _for_design(found, survey)
+
+
+def _for_design(found: Surveyed, survey: Survey) -> Study:
+    """A posterior that a lower bound holds up would make a road look stronger than it is."""
+    study = _warned(found, survey, *design_warnings(found, survey))
+    assert study.sections
+    weak = found.rows[flags_of(found, survey).get(TOO_WEAK, [])].tolist()
+    return replace(study, sections=study.sections.without(dict.fromkeys(weak, TOO_WEAK)))
 
 
 def _warned(found: Surveyed, survey: Survey, *more: str) -> Study:

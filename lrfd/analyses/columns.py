@@ -105,10 +105,7 @@ COLUMNS: dict[str, Column] = {
         x: Column(x.replace("_", " "), "MPa")
         for x in ("moduli", "moduli_low", "moduli_high", "design_moduli")
     },
-    **{
-        x: Column(x.replace("_", " "), "mm")
-        for x in ("thicknesses_low", "thicknesses_high", "position")
-    },
+    **{x: Column(x.replace("_", " "), "mm") for x in ("thicknesses_low", "thicknesses_high")},
     "rms": Column("misfit", "%", _decimals(2)),
     "temperature": Column("temperature (°C)", "", _decimals(1)),
     "tenth": Column("10% are below"),
@@ -116,6 +113,7 @@ COLUMNS: dict[str, Column] = {
     "ninetieth": Column("10% are above"),
     "first_station": Column("from"),
     "last_station": Column("to"),
+    "weakest_reliability": Column("its reliability", "%", _chance),
     **{face: Column(face, "mm") for face in ("top", "bottom")},
     "axle_number": Column("axle no."),
     "system_reliability": Column("road's reliability", "%", _chance),

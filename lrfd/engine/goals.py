@@ -12,13 +12,13 @@ from lrfd.engine.beta import Index, form_index, screened_index
 from lrfd.engine.damage import damage
 from lrfd.engine.margins import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
-from lrfd.engine.population import FILM, Indices, Mask, Population
+from lrfd.engine.population import Indices, Mask, Population
 from lrfd.engine.series import with_system
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.engine.verification import verified_index
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Floats, require_seed
+from lrfd.models.inputs import FILM, Floats, require_seed
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 

@@ -15,6 +15,7 @@ from lrfd.engine.ground import BONDED, MAX_CONTRAST
 from lrfd.engine.inputs import Rules
 from lrfd.errors import InputError
 from lrfd.models.inputs import (
+    FILM,
     NOTABLE_MASS,
     Floats,
     Uncertain,
@@ -28,7 +29,6 @@ from lrfd.models.inputs import (
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study
 
-FILM = 0.02  # mm: it stands for a layer that is left out
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
@@ -227,7 +227,9 @@ def populate(study: Study) -> tuple[Population, dict[int, Failure]]:
             raise InputError(reason)
         return alone, {}
     reasons = dict(sections.invalid)
-    for name, column in sections.values.items():
+    new = {f"{layer.name}.thickness" for layer in study.layers if layer.new}
+    values = {k: np.where(x == 0, FILM, x) if k in new else x for k, x in sections.values.items()}
+    for name, column in values.items():
         allowed, quantity = range_of(name), study.inputs[name]
         if name.endswith(".limit"):
             allowed = study.modes[split(name)[0]].limit_range
@@ -242,7 +244,7 @@ def populate(study: Study) -> tuple[Population, dict[int, Failure]]:
                 reasons.setdefault(row, why)
     rows, tableless = np.arange(len(sections)), replace(study, sections=None)
     everyone = Population(
-        tableless, rows, sections.values, table_size=len(rows), posterior=sections.posterior
+        tableless, rows, values, table_size=len(rows), posterior=sections.posterior
     )
     for name in study.rules:
         allowed, column = range_of(name), everyone.central(name)

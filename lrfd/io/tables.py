@@ -130,8 +130,7 @@ def _read(data: bytes, known: Callable[[str], bool], wanted: str) -> Table:
 def _refuse_two_rows(rows: list[Row], above: int, known: Callable[[str], bool]) -> None:
     """Such as "asphalt" over "thickness". `above` counts the rows before these."""
     for number, (upper, lower) in enumerate(pairwise(rows), above + 1):
-        cells: Row = upper + [""] * len(lower)
-        spans = accumulate(cells, lambda before, cell: cell or before)
+        spans = accumulate(upper + [""] * len(lower), _carried_on)
         pairs = zip_longest(upper[:MAX_COLUMNS], spans, lower[:MAX_COLUMNS], fillvalue="")
         named = [
             f"{span} {cell}"
@@ -145,14 +144,21 @@ def _refuse_two_rows(rows: list[Row], above: int, known: Callable[[str], bool]) 
             )
 
 
+def _carried_on(before: str, cell: str) -> str:
+    return cell or before
+
+
 def _take_units(table: Table, known: Callable[[str], bool]) -> None:
     """A row of units below the header joins it."""
     cells = [str(column[0]).strip("()[] ") for column in table.columns]
     read = [i for i, heading in enumerate(table.header) if known(heading)]
     units = [i for i in read if is_unit(cells[i])]
     dashes = all(cells[i] in ("-", "–", "") for i in read) and any(cells[i] for i in read)
-    # One column of names may hold anything, but a row of data has a number.
-    if not (units or dashes) or np.any(forms_of([split_unit(cells[i])[0] or "x" for i in read])):
+    # A row of data has a number. One that is blank but for words may have an unknown unit.
+    words = any(cells[i].isalpha() for i in read) and not cells[0] and _is_label(table.header[0])
+    if not (units or dashes or words) or np.any(
+        forms_of([split_unit(cells[i])[0] or "x" for i in read])
+    ):
         return
     for i in (
         i for i in read if cells[i].strip("-–") and (i in units or not _is_label(table.header[i]))

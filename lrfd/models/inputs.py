@@ -53,6 +53,7 @@ NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable
 
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
+FILM = 0.02  # mm: it stands for a new layer that is left out
 SCATTER = ".scatter"  # ends the name of the random multiplier of a derived input
 
 # By the last part of an input's name.

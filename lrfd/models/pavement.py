@@ -9,7 +9,7 @@ import numpy as np
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import LAYER_PROPERTIES, POSITIVE, Input, Quantity, Range, checked
+from lrfd.models.inputs import FILM, LAYER_PROPERTIES, POSITIVE, Input, Quantity, Range, checked
 from lrfd.models.laws import IN_A_BASE, IN_A_SOIL, StressLaw
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE, Curve
@@ -70,6 +70,8 @@ class Layer:
             )
         if self.material is not None:
             one_of(f"{self.name}.material", self.material, MATERIALS)
+        if self.new and isinstance(self.thickness, int | float) and self.thickness == 0:
+            vars(self)["thickness"] = FILM
         for key, allowed in _GROUND.items():
             allowed.require(f"{self.name}.{key}", getattr(self, key))
         self.inputs()

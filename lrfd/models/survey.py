@@ -16,7 +16,7 @@ Bounds = tuple[float, float]
 SOURCES = ("measured", "bells2", "bells3")
 _ALLOWED = {
     "noise": Range(0.001, 0.3, 'from 0.001 to 0.3, such as 0.02 or "2%"', (True, True)),
-    "reference_temperature": PAVEMENT,
+    "reference_temperature": Range(0, 45, 'from 0 to 45 °C. For °F, write "68 °F"', (True, True)),
     "previous_day": AIR,
     "slope": Range(-0.06, 0, "from -0.06 to 0 for each °C, such as -0.021", (True, True)),
     "slope_std": Range(0, 0.02, "from 0 to 0.02", (True, True)),

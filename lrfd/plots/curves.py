@@ -26,9 +26,9 @@ from lrfd.engine.modes import (
     require_criteria,
     require_reliability,
 )
-from lrfd.engine.population import FILM, Population
+from lrfd.engine.population import Population
 from lrfd.errors import AnalysisError, InputError, one_of
-from lrfd.models.inputs import Floats, require_samples
+from lrfd.models.inputs import FILM, Floats, require_samples
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CHECKS
 from lrfd.models.study import Study

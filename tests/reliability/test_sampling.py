@@ -122,7 +122,7 @@ def test_nan_is_never_safe(sampler):
 
 
 @pytest.mark.parametrize("sampler", [rel.importance_sampling, rel.subset_simulation])
-@pytest.mark.parametrize("text", ["1 + x1^2", "5", "exp(x1)", "-1 - x1^2"])
+@pytest.mark.parametrize("text", ["1 + x1^2", "5", "exp(x1)"])
 def test_nothing_to_find_raises(sampler, text):
     with pytest.raises(rel.AnalysisError):
         sampler(rel.Problem(text, PLANE), samples=500)
@@ -167,3 +167,8 @@ def test_bad_options(sampler, options):
 def test_a_batch_is_refused():
     with pytest.raises(rel.InputError, match="one problem"):
         rel.monte_carlo(rel.Problem("c - x1", PLANE | {"c": [1, 2]}))
+
+
+def test_importance_sampling_needs_a_surface_to_sample_around():
+    with pytest.raises(rel.AnalysisError):
+        rel.importance_sampling(rel.Problem("-1 - x1^2", PLANE), samples=500)

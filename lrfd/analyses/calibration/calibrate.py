@@ -76,15 +76,20 @@ def calibrate(
     if goals[0].system and len(study.modes) > 1:
         warnings.append("factors are calibrated for each mode alone, not for the system's target")
     blanks, weights = list(_blanks(study, population, goals)), _weights(study, len(population))
-    by_set, sets, summaries = [], [], []
+    by_set, sets, summaries = [], list[Factors](), []
     for done, (blank, sections) in enumerate(blanks):
         goal = replace(
             goals[0], betas={blank.mode: blank.target_beta or 0.0}, system=False, fixed=()
         )
         run = _runner(executor, batches.stage(progress, done, len(blanks)), workers)
-        factors, summary, findings = _one_set(
-            study, sections, weights[sections.rows], blank, goal, run
-        )
+        try:
+            found = _one_set(study, sections, weights[sections.rows], blank, goal, run)
+        except _Ungoverned as error:
+            if len(study.modes) == 1 or (done + 1 == len(blanks) and not sets):
+                raise AnalysisError(str(error)) from None
+            warnings.append(f"{error}. So it gets no factors")
+            continue
+        factors, summary, findings = found
         by_set.append(findings)
         sets.append(factors)
         summaries.append(asdict(factors) | summary)
@@ -95,6 +100,10 @@ def calibrate(
     return Calibration(study, tables, all_warnings, failures, tuple(sets), seed)
 
 
+class _Ungoverned(AnalysisError):
+    """A mode that decides no section's thickness."""
+
+
 def _one_set(
     study: Study, sections: Population, weights: Floats, blank: Factors, goal: Goal, run: Runner
 ) -> tuple[Factors, dict[str, Any], Findings]:
@@ -103,7 +112,8 @@ def _one_set(
     fitted = (points["reason"].eq("") & ~points["at_minimum"]).to_numpy() & (weights > 0)
     if not fitted.any():
         why = points["reason"].max() or "each has no weight, or passes at the least thickness"
-        raise AnalysisError(f"no section can calibrate {_name(blank)}: {why}")
+        kind = AnalysisError if points["reason"].max() else _Ungoverned
+        raise kind(f"no section can calibrate {_name(blank)}: {why}")
     factors, note = select_factors(
         sections.take(fitted), points[fitted], weights[fitted], blank, run
     )

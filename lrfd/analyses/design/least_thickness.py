@@ -9,7 +9,7 @@ import pandas as pd
 
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
-from lrfd.analyses.design.segments import segments_of
+from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
 from lrfd.engine import batches, threads
@@ -42,7 +42,8 @@ class Design(Result):
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
     segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
         their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`,
-        `beta`, `reliability`, `governing_mode` and `passes`.
+        `beta`, `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
+        `weakest_reliability`.
     """
 
     seed: int = 0
@@ -58,7 +59,7 @@ class Design(Result):
         yield abridged(
             "One thickness for each segment",
             self._table("segments"),
-            f"{columns} reliability governing_mode passes",
+            f"{columns} reliability governing_mode passes weakest_station weakest_reliability",
             footnote="A segment's reliability is the mean of its stations'.",
         )
 
@@ -95,6 +96,7 @@ def design(
     if population.posterior:
         with threads.allowing(threads.count_of(workers)):
             tables["segments"] = _segments(study, population, by_batch, goals_of(study, seed))
+        warnings += tuple(weak_spots(tables["segments"]))
     return Design(study, tables, warnings, failures, seed)
 
 

@@ -65,7 +65,17 @@ def segments_of(
     standing_for = [
         x[np.unique(np.linspace(0, len(x) - 1, _MOST_STATIONS).round().astype(int))] for x in parts
     ]
-    sized = [_size(stations, group, goal, layer) for group in _groups(standing_for)]
+    sized = pd.concat(
+        [_size(stations, x, goal, layer) for x in _groups(standing_for)], ignore_index=True
+    )
+    neediest = np.array([part[needs[part].argmax()] for part in parts])
+    built = with_thickness(stations.take(neediest), layer, sized["thickness"].to_numpy())
+    found = goal.judge(built)
+    least = np.min(
+        [found.indices[mode].beta for mode in found.margins if mode in found.indices], axis=0
+    )
+    sized["weakest_station"] = [names[i] for i in neediest]
+    sized["weakest_reliability"] = special.ndtr(least)
     ends = np.array([(part[0], part[-1]) for part in parts]).T
     columns = {
         "segment": np.arange(1, len(parts) + 1),
@@ -76,7 +86,7 @@ def segments_of(
         "stations": [len(part) for part in parts],
         "layer": layer.layer,
     }
-    return pd.DataFrame(columns).join(pd.concat(sized, ignore_index=True))
+    return pd.DataFrame(columns).join(sized)
 
 
 def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:
@@ -128,3 +138,12 @@ def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing)
             "passes": margins.min(axis=0) >= -goal.slack,
         }
     )
+
+
+def weak_spots(segments: pd.DataFrame) -> Iterator[str]:
+    spots = segments.loc[segments["weakest_reliability"] < 0.5, "weakest_station"].unique()
+    if len(spots):
+        yield (
+            f"under its segment's thickness, station {', '.join(spots[:5])} is more likely than "
+            "not to fail. Repair such spots first, or give them their own thickness"
+        )

@@ -10,6 +10,7 @@ from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
 from lrfd.models.survey import Survey
+from lrfd.models.temperature import relative_modulus
 
 # The constant, and those of: the surface's temperature, alone and with depth; the day before's;
 # and the two waves through the day. From FHWA's LTPP pages, and BELLS3's at second hand.
@@ -17,6 +18,8 @@ _BELLS = {
     "bells2": (2.78, 0.912, -0.428, 0.553, 2.63, 0.027),
     "bells3": (0.95, 0.892, -0.448, 0.621, 1.83, 0.042),
 }
+_COLUMNS = {"asphalt_temperature": "temperature", "surface_temperature": "surface temperature"}
+_COLUMNS["hour"] = "time, such as 14:30"
 
 
 class Corrections(NamedTuple):
@@ -63,7 +66,12 @@ def corrections_of(stations: Population, survey: Survey) -> Corrections:
         top = top + thickness
     cooling = np.nan_to_num(survey.reference_temperature - temperatures) * math.log(10)
     lab = {f"{layer}.modulus": math.log(factor) for layer, factor in survey.lab_factors.items()}
-    log_factors = survey.slope * cooling + [lab.get(name, 0.0) for name in names]
+    log_factors = survey.slope * cooling
+    for layer in stations.study.layers:
+        if layer.curve and layer.name in warm:
+            at = names.index(f"{layer.name}.modulus")
+            log_factors[:, at] = -np.log(relative_modulus(layer.curve, temperatures[:, at])[0])
+    log_factors += [lab.get(name, 0.0) for name in names]
     return Corrections(temperatures, log_factors, survey.slope_std * cooling)
 
 
@@ -85,7 +93,9 @@ def without_temperature(survey: Survey) -> dict[int, str]:
         low, high = (0, 24) if key == "hour" else (-30, 70)
         for row in np.flatnonzero(~((values >= low) & (values <= high))).tolist():
             found = "no" if np.isnan(values[row]) else f"{values[row]:g} as its"
-            reasons[row] = f"it has {found} {key}, which fwd.temperature needs to correct it"
+            reasons[row] = (
+                f"it has {found} {_COLUMNS[key]}, which fwd.temperature needs to correct it"
+            )
     return reasons
 
 

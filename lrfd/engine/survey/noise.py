@@ -20,19 +20,16 @@ class Noise(NamedTuple):
     assumed: bool
 
 
-def freedom(sensitivities: Floats, live: Mask, widths: Floats) -> Floats:
-    """Each station's sensors, less the unknowns that its basin really determines."""
-    slopes = np.where(live[..., None], sensitivities, 0) * widths / (np.sqrt(12) * ASSUMED)
-    strengths = np.linalg.eigvalsh(slopes.mT @ slopes).clip(0)
-    return np.asarray(live.sum(axis=1) - (strengths / (1 + strengths)).sum(axis=1))
+def noise_of(squares: Floats, freedoms: Floats, usable: Mask, given: float | None) -> Noise:
+    """squares: each station's sum of squared relative misfits.
 
-
-def noise_of(squares: Floats, freedoms: Floats, given: float | None) -> Noise:
-    """squares: each station's sum of squared relative misfits."""
-    useful = freedoms > 0.5
+    freedoms: its live sensors, less the unknowns that are not at a bound.
+    usable: whether its misfit says anything of the noise.
+    """
+    useful = usable & (freedoms >= 1)
     if given or freedoms[useful].sum() < _LEAST_FREEDOM:
         return Noise(given or ASSUMED, np.full(len(squares), given or ASSUMED), not given)
-    freedoms = np.maximum(freedoms, 0.5)
+    freedoms = np.maximum(freedoms, 1)
     # From the median, so that a few bad stations do not widen the rest.
     variance = np.median((squares / special.chdtri(freedoms, 0.5))[useful])
     for _ in range(2):

@@ -13,7 +13,7 @@ from lrfd.engine.batches import Progress
 from lrfd.engine.population import Failure, Indices, Population
 from lrfd.engine.survey import sampling
 from lrfd.engine.survey.corrections import Corrections, corrections_of, without_temperature
-from lrfd.engine.survey.noise import Noise, freedom, noise_of
+from lrfd.engine.survey.noise import Noise, noise_of
 from lrfd.engine.survey.road import SurveyedRoad
 from lrfd.engine.survey.summary import Summary, summarise
 from lrfd.errors import InputError
@@ -22,6 +22,7 @@ from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study
 
 _FIT_EFFORT, _SAMPLING_EFFORT = 2, 16
+OUT_OF_RANGE = 0.1  # a bias that shows the road to be beyond the bounds
 _FITTING = 0.1  # of the time
 Arrays = TypeVar("Arrays", "Fits", Summary)
 
@@ -31,6 +32,7 @@ class Fits(NamedTuple):
     deflections: Floats  # (station, sensor)
     rms: Floats
     freedom: Floats
+    bias: Floats  # the mean relative misfit, where a bound holds the fit back
 
 
 class Surveyed(NamedTuple):
@@ -73,7 +75,10 @@ def survey_stations(
         return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
     fits = run(_fit, _FIT_EFFORT, (0, _FITTING), measured=measured)
-    noise = noise_of(fits.rms**2 * np.isfinite(measured).sum(axis=1), fits.freedom, survey.noise)
+    sensors = np.isfinite(measured).sum(axis=1)
+    # With no sensor to spare, only the stations that the bounds hold back have any misfit.
+    usable = (np.abs(fits.bias) < OUT_OF_RANGE) & (sensors > len(road.unknowns))
+    noise = noise_of(fits.rms**2 * sensors, fits.freedom, usable, survey.noise)
     known = {"fitted": fits.values, "noise": noise.stations, **corrections._asdict()}
     task = partial(_posterior, seed=seed)
     summary = run(task, _SAMPLING_EFFORT, (_FITTING, 1), measured=measured, **known)
@@ -96,9 +101,11 @@ def survey_stations(
 def _fit(stations: Population, road: SurveyedRoad) -> Fits:
     measured = stations.values["measured"]
     found = road.fit(stations, measured)
-    widths = np.diff(np.log(road.bounds))[:, 0]
-    free = freedom(np.nan_to_num(found.sensitivities), np.isfinite(measured), widths)
-    return Fits(np.transpose(list(found.values.values())), found.deflections, found.rms, free)
+    values = np.transpose(list(found.values.values()))
+    free = np.abs(np.log(values[..., None] / road.bounds)).min(axis=-1) > 1e-6
+    freedom = np.isfinite(measured).sum(axis=1) - free.sum(axis=1)
+    bias = np.nanmean(found.deflections / measured, axis=1) - 1
+    return Fits(values, found.deflections, found.rms, freedom, np.where(free.all(axis=1), 0, bias))
 
 
 def _posterior(stations: Population, road: SurveyedRoad, seed: int) -> Summary:

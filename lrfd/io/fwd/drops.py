@@ -14,6 +14,8 @@ from lrfd.models.inputs import Floats
 from lrfd.models.sections import Sections
 
 MICRON, KILOPASCAL = 1e-3, 1e-3
+CHANGES = "its plate, sensors or units change part of the way through: make each part a file"
+_UNSEATED = 0.3  # between a seating drop and the rest
 _DISAGREE = 0.1  # between drops, for each unit of load
 _FAR_APART = 2e6  # mm between stations
 
@@ -48,6 +50,7 @@ class Drops:
     positions: Floats | None
     conditions: dict[str, Floats]
     warnings: list[str]
+    pressures: Floats | None = None  # beside the loads, as a check
 
     @classmethod
     def of(
@@ -120,6 +123,13 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
     if len(offsets) != drops.deflections.shape[1]:
         raise InputError(f"it has {drops.deflections.shape[1]} sensors, but {len(offsets)} offsets")
     loads = drops.loads * (math.pi * radius**2 if drops.as_pressure else 1)
+    if drops.pressures is not None:
+        ratios = drops.pressures * math.pi * radius**2 / np.where(loads > 0, loads, np.nan)
+        if len(ratios := ratios[ratios > 0]) and abs(np.median(ratios) - 1) > 0.05:
+            raise InputError(
+                f"its pressures on a radius of {radius:g} mm make {np.median(ratios):.3g} times "
+                "its loads: check their units, and that plate_radius is no diameter"
+            )
     readings = np.where(dead_sensors(drops.deflections, np.abs(offsets)), np.nan, drops.deflections)
 
     counts = np.bincount(drops.station)
@@ -150,8 +160,11 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         load = by_station(np.where(used, loads, 0)) / by_station(used)
         apart = np.abs(each - mean[drops.station]) * loads[:, None]
         disagree = apart > _DISAGREE * readings + 2 * MICRON
+        unlike = ~seated & (np.abs(readings[:, 0] / loads / mean[drops.station, 0] - 1) > _UNSEATED)
     silent = by_station(used[:, None] & np.isnan(readings)) > 0
     flags = {
+        "a seating drop is so unlike the rest that it may be another place's": by_station(unlike)
+        > 0,
         "a drop's load cannot be right, so that drop is left out": sound & (by_station(faulty) > 0),
         f"the drops disagree by over {_DISAGREE:.0%}": by_station(disagree.any(axis=1)) > 0,
         "a sensor is dead in some drops, and those readings are left out": (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from lrfd.errors import InputError
-from lrfd.io.fwd.drops import KILOPASCAL, MICRON, Drops, Station, measured, number
+from lrfd.io.fwd.drops import CHANGES, KILOPASCAL, MICRON, Drops, Station, measured, number
 
 _KM = 1e6
 _STATION_UNITS = {2: 1e3, 3: _KM, 4: _KM, 5: 304.8, 6: 914.4, 7: 1_609_344, 8: 1_609_344}  # mm
@@ -18,6 +18,9 @@ def read(lines: Sequence[str]) -> Drops:
         raise InputError("this F25 file is in US units: export it in SI units, or as a table")
     if "5020" not in first:
         raise InputError("this F25 file has no record 5020, which places the sensors")
+    for kind in ("5020", "5021"):
+        if len({tuple(fields) for fields in records if fields[0] == kind}) > 1:
+            raise InputError(CHANGES)
     radius, *along = map(number, [*first["5020"][1:], ""])
     across = [number(text) for text in first.get("5021", [])[2:]] + [0.0] * len(along)
     used = [i for i, x in enumerate(along) if not math.isnan(x)]

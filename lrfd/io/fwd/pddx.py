@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from lrfd.errors import InputError
-from lrfd.io.fwd.drops import Drops, Station, measured, number
+from lrfd.io.fwd.drops import CHANGES, Drops, Station, measured, number
 from lrfd.io.units import FORCE, LENGTH, STRESS, Kind
 
 _TEMPERATURES = {
@@ -90,5 +90,8 @@ def _sections(lines: Sequence[str]) -> tuple[dict[str, str], list[dict[str, str]
         elif line.startswith("["):
             section = head
         elif equals:
-            section[key.strip().lower()] = value.strip()
+            key, value = key.strip().lower(), value.strip()
+            if re.search("units$|radius$|distances$", key) and section.get(key, value) != value:
+                raise InputError(CHANGES)
+            section[key] = value
     return head, places

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from lrfd.errors import InputError
-from lrfd.io.fwd.drops import MICRON, Drops, Station, measured, number
+from lrfd.io.fwd.drops import CHANGES, MICRON, Drops, Station, measured, number
 from lrfd.io.units import LENGTH
 
 _TEMPERATURES = {"man": "asphalt_temperature", "sur": "surface_temperature"}
@@ -16,9 +16,15 @@ def read(lines: Sequence[str]) -> Drops:
         raise InputError("this PRIMAX file is in US units: export it as metric, or as a table")
     radius, offsets, columns, scale = None, list[float](), list[str](), math.nan
     stations: list[Station] = []
+    seen: dict[str, list[float]] = {}
     for line in lines:
         label, *fields = (field.strip() for field in line.split("\t"))
         name, values = label.lower(), [_number(field) for field in fields if field]
+        if (
+            name.startswith(("load plate radius", "radial offset"))
+            and seen.setdefault(name, values) != values
+        ):
+            raise InputError(CHANGES)
         if name.startswith("load plate radius") and values:
             radius = values[0] * _scale(label, "mm")
         elif name.startswith("radial offset"):

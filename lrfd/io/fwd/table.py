@@ -29,6 +29,18 @@ _NAMES = {
 _SENSOR = re.compile(r"d ?(\d{1,4})")
 _SUFFIX = re.compile(r"(.*\S)[_ ](mm|[uµμ]m|microns?|mils?|k?n|kips?|lbf?|[km]pa|psi|k?m|ft)", re.I)
 _MOST_BARE = 3.0  # mm: a usual largest deflection above this has lost its unit
+_LEAST_BARE = 25e3  # N: a usual load below this may be in pounds
+_PLACES = (
+    "lane",
+    "direction",
+    "side",
+    "wheel path",
+    "wheelpath",
+    "track",
+    "carriageway",
+    "road",
+    "run",
+)
 _LEAST_REACH = 500  # mm: sensors whose numbers go this far are named by their offsets
 
 
@@ -47,27 +59,39 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
         column: kind_of(name, study.response_of(name) if study else "")
         for name, column in inputs.items()
     }
-    place = named.get("station")
+    if "pressure" in named:
+        kinds[named["pressure"]] = STRESS
+    names, place = _station_names(table, named.get("station")), named.get("station")
     if placed := place is not None and split_header(table.header[place])[1] not in ("", "-"):
         kinds[named["station"]] = LENGTH
-    found = read_numbers(table, kinds, optional=tuple(sensors.values()))
+        table.columns[named["station"]] = _chainages(names, table.header[named["station"]])
+    first = np.append(True, names[1:] != names[:-1])
+    for cells in (table.columns[i] for x, i in others.items() if fold(x) in _PLACES):
+        first[1:] |= (cells[1:] != cells[:-1]) & (cells[1:] != "")
+    station = first.cumsum() - 1
+    for column in inputs.values():  # often written for a station's first drop alone
+        cells = table.columns[column]
+        table.columns[column] = np.where(cells == "", cells[first][station], cells)
+    spare = [named["pressure"]] if pushed == "load" and "pressure" in named else []
+    found = read_numbers(table, kinds, optional=(*sensors.values(), *spare))
     deflections = np.transpose([found[column] for column in sensors.values()])
     _require_unit(table, list(sensors.values()), deflections)
-
-    names = (
-        np.array([str(i + 1) for i in range(len(table.rows))], object)
-        if place is None
-        else table.columns[place]
-    )
-    for row in np.flatnonzero(names == "").tolist():
-        table.faults.setdefault(row, f"row {table.rows[row]} has no station")
-    first = np.append(True, names[1:] != names[:-1])
-    station = first.cumsum() - 1
+    loads = found[named[pushed]]
+    bare = pushed == "load" and not split_header(table.header[named["load"]])[1]
+    if (
+        bare
+        and np.median(np.nan_to_num(loads)) < _LEAST_BARE
+        and not split_unit(table.columns[named["load"]][0])[1]
+    ):
+        raise InputError(
+            "the loads have no unit, and are too small for N: write 'load (kN)' or 'load (lb)'"
+        )
     for column in inputs.values():
         for row in np.flatnonzero(found[column] != found[column][first][station]).tolist():
-            table.faults.setdefault(
-                row, f"{table.cell(row, column)} differs from its station's first drop"
-            )
+            why = "differs from its station's first drop"
+            table.faults.setdefault(row, f"{table.cell(row, column)} {why}")
+    for row in np.flatnonzero(names == "").tolist():
+        table.faults.setdefault(row, f"row {table.rows[row]} has no station")
     stations = Sections(
         {name: found[column][first] for name, column in inputs.items()},
         names=distinct(
@@ -91,7 +115,6 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
         if key not in ("station", "load", "pressure")
     }
     positions = np.nan_to_num(found[named["station"]][first]) if placed else None
-    loads = found[named[pushed]]
     return Drops(
         None,
         offsets,
@@ -103,7 +126,30 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
         positions,
         conditions,
         table.warnings,
+        found[spare[0]] if spare else None,
     )
+
+
+def _station_names(table: Table, column: int | None) -> Any:
+    """A row with none is a further drop of the station above."""
+    if column is None:
+        return np.array([str(i + 1) for i in range(len(table.rows))], object)
+    names = table.columns[column]
+    above = np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))
+    for row in np.flatnonzero(names != names[above])[:1].tolist():
+        table.warnings.append(
+            f"rows with no station, from {table.rows[row]}, are drops of the one above"
+        )
+    return names[above]
+
+
+def _chainages(names: Any, heading: str) -> Any:
+    """With 10+50 as 1050 feet, and 1+250 as 1250 metres or 1.25 km."""
+    unit = split_header(heading)[1].lower()
+    pattern, joined = (
+        (r"(\d+)\+(\d{3})", r"\1.\2") if unit == "km" else (r"(\d+)\+(\d{2,3}(\.\d+)?)", r"\1\2")
+    )
+    return np.array([re.sub(f"^{pattern}$", joined, x) if "+" in x else x for x in names], object)
 
 
 def _with_brackets(heading: str) -> str:
@@ -176,8 +222,7 @@ def _conditions(table: Table, column: int, key: str) -> Floats:
 
     def value(text: str) -> float:
         if key == "hour":
-            time = re.fullmatch(r"(?:.*[ T])?(\d\d?):(\d\d)(?::[\d.]+)?", text, re.ASCII)
-            return int(time[1]) + int(time[2]) / 60 if time else number(text.replace(",", "."))
+            return _hour(text)
         written, own = split_unit(text)
         try:
             return read_temperature(f"{written.replace(',', '.')} {own or unit}")
@@ -185,4 +230,14 @@ def _conditions(table: Table, column: int, key: str) -> Floats:
             return np.nan
 
     texts, which = np.unique(table.columns[column].astype(str), return_inverse=True)
-    return np.array([value(text) for text in texts.tolist()])[which]
+    found = np.array([value(text) for text in texts.tolist()])[which]
+    of_a_day = key == "hour" and not np.any(found >= 1) and ":" not in "".join(texts)
+    return 24 * found if of_a_day else found
+
+
+def _hour(text: str) -> float:
+    pattern = r"(?i)(?:.*[ T])?(\d\d?)[:h](\d\d)(?::[\d.]+)? ?(?:([ap])\.?m\.?)?"
+    if not (time := re.fullmatch(pattern, text, re.ASCII)):
+        return number(text.replace(",", "."))
+    hour = int(time[1]) % 12 + 12 * (time[3].lower() == "p") if time[3] else int(time[1])
+    return hour + int(time[2]) / 60

@@ -5,7 +5,7 @@ from functools import partial
 
 from lrfd import plots
 from lrfd.analyses.backcalculation import Backcalculation
-from lrfd.display import input_text
+from lrfd.display import Units, input_text
 from lrfd.engine.survey.doubts import POOR
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation
@@ -17,6 +17,10 @@ from lrfd.report.words import Row
 class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
     title = "Backcalculation"
     uses_traffic = False
+
+    def __init__(self, result: Backcalculation, units: Units) -> None:
+        super().__init__(result, units)
+        self.study = result._as_fitted
 
     def verdict(self) -> Verdict:
         rows, found = self.result.to_frame(), self.result.by_layer()

@@ -46,7 +46,7 @@ def known(study, moduli, thicknesses, overlays):
     overlay, *old = study.layers
     columns = {f"{x}.modulus": column for x, column in zip(NAMES, moduli.T, strict=True)}
     columns |= {f"{x}.thickness": column for x, column in zip(NAMES, thicknesses, strict=False)}
-    columns["overlay.thickness"] = np.maximum(overlays, 0.02)
+    columns["overlay.thickness"] = overlays
     layers = [replace(x, modulus=100, thickness=x.thickness and 100) for x in old]
     return replace(study, fwd=None, layers=[overlay, *layers], sections=lrfd.Sections(columns))
 
@@ -221,7 +221,7 @@ def test_stations_depend_on_neither_the_workers_nor_each_other():
         ({"fit": {"asphalt": (1000, 9000)}}, "base.modulus is missing, and fwd.fit does not"),
         ({"fit": FIT | {"base": (800, 80)}}, "must rise"),
         ({"temperature": "bells2"}, "previous_day"),
-        ({"temperature": "measured"}, "no asphalt_temperature"),
+        ({"temperature": "measured"}, "it has no temperature"),
         ({"segment_length": 5e5}, "no places along the road"),
         ({"study": {"design": lrfd.Sizing("asphalt", min=0)}}, "unless its layer is new"),
         ({"study": {"correlations": {("base.modulus", "asphalt.modulus"): 0.3}}}, "survey gives"),
@@ -246,3 +246,49 @@ def test_the_plots_show_the_results():
     steps = lrfd.plots.overlay_along_road(design, ax=Figure().add_subplot()).patches[0].get_data()
     assert list(steps.edges) == [0, 525, 975, 1450]  # the example's weak stretch
     assert list(steps.values) == list(design.to_frame("segments").thickness)
+
+
+@pytest.mark.parametrize("temperature", [0, 30, 40])
+def test_an_asphalt_with_a_curve_is_corrected_by_it(temperature):
+    curve = lrfd.ModulusTable([0, 20, 30, 40], [18_000, 6000, 2700, 1000])
+    measured = basins([float(curve.modulus(temperature)), 250, 60], (150, 300))
+    study = surveyed(
+        measured, fit=FIT | {"asphalt": (500, 3e4)}, temperature=temperature, noise=0.002
+    )
+    overlay, asphalt, *rest = study.layers
+    seasons = [lrfd.Season("all", 52, pavement_temperature=20)]
+    study = replace(
+        study, layers=[overlay, replace(asphalt, modulus=curve), *rest], seasons=seasons
+    )
+    found = lrfd.backcalculate(study).to_frame().design_moduli[0]["asphalt"]
+    assert found == pytest.approx(6000, rel=0.01)
+
+
+def test_a_temperature_in_fahrenheit_is_doubted():
+    result = lrfd.backcalculate(surveyed(noisy([USUAL]), temperature=59))
+    assert "Is it in °F?" in result.to_frame().note[0]
+
+
+def test_a_station_weaker_than_its_ranges_gets_no_design_and_spoils_no_other():
+    study = surveyed(noisy([USUAL, USUAL, [600, 40, 12], [500, 30, 10]]))
+    fit = lrfd.backcalculate(study)
+    assert (len(fit.to_frame()), fit.noise < 0.04) == (4, True)
+    result = lrfd.design(study)
+    assert [x.section for x in result.failures] == ["3", "4"]
+    assert "weaker than the ranges" in result.failures[0].reason
+
+
+def test_with_no_sensor_to_spare_the_noise_is_assumed():
+    measured = noisy(USUAL * np.random.default_rng(0).lognormal(0, 0.5, (20, 3)))
+    measured[:, [1, 3, 4, 6, 7, 8]] = np.nan
+    result = lrfd.backcalculate(surveyed(measured))
+    assert (result.noise, "cannot give the noise" in " ".join(result.warnings)) == (0.02, True)
+
+
+def test_a_weak_spot_within_a_segment_is_named():
+    moduli = np.tile([7000.0, 500, 120], (30, 1))
+    moduli[12] = 1500, 120, 35
+    result = lrfd.design(surveyed(noisy(moduli), of_basins={"positions": np.arange(30) * 10e3}))
+    (segment,) = result.to_frame("segments").itertuples()
+    assert (segment.weakest_station, segment.weakest_reliability < 0.01) == ("13", True)
+    assert "station 13 is more likely than not to fail" in " ".join(result.warnings)

@@ -71,9 +71,10 @@ def test_every_example_runs_under_every_command(command, name):
         ]
     ):
         ran = command(f"{line} {name}.toml --csv out.csv")
-        assert ran.status == (1 if "FAIL" in ran.out else 0), ran.err
+        assert ran.status == int("FAIL" in ran.out and line != "assess"), ran.err
         assert said in ran.out
-        assert len(ran.out.splitlines()) < 80
+        _, _, tables = ran.out.partition("\n\n")  # after the title and any verdict
+        assert len(tables.splitlines()) < 78
         assert Path("out.csv").read_text("utf-8-sig").startswith("section,")
 
 

@@ -2,10 +2,12 @@
 
 import errno
 import os
+import re
 import subprocess
 import sys
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from scipy import stats
@@ -109,3 +111,16 @@ def test_a_layer_takes_scipys_newer_distributions():
         for x in (stats.Normal(mu=3000, sigma=600), stats.norm(3000, 600))
     ]
     assert betas[0] == pytest.approx(betas[1])
+
+
+def test_the_worked_jobs_give_the_numbers_that_they_show(command, tmp_path):
+    page = (Path(__file__).parents[3] / "docs" / "worked-jobs.md").read_text("utf-8")
+    for name, text in re.findall(r"Save this as `(.*?)`.*?```\w+\n(.*?)```", page, re.S):
+        save(tmp_path / name, text)
+    consoles = "".join(re.findall(r"```console\n(.*?)```", page, re.S))
+    for line in consoles.splitlines():
+        if line.startswith("$ lrfd "):
+            printed = " ".join(command(line.removeprefix("$ lrfd ")).out.split())
+        else:
+            assert " ".join(line.split()) in printed
+    assert len(list(tmp_path.glob("*.html"))) == 5

@@ -119,6 +119,29 @@ def test_a_workbook_in_us_units(tmp_path):
     )
 
 
+def test_a_table_as_a_crew_keeps_it(tmp_path):
+    lines = [
+        "station (ft),lane,time,load (lb),asphalt.thickness (in),d0 (mil),d300 (mil),d900 (mil)"
+    ]
+    lines += ["10+50,L,2:30 PM,9000,6,30,20,8", ",,,9000,,20,15,7"]
+    lines += ["10+50,R,14h30,9000,7,12,9,5", "11+00,R,0.6,9000,7,12,9,5"]
+    found = load(tmp_path, "\n".join(lines), plate_radius=150)
+    assert list(found.stations.names) == ["10+50", "10+50 (2)", "11+00"]
+    assert found.positions == pytest.approx(304.8 * np.array([1050, 1050, 1100]))
+    assert found.deflections[:, 0] == pytest.approx(0.0254 * np.array([20, 12, 12]))
+    assert list(found.conditions["hour"][:2]) == [14.5, 14.5]
+    assert ["seating" in text for text in found.flags] == [True]
+
+
+def test_pressures_that_contradict_the_loads(tmp_path):
+    text = (
+        "time,load (kN),pressure (kPa),d0 (µm),d300 (µm),d900 (µm)\n0.5,50,707,400,300,140".encode()
+    )
+    assert load(tmp_path, text, plate_radius=150).conditions["hour"] == [12]
+    with pytest.raises(lrfd.InputError, match=r"4 times its loads.* no diameter"):
+        load(tmp_path, text, plate_radius=300)
+
+
 def test_seating_drops_can_be_kept(tmp_path):
     found = load(tmp_path, primax(), seating_drops=0)
     assert found.deflections / found.load == pytest.approx(EXPECTED / 50e3 * 3.04 / 3)
@@ -158,6 +181,9 @@ def test_faulty_drops_are_flagged_by_station(tmp_path):
         (pddx().replace("= micron", "= millimeter"), "largest deflection is 400 mm"),
         (pddx().replace("= meter", "= millimeter", 1), "farthest sensor is at 1.5 mm"),
         (pddx().replace("Sensors = 5", "Sensors = 7"), "7 sensors, but the places of 5"),
+        (f25() + "\n5020, 225, 0, 300, 600, 900, 1500", "change part of the way"),
+        (primax() + "\nLoad plate radius [mm].\t225", "change part of the way"),
+        (csv().replace("load (kN)", "load"), "the loads have no unit"),
         (csv(), "give fwd.plate_radius"),
         (csv().replace("_um", ""), "give their unit"),
         (csv().replace("d600_um", "d600"), "has no unit, but other sensors have"),

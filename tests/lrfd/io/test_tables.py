@@ -177,8 +177,8 @@ def test_two_decimal_marks_settle_nothing(tmp_path):
     assert "decimal comma" in study.warnings[0]
 
 
-@pytest.mark.parametrize("row", ["b,2,760,60,wet", "b,2,760,60,", "Total,5000,120,"])
-def test_shifted_and_summary_rows_are_invalid(tmp_path, row):
+@pytest.mark.parametrize("row", ["b,2,760,60,wet", "b,2,760,60,"])
+def test_shifted_rows_are_invalid(tmp_path, row):
     table = f"section,asphalt.modulus,subgrade.modulus,remarks\na,2760,60,\n{row}"
     invalid = load(tmp_path, table=table).sections.invalid
     assert list(invalid) == [1]
@@ -214,7 +214,7 @@ def test_a_column_that_would_be_ignored_is_refused(tmp_path, heading, said):
         ("1,254\n2,280", "is a header with 'section' or an input"),
         ("section,road\n1,A", "names no input"),
         ("section,asphalt.thickness\n", "no rows"),
-        ("section,asphalt.thickness\n,in\na,9", "row 2, column 'asphalt.thickness' holds a unit"),
+        ("asphalt.thickness,asphalt.modulus\nin,3000\n9,3000", "'asphalt.thickness' holds a unit"),
         ('section,asphalt.thickness\n"a,200\nb,300', "row 2 has an unmatched quote"),
         ("asphalt.thickness" + ",x" * 500 + "\n200", "the limit is 500"),
         ("asphalt.thickness" + "\n200" * 2_000_100, "limit of 2,000,000 rows"),
