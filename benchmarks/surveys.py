@@ -153,7 +153,8 @@ def delivery(thicknesses: tuple[float, float], cov: float) -> None:
     known = [replace(x, modulus=100, thickness=x.thickness and 100) for x in old]
     true = replace(result.study, layers=[overlay, *known], sections=lrfd.Sections(columns))
     shares = ", ".join(f"{x:.1%}" for x in held.to_numpy().reshape(-1, 3).mean(axis=0))
-    delivered = lrfd.assess(true).to_frame()["reliability"].mean()
+    needed = columns["overlay.thickness"] > parts["design"].min  # the others are too strong
+    delivered = lrfd.assess(true).to_frame()["reliability"][needed].mean()
     show(
         f"{thicknesses} mm, COV {cov}", f"intervals hold {shares}; overlays deliver {delivered:.1%}"
     )
