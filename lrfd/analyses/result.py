@@ -43,7 +43,10 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        """Whether every section was finished, and met what was asked of it."""
+        """Whether every section was finished, and passed any design or check.
+
+        An assessment only measures, so it is ok whatever its verdict.
+        """
         rows = self._tables["rows"]
         return not self.failures and ("passes" not in self._SUMMARY or bool(rows["passes"].all()))
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.columns import read_numbers
-from lrfd.io.tables import Table, read_table, split_header
+from lrfd.io.table import Table, split_header
+from lrfd.io.tables import read_table
 from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
 from lrfd.models.axles import AxleClass, merged

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lrfd.errors import InputError
 from lrfd.io.numbers import Form, forms_of, split_unit, values_of, why_unreadable
-from lrfd.io.tables import Table, split_header
+from lrfd.io.table import Table, split_header
 from lrfd.io.units import Kind, scaled
 from lrfd.io.workbook import Stored
 from lrfd.models.inputs import Floats
@@ -69,7 +69,8 @@ def _values(
     try:
         scale = kind.scale(unit)
     except InputError as error:
-        raise InputError(f"{table.heading(column)} {error}") from None
+        guessed = "".join(f". Also, {text}" for text in table.warnings if "code page" in text)
+        raise InputError(f"{table.heading(column)} {error}{guessed}") from None
     _refuse_row_of_units(table, column, kind)
     written = values_of(cells.numbers, cells.forms, marks or table.mark)
     if not marks:

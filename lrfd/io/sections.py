@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from lrfd.errors import InputError, one_of
 from lrfd.io.columns import read_numbers
 from lrfd.io.numbers import Form, forms_of
-from lrfd.io.tables import Table, read_table, split_header
+from lrfd.io.table import Table, split_header
+from lrfd.io.tables import read_table
 from lrfd.io.text import fold, located, narrow, spelt
 from lrfd.io.units import kind_of, relative
 from lrfd.models.inputs import Floats, central_value

@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from lrfd.errors import InputError
+from lrfd.io.units import is_unit
 
 Row = list[str]
 
@@ -75,8 +76,11 @@ class Sheet:
                     raise self._unclear(merge, "over more than one column of values")
             # A row with nothing of its own is only the lower part of the row above.
             if any(cells[column] for column in headed if column < len(cells)):
+                units = position == at + 1 and all(
+                    is_unit(cell.strip("()[] ")) for cell in cells if cell.strip("-–")
+                )
                 for merge in tall:
-                    if position < merge.bottom:
+                    if position < merge.bottom and not units:
                         raise self._unclear(merge, f"into row {position + 1}, which is not empty")
                 _fill(cells, [merge for merge in merges if merge.top > at], header)
             if Unsaved in map(type, cells):

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.columns import read_numbers
-from lrfd.io.tables import Table, read_table, split_header
+from lrfd.io.table import Table, split_header
+from lrfd.io.tables import read_table
 from lrfd.io.text import fold, located, word
 from lrfd.io.units import FORCE, Kind
 from lrfd.models.axles import AXLES_IN, AxleClass, merged

@@ -2,21 +2,19 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import accumulate, chain, islice, pairwise, zip_longest
 from pathlib import Path
 from warnings import catch_warnings
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lrfd.errors import InputError
-from lrfd.io.numbers import forms_of, split_unit
+from lrfd.io.numbers import forms_of
+from lrfd.io.other_rows import leave_out_others, take_units
 from lrfd.io.sheet import Row, Sheet, Title
-from lrfd.io.text import MEGABYTE, decode, fold, narrow, read_bytes
-from lrfd.io.units import is_unit
+from lrfd.io.table import Table
+from lrfd.io.text import MEGABYTE, decode, read_bytes
 from lrfd.io.workbook import read_sheets
 
 MAX_BYTES = 500 * MEGABYTE
@@ -28,37 +26,6 @@ HEADER_WITHIN = 50
 _MARGIN = 10
 # Where a header has one column, tabs win, so that a decimal comma does not split a cell.
 _DELIMITERS = "\t;,|"
-_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
-
-
-@dataclass
-class Table:
-    """Trimmed text. Rows are numbered as a spreadsheet numbers them.
-
-    faults: by position from 0, why a row cannot be used.
-    mark: the decimal mark that the kind of file implies, if any.
-    """
-
-    header: list[str]
-    header_row: int
-    columns: list[NDArray[np.object_]]
-    rows: NDArray[np.int64]
-    faults: dict[int, str]
-    mark: str
-    warnings: list[str]
-
-    def heading(self, column: int) -> str:
-        return f"row {self.header_row}, column {self.header[column]!r:.80}"
-
-    def keep(self, rows: slice) -> None:
-        kept = range(len(self.rows))[rows]
-        self.faults = {i - kept.start: why for i, why in self.faults.items() if i in kept}
-        self.columns, self.rows = [column[rows] for column in self.columns], self.rows[rows]
-        if not kept:
-            raise InputError(f"there are no rows below the header, which is row {self.header_row}")
-
-    def cell(self, position: int, column: int) -> str:
-        return f"row {self.rows[position]}, column {self.header[column]!r:.80}"
 
 
 def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
@@ -74,8 +41,8 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     # openpyxl warns, as it reads, of features that it would not write back.
     with catch_warnings(action="ignore", category=UserWarning):
         table = _read(data, known, wanted)
-    _take_units(table, known)
-    _leave_out_summaries(table)
+    take_units(table, known)
+    leave_out_others(table, known)
     return table
 
 
@@ -120,6 +87,8 @@ def _read(data: bytes, known: Callable[[str], bool], wanted: str) -> Table:
         warnings.append(f"the numbers above the header, which is row {at + 1}, were not read")
     body = sheets[name].rows_below(at, known) if workbook else chain(top[at + 1 :], sources[name])
     table = _tabulate(top[at], at + 1, body, workbook)
+    over = dict(zip(top[at], top[at - 1] if at else [], strict=False))
+    table.above = [over.get(heading, "") for heading in table.header]
     table.mark = "." if not workbook and name == "," else ""
     table.warnings += warnings + (
         sheets[name].hidden(table.rows.tolist(), top[at]) if workbook else []
@@ -146,50 +115,6 @@ def _refuse_two_rows(rows: list[Row], above: int, known: Callable[[str], bool]) 
 
 def _carried_on(before: str, cell: str) -> str:
     return cell or before
-
-
-def _take_units(table: Table, known: Callable[[str], bool]) -> None:
-    """A row of units below the header joins it."""
-    cells = [str(column[0]).strip("()[] ") for column in table.columns]
-    read = [i for i, heading in enumerate(table.header) if known(heading)]
-    units = [i for i in read if is_unit(cells[i])]
-    dashes = all(cells[i] in ("-", "–", "") for i in read) and any(cells[i] for i in read)
-    # A row of data has a number. One that is blank but for words may have an unknown unit.
-    words = any(cells[i].isalpha() for i in read) and not cells[0] and _is_label(table.header[0])
-    if not (units or dashes or words) or np.any(
-        forms_of([split_unit(cells[i])[0] or "x" for i in read])
-    ):
-        return
-    for i in (
-        i for i in read if cells[i].strip("-–") and (i in units or not _is_label(table.header[i]))
-    ):
-        name, own = split_header(table.header[i])
-        if own and fold(own) != fold(cells[i]):
-            raise InputError(
-                f"{table.cell(0, i)} gives the unit {cells[i]!r}, but its heading has another"
-            )
-        if not _is_label(name) or fold(name) in ("station", "chainage"):
-            table.header[i] = f"{name} ({cells[i]})"
-    table.keep(slice(1, None))
-
-
-def _is_label(heading: str) -> bool:
-    return fold(heading) in ("section", "station", "chainage", "group", "wheels", "class", "time")
-
-
-def _leave_out_summaries(table: Table) -> None:
-    while len(table.rows) > 1:
-        label = next(filter(None, (column[-1] for column in table.columns)), "")
-        if fold(label).rstrip(":") not in _SUMMARIES:
-            return
-        table.warnings.append(f"row {table.rows[-1]}, {label!r}, is left out as a summary")
-        table.keep(slice(-1))
-
-
-def split_header(text: str) -> tuple[str, str]:
-    """A column's name, and its unit from round or square brackets."""
-    match = re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]", narrow(text[:200]), re.DOTALL)
-    return (match[1].strip(), match[2].strip()) if match else (text[:200], "")
 
 
 def _records(data: bytes, delimiter: str) -> Iterator[Row]:

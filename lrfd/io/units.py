@@ -180,8 +180,10 @@ SPRING = Kind(
 )
 UNIT_WEIGHT = Kind("MPa/mm", "a weight for each volume, such as kN/m3, kg/m3 or pcf")
 ESALS = Kind(
-    examples="no unit, or million",
-    scales={"-": 1, "esal": 1, "esals": 1} | dict.fromkeys(("million", "millions", "msa"), 1e6),
+    examples="no unit, thousand or million",
+    scales={"-": 1, "esal": 1, "esals": 1}
+    | dict.fromkeys(("million", "millions", "msa"), 1e6)
+    | dict.fromkeys(("thousand", "thousands", "000s"), 1e3),
     usual=(1000, 1e10),
     slips=("in millions", "a count of something else"),
 )
@@ -194,7 +196,19 @@ GROWTH = replace(
 ERROR = replace(RATIO, usual=(0.05, 100), slips=("a COV, in place of a multiplier", "a percentage"))
 YEARS = _counted("years", "year", "years", "yr", "yrs", "y")
 WEEKS = _counted("weeks", "week", "weeks")
-PER_DAY = _counted("a count for one day", "-", "/day", "1/day", "perday", "axles/day", "axles")
+PER_DAY = _counted(
+    "a count for one day",
+    "-",
+    "/day",
+    "1/day",
+    "perday",
+    "axles/day",
+    "axles",
+    "count",
+    "no",
+    "nos",
+    "vpd",
+)
 
 TOTAL = replace(ESALS, scales={**ESALS.scales, "axles": 1}, usual=(0, 1e10))
 STRAIN = Kind(
@@ -274,7 +288,7 @@ def read_temperature(given: object, *, difference: bool = False) -> float:
 def is_unit(text: str) -> bool:
     """Whether any kind of quantity has it."""
     key = _key(text)
-    if key in ("", "-", "–") or not re.fullmatch(r"[^\d.,+-].{0,15}|1/day", key):
+    if key in ("", "-", "–") or not re.fullmatch(r"[^\d.,+-].{0,15}|1/day|000s", key):
         return False
     if any(key in kind.scales for kind in (*_KINDS.values(), STRAIN, _DEGREES)):
         return True

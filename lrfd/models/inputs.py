@@ -157,6 +157,8 @@ def checked(name: str, quantity: Quantity) -> Input:
         quantity = Uncertain(quantity)  # type: ignore[arg-type]
     if not isinstance(quantity, Uncertain):
         return allowed.require(name, quantity)
+    if not np.all(np.isfinite(quantity.variable.mean)):
+        raise InputError(f"{name} has so heavy a tail that it has no mean: truncate it")
     allowed.require(name, central_value(quantity))
     allowed.require(f"{name}.nominal", nominal_value(name, quantity))
     return quantity

@@ -14,7 +14,7 @@ from lrfd.engine.inputs import Rules
 from lrfd.engine.modes import random_modes
 from lrfd.models.axles import AxleClass
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Derived, of_a_layer
+from lrfd.models.inputs import Derived, of_a_layer, spread_of
 from lrfd.models.laws import EQUATIONS
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
@@ -49,7 +49,7 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
             continue
         span = partial(_span, name, units=units, response=study.response_of(name))
         if isinstance(variable, rel.Variable):
-            mean, std = np.asarray(variable.mean), np.asarray(variable.std)
+            mean, std = np.asarray(variable.mean), np.asarray(spread_of(variable))
             scatter = (
                 _span("cov", np.round(std / np.abs(mean), 12), units)
                 if np.all(mean != 0)
@@ -120,7 +120,7 @@ def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
     if isinstance(variable, Updated):
         return "from the survey"
     if type(variable).__name__ not in rel.__all__:
-        return "from SciPy"
+        return f"from SciPy: {variable!r:.80}"
     family = type(variable).__name__.lower()
     if isinstance(variable, rel.Truncated):
         family += f" {_family(variable.variable, span)}"

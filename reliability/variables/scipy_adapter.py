@@ -22,7 +22,12 @@ def as_variable(field: str, value: Any) -> Variable:
     if stats and isinstance(getattr(value, "dist", None), stats.rv_continuous):
         checks.require(np.isfinite(value.median()), f"{field}: median", value.median(), "finite")
         return ScipyVariable(value)
-    if stats and hasattr(value, "iccdf") and not _is_discrete(value):
+    if (
+        stats
+        and hasattr(value, "iccdf")
+        and not isinstance(value, type)
+        and not _is_discrete(value)
+    ):
         if np.ndim(median := value.median()):
             raise InputError(
                 f"{field} has arrays: for a batch, freeze one, as scipy.stats.norm(a, b)"

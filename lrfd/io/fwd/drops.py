@@ -122,6 +122,8 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         raise InputError(f"{PLATE.complaint('the plate radius, in mm,', radius)}.{hint}")
     if len(offsets) != drops.deflections.shape[1]:
         raise InputError(f"it has {drops.deflections.shape[1]} sensors, but {len(offsets)} offsets")
+    if not len(offsets):
+        raise InputError("it has no sensors")
     loads = drops.loads * (math.pi * radius**2 if drops.as_pressure else 1)
     if drops.pressures is not None:
         ratios = drops.pressures * math.pi * radius**2 / np.where(loads > 0, loads, np.nan)

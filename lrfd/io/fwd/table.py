@@ -11,7 +11,8 @@ from lrfd.io.columns import read_numbers
 from lrfd.io.fwd.drops import Drops, Given, distinct, number
 from lrfd.io.numbers import split_unit
 from lrfd.io.sections import check_other, unchanged
-from lrfd.io.tables import Table, read_table, split_header
+from lrfd.io.table import Table, split_header
+from lrfd.io.tables import read_table
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
 from lrfd.models.inputs import Floats, of_a_layer

@@ -151,3 +151,50 @@ def test_a_windows_path_is_opened(tmp_path, name):
     save(tmp_path / "data" / f"{name}.csv", "asphalt.thickness\n200")
     study = save(tmp_path / "study.toml", f'sections = "data\\{name}.csv"\n{STUDY}')
     assert thicknesses(lrfd.load_study(study)) == {"1": 200}
+
+
+@pytest.mark.parametrize(
+    "rows", [",cm\nsection,asphalt.thickness", "section,asphalt.thickness\n,cm"]
+)
+def test_units_above_or_below_the_header(load, rows):
+    assert thicknesses(load(f"{rows}\na,20")) == {"a": 200}
+
+
+def test_a_heading_merged_over_a_row_of_units(load, tmp_path):
+    rows = [["section", "asphalt.thickness"], [None, "cm"], ["a", 20]]
+    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "a.xlsx", rows))
+    book.active.merge_cells("A1:A2")
+    book.save(path)
+    assert thicknesses(load(path)) == {"a": 200}
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "Subtotal,200\nb,250\nTotal (2 sections),450",
+        "b,250\nTotal,450\nAvg.,225\nMax,250",
+        "b,250\nMean,225\nStd Dev,35",
+        "b,250\nИтого,450",
+        "section,asphalt.thickness\nb,250",
+    ],
+)
+def test_summaries_and_repeated_headers_are_no_sections(load, rest):
+    assert thicknesses(load(f"section,asphalt.thickness\na,200\n{rest}")) == {"a": 200, "b": 250}
+
+
+@pytest.mark.parametrize(
+    "names", [("low", "mean", "high"), ("min", "mean", "max"), ("a", "b", "max")]
+)
+def test_cases_with_such_names_are_sections(load, names):
+    study = load("section,asphalt.thickness\n" + "".join(f"{name},200\n" for name in names))
+    assert (tuple(study.sections.names), study.warnings) == (names, ())
+
+
+def test_a_total_with_no_label_is_doubted(load):
+    study = load("section,asphalt.thickness,subgrade.modulus\na,200,50\nb,250,60\n,450,110")
+    assert "row 4 is the sum of those above" in " ".join(study.warnings)
+
+
+def test_a_second_table_is_refused(load):
+    with pytest.raises(lrfd.InputError, match="row 4 is the header of a second table"):
+        load("section,subgrade.modulus\na,50\n\nsection,asphalt.modulus\nb,1500")

@@ -148,7 +148,6 @@ def test_a_title_that_names_an_input_is_not_the_header(tmp_path):
     [
         ([SECTIONS[:2], ["A", 150, 200]], "B1:C1", "B1:C1 of sheet 'Sheet' is merged over more"),
         ([SECTIONS, ["A", 150], ["B", 200, 60]], "C1:C2", "is merged into row 2"),
-        ([SECTIONS, [None, "in", "ksi"], ["A", 6, 9]], "A1:A2", "is merged into row 2"),
         (
             [
                 SECTIONS[:2],
@@ -161,10 +160,16 @@ def test_a_title_that_names_an_input_is_not_the_header(tmp_path):
         ([SECTIONS, ["A", 150, 60], ["B"]], "B2:B3 B3:C3", "B2:B3 and B3:C3 overlap"),
         ([SECTIONS, ["A", 150, 60]], "nonsense", "is damaged"),
     ],
-    ids=["two columns", "into values", "into units", "two rows", "overlap", "damage"],
+    ids=["two columns", "into values", "two rows", "overlap", "damage"],
 )
 def test_an_unclear_merge_is_refused(tmp_path, rows, merged, said):
     assert said in refusal(tmp_path, table=workbook(tmp_path, rows, merged))
+
+
+def test_a_heading_may_be_merged_into_a_row_of_units(tmp_path):
+    table = workbook(tmp_path, [SECTIONS, [None, "in", "ksi"], ["A", 6, 9]], "A1:A2")
+    values = load(tmp_path, table=table).sections.values
+    assert [x.item() for x in values.values()] == pytest.approx([6 * 25.4, 9 * 6.894757])
 
 
 def test_a_huge_merge_adds_no_rows_and_takes_no_memory(tmp_path, monkeypatch):
