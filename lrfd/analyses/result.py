@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from typing import Any, ClassVar, Literal
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
@@ -132,7 +133,9 @@ def join(
             frame for findings in by_batch for frame in findings.tables.get(name, ()) if len(frame)
         ]
         if frames:
-            table = pd.concat(frames, ignore_index=True).sort_values(ROW, kind="stable")
+            # pandas 2 gives notice of how pandas 3 types an empty column, and either will do.
+            with catch_warnings(action="ignore", category=FutureWarning):
+                table = pd.concat(frames, ignore_index=True).sort_values(ROW, kind="stable")
             rows = table.pop(ROW).to_numpy()
             table.insert(0, "section", names[rows])
             own = study.sections.columns if study.sections and name == "rows" else {}
