@@ -33,7 +33,6 @@ class Layer:
     thickness: in mm. The half-space has none.
     shear_spring: the tie to whatever lies below, in MPa/mm. Infinite is bonded, 0 is frictionless.
     unit_weight: in N/mm³, so 21e-6 is 21 kN/m³. It only confines stress-dependent layers.
-    law: the `StressLaw`, or None. Give a law as the `modulus`: beside a number, this is dropped.
     """
 
     modulus: Value
@@ -41,7 +40,7 @@ class Layer:
     thickness: Value | None
     shear_spring: Value
     unit_weight: float = field(default=UNIT_WEIGHT, repr=False)
-    law: StressLaw | None = field(default=None, repr=False)
+    _law: StressLaw | None = field(default=None, repr=False)  # a field, so that `replace` keeps it
 
     def __init__(
         self,
@@ -51,12 +50,10 @@ class Layer:
         shear_spring: ArrayLike = math.inf,
         *,
         unit_weight: float = UNIT_WEIGHT,
-        law: StressLaw | None = None,
+        _law: StressLaw | None = None,
     ) -> None:
-        if isinstance(modulus, StressLaw):
-            law = modulus
-        elif law and modulus is not math.nan:  # `replace` has given it a linear modulus
-            law = None
+        kept = _law and isinstance(modulus, float) and math.isnan(modulus)
+        law = modulus if isinstance(modulus, StressLaw) else _law if kept else None
         if unit_weight is not UNIT_WEIGHT:
             allowed = "from 0 to 1e-4 N/mm³: 21 kN/m³ is 21e-6"
             weight = checks.numbers("unit_weight", unit_weight, allowed, lambda x: 0 <= x <= 1e-4)
@@ -64,7 +61,7 @@ class Layer:
         bond = "from 0 (frictionless) to infinity (bonded), in MPa/mm"
         vars(self).update(
             unit_weight=unit_weight,
-            law=law,
+            _law=law,
             modulus=math.nan
             if law
             else checks.positive("modulus", cast(ArrayLike, modulus), "MPa"),
@@ -72,6 +69,11 @@ class Layer:
             thickness=None if thickness is None else checks.positive("thickness", thickness, "mm"),
             shear_spring=checks.numbers("shear_spring", shear_spring, bond, lambda x: x >= 0),
         )
+
+    @property
+    def law(self) -> StressLaw | None:
+        """The `StressLaw` that was given as the modulus, or None."""
+        return self._law
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Stress-dependent layers: the laws, the slices and the mesh."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,16 @@ def road(base, soil=60.0, asphalt=80.0, kind="bonded"):
     depth = 1500 if bounds else None
     layers = [Layer(3000, 0.35, asphalt, spring), Layer(base, 0.35, 300), Layer(soil, 0.45, depth)]
     return Structure(layers, **bounds)
+
+
+def test_a_layer_never_loses_its_law_in_silence():
+    law = StressLaw("mepdg", 1500, 0.66, -0.19)
+    layer = pickle.loads(pickle.dumps(Layer(law, 0.35, 300)))
+    assert replace(layer, thickness=200).law == law
+    linear = replace(layer, modulus=200)
+    assert (linear.law, linear.modulus) == (None, 200)
+    with pytest.raises(TypeError, match="law"):
+        Layer(200, 0.35, 300, law=law)
 
 
 def test_the_laws_follow_their_equations():
