@@ -90,12 +90,13 @@ def design(
     """
     study = with_stations(study, seed, workers, executor, progress)
     population, invalid = batches.valid_sections(study)
-    task = partial(_design_batch, goals=goals_of(study, seed))
+    goals = goals_of(study, seed)
+    task = partial(_design_batch, goals=goals)
     by_batch = batches.findings_of(task, population, SIZING_EFFORT, executor, progress, workers)
     _, tables, warnings, failures = join(study, by_batch, invalid, reliability_doubts(population))
     if population.posterior:
         with threads.allowing(threads.count_of(workers)):
-            tables["segments"] = _segments(study, population, by_batch, goals_of(study, seed))
+            tables["segments"] = _segments(study, population, by_batch, goals)
         warnings += tuple(weak_spots(tables["segments"]))
     return Design(study, tables, warnings, failures, seed)
 

@@ -39,7 +39,6 @@ class Surveyed(NamedTuple):
     """The arrays are for the valid stations, which are `rows` of the basins."""
 
     study: Study  # whose sections are the stations, with their posteriors
-    road: SurveyedRoad
     rows: Indices
     invalid: dict[int, Failure]
     fits: Fits
@@ -93,9 +92,7 @@ def survey_stations(
     assert plain.sections
     table = plain.sections.without({row: x.reason for row, x in invalid.items()})
     with_posteriors = replace(plain, sections=table.surveyed(medians, posterior))
-    return Surveyed(
-        with_posteriors, road, stations.rows, invalid, fits, noise, corrections, summary
-    )
+    return Surveyed(with_posteriors, stations.rows, invalid, fits, noise, corrections, summary)
 
 
 def _fit(stations: Population, road: SurveyedRoad) -> Fits:
