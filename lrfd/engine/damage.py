@@ -11,6 +11,7 @@ from lrfd.engine.mechanics import AT_PEAK, Readings
 from lrfd.engine.modes import Mode, Traffic, random_inputs
 from lrfd.engine.placement import placed
 from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.ties import first_greatest
 from lrfd.engine.wander import wandered, wanders
 from lrfd.errors import AnalysisError, Unsettled
 from lrfd.models.inputs import Floats
@@ -48,7 +49,7 @@ class Damage(NamedTuple):
     def place(self) -> dict[str, Any]:
         """The columns that say where the season and axle that do the most damage do it."""
         sections = np.arange(len(self.total))
-        worst = self.parts.reshape(-1, len(sections)).argmax(axis=0)
+        worst = first_greatest(self.parts.reshape(-1, len(sections)))
         season, case = np.divmod(worst, self.parts.shape[1])
         places = self.readings.places
         at = self.layer, np.minimum(season, places.shape[1] - 1), case, sections
@@ -90,7 +91,7 @@ def damage(
     if wanders(population.study, name):
         parts = wandered(population.study, mode, traffic, inputs)
     totals, measured = mode.total(parts), np.broadcast_to(responses[mode.quantity], parts.shape)
-    layer = totals.argmax(axis=0)
+    layer = first_greatest(totals)
 
     def in_worst(by_layer: Floats) -> Floats:
         return np.take_along_axis(by_layer, layer[None, None, None], axis=0)[0, ...]

@@ -12,6 +12,7 @@ from lrfd.engine.loading import all_traffic, typical_traffic
 from lrfd.engine.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
 from lrfd.engine.modes import Mode, Traffic, mode_of, settled, site_of
 from lrfd.engine.population import Mask, Population
+from lrfd.engine.ties import ROUNDING
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
 from lrfd.models.pavement import asphalt_layers
@@ -85,4 +86,6 @@ def peak_is_higher(population: Population, name: str, layers: tuple[str, ...]) -
     by_peaks, by_guide = (mode.total(mode.parts(inputs, x)) for x in (peaks, raised))
     # A life that has levelled off, at a cap or an endurance limit, leaves it to the responses.
     higher = peaks[mode.quantity].max(axis=(1, 2)) > raised[mode.quantity].max(axis=(1, 2))
-    return np.asarray(np.where(by_peaks == by_guide, higher, by_peaks > by_guide))
+    return np.asarray(
+        np.where(np.isclose(by_peaks, by_guide, ROUNDING, 0), higher, by_peaks > by_guide)
+    )

@@ -134,6 +134,30 @@ class AxleClass:
         shifts = axle.group_spacing * (np.arange(count) - (count - 1) / 2)
         return [replace(wheel, y=wheel.y + shift) for shift in shifts.tolist() for wheel in wheels]
 
+    def applications(self, standard: Axle) -> list[tuple[layered.LoadCase, float]]:
+        """Each distinct axle of the group, under all the group's wheels, and its count.
+
+        Parameters
+        ----------
+        standard : Axle
+            It gives whatever the class leaves out.
+
+        Returns
+        -------
+        list of (layered.LoadCase, float)
+            Each axle's wheels in N, MPa and mm, and how often it passes: in a day, or in all if
+            the class has a `total`. An axle and its mirror image in the group count together.
+
+        Examples
+        --------
+        >>> standard = Axle(load=80e3, pressure=0.7, group_spacing=1300)
+        >>> tandem = AxleClass(load=150e3, per_day=100, group="tandem")
+        >>> [count for _, count in tandem.applications(standard)]
+        [200]
+        """
+        outermost_first = reversed(applications(self.loads(standard)))
+        return [(case, len(axles) * self.count) for case, axles in outermost_first]
+
 
 def with_count(axle: AxleClass, count: float) -> AxleClass:
     """For a day or in all, as its own is."""

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import pandas as pd
 
 from lrfd.analyses.result import Result
+from lrfd.engine.ties import first_least
 from lrfd.report.words import Row, Words
 
 _MOST_LINES = 8
@@ -38,7 +39,7 @@ def final_verdict(verdict: Verdict, result: Result, words: Words) -> Verdict:
 
 
 def least_row(rows: pd.DataFrame, key: Any) -> Row:
-    return dict(rows.iloc[int(key.to_numpy(float).argmin())])
+    return dict(rows.iloc[int(first_least(key.to_numpy(float)))])
 
 
 def without_users_columns(result: ResultT) -> ResultT:

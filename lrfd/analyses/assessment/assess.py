@@ -22,6 +22,7 @@ from lrfd.engine.loading import standard_axle
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.placement import positions_of
 from lrfd.engine.population import Mask, Population
+from lrfd.engine.ties import first_least
 from lrfd.engine.verification import LINES, verified_index
 from lrfd.errors import one_of
 from lrfd.models.inputs import Floats, require_samples, require_seed
@@ -166,7 +167,7 @@ def _for_system(nominal: dict[str, dict[str, Any]], found: dict[str, Estimate]) 
     betas = [
         np.where(np.isnan(found[mode].beta), certain[mode], found[mode].beta) for mode in nominal
     ]
-    return of_mode(list(nominal.values()), np.argmin(betas, axis=0))
+    return of_mode(list(nominal.values()), first_least(betas))
 
 
 def _probabilities(estimate: Estimate) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from lrfd.engine.loading import class_names
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes
 from lrfd.engine.population import Population
 from lrfd.engine.series import with_system
+from lrfd.engine.ties import first_greatest
 from lrfd.models.settings import Sizing
 
 _YEARS = 50  # the most that are listed
@@ -49,7 +50,7 @@ def _add_importance(findings: Findings, population: Population, mode: str, index
     known = ~np.isnan(index.beta) & ~index.bound
     point = problem.to_physical(np.where(known, index.beta, 0)[:, None] * index.alpha)
     used = np.isin(problem.names, random_inputs(population.study, mode))
-    order = np.argsort(-index.importance, axis=1, kind="stable")
+    order = np.argsort(-index.importance.round(9), axis=1, kind="stable")
     by_input = {
         "importance": index.importance,
         "alpha": index.alpha,
@@ -68,7 +69,7 @@ def _add_damage(findings: Findings, population: Population, mode: str) -> None:
     by_member = np.where(found.responses > 0, found.parts, 0)[:, cases]
     if found.mode.life is None:  # nothing adds up: the worst season and axle have it all
         flat = (by_member * (shares[:, None] > 0)).reshape(-1, len(population))
-        worst = np.arange(len(flat))[:, None] == flat.argmax(axis=0)
+        worst = np.arange(len(flat))[:, None] == first_greatest(flat)
         by_member = (flat * worst).reshape(by_member.shape)
     else:
         by_member *= shares[:, None]

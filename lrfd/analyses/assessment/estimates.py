@@ -15,6 +15,7 @@ from lrfd.engine.goals import doomed
 from lrfd.engine.modes import points_at_once
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.series import series_index, with_system
+from lrfd.engine.ties import first_greatest
 from lrfd.engine.verification import verified_index
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
@@ -68,7 +69,9 @@ class Estimator:
                 index.bound,
                 index.reasons,
                 index.warnings,
-                names[np.where(index.importance.any(axis=1), index.importance.argmax(axis=1), -1)],
+                names[
+                    np.where(index.importance.any(axis=1), first_greatest(index.importance.T), -1)
+                ],
             )
             for mode, index in found.items()
         }

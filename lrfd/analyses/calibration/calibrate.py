@@ -37,6 +37,7 @@ from lrfd.engine.goals import (
 )
 from lrfd.engine.modes import require_reliability
 from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.ties import first_least
 from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.factors import Factors
@@ -272,7 +273,10 @@ def _summary(
         "beta_mean": mean,
         "beta_std": np.sqrt(np.average((beta - mean) ** 2, weights=weights)),
     }
-    for name, worst in (("sampled_beta_min", beta.argmin()), ("sampled_beta_max", beta.argmax())):
+    for name, worst in (
+        ("sampled_beta_min", first_least(beta)),
+        ("sampled_beta_max", first_least(-beta)),
+    ):
         problem = limit_states.problem(built.take(worst), mode)
         try:
             summary[name] = rel.importance_sampling(problem, samples=_SAMPLES, seed=seed).beta

@@ -13,6 +13,7 @@ import scipy  # its submodules load on first use
 
 from lrfd.engine.factored import sides
 from lrfd.engine.population import Population
+from lrfd.engine.ties import first_least
 from lrfd.errors import AnalysisError
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Floats
@@ -22,6 +23,7 @@ _PHI, _GAMMA = 0, 1  # the partial factors follow
 _SEPARABLE = 2.0  # the least ratio of traffic levels that tells φ from γ
 _SMALL = 0.05  # two decimals cannot hold a factor below this
 _TIE = 0.002  # in the root mean square of the miss in beta
+_SAME_MISS = 1e-4  # in beta: the searches that find a miss are no finer
 _TAME = 3.0  # the most that a change of thickness may alter the worth of a margin by
 _PULL = 0.03  # towards the design points, where the data hardly tell partial factors apart
 
@@ -151,9 +153,13 @@ def _break_tie(
 
 
 def best_of(misses: Floats, weights: Floats, method: str) -> int:
-    """From misses[trial, section]. Least squares settles a near tie by the worst miss."""
+    """From misses[trial, section]. Least squares settles a near tie by the worst miss.
+
+    Of trials that are equally good, the first is taken.
+    """
     rms, worst = np.sqrt(misses**2 @ weights), np.abs(misses * weights).max(axis=1)
-    return int(np.where((rms <= rms.min() + _TIE) | (method == "minimax"), worst, np.inf).argmin())
+    worst = np.where((rms <= rms.min() + _TIE) | (method == "minimax"), worst, np.inf)
+    return int(first_least(worst, _SAME_MISS * weights.max()))
 
 
 def _bounds(own: Floats, start: Floats, check: str, biased: bool) -> Floats:

@@ -25,6 +25,7 @@ from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
 from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Population
 from lrfd.engine.thickness_search import Sized, round_up
+from lrfd.engine.ties import first_least
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
@@ -35,6 +36,7 @@ _LEVELS = np.arange(-0.5, 4.1, 0.5)  # the betas of the cost curve
 _TRIALS = 400  # combinations that are sized at once, for a target
 _CURVE_TRIALS = 25  # and for a point of the curve
 _MOST_VARIED = 4
+_SAME_COST = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -223,13 +225,13 @@ def _cheapest(
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)
         # If nothing passes, the thickest combination shows how near the target is.
-        i = int(built.argmin()) if usable.any() else len(tried) - 1
+        i = int(first_least(built, _SAME_COST)) if usable.any() else len(tried) - 1
         if best is None or built[i] < best[0]:
             best = built[i], tried.take([i]), Sized(*(x[[i]] for x in sized))  # type: ignore[arg-type]
         if not usable.any() or all(high - low < per_axis for low, high in windows):
             break
         for k, (low, high) in enumerate(windows):
-            centre, half = picks[k][exact.argmin()], max((high - low) // 4, (per_axis - 1) // 2)
+            centre, half = picks[k][first_least(exact)], max((high - low) // 4, (per_axis - 1) // 2)
             windows[k] = max(centre - half, 0), min(centre + half, len(lattices[k]) - 1)
 
     _, chosen, sized = best

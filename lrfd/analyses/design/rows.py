@@ -17,6 +17,7 @@ from lrfd.engine.goals import UNSIZED, Goal, Standing, with_thickness
 from lrfd.engine.modes import random_modes
 from lrfd.engine.population import Mask, Population
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
+from lrfd.engine.ties import first_least
 from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
@@ -126,7 +127,7 @@ def _governing(
         findings.warnings += missed_peak(built, found)
         places[mode] = found.place()
     if SYSTEM in standing.margins:
-        weakest = np.argmin([standing.indices[mode].beta for mode in goal.betas], axis=0)
+        weakest = first_least([standing.indices[mode].beta for mode in goal.betas])
         places[SYSTEM] = of_mode([places[mode] for mode in goal.betas], weakest)
     by_mode = []
     for mode in standing.margins:
@@ -140,7 +141,7 @@ def _governing(
             "bound": index.bound if index else np.zeros(count, bool),
         }
         by_mode.append(columns | places[mode])
-    return of_mode(by_mode, np.argmin(list(standing.margins.values()), axis=0))
+    return of_mode(by_mode, first_least(list(standing.margins.values())))
 
 
 def _notes(

@@ -15,6 +15,7 @@ from lrfd.engine.beta import FAR
 from lrfd.engine.goals import Goal, Standing, with_thickness
 from lrfd.engine.population import Indices, Population
 from lrfd.engine.thickness_search import least_thickness, round_up
+from lrfd.engine.ties import first_greatest, first_least
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
@@ -47,7 +48,8 @@ def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice
         gap = (sums[at] - sums[start]) / (at - start) - (sums[stop] - sums[at]) / (stop - at)
         gain = gap**2 * (at - start) * (stop - at) / (stop - start) * (np.abs(gap) >= _WORTH_A_CUT)
         if len(at) and gain.max() > 2 * np.log(count + 10) * variance:
-            waiting += [(int(at[gain.argmax()]), stop), (start, int(at[gain.argmax()]))]
+            best = int(at[first_greatest(gain)])
+            waiting += [(best, stop), (start, best)]
         else:
             found.append(slice(start, stop))
     return found
@@ -68,7 +70,7 @@ def segments_of(
     sized = pd.concat(
         [_size(stations, x, goal, layer) for x in _groups(standing_for)], ignore_index=True
     )
-    neediest = np.array([part[needs[part].argmax()] for part in parts])
+    neediest = np.array([part[first_greatest(needs[part])] for part in parts])
     built = with_thickness(stations.take(neediest), layer, sized["thickness"].to_numpy())
     found = goal.judge(built)
     least = np.min(
@@ -126,7 +128,7 @@ def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing)
         thickness[sized.at_minimum & (margin(np.zeros(len(parts)), every) >= 0)] = 0.0
     found = betas(thickness, every)
     margins = np.array([beta - targets[mode] for mode, beta in found.items()])
-    governing, modes = margins.argmin(axis=0), np.array(list(found), object)
+    governing, modes = first_least(margins), np.array(list(found), object)
     beta = np.array(list(found.values()))[governing, every]
     return pd.DataFrame(
         {

@@ -9,6 +9,7 @@ import pytest
 import layered
 import lrfd
 import reliability as rel
+from lrfd.analyses.calibration.fitting import best_of
 from tests.dense import Dense
 from tests.lrfd.studies import example, fixed_road, rows
 
@@ -193,3 +194,10 @@ def test_a_partial_factor_on_an_absent_layer_is_not_called_a_misspelling():
     )
     with pytest.raises(lrfd.InputError, match="calibrated on other layers"):
         lrfd.check(fixed_road(), factors)
+
+
+@pytest.mark.parametrize("rounding", [-1e-7, 0, 1e-7])
+@pytest.mark.parametrize("method", ["least-squares", "minimax"])
+def test_of_equal_fits_the_first_is_kept(rounding, method):
+    misses = np.array([[0.02, -0.01], [0.02 + rounding, -0.01]])
+    assert best_of(misses, np.array([0.5, 0.5]), method) == 0

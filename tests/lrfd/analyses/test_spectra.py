@@ -66,3 +66,12 @@ def test_a_long_printed_table_has_every_mode():
     (shown,) = [view.rows for view in views(result) if view.title.startswith("Damage by axle")]
     assert set(shown["mode"][:3]) == {"fatigue", "rutting", "sag"}
     assert set(shown["axle"][:3]) == {"60: 119 kN single"}
+
+
+def test_a_class_gives_each_distinct_axle_of_its_group():
+    standard = lrfd.Axle(load=80e3, pressure=0.7, wheels="dual", spacing=320, group_spacing=1300)
+    tridem = lrfd.AxleClass(load=240e3, per_day=10, group="tridem")
+    (outer, twice), (middle, once) = tridem.applications(standard)
+    assert (twice, once) == (20, 10)
+    assert [{y for _, y in case.places()} for case in (outer, middle)] == [{1300}, {0}]
+    assert [wheel.force for wheel in outer.loads] == [20e3] * 6
