@@ -10,7 +10,8 @@ import layered
 import lrfd
 import reliability as rel
 from layered import Layer, Probe
-from lrfd.engine import limit_states, population
+from lrfd.engine import limit_states
+from lrfd.engine.sections import split_by_validity
 
 LOADS = [[layered.Load(40_000, 0.6)], DUALS, layered.tandem(DUALS, spacing=1300)]
 RANDOM = np.random.default_rng(0)
@@ -85,7 +86,7 @@ def nearest_points(count: int = 2000) -> None:
         "traffic.esals": between(1e4, 1e8, count),
     }
     study = replace(lrfd.load_example("kim"), sections=lrfd.Sections(table))
-    problem = limit_states.problem(population.populate(study)[0], "fatigue")
+    problem = limit_states.problem(split_by_validity(study)[0], "fatigue")
     found, size = rel.form(problem).beta, len(problem.names)
     nearest = np.abs(found)
     for ray in [*np.eye(size), *-np.eye(size), *RANDOM.standard_normal((50, size))]:

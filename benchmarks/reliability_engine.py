@@ -19,7 +19,8 @@ from scipy import optimize, special
 import layered
 import lrfd
 import reliability as rel
-from lrfd.engine import limit_states, population
+from lrfd.engine import limit_states
+from lrfd.engine.sections import split_by_validity
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT))
@@ -174,14 +175,14 @@ def openturns_form(library: Path, *, tuned: bool) -> Callable[[], float]:
 
 def kim(library: Path | None) -> None:
     study = dataclasses.replace(lrfd.load_study(KIM), sections=None)
-    section = population.populate(study)[0]
+    section = split_by_validity(study)[0]
     single = limit_states.problem(section.take(0), "fatigue")
     rng, copies = np.random.default_rng(0), section.take(np.zeros(BATCH, int))
     varied = {
         name: copies.central(name) * rng.uniform(0.8, 1.25, BATCH)
         for name in ("asphalt.thickness", "asphalt.modulus", "base.modulus", "subgrade.modulus")
     }
-    batch = limit_states.problem(copies.having(varied), "fatigue")
+    batch = limit_states.problem(copies.with_values(varied), "fatigue")
     tasks = {
         "baseline": (dense_solves(), 500),
         "form": (lambda: rel.form(single), 30),

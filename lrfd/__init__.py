@@ -29,4 +29,5 @@ else:
     _SUBMODULES = (
         *("analyses", "cli", "display", "engine", "errors"),
         *("examples", "guides", "io", "models", "report"),
+        *("diagnostics", "distress", "history", "observations", "response", "threads", "ties"),
     )

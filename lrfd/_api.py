@@ -8,18 +8,19 @@ from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.check import Check, check
 from lrfd.analyses.design.least_cost import LeastCost, least_cost
 from lrfd.analyses.design.least_thickness import Design, design
-from lrfd.analyses.model_error.estimate import ErrorEstimate, estimate_error
+from lrfd.analyses.model_error import ErrorEstimate, estimate_error
 from lrfd.analyses.responses import Responses, respond
 from lrfd.errors import AnalysisError, InputError
 from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors
 from lrfd.io.fwd import load_basins
-from lrfd.io.study import load_study
+from lrfd.io.study.read import load_study
 from lrfd.io.weather import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
 from lrfd.models.basins import Basins
 from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
+from lrfd.models.diagnostics import Diagnostic
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Derived, Uncertain
 from lrfd.models.laws import StressLaw
@@ -47,6 +48,7 @@ __all__ = [
     "Criterion",
     "Derived",
     "Design",
+    "Diagnostic",
     "ErrorEstimate",
     "Factors",
     "FailureMode",

@@ -11,12 +11,12 @@ import pandas as pd
 
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
-from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.survey.doubts import TOO_WEAK, design_warnings, flags_of, warnings_of
-from lrfd.engine.survey.stations import Surveyed, survey_stations
+from lrfd.diagnostics.survey import TOO_WEAK, design_warnings, flags_of, warnings_of
+from lrfd.engine.batches import BatchResult, Progress
 from lrfd.models.inputs import Floats, split
 from lrfd.models.study import Study
 from lrfd.models.survey import Survey
+from lrfd.observations.survey.stations import Surveyed, survey_stations
 
 _MOST_LISTED = 5000  # stations whose basins are a table
 _PLURALS = {"modulus": "moduli", "thickness": "thicknesses"}
@@ -110,9 +110,9 @@ def backcalculate(
     Returns a `Backcalculation`, in N, mm and MPa.
     """
     found = survey_stations(study, seed, workers, executor, progress)
-    survey, findings = study.fwd, Findings()
+    survey, output = study.fwd, BatchResult()
     assert survey
-    findings.add("rows", found.rows, _rows(found, survey))
+    output.add("rows", found.rows, _rows(found, survey))
     basins, fitted = survey.basins, np.full_like(survey.basins.deflections, np.nan)
     fitted[found.rows] = found.fits.deflections
     if len(basins) <= _MOST_LISTED:
@@ -121,8 +121,8 @@ def backcalculate(
             "measured": basins.deflections[found.rows].ravel(),
             "fitted": fitted[found.rows].ravel(),
         }
-        findings.add("basins", found.rows.repeat(len(basins.offsets)), columns)
-    whole, tables, warnings, failures = join(_warned(found, survey), [findings], found.invalid)
+        output.add("basins", found.rows.repeat(len(basins.offsets)), columns)
+    whole, tables, warnings, failures = join(_warned(found, survey), [output], found.invalid)
     own = survey, fitted, found.noise.survey, seed, whole
     return Backcalculation(_for_design(found, survey), tables, warnings, failures, *own)
 

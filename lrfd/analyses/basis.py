@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd.engine.ground import BONDED
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.placement import positions_of
-from lrfd.engine.population import Mask, Population
+from lrfd.engine.sections import Mask, SectionBatch
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import (
     COEFFICIENTS,
@@ -22,6 +21,7 @@ from lrfd.models.inputs import (
     spread_of,
 )
 from lrfd.models.study import Study
+from lrfd.response.ground import BONDED
 
 DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
@@ -31,10 +31,10 @@ _BIASES = (".median", ".mean")
 _UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
 
 
-def with_basis(factors: Factors, population: Population, traffic: Floats) -> Factors:
+def with_basis(factors: Factors, batch: SectionBatch, traffic: Floats) -> Factors:
     """The factors, with a record of the sections that they were fitted to."""
-    study, mode = population.study, factors.mode
-    criterion, values = study.modes[mode], _values(population, mode, traffic)
+    study, mode = batch.study, factors.mode
+    criterion, values = study.modes[mode], _values(batch, mode, traffic)
     return replace(
         factors,
         ranges={name: (float(x.min()), float(x.max())) for name, x in values.items()},
@@ -49,13 +49,13 @@ def with_basis(factors: Factors, population: Population, traffic: Floats) -> Fac
     )
 
 
-def _values(population: Population, mode: str, traffic: Floats) -> dict[str, Floats]:
+def _values(batch: SectionBatch, mode: str, traffic: Floats) -> dict[str, Floats]:
     """All whose range is recorded."""
-    study, nominal = population.study, population.nominal()
+    study, nominal = batch.study, batch.nominal()
     counted = study.modes[mode].model is not None
     owners, random = (mode, "traffic") if counted else (mode,), random_inputs(study, mode)
     values: dict[str, Any] = {k: np.minimum(v, BONDED) for k, v in nominal.items() if of_a_layer(k)}
-    for name, variable in population.variables(bounded=False).items():
+    for name, variable in batch.variables(bounded=False).items():
         if not (of_a_layer(name) or split(name)[0] in owners or name in random):
             continue
         mean, std = (variable.mean, spread_of(variable)) if name in random else (1.0, 0.0)
@@ -69,7 +69,7 @@ def _values(population: Population, mode: str, traffic: Floats) -> dict[str, Flo
         if name.endswith(".error"):
             values[name] = nominal[name]
     values |= {"traffic": traffic} if counted else {}
-    return {name: np.broadcast_to(value, len(population)) for name, value in values.items()}
+    return {name: np.broadcast_to(value, len(batch)) for name, value in values.items()}
 
 
 def _distributions(study: Study, mode: str) -> dict[str, str]:
@@ -155,10 +155,10 @@ def _other_scatter(study: Study, factors: Factors) -> Iterator[str]:
 
 
 def section_differences(
-    population: Population, factors: Factors, traffic: Floats
+    batch: SectionBatch, factors: Factors, traffic: Floats
 ) -> Iterator[tuple[Mask, str, str]]:
     """Some sections that differ, a note for each of them, and a warning."""
-    values, ranges = _values(population, factors.mode, traffic), dict(factors.ranges)
+    values, ranges = _values(batch, factors.mode, traffic), dict(factors.ranges)
     errors = [name for name in values if name.endswith(".error")]
     unrecorded = factors.distributions is None
     for name in errors if unrecorded else ():
@@ -198,7 +198,7 @@ def section_differences(
 
 
 def thinner_and_more_scattered(
-    given: Population, resized: Population, factors: Factors
+    given: SectionBatch, resized: SectionBatch, factors: Factors
 ) -> Iterator[tuple[Mask, str, str]]:
     """As `section_differences`, at the required thickness, where a std is a greater COV."""
     before, after = given.covs(), resized.covs()

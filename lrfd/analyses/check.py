@@ -11,13 +11,13 @@ from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import section_differences, study_differences, thinner_and_more_scattered
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
+from lrfd.diagnostics.study import built_in_margin, missed_peak, model_diagnostics
 from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.doubts import built_in_margin, missed_peak, model_doubts
+from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
-from lrfd.engine.goals import layer_to_size, with_thickness
 from lrfd.engine.modes import require_criteria
-from lrfd.engine.population import Failure, Population
+from lrfd.engine.sections import Failure, SectionBatch
+from lrfd.engine.targets import layer_to_size, with_thickness
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.models.factors import Factors
@@ -73,30 +73,30 @@ def check(
     Returns a `Check`, with thicknesses in mm.
     """
     study = with_stations(study, 0, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
+    batch, invalid = batches.valid_sections(study)
     require_criteria(study)
     sets = (factors,) if isinstance(factors, Factors) else tuple(factors or study.factors)
     if not sets:
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
     sets = tuple(_for_study(study, one) for one in sets)
-    warnings = study_differences(study, sets) + model_doubts(population)
+    warnings = study_differences(study, sets) + model_diagnostics(batch)
     warnings += [
         f"{margin}, and the factors add to that margin unless they were calibrated with it"
         for own in sets
         if (margin := built_in_margin(study, own.mode)) and (own.phi, own.gamma) != (1, 1)
     ]
-    by_batch: list[Findings] = []
-    covered = {own.mode: np.zeros(len(population), bool) for own in sets}
+    by_batch: list[BatchResult] = []
+    covered = {own.mode: np.zeros(len(batch), bool) for own in sets}
     for done, own in enumerate(sets):
-        members = np.ones(len(population), bool)
+        members = np.ones(len(batch), bool)
         if own.group_column is not None:
             labels = group_labels(study, own.group_column, "the factors' group column")
-            members = np.char.lower(labels[population.rows]) == str(own.group).lower()
+            members = np.char.lower(labels[batch.rows]) == str(own.group).lower()
         covered[own.mode] |= members
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
-        by_batch += batches.findings_of(task, population.take(members), 2, executor, stage, workers)
+        by_batch += batches.results_of(task, batch.take(members), 2, executor, stage, workers)
     for mode, members in covered.items():
-        for row in population.rows[~members].tolist():
+        for row in batch.rows[~members].tolist():
             name = study.sections.names[row] if study.sections else "1"
             invalid[row] = Failure(name, f"there are no {mode} factors for its group", True)
     if not by_batch:
@@ -125,26 +125,26 @@ def _for_study(study: Study, factors: Factors) -> Factors:
     return replace(factors, mode=mode, check=check_for(study.modes[mode], factors.check))
 
 
-def _check_batch(population: Population, factors: Factors) -> Findings:
-    findings, layer = Findings(), layer_to_size(population.study)
-    found, sized = sides(population, factors), size_by(population, factors, layer)
+def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
+    output, layer = BatchResult(), layer_to_size(batch.study)
+    found, sized = sides(batch, factors), size_by(batch, factors, layer)
     required = round_up(sized.thickness, layer)
     if not layer.min:
-        bare = sides(with_thickness(population, layer, np.zeros(len(population))), factors)
+        bare = sides(with_thickness(batch, layer, np.zeros(len(batch))), factors)
         required[sized.at_minimum & (bare.margin >= 0)] = 0.0
-    thickness = population.central(f"{layer.layer}.thickness")
+    thickness = batch.central(f"{layer.layer}.thickness")
     passes, harmless = found.margin >= -1e-12, found.damage.harmless
     counted = found.damage.mode.life is not None
-    findings.warnings += missed_peak(population, found.damage)
+    output.warnings += missed_peak(batch, found.damage)
 
-    notes = np.full(len(population), "", object)
-    resized = with_thickness(population, layer, np.where(sized.passes, required, thickness))
+    notes = np.full(len(batch), "", object)
+    resized = with_thickness(batch, layer, np.where(sized.passes, required, thickness))
     for members, note, warning in (
-        *section_differences(population, factors, found.traffic),
-        *thinner_and_more_scattered(population, resized, factors),
+        *section_differences(batch, factors, found.traffic),
+        *thinner_and_more_scattered(batch, resized, factors),
     ):
         notes[members] += f"{note}; "
-        findings.warnings.append(warning)
+        output.warnings.append(warning)
     for members, text in (
         (harmless, "the layer is in compression, and takes no damage"),
         (~sized.passes & ~passes, "no thickness within the bounds passes"),
@@ -159,7 +159,7 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
         "check": factors.check,
         "phi": factors.phi,
         "gamma": factors.gamma,
-        "partial_factors": [dict(factors.partial_factors)] * len(population),
+        "partial_factors": [dict(factors.partial_factors)] * len(batch),
         "life": np.where(harmless, np.inf, found.life) if counted else np.nan,
         "traffic": found.traffic if counted else np.nan,
         "resistance": np.where(harmless & counted, np.inf, found.resistance),
@@ -172,5 +172,5 @@ def _check_batch(population: Population, factors: Factors) -> Findings:
         **found.damage.place(),
         "sides_unit": None if counted else _SIDES[found.damage.mode.quantity],
     }
-    findings.add("rows", population.rows, columns)
-    return findings
+    output.add("rows", batch.rows, columns)
+    return output

@@ -13,22 +13,22 @@ import layered
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
+from lrfd.diagnostics.study import study_diagnostics
 from lrfd.engine import batches
-from lrfd.engine.batches import ROW, Findings, Progress
+from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import positions_used
-from lrfd.engine.doubts import study_doubts
-from lrfd.engine.ground import as_linear, structure_of
-from lrfd.engine.inputs import Rules
-from lrfd.engine.loading import all_traffic, class_names, standard_axle
-from lrfd.engine.mechanics import UNUSED
 from lrfd.engine.modes import Traffic
 from lrfd.engine.placement import placed
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
+from lrfd.history.loading import all_traffic, class_names, standard_axle
+from lrfd.history.rules import Rules
 from lrfd.models.criteria import Criterion, Response
 from lrfd.models.formulas import same_name
 from lrfd.models.life import QUANTITIES
 from lrfd.models.pavement import asphalt_layers
 from lrfd.models.study import Study
+from lrfd.response.ground import as_linear, structure_of
+from lrfd.response.mechanics import UNUSED
 
 STANDARD = "standard"
 _USUAL: dict[str, Response] = {
@@ -110,10 +110,10 @@ def respond(
     Returns `Responses`, in mm and MPa, with strains as plain numbers.
     """
     study = with_stations(study, 0, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
-    gauged, usual = with_usual_responses(population.study)
-    population = replace(population, study=gauged)
-    warnings = study_doubts(population)
+    batch, invalid = batches.valid_sections(study)
+    gauged, usual = with_usual_responses(batch.study)
+    batch = replace(batch, study=gauged)
+    warnings = study_diagnostics(batch)
     if "deflection" not in usual:
         warnings.append("there is no deflection: inside a wall it needs a rigid base")
     if study.points and study.stress_dependent:
@@ -121,14 +121,14 @@ def respond(
             "the responses at the points are the slices' own, with no correction by the mesh, "
             "so strains in the subgrade are mostly too low: see mesh_correction for how far"
         )
-    size = len(population) * max(len(study.seasons), 1) * len(all_traffic(study).members)
+    size = len(batch) * max(len(study.seasons), 1) * len(all_traffic(study).members)
     spectrum = bool(study.traffic and study.traffic.axles)
     by_class = spectrum and size <= _MOST_AXLES
     if spectrum and not by_class:
         warnings.append("with so many sections, only the standard axle is shown")
     task = partial(_respond_batch, usual=usual, by_class=by_class)
-    by_batch = batches.findings_of(
-        task, population, 1 + len(study.points) / 10, executor, progress, workers
+    by_batch = batches.results_of(
+        task, batch, 1 + len(study.points) / 10, executor, progress, workers
     )
     return Responses(*join(study, by_batch, invalid, warnings))
 
@@ -156,34 +156,34 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     return replace(study, criteria=(*study.criteria, *added)), usual
 
 
-def _respond_batch(population: Population, usual: Mapping[str, str], by_class: bool) -> Findings:
-    findings, study = Findings(), population.study
+def _respond_batch(batch: SectionBatch, usual: Mapping[str, str], by_class: bool) -> BatchResult:
+    output, study = BatchResult(), batch.study
     for table, traffic in [("rows", standard_axle)] + [("axles", all_traffic)] * by_class:
-        found = {mode: _critical(population, mode, traffic) for mode in study.modes}
+        found = {mode: _critical(batch, mode, traffic) for mode in study.modes}
         for rows in found.values():
-            findings.add_frame("critical", rows)
+            output.add_frame("critical", rows)
         keys = [ROW, "season", *(["axle", "axle_number"] if table == "axles" else [])]
         largest = {
             column: found[mode].groupby(keys, sort=False)[study.modes[mode].quantity].max()
             for column, mode in usual.items()
         }
         rows = pd.DataFrame(largest).reindex(columns=list(_USUAL)).reset_index()
-        findings.add_frame(table, rows)
+        output.add_frame(table, rows)
     if study.stress_dependent:
-        _add_slices(findings, population)
+        _add_slices(output, batch)
     if study.points:
-        _add_points(findings, population)
-    return findings
+        _add_points(output, batch)
+    return output
 
 
 def _season_names(study: Study) -> np.typing.NDArray[np.object_]:
     return np.array([season.name for season in study.seasons] or ["all year"], object)
 
 
-def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFrame:
+def _critical(batch: SectionBatch, name: str, traffic: Traffic) -> pd.DataFrame:
     """One row for each layer, season, axle and section."""
-    study, (mode, switches) = population.study, placed(population, name, traffic)
-    inputs = mode.rules.values({**population.nominal(), **switches})
+    study, (mode, switches) = batch.study, placed(batch, name, traffic)
+    inputs = mode.rules.values({**batch.nominal(), **switches})
     responses, readings = mode.read(inputs)
     loading, seasons = mode.loading, _season_names(study)
     # A case stands for an axle and for its mirror image.
@@ -191,7 +191,7 @@ def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFra
         (x.axle_class, n, x.case) for x in loading.members for n in loading.axles[x.case]
     )
     classes, numbers, cases = np.transpose(axles)
-    shape = (len(mode.layers), len(seasons), len(axles), len(population))
+    shape = (len(mode.layers), len(seasons), len(axles), len(batch))
     layer, season, axle, section = np.indices(shape).reshape(4, -1)
     at = layer, np.minimum(season, readings.values.shape[1] - 1), cases[axle], section
     x, y = readings.places[at].T
@@ -200,7 +200,7 @@ def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFra
     names = np.array(class_names(study) if traffic is all_traffic else [STANDARD], object)
     switch = np.array(list(switches.values()))[layer, section]
     columns = {
-        ROW: population.rows[section],
+        ROW: batch.rows[section],
         "season": seasons[season],
         "axle": names[classes[axle]],
         "axle_number": numbers[axle],
@@ -217,17 +217,17 @@ def _critical(population: Population, name: str, traffic: Traffic) -> pd.DataFra
     return pd.DataFrame(columns).take(np.flatnonzero(switch != UNUSED))
 
 
-def _by_season(population: Population) -> dict[str, Any]:
+def _by_season(batch: SectionBatch) -> dict[str, Any]:
     """The nominal inputs, each as (season, 1, section)."""
-    values = Rules.of(population.study).values(population.nominal())
-    shape = (len(_season_names(population.study)), 1, len(population))
+    values = Rules.of(batch.study).values(batch.nominal())
+    shape = (len(_season_names(batch.study)), 1, len(batch))
     return {name: np.broadcast_to(value, shape) for name, value in values.items()}
 
 
-def _add_slices(findings: Findings, population: Population) -> None:
-    study, seasons = population.study, _season_names(population.study)
-    sliced, owners = as_linear(study, structure_of(study, _by_season(population)))
-    shape = (len(seasons), 1, len(population))
+def _add_slices(output: BatchResult, batch: SectionBatch) -> None:
+    study, seasons = batch.study, _season_names(batch.study)
+    sliced, owners = as_linear(study, structure_of(study, _by_season(batch)))
+    shape = (len(seasons), 1, len(batch))
     thickness = np.array(
         [
             np.broadcast_to(x.thickness if x.thickness is not None else np.nan, shape)
@@ -247,12 +247,12 @@ def _add_slices(findings: Findings, population: Population) -> None:
         "modulus": moduli[at],
     }
     with_law = np.array([bool(layer.law) for layer in study.layers])[owners[index]]
-    findings.add("slices", population.rows[section], columns, with_law)
+    output.add("slices", batch.rows[section], columns, with_law)
 
 
-def _add_points(findings: Findings, population: Population) -> None:
-    study, seasons = population.study, _season_names(population.study)
-    bonded = _by_season(population)
+def _add_points(output: BatchResult, batch: SectionBatch) -> None:
+    study, seasons = batch.study, _season_names(batch.study)
+    bonded = _by_season(batch)
     sliding = {f"{layer.name}.shear_spring": 0.0 for layer in study.layers if layer.semi_bonded}
     roads = [
         as_linear(study, structure_of(study, values))
@@ -270,6 +270,6 @@ def _add_points(findings: Findings, population: Population) -> None:
     above, below = solved("above"), solved("below")
     both = np.stack([np.ones(len(above), bool), below["layer"] != above["layer"]], axis=1).ravel()
     table = {k: np.stack([above[k], below[k]], axis=1).ravel() for k in above.columns}
-    season, section = np.divmod(table.pop("section"), len(population))
+    season, section = np.divmod(table.pop("section"), len(batch))
     table["layer"] = np.array([layer.name for layer in study.layers], object)[table["layer"]]
-    findings.add("points", population.rows[section], {"season": seasons[season], **table}, both)
+    output.add("points", batch.rows[section], {"season": seasons[season], **table}, both)

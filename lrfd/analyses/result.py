@@ -12,8 +12,8 @@ import pandas as pd
 
 from lrfd.analyses.columns import column
 from lrfd.analyses.views import View, abridged
-from lrfd.engine.batches import ROW, Findings
-from lrfd.engine.population import Failure
+from lrfd.engine.batches import ROW, BatchResult
+from lrfd.engine.sections import Failure
 from lrfd.errors import AnalysisError, one_of
 from lrfd.models.life import MODULUS_UNITS
 from lrfd.models.study import Study
@@ -116,21 +116,21 @@ def views(result: Result) -> Iterator[View]:
 
 def join(
     study: Study,
-    by_batch: Sequence[Findings],
+    by_batch: Sequence[BatchResult],
     invalid: Mapping[int, Failure],
     warnings: Iterable[str] = (),
 ) -> tuple[Study, dict[str, pd.DataFrame], tuple[str, ...], tuple[Failure, ...]]:
     """The fields of a `Result`."""
     names = study.sections.names if study.sections else np.array(["1"], object)
     failures = dict(invalid)
-    for findings in by_batch:
-        failures |= {row: Failure(names[row], why, False) for row, why in findings.failures.items()}
+    for output in by_batch:
+        failures |= {row: Failure(names[row], why, False) for row, why in output.failures.items()}
     listed = tuple(failures[row] for row in sorted(failures))
 
     tables = {}
-    for name in dict.fromkeys(name for findings in by_batch for name in findings.tables):
+    for name in dict.fromkeys(name for output in by_batch for name in output.tables):
         frames = [
-            frame for findings in by_batch for frame in findings.tables.get(name, ()) if len(frame)
+            frame for output in by_batch for frame in output.tables.get(name, ()) if len(frame)
         ]
         if frames:
             # pandas 2 gives notice of how pandas 3 types an empty column, and either will do.
@@ -151,7 +151,7 @@ def join(
     listed_warnings = [
         *study.warnings,
         *warnings,
-        *(text for findings in by_batch for text in findings.warnings),
+        *(text for output in by_batch for text in output.warnings),
     ]
     if listed:
         listed_warnings.append(

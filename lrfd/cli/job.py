@@ -19,7 +19,7 @@ from lrfd.errors import InputError
 from lrfd.io.factors import save_factors
 from lrfd.io.output import replacing, require_writable
 from lrfd.io.results import write_json
-from lrfd.io.study import read_study
+from lrfd.io.study.read import read_study
 from lrfd.models.study import Study
 from lrfd.report.assessment_verdict import opening
 from lrfd.report.console import as_printed

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lrfd.engine import threads
-from lrfd.engine.correction.anchors import MOST_SECTIONS
+from lrfd import threads
 from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
-from lrfd.engine.population import Failure, Population, populate
-from lrfd.engine.threads import Outcome
+from lrfd.engine.sections import Failure, SectionBatch, split_by_validity
 from lrfd.errors import InputError, Unsettled
 from lrfd.models.study import Study
+from lrfd.response.correction.anchors import MOST_SECTIONS
+from lrfd.threads import Outcome
 
 Progress = Callable[[float], None]  # takes the fraction done
 ROW = "row"  # the column by which tables know their sections, until they are joined
@@ -28,7 +28,7 @@ _OWN_MESHES, _SHARED_MESHES = 1024, 8  # times that effort, with stress-dependen
 
 
 @dataclass
-class Findings:
+class BatchResult:
     """What one batch found. `failures` gives a reason by row."""
 
     tables: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
@@ -42,14 +42,14 @@ class Findings:
     def add_frame(self, table: str, frame: pd.DataFrame) -> None:
         self.tables.setdefault(table, []).append(frame)
 
-    def fail(self, population: Population, reasons: Mapping[int, str], context: str) -> None:
+    def fail(self, batch: SectionBatch, reasons: Mapping[int, str], context: str) -> None:
         for member, reason in reasons.items():
-            self.failures.setdefault(int(population.rows[member]), f"{context}: {reason}")
+            self.failures.setdefault(int(batch.rows[member]), f"{context}: {reason}")
 
 
 def run(
-    task: Callable[[Population], Outcome],
-    population: Population,
+    task: Callable[[SectionBatch], Outcome],
+    batch: SectionBatch,
     effort: float,
     executor: Executor | None,
     progress: Progress | None,
@@ -59,28 +59,30 @@ def run(
 
     The batches do not depend on who runs them, so neither does any digit of a result.
     """
-    batches = _split(population, effort)
+    batches = _split(batch, effort)
     found = _outcomes(task, batches, executor, workers)
     outcomes, done = [], 0
     with closing(found):  # so that the workers stop if this loop does
-        for outcome, batch in zip(found, batches, strict=True):
+        for outcome, part in zip(found, batches, strict=True):
             outcomes.append(outcome)
-            done += len(batch)
+            done += len(part)
             if progress:
-                progress(done / len(population))
+                progress(done / len(batch))
     return outcomes
 
 
-def _sparing(task: Callable[[Population], Findings], batch: Population) -> Findings:
+def _isolate_failures(
+    task: Callable[[SectionBatch], BatchResult], batch: SectionBatch
+) -> BatchResult:
     """The task's findings. A section whose moduli do not settle fails, and spares the rest."""
     try:
         return task(batch)
     except Unsettled as error:
         if len(batch) == 1:
-            return Findings(failures={int(batch.rows[0]): str(error)})
-    whole = Findings()
+            return BatchResult(failures={int(batch.rows[0]): str(error)})
+    whole = BatchResult()
     for half in np.array_split(np.arange(len(batch)), 2):
-        found = _sparing(task, batch.take(half))
+        found = _isolate_failures(task, batch.take(half))
         for name, frames in found.tables.items():
             whole.tables.setdefault(name, []).extend(frames)
         whole.failures |= found.failures
@@ -88,33 +90,33 @@ def _sparing(task: Callable[[Population], Findings], batch: Population) -> Findi
     return whole
 
 
-def findings_of(
-    task: Callable[[Population], Findings],
-    population: Population,
+def results_of(
+    task: Callable[[SectionBatch], BatchResult],
+    batch: SectionBatch,
     effort: float,
     executor: Executor | None,
     progress: Progress | None,
     workers: int | None = None,
-) -> list[Findings]:
+) -> list[BatchResult]:
     """`run`, for a task that can report a failed section."""
-    return run(partial(_sparing, task), population, effort, executor, progress, workers)
+    return run(partial(_isolate_failures, task), batch, effort, executor, progress, workers)
 
 
-def _split(population: Population, effort: float) -> list[Population]:
+def _split(batch: SectionBatch, effort: float) -> list[SectionBatch]:
     """Equal batches. If there are several, one section goes ahead of them."""
-    if population.study.stress_dependent:
-        effort *= _SHARED_MESHES if population.table_size > MOST_SECTIONS else _OWN_MESHES
-    size = max(int(_SECTIONS / (effort * np.sqrt(case_count(population.study)))), 1)
-    if len(population) <= size:
-        return [population.take(slice(None))]
-    count = min(2 * math.ceil((len(population) - 1) / (2 * size)), len(population) - 1)
-    ends = [0, *np.linspace(1, len(population), count + 1).round().astype(int).tolist()]
-    return [population.take(slice(start, stop)) for start, stop in pairwise(ends)]
+    if batch.study.stress_dependent:
+        effort *= _SHARED_MESHES if batch.table_size > MOST_SECTIONS else _OWN_MESHES
+    size = max(int(_SECTIONS / (effort * np.sqrt(case_count(batch.study)))), 1)
+    if len(batch) <= size:
+        return [batch.take(slice(None))]
+    count = min(2 * math.ceil((len(batch) - 1) / (2 * size)), len(batch) - 1)
+    ends = [0, *np.linspace(1, len(batch), count + 1).round().astype(int).tolist()]
+    return [batch.take(slice(start, stop)) for start, stop in pairwise(ends)]
 
 
 def _outcomes(
-    task: Callable[[Population], Outcome],
-    batches: list[Population],
+    task: Callable[[SectionBatch], Outcome],
+    batches: list[SectionBatch],
     executor: Executor | None,
     wanted: int | None,
 ) -> Generator[Outcome, None, None]:
@@ -130,7 +132,7 @@ def _outcomes(
         yield from in_parallel([partial(_with, workers // at_once, task, x) for x in rest], at_once)
 
 
-def _with(count: int, task: Callable[[Population], Outcome], batch: Population) -> Outcome:
+def _with(count: int, task: Callable[[SectionBatch], Outcome], batch: SectionBatch) -> Outcome:
     with threads.allowing(count):
         return task(batch)
 
@@ -140,11 +142,11 @@ def stage(progress: Progress | None, done: int, of: int) -> Progress | None:
     return (lambda fraction: progress((done + fraction) / of)) if progress else None
 
 
-def valid_sections(study: Study) -> tuple[Population, dict[int, Failure]]:
+def valid_sections(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     if not isinstance(study, Study):
         raise InputError(f"study is {study!r:.60}, but must be a Study: see load_study")
-    population, invalid = populate(study)
-    if not len(population):
+    batch, invalid = split_by_validity(study)
+    if not len(batch):
         first = invalid[min(invalid)]
         raise InputError(f"no section is valid. Section {first.section}: {first.reason}")
-    return population, invalid
+    return batch, invalid

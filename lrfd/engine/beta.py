@@ -11,7 +11,7 @@ import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage
 from lrfd.engine.modes import FAINT
-from lrfd.engine.population import Indices, Mask, Population
+from lrfd.engine.sections import Indices, Mask, SectionBatch
 from lrfd.models.inputs import Floats
 
 FAR = 8.0  # pf = 6e-16
@@ -61,10 +61,10 @@ def _fill(
                 getattr(index, name)[members] = np.transpose(list(getattr(result, name).values()))
 
 
-def form_index(population: Population, mode: str, age: Floats | None = None) -> Index:
+def form_index(batch: SectionBatch, mode: str, age: Floats | None = None) -> Index:
     """FORM. Where there is no design point because g keeps its sign as far as FAR, a bound."""
-    problem = limit_states.problem(population, mode, age=age)
-    harmless = damage(population, mode).harmless
+    problem = limit_states.problem(batch, mode, age=age)
+    harmless = damage(batch, mode).harmless
     index = _blank(problem)
     # With no damage at its nominal inputs, a section is most often too safe to be worth a search.
     _bound(index, problem, np.flatnonzero(harmless))
@@ -75,7 +75,7 @@ def form_index(population: Population, mode: str, age: Floats | None = None) -> 
     if len(members):
         # A design point still in compression fails only by the stand-in for no damage.
         point = problem.take(members).to_physical(index.beta[members, None] * index.alpha[members])
-        there = damage(population.take(members), mode, point)
+        there = damage(batch.take(members), mode, point)
         index.bound[members] = there.response < FAINT[there.mode.quantity]
     return index
 

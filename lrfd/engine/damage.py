@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrfd.engine.inputs import Values
-from lrfd.engine.loading import all_traffic, standard_axle
-from lrfd.engine.mechanics import AT_PEAK, Readings
 from lrfd.engine.modes import Mode, Traffic, random_inputs
 from lrfd.engine.placement import placed
-from lrfd.engine.population import Indices, Mask, Population
-from lrfd.engine.ties import first_greatest
+from lrfd.engine.sections import Indices, Mask, SectionBatch
 from lrfd.engine.wander import wandered, wanders
 from lrfd.errors import AnalysisError, Unsettled
+from lrfd.history.loading import all_traffic, standard_axle
+from lrfd.history.rules import Values
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
+from lrfd.response.mechanics import AT_PEAK, Readings
+from lrfd.ties import first_greatest
 
 
 class Damage(NamedTuple):
@@ -69,13 +69,13 @@ def positions_used(switches: Floats) -> Any:
     return np.array(["guide", "peak"], object)[(switches == AT_PEAK).astype(int)]
 
 
-def design_values(population: Population, name: str) -> Values:
+def design_values(batch: SectionBatch, name: str) -> Values:
     """Nominal ones. With nothing random there are no factors to hold a bias, so central ones."""
-    return population.nominal() if random_inputs(population.study, name) else population.centrals()
+    return batch.nominal() if random_inputs(batch.study, name) else batch.centrals()
 
 
 def damage(
-    population: Population,
+    batch: SectionBatch,
     name: str,
     values: Values | None = None,
     traffic: Traffic = all_traffic,
@@ -83,13 +83,13 @@ def damage(
     seasons: bool = True,
 ) -> Damage:
     """By default, at the nominal inputs."""
-    mode, switches = placed(population, name, traffic)
+    mode, switches = placed(batch, name, traffic)
     mode = mode if seasons else mode.without_seasons()
-    inputs = mode.rules.values({**(values or design_values(population, name)), **switches})
+    inputs = mode.rules.values({**(values or design_values(batch, name)), **switches})
     responses, readings = mode.read(inputs)
     parts = mode.parts(inputs, responses)
-    if wanders(population.study, name):
-        parts = wandered(population.study, mode, traffic, inputs)
+    if wanders(batch.study, name):
+        parts = wandered(batch.study, mode, traffic, inputs)
     totals, measured = mode.total(parts), np.broadcast_to(responses[mode.quantity], parts.shape)
     layer = first_greatest(totals)
 
@@ -110,20 +110,20 @@ def damage(
 
 
 def life_and_traffic(
-    population: Population, name: str, values: Values | None = None
+    batch: SectionBatch, name: str, values: Values | None = None
 ) -> tuple[Floats, Floats, Damage]:
     """N and n in standard axles, such that n / N is Miner's damage (Thongram's Eqs. 5 to 8).
 
     For a limit, they are the limit and the response.
     """
-    actual, traffic = damage(population, name, values), population.study.traffic
+    actual, traffic = damage(batch, name, values), batch.study.traffic
     if actual.mode.life is None:
         limit = np.broadcast_to(
             actual.inputs[f"{name}.limit"] * actual.inputs[f"{name}.error"], actual.total.shape
         )
         return limit, limit * actual.total, actual
     if traffic and traffic.axles:
-        life = 1 / damage(population, name, values, standard_axle).total
+        life = 1 / damage(batch, name, values, standard_axle).total
     else:
         life = actual.volume / sum(actual.mode.loading.counts) / actual.total
     return life, life * actual.total, actual
@@ -135,11 +135,11 @@ def of_mode(columns: Sequence[Mapping[str, Any]], chosen: Indices) -> dict[str, 
     return {name: np.array([x[name] for x in columns])[chosen, sections] for name in columns[0]}
 
 
-def require_settled(study: Study, population: Population) -> None:
+def require_settled(study: Study, batch: SectionBatch) -> None:
     """For an analysis that can leave out no section: name any whose moduli do not settle."""
-    for member in range(len(population) if study.stress_dependent else 0):
+    for member in range(len(batch) if study.stress_dependent else 0):
         try:
-            damage(population.take([member]), next(iter(study.modes)))
+            damage(batch.take([member]), next(iter(study.modes)))
         except Unsettled as error:
-            name = study.sections.names[population.rows[member]] if study.sections else "1"
+            name = study.sections.names[batch.rows[member]] if study.sections else "1"
             raise AnalysisError(f"section {name}: {error}") from None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrfd.engine.damage import Damage, damage, life_and_traffic
-from lrfd.engine.goals import with_thickness
-from lrfd.engine.population import Indices, Population
+from lrfd.engine.sections import Indices, SectionBatch
+from lrfd.engine.targets import with_thickness
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.errors import InputError, one_of
 from lrfd.models.criteria import Criterion
@@ -35,9 +35,9 @@ def check_for(criterion: Criterion, check: CheckKind) -> CheckKind:
     return "life" if check == "log-life" and criterion.model is None else check
 
 
-def sides(population: Population, factors: Factors) -> Sides:
-    nominal = population.nominal()
-    life, traffic, actual = life_and_traffic(population, factors.mode, nominal)
+def sides(batch: SectionBatch, factors: Factors) -> Sides:
+    nominal = batch.nominal()
+    life, traffic, actual = life_and_traffic(batch, factors.mode, nominal)
     demand = factors.gamma * traffic
     if factors.check == "log-life":
         resistance, demand = factors.phi * np.log10(life), np.log10(demand)
@@ -49,7 +49,7 @@ def sides(population: Population, factors: Factors) -> Sides:
             for name, factor in factors.partial_factors.items()
             if name in nominal
         }
-        factored = damage(population, factors.mode, values)
+        factored = damage(batch, factors.mode, values)
     resistance = factors.phi * life
     if actual.mode.life is None:
         demand = demand * factored.total / actual.total
@@ -58,11 +58,11 @@ def sides(population: Population, factors: Factors) -> Sides:
     return Sides(life, traffic, resistance, demand, np.log10(resistance / demand), factored)
 
 
-def size_by(population: Population, factors: Factors, layer: Sizing) -> Sized:
+def size_by(batch: SectionBatch, factors: Factors, layer: Sizing) -> Sized:
     def margin(thickness: Floats, members: Indices) -> Floats:
-        return sides(with_thickness(population.take(members), layer, thickness), factors).margin
+        return sides(with_thickness(batch.take(members), layer, thickness), factors).margin
 
-    return least_thickness(len(population), layer, margin)
+    return least_thickness(len(batch), layer, margin)
 
 
 def group_labels(study: Study, column: str, field: str) -> np.typing.NDArray[np.str_]:

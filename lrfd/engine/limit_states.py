@@ -19,19 +19,19 @@ import numpy as np
 import sympy
 
 import reliability as rel
-from lrfd.engine.inputs import Values, substitute
-from lrfd.engine.loading import AGE, log_volume
-from lrfd.engine.mechanics import Gauge
-from lrfd.engine.modes import Mode, damaging, points_at_once, settled, shared
-from lrfd.engine.population import Population
+from lrfd.engine.modes import Mode, constant_name, damaging, points_at_once, shared
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.wander import CORRECTION, for_limit_state
+from lrfd.history.loading import AGE, log_volume
+from lrfd.history.rules import Values, substitute
 from lrfd.models.criteria import quantity_of
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import Floats, Uncertain
+from lrfd.response.mechanics import Gauge
 
 
 def problem(
-    population: Population,
+    batch: SectionBatch,
     mode: str,
     *,
     bounded: bool = True,
@@ -43,15 +43,15 @@ def problem(
     age: the part of the design period that has passed.
     sampled: the values of g are for a sampler, which needs fewer digits.
     """
-    variables, traffic = population.variables(bounded=bounded), population.study.traffic
+    variables, traffic = batch.variables(bounded=bounded), batch.study.traffic
     # With an age at the period's end too, one compiled limit state serves every year.
     if age is not None or (traffic and traffic.years is not None and not sampled):
         variables[AGE] = 1.0 if age is None else age
-    found, switches = for_limit_state(population, mode)
-    return _problem(population, replace(found, sampled=sampled), variables, switches)
+    found, switches = for_limit_state(batch, mode)
+    return _problem(batch, replace(found, sampled=sampled), variables, switches)
 
 
-def problems_together(section: Population, modes: Sequence[str]) -> dict[str, rel.Problem]:
+def problems_together(section: SectionBatch, modes: Sequence[str]) -> dict[str, rel.Problem]:
     """The components of a system, to sample. Those under the same loads share each solve."""
     found = [for_limit_state(section, mode) for mode in modes]
     switches = {name: value for _, some in found for name, value in some.items()}
@@ -65,15 +65,13 @@ def problems_together(section: Population, modes: Sequence[str]) -> dict[str, re
     return problems
 
 
-def _problem(
-    population: Population, mode: Mode, variables: Values, switches: Values
-) -> rel.Problem:
-    study, shape = population.study, population.rows.shape
+def _problem(batch: SectionBatch, mode: Mode, variables: Values, switches: Values) -> rel.Problem:
+    study, shape = batch.study, batch.rows.shape
     # As arrays, the switches also give a batch its length.
     variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
     g = _limit_state(mode, tuple(variables), random)
-    known = population.posterior
+    known = batch.posterior
     copula = (known.names, known.correlation) if known else None
     correlations = study.correlations or None
     return rel.Problem(g, variables, correlations, chunk=points_at_once(study), copula=copula)
@@ -88,7 +86,7 @@ def _limit_state(mode: Mode, names: tuple[str, ...], random: tuple[str, ...]) ->
     for i, layer in enumerate(mode.layers):
         seen = {quantity: _response(mode, x[i], arguments, by) for quantity, x in mode.gauges}
         terms = {name: substitute(term[i], inputs) for name, term in mode.terms}
-        correction = inputs.get(settled(mode.name, CORRECTION, layer), 1)
+        correction = inputs.get(constant_name(mode.name, CORRECTION, layer), 1)
         by_layer.append(_log_damage(mode, inputs | seen | terms) + sympy.log(correction))
     worst = sympy.Max(*by_layer, evaluate=False) if len(by_layer) > 1 else by_layer[0]
     return (sympy.log(inputs[f"{mode.name}.error"]) - worst) / np.log(10)

@@ -9,18 +9,18 @@ import numpy as np
 import sympy
 
 import layered
-from lrfd.engine.correction.anchors import AT_ANCHOR, Correction
-from lrfd.engine.ground import Ground
-from lrfd.engine.inputs import Rules, Values, evaluate
-from lrfd.engine.loading import Loading, all_traffic, standard_axle
-from lrfd.engine.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.errors import InputError, Unsettled
+from lrfd.history.loading import Loading, all_traffic, standard_axle
+from lrfd.history.rules import Rules, Values, evaluate
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import Floats, is_random, of_a_layer
 from lrfd.models.life import QUANTITIES
 from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study
+from lrfd.response.correction.anchors import AT_ANCHOR, Correction
+from lrfd.response.ground import Ground
+from lrfd.response.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 
 # Responses that do no damage worth counting.
 FAINT = {"strain": 1e-6, "stress": 1e-3, "deflection": 1e-4}
@@ -173,7 +173,7 @@ def _terms(
         lengths = [site_of(study, layer, study.central.__getitem__).lengths() for layer in layers]
         for term in criterion.model.meanings():
             terms[term] = tuple(
-                known.get(term, sympy.Symbol(settled(criterion.name, term, layer)))
+                known.get(term, sympy.Symbol(constant_name(criterion.name, term, layer)))
                 for layer, known in zip(layers, lengths, strict=True)
             )
     return tuple(terms.items())
@@ -183,7 +183,7 @@ def site_of(study: Study, layer: str, central: Callable[[str], Any], traffic: An
     return Site(layer, [x.name for x in study.layers], study.asphalt, central, traffic)
 
 
-def settled(mode: str, term: str, layer: str) -> str:
+def constant_name(mode: str, term: str, layer: str) -> str:
     """The name of a value that is settled once for each section."""
     return f"{term} of {mode} in {layer!r}"
 

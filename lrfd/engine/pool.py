@@ -15,8 +15,8 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolEx
 from functools import partial
 from typing import Any
 
-from lrfd.engine.threads import Outcome, until
 from lrfd.errors import AnalysisError
+from lrfd.threads import Outcome, until
 
 # The name of a thread that holds no lock that an analysis needs.
 BYSTANDER = "lrfd-bystander"

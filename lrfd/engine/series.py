@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from lrfd.engine.beta import FAR, Index
-from lrfd.engine.population import Mask
+from lrfd.engine.sections import Mask
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 
@@ -15,17 +15,17 @@ _POINTS = 512  # of the lattice, which gives beta to about 0.001
 _SECTIONS = 256  # at once
 
 
-def with_system(found: Mapping[str, Index], doomed: Mask | None = None) -> dict[str, Index]:
+def with_system(found: Mapping[str, Index], failed: Mask | None = None) -> dict[str, Index]:
     """The modes, and their system if there are several.
 
-    doomed: if there are other modes, with nothing random, the sections that fail one of them.
+    failed: if there are other modes, with nothing random, the sections that fail one of them.
     """
-    if not found or (len(found) == 1 and doomed is None):
+    if not found or (len(found) == 1 and failed is None):
         return dict(found)
     system = series_index(list(found.values()))
-    if doomed is not None:
+    if failed is not None:
         system = replace(
-            system, beta=np.where(doomed, -FAR, system.beta), bound=system.bound | doomed
+            system, beta=np.where(failed, -FAR, system.beta), bound=system.bound | failed
         )
     return {**found, SYSTEM: system}
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrfd.engine.population import Indices, Mask
+from lrfd.engine.sections import Indices, Mask
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
 

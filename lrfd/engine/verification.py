@@ -7,7 +7,7 @@ import numpy as np
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.beta import FAR, Index
-from lrfd.engine.population import Mask, Population
+from lrfd.engine.sections import Mask, SectionBatch
 
 LINES = 256  # which give beta to about 0.01
 _POINTS = 130_000  # on lines, at once
@@ -16,7 +16,7 @@ REMEDY = 'To aim at the true β, set method = "line-sampling" in [target], or --
 
 
 def verified_index(
-    population: Population,
+    batch: SectionBatch,
     mode: str,
     form: Index,
     seed: int,
@@ -28,7 +28,7 @@ def verified_index(
     members = np.flatnonzero(wanted & ~form.bound & (np.abs(form.beta) < FAR))
     if not len(members):
         return form
-    problem = limit_states.problem(population, mode, sampled=True)
+    problem = limit_states.problem(batch, mode, sampled=True)
     size = max(_POINTS // lines, 1)
     for some in np.split(members, range(size, len(members), size)):
         try:

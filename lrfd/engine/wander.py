@@ -16,15 +16,15 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 import layered
-from lrfd.engine.inputs import Values
-from lrfd.engine.loading import Loading, all_traffic
-from lrfd.engine.mechanics import AT_GUIDE_POSITIONS
-from lrfd.engine.modes import Mode, Traffic, mode_of, settled
+from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of
 from lrfd.engine.placement import placed, positions_of
-from lrfd.engine.population import Indices, Population
+from lrfd.engine.sections import Indices, SectionBatch
+from lrfd.history.loading import Loading, all_traffic
+from lrfd.history.rules import Values
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
+from lrfd.response.mechanics import AT_GUIDE_POSITIONS
 
 CORRECTION = "wander"  # the term that takes a coarse rule to a fine one
 _TAIL = 3.5  # standard deviations beyond the outermost rim
@@ -88,25 +88,25 @@ def _across(
 @lru_cache(maxsize=32)
 def _usual_place(study: Study, name: str) -> int:
     """The worst for the study's own section. No row picks it, so none depends on another."""
-    alone = Population(study, np.zeros(1, np.intp), {})
+    alone = SectionBatch(study, np.zeros(1, np.intp), {})
     mode, fixed = placed(alone, name)
     inputs = mode.rules.values({**alone.centrals(), **fixed})
     return int(_across(study, mode, all_traffic, inputs)[1].max(axis=0).argmax())
 
 
-def for_limit_state(population: Population, name: str) -> tuple[Mode, Values]:
+def for_limit_state(batch: SectionBatch, name: str) -> tuple[Mode, Values]:
     """As `placed`, with any wander."""
-    study, (mode, fixed) = population.study, placed(population, name)
+    study, (mode, fixed) = batch.study, placed(batch, name)
     if not wanders(study, name):
         return mode, fixed
     coarse = mode_of(study, name, mode.layers, _Across(all_traffic, _usual_place(study, name)))
-    if (key := f"{name} {CORRECTION}") not in population.placements:
-        inputs = mode.rules.values({**population.centrals(), **fixed})
+    if (key := f"{name} {CORRECTION}") not in batch.placements:
+        inputs = mode.rules.values({**batch.centrals(), **fixed})
         fine = mode.total(wandered(study, mode, all_traffic, inputs))
         ratios = fine / coarse.total(_parts(coarse, inputs))
-        names = [settled(name, CORRECTION, layer) for layer in mode.layers]
-        population.placements[key] = dict(zip(names, ratios, strict=True))
-    return coarse, {**fixed, **_at_offsets(mode, fixed), **population.placements[key]}
+        names = [constant_name(name, CORRECTION, layer) for layer in mode.layers]
+        batch.placements[key] = dict(zip(names, ratios, strict=True))
+    return coarse, {**fixed, **_at_offsets(mode, fixed), **batch.placements[key]}
 
 
 def _at_offsets(mode: Mode, values: Values) -> dict[str, Floats]:

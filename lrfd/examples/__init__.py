@@ -22,7 +22,7 @@ def load_example(name: str) -> "Study":
 
     Returns the `Study` of that `name`.
     """
-    from lrfd.io.study import load_study
+    from lrfd.io.study.read import load_study
 
     return load_study(_path(name))
 

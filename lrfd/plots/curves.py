@@ -14,11 +14,6 @@ from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine import batches, limit_states
 from lrfd.engine.damage import damage, life_and_traffic
-from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
-from lrfd.engine.ground import structure_of
-from lrfd.engine.inputs import Rules
-from lrfd.engine.loading import standard_axle
-from lrfd.engine.mechanics import STRAINS_HELD
 from lrfd.engine.modes import (
     case_count,
     fixed_modes,
@@ -26,12 +21,17 @@ from lrfd.engine.modes import (
     require_criteria,
     require_reliability,
 )
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, with_thickness
 from lrfd.errors import AnalysisError, InputError, one_of
+from lrfd.history.loading import standard_axle
+from lrfd.history.rules import Rules
 from lrfd.models.inputs import FILM, Floats, require_samples
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CHECKS
 from lrfd.models.study import Study
+from lrfd.response.ground import structure_of
+from lrfd.response.mechanics import STRAINS_HELD
 
 _MOST_SAMPLES = 10**7
 
@@ -70,7 +70,7 @@ def around_least_cost(study: Study, layer: str, chosen: Mapping[str, float]) -> 
     return replace(one_section(study, None, others), design=design)
 
 
-def _section(study: Study) -> Population:
+def _section(study: Study) -> SectionBatch:
     return batches.valid_sections(study)[0].take([0])
 
 
@@ -100,8 +100,8 @@ def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
     section, layer = _section(study), layer_to_size(study)
     given = section.central(f"{layer.layer}.thickness").item()
     needed = [
-        goal.size(section, layer).thickness.item()
-        for goal in (goals_of(study) if study.target or not random_modes(study) else ())
+        aim.size(section, layer).thickness.item()
+        for aim in (design_targets(study) if study.target or not random_modes(study) else ())
     ]
     low, high = layer.bounds
     high = min(high, 1.5 * float(np.nanmax([given, low, *needed])))
@@ -113,8 +113,8 @@ def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
     if of_damage:
         columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}
     else:
-        goal = Goal(dict.fromkeys(random_modes(study), 0.0), fixed=fixed_modes(study))
-        indices = goal.judge(trials).indices
+        aim = DesignTarget(dict.fromkeys(random_modes(study), 0.0), fixed=fixed_modes(study))
+        indices = aim.judge(trials).indices
         columns = {mode: {"beta": x.beta, "bound": x.bound} for mode, x in indices.items()}
     frames = [pd.DataFrame({"mode": mode, "thickness": grid, **x}) for mode, x in columns.items()]
     return Sweep(layer.layer, given, pd.concat(frames, ignore_index=True))

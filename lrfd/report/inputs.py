@@ -10,8 +10,8 @@ import reliability as rel
 from lrfd.analyses.columns import number
 from lrfd.display import Units, input_text
 from lrfd.engine import batches
-from lrfd.engine.inputs import Rules
 from lrfd.engine.modes import random_modes
+from lrfd.history.rules import Rules
 from lrfd.models.axles import AxleClass
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Derived, of_a_layer, spread_of
@@ -41,8 +41,8 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
 
 
 def _variables(study: Study, units: Units, whole: bool) -> Table:
-    population = batches.valid_sections(study)[0]
-    variables, nominal = population.variables(bounded=False), population.nominal()
+    batch = batches.valid_sections(study)[0]
+    variables, nominal = batch.variables(bounded=False), batch.nominal()
     rows = []
     for name, variable in variables.items():
         if not (whole or of_a_layer(name)):
@@ -81,11 +81,11 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
     notes += _laws(study, units)
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")
-    if population.posterior:
+    if batch.posterior:
         notes.append("What is from the survey is each station's posterior, after any correction.")
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
         notes.append(f"Materials: {', '.join(materials)}.")
-    if population.values:
+    if batch.values:
         notes.append("A range is over the table of sections.")
     headings = ("input", "distribution", "mean", "median", "COV", "nominal")
     return Table("Layers, traffic and model errors" if whole else "Layers", headings, rows, notes)

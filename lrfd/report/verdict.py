@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import pandas as pd
 
 from lrfd.analyses.result import Result
-from lrfd.engine.ties import first_least
 from lrfd.report.words import Row, Words
+from lrfd.ties import first_least
 
 _MOST_LINES = 8
 ResultT = TypeVar("ResultT", bound=Result)

@@ -13,20 +13,20 @@ from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Esti
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import join
+from lrfd.diagnostics.study import missed_peak, reliability_diagnostics
 from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.beta import Index
 from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
-from lrfd.engine.doubts import missed_peak, reliability_doubts
-from lrfd.engine.loading import standard_axle
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.placement import positions_of
-from lrfd.engine.population import Mask, Population
-from lrfd.engine.ties import first_least
+from lrfd.engine.sections import Mask, SectionBatch
 from lrfd.engine.verification import LINES, verified_index
 from lrfd.errors import one_of
+from lrfd.history.loading import standard_axle
 from lrfd.models.inputs import Floats, require_samples, require_seed
 from lrfd.models.study import Study
+from lrfd.ties import first_least
 
 MAX_SAMPLES = 10**9
 _MOST_LINES = 2**16
@@ -61,7 +61,7 @@ def assess(
     Returns an `Assessment` of the study, in N, mm and MPa.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
+    batch, invalid = batches.valid_sections(study)
     require_criteria(study)
     chosen = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     for method in chosen or ("",):
@@ -77,63 +77,63 @@ def assess(
         counts["line-sampling"] = min(samples or LINES, _MOST_LINES)
 
     # A lone section is a single batch, so there the sampler itself reports progress.
-    inner = progress if len(population) == 1 and executor is None else None
-    detailed = len(population) <= _DETAILED
+    inner = progress if len(batch) == 1 and executor is None else None
+    detailed = len(batch) <= _DETAILED
     task = partial(
         _assess_batch, methods=chosen, samples=counts, seed=seed, detailed=detailed, progress=inner
     )
-    by_batch = batches.findings_of(task, population, effort, executor, progress, workers)
-    warnings = reliability_doubts(population)
+    by_batch = batches.results_of(task, batch, effort, executor, progress, workers)
+    warnings = reliability_diagnostics(batch)
     if samples is not None and not counts:
         warnings.append("samples is not used, because no sampling method was asked for")
     return Assessment(*join(study, by_batch, invalid, warnings), seed=seed, samples=counts)
 
 
 def _assess_batch(
-    population: Population,
+    batch: SectionBatch,
     methods: Sequence[str],
     samples: Mapping[str, int],
     seed: int,
     detailed: bool,
     progress: Progress | None,
-) -> Findings:
-    findings, study = Findings(), population.study
-    damages = {mode: life_and_traffic(population, mode) for mode in study.modes}
-    nominal = {mode: _at_nominal(population, *found) for mode, found in damages.items()}
+) -> BatchResult:
+    output, study = BatchResult(), batch.study
+    damages = {mode: life_and_traffic(batch, mode) for mode in study.modes}
+    nominal = {mode: _at_nominal(batch, *found) for mode, found in damages.items()}
     harmless = {mode: actual.harmless for mode, (_, _, actual) in damages.items()}
     random = {mode: harmless[mode] for mode in random_modes(study)}
     fixed = {mode: nominal[mode]["damage"] for mode in fixed_modes(study)}
-    estimator = Estimator(population, random, fixed, samples, seed)
+    estimator = Estimator(batch, random, fixed, samples, seed)
     found = {
         method: estimator.estimate(method, batches.stage(progress, done, len(methods)))
         for done, method in enumerate(methods)
     }
     for mode in found[methods[0]]:
-        note = _note(findings, study, mode, harmless.get(mode))
+        note = _note(output, study, mode, harmless.get(mode))
         for method in methods:
             estimate = found[method][mode]
-            findings.fail(population, estimate.reasons, f"{mode} by {method}")
-            findings.warnings += [f"{mode} by {method}: {text}" for text in estimate.warnings]
+            output.fail(batch, estimate.reasons, f"{mode} by {method}")
+            output.warnings += [f"{mode} by {method}: {text}" for text in estimate.warnings]
             shared = nominal.get(mode) or _for_system(nominal, found[method])
             columns = {"mode": mode, "method": method, **_probabilities(estimate), **shared}
             columns |= {"main_input": estimate.main_input, "note": note}
             known = None if mode in fixed else ~np.isnan(estimate.beta)
-            findings.add("rows", population.rows, columns, known)
+            output.add("rows", batch.rows, columns, known)
     for _, _, actual in damages.values():
-        findings.warnings += missed_peak(population, actual)
-    if population.posterior and any(layer.new for layer in study.layers):
-        add_existing(findings, population)
+        output.warnings += missed_peak(batch, actual)
+    if batch.posterior and any(layer.new for layer in study.layers):
+        add_existing(output, batch)
     if detailed:
-        add_breakdown(findings, population, estimator.form)
+        add_breakdown(output, batch, estimator.form)
         for mode in random if tuple(methods) == ("form",) else ():
             at_peak = nominal[mode]["governing_positions"] == "peak"
-            findings.warnings += _misled(population, mode, estimator.form[mode], at_peak, seed)
-    return findings
+            output.warnings += _misled(batch, mode, estimator.form[mode], at_peak, seed)
+    return output
 
 
-def _misled(population: Population, mode: str, form: Index, at_peak: Mask, seed: int) -> list[str]:
+def _misled(batch: SectionBatch, mode: str, form: Index, at_peak: Mask, seed: int) -> list[str]:
     """A response may peak in two places, such as at the rim and far away, and FORM sees one."""
-    true = verified_index(population, mode, form, seed, at_peak & (np.abs(form.beta) < 5)).beta
+    true = verified_index(batch, mode, form, seed, at_peak & (np.abs(form.beta) < 5)).beta
     worst = int(np.nan_to_num(np.abs(true - form.beta)).argmax())
     if not abs(true[worst] - form.beta[worst]) > _MISLED:
         return []
@@ -144,16 +144,16 @@ def _misled(population: Population, mode: str, form: Index, at_peak: Mask, seed:
 
 
 def _at_nominal(
-    population: Population, life: Floats, traffic: Floats, actual: Damage
+    batch: SectionBatch, life: Floats, traffic: Floats, actual: Damage
 ) -> dict[str, Any]:
-    study, mode, blank = population.study, actual.mode, np.full(len(population), np.nan)
+    study, mode, blank = batch.study, actual.mode, np.full(len(batch), np.nan)
     quantities = dict.fromkeys(["strain", *(x.quantity for x in study.modes.values())], blank)
     columns = quantities | dict.fromkeys(["life", "damage", "traffic"], blank)
     columns |= {"seasonal_life": blank} if study.seasons else {}
     columns |= {"damage": np.where(actual.harmless, 0.0, actual.total), **actual.place()}
     if mode.life is None:
         return columns | {mode.quantity: actual.response}
-    standard = damage(population, mode.name, traffic=standard_axle, seasons=False)
+    standard = damage(batch, mode.name, traffic=standard_axle, seasons=False)
     columns[mode.quantity], columns["traffic"] = standard.response, traffic
     columns["life"] = np.where(standard.harmless, np.inf, 1 / standard.total)
     if study.seasons:
@@ -183,7 +183,7 @@ def _probabilities(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def _note(findings: Findings, study: Study, mode: str, harmless: Mask | None) -> Any:
+def _note(output: BatchResult, study: Study, mode: str, harmless: Mask | None) -> Any:
     usual = _FIXED if mode in fixed_modes(study) and random_modes(study) else ""
     if harmless is None or not harmless.any():
         return usual
@@ -192,7 +192,7 @@ def _note(findings: Findings, study: Study, mode: str, harmless: Mask | None) ->
     state = "does not sink" if criterion.response == "deflection" else state
     state += " under the wheels" if positions_of(criterion) == "guide" else ""
     text = f"{criterion.place} {state} at the nominal inputs: no {mode} damage"
-    findings.warnings.append(
+    output.warnings.append(
         f"{text}. Its beta counts only the chance that scatter changes that"
         if random_inputs(study, mode)
         else text

@@ -7,31 +7,31 @@ import numpy as np
 from scipy import special
 
 from lrfd.engine import limit_states
-from lrfd.engine.batches import Findings
+from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage, life_and_traffic
-from lrfd.engine.goals import with_thickness
-from lrfd.engine.loading import class_names
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
-from lrfd.engine.ties import first_greatest
+from lrfd.engine.targets import with_thickness
+from lrfd.history.loading import class_names
 from lrfd.models.settings import Sizing
+from lrfd.ties import first_greatest
 
 _YEARS = 50  # the most that are listed
 
 
-def add_breakdown(findings: Findings, population: Population, form: Mapping[str, Index]) -> None:
-    study = population.study
+def add_breakdown(output: BatchResult, batch: SectionBatch, form: Mapping[str, Index]) -> None:
+    study = batch.study
     for mode in study.modes:
         if mode in form:
-            _add_importance(findings, population, mode, form[mode])
-        _add_damage(findings, population, mode)
+            _add_importance(output, batch, mode, form[mode])
+        _add_damage(output, batch, mode)
     if form and study.traffic and study.traffic.years is not None:
-        _add_years(findings, population)
+        _add_years(output, batch)
 
 
-def add_existing(findings: Findings, stations: Population) -> None:
+def add_existing(output: BatchResult, stations: SectionBatch) -> None:
     """A surveyed road as it stands, without its new layers."""
     for layer in (layer for layer in stations.study.layers if layer.new):
         stations = with_thickness(stations, Sizing(layer.name), np.zeros(len(stations)))
@@ -42,14 +42,14 @@ def add_existing(findings: Findings, stations: Population) -> None:
         )
         columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
         columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
-        findings.add("existing", stations.rows, columns)
+        output.add("existing", stations.rows, columns)
 
 
-def _add_importance(findings: Findings, population: Population, mode: str, index: Index) -> None:
-    problem = limit_states.problem(population, mode)
+def _add_importance(output: BatchResult, batch: SectionBatch, mode: str, index: Index) -> None:
+    problem = limit_states.problem(batch, mode)
     known = ~np.isnan(index.beta) & ~index.bound
     point = problem.to_physical(np.where(known, index.beta, 0)[:, None] * index.alpha)
-    used = np.isin(problem.names, random_inputs(population.study, mode))
+    used = np.isin(problem.names, random_inputs(batch.study, mode))
     order = np.argsort(-index.importance.round(9), axis=1, kind="stable")
     by_input = {
         "importance": index.importance,
@@ -58,17 +58,17 @@ def _add_importance(findings: Findings, population: Population, mode: str, index
     }
     columns: dict[str, Any] = {"mode": mode, "input": np.array(problem.names)[order].ravel()}
     columns |= {k: np.take_along_axis(values, order, 1).ravel() for k, values in by_input.items()}
-    columns["response"] = population.study.modes[mode].response
-    rows = population.rows.repeat(len(problem.names))
-    findings.add("importance", rows, columns, (known[:, None] & used[order]).ravel())
+    columns["response"] = batch.study.modes[mode].response
+    rows = batch.rows.repeat(len(problem.names))
+    output.add("importance", rows, columns, (known[:, None] & used[order]).ravel())
 
 
-def _add_damage(findings: Findings, population: Population, mode: str) -> None:
-    study, found = population.study, damage(population, mode)
+def _add_damage(output: BatchResult, batch: SectionBatch, mode: str) -> None:
+    study, found = batch.study, damage(batch, mode)
     classes, cases, shares = map(np.array, zip(*found.mode.loading.members, strict=True))
     by_member = np.where(found.responses > 0, found.parts, 0)[:, cases]
     if found.mode.life is None:  # nothing adds up: the worst season and axle have it all
-        flat = (by_member * (shares[:, None] > 0)).reshape(-1, len(population))
+        flat = (by_member * (shares[:, None] > 0)).reshape(-1, len(batch))
         worst = np.arange(len(flat))[:, None] == first_greatest(flat)
         by_member = (flat * worst).reshape(by_member.shape)
     else:
@@ -85,24 +85,24 @@ def _add_damage(findings: Findings, population: Population, mode: str) -> None:
         "damage": parts.ravel(),
         "share": (parts / np.where(total > 0, total, 1)).ravel(),
     }
-    findings.add("damage", population.rows[section], columns)
+    output.add("damage", batch.rows[section], columns)
 
 
-def _add_years(findings: Findings, population: Population) -> None:
-    periods = population.central("traffic.years")
+def _add_years(output: BatchResult, batch: SectionBatch) -> None:
+    periods = batch.central("traffic.years")
     years = [
         np.append(np.arange(1, period - 1e-9, np.ceil(period / _YEARS)), period)
         for period in periods
     ]
-    members = np.arange(len(population)).repeat([len(own) for own in years])
-    sections, year = population.take(members), np.concatenate(years)
+    members = np.arange(len(batch)).repeat([len(own) for own in years])
+    sections, year = batch.take(members), np.concatenate(years)
     age = year / periods[members]
-    found = {mode: form_index(sections, mode, age) for mode in random_modes(population.study)}
-    if not fixed_modes(population.study):
+    found = {mode: form_index(sections, mode, age) for mode in random_modes(batch.study)}
+    if not fixed_modes(batch.study):
         found = with_system(found)
     for mode, index in found.items():
         columns = {"mode": mode, "year": year, "beta": index.beta, "bound": index.bound}
         columns["reliability"] = special.ndtr(index.beta)
-        findings.add("years", sections.rows, columns, ~np.isnan(index.beta))
+        output.add("years", sections.rows, columns, ~np.isnan(index.beta))
         if index.reasons:
-            findings.warnings.append(f"{mode}: years at which FORM does not converge are left out")
+            output.warnings.append(f"{mode}: years at which FORM does not converge are left out")

@@ -8,17 +8,18 @@ import numpy as np
 from scipy import special
 
 import reliability as rel
-from lrfd.engine import limit_states, threads
+from lrfd import threads
+from lrfd.engine import limit_states
 from lrfd.engine.batches import Progress, stage
 from lrfd.engine.beta import FAR, Index, form_index, index_by
-from lrfd.engine.goals import doomed
 from lrfd.engine.modes import points_at_once
-from lrfd.engine.population import Mask, Population
+from lrfd.engine.sections import Mask, SectionBatch
 from lrfd.engine.series import series_index, with_system
-from lrfd.engine.ties import first_greatest
+from lrfd.engine.targets import fails_deterministically
 from lrfd.engine.verification import verified_index
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
+from lrfd.ties import first_greatest
 
 # With the default number of samples.
 SAMPLERS = {"monte-carlo": 100_000, "importance-sampling": 10_000, "subset-simulation": 10_000}
@@ -40,7 +41,7 @@ class Estimate:
 
 @dataclass
 class Estimator:
-    population: Population
+    batch: SectionBatch
     harmless: Mapping[str, Mask]  # by random mode: no damage at the nominal inputs
     fixed: Mapping[str, Floats]  # the damage of the other modes
     samples: Mapping[str, int]  # by method
@@ -52,12 +53,12 @@ class Estimator:
         found: dict[str, Estimate] = {}
         if self.harmless:
             found = self._sample(method, progress) if method in SAMPLERS else self._planes(method)
-        count = len(self.population)
+        count = len(self.batch)
         none = Estimate(np.full(count, np.nan), np.zeros(count, bool))
-        estimates = {mode: found.get(mode, none) for mode in self.population.study.modes}
+        estimates = {mode: found.get(mode, none) for mode in self.batch.study.modes}
         if found and len(estimates) > 1:
             *_, together = found.values()
-            estimates[SYSTEM] = _unless_doomed(together, doomed(self.fixed))
+            estimates[SYSTEM] = _with_fixed_modes(together, fails_deterministically(self.fixed))
         return estimates
 
     def _planes(self, method: str) -> dict[str, Estimate]:
@@ -80,18 +81,18 @@ class Estimator:
     def form(self) -> dict[str, Index]:
         # Before Python 3.12, a cached_property would let only one thread in at a time.
         if not self._form:
-            self._form = {mode: form_index(self.population, mode) for mode in self.harmless}
+            self._form = {mode: form_index(self.batch, mode) for mode in self.harmless}
         return self._form
 
     def _problem(self, mode: str, bounded: bool = True) -> rel.Problem:
-        return limit_states.problem(self.population, mode, bounded=bounded)
+        return limit_states.problem(self.batch, mode, bounded=bounded)
 
     def _approximate(self, method: str, mode: str) -> Index:
         if method == "form":
             return self.form[mode]
         if method == "line-sampling":
             lines = self.samples[method]
-            return verified_index(self.population, mode, self.form[mode], self.seed, lines=lines)
+            return verified_index(self.batch, mode, self.form[mode], self.seed, lines=lines)
         if method == "sorm":
             stand_in = self.form[mode].bound
             index = index_by(rel.sorm, self._problem(mode), ~stand_in)
@@ -115,7 +116,7 @@ class Estimator:
 
     def _sample(self, method: str, progress: Progress | None) -> dict[str, Estimate]:
         """The batch is one section."""
-        section = self.population.take(0)
+        section = self.batch.take(0)
         problems: dict[str, Any] = limit_states.problems_together(section, list(self.harmless))
         if len(problems) > 1:
             problems[SYSTEM] = rel.series(list(problems.values()))
@@ -150,15 +151,15 @@ class Estimator:
         return Estimate(index.beta, index.bound, warnings=(warning,))
 
 
-def _unless_doomed(system: Estimate, doomed: Mask | None) -> Estimate:
+def _with_fixed_modes(system: Estimate, failed: Mask | None) -> Estimate:
     """A road that fails a mode with nothing random fails for certain."""
-    if doomed is None or not doomed.any():
+    if failed is None or not failed.any():
         return system
-    beta = np.where(doomed, -FAR, system.beta)
+    beta = np.where(failed, -FAR, system.beta)
     if system.pf is not None:  # sampled, so the batch is one section
-        return Estimate(beta, doomed)
-    main_input = np.where(doomed, np.array(None), system.main_input)
-    return replace(system, beta=beta, bound=system.bound | doomed, main_input=main_input)
+        return Estimate(beta, failed)
+    main_input = np.where(failed, np.array(None), system.main_input)
+    return replace(system, beta=beta, bound=system.bound | failed, main_input=main_input)
 
 
 def _sampled(result: Any) -> Estimate:

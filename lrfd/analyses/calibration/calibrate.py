@@ -23,26 +23,26 @@ from lrfd.analyses.calibration.sections import design_points, designs_by
 from lrfd.analyses.calibration.selection import Runner, select_factors
 from lrfd.analyses.result import join
 from lrfd.analyses.views import PLACE
+from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches, limit_states
-from lrfd.engine.batches import Findings, Progress
+from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.damage import require_settled
-from lrfd.engine.doubts import reliability_doubts
 from lrfd.engine.factored import check_for, group_labels, sides
-from lrfd.engine.goals import (
+from lrfd.engine.modes import require_reliability
+from lrfd.engine.sections import Indices, Mask, SectionBatch
+from lrfd.engine.targets import (
     SIZING_EFFORT,
-    Goal,
-    goals_of,
+    DesignTarget,
+    design_targets,
     layer_to_size,
     with_thickness,
 )
-from lrfd.engine.modes import require_reliability
-from lrfd.engine.population import Indices, Mask, Population
-from lrfd.engine.ties import first_least
 from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import NOT_NEGATIVE, Floats
 from lrfd.models.study import Study
+from lrfd.ties import first_least
 
 _SAMPLES = 4000  # around the design point, which gives beta to about 0.01
 _MOST_NAMED = 8
@@ -66,32 +66,30 @@ def calibrate(
     Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
+    batch, invalid = batches.valid_sections(study)
     if invalid:
         first = invalid[min(invalid)]
         raise InputError(f"section {first.section}: {first.reason}")
     require_reliability(study)
-    require_settled(study, population)
-    goals, warnings = goals_of(study, seed), reliability_doubts(population)
-    warnings += [f"{x} gets no factors, since nothing random acts on it" for x in goals[0].fixed]
-    if goals[0].system and len(study.modes) > 1:
+    require_settled(study, batch)
+    aims, warnings = design_targets(study, seed), reliability_diagnostics(batch)
+    warnings += [f"{x} gets no factors, since nothing random acts on it" for x in aims[0].fixed]
+    if aims[0].system and len(study.modes) > 1:
         warnings.append("factors are calibrated for each mode alone, not for the system's target")
-    blanks, weights = list(_blanks(study, population, goals)), _weights(study, len(population))
+    blanks, weights = list(_blanks(study, batch, aims)), _weights(study, len(batch))
     by_set, sets, summaries = [], list[Factors](), []
     for done, (blank, sections) in enumerate(blanks):
-        goal = replace(
-            goals[0], betas={blank.mode: blank.target_beta or 0.0}, system=False, fixed=()
-        )
+        aim = replace(aims[0], betas={blank.mode: blank.target_beta or 0.0}, system=False, fixed=())
         run = _runner(executor, batches.stage(progress, done, len(blanks)), workers)
         try:
-            found = _one_set(study, sections, weights[sections.rows], blank, goal, run)
+            found = _one_set(study, sections, weights[sections.rows], blank, aim, run)
         except _Ungoverned as error:
             if len(study.modes) == 1 or (done + 1 == len(blanks) and not sets):
                 raise AnalysisError(str(error)) from None
             warnings.append(f"{error}. So it gets no factors")
             continue
-        factors, summary, findings = found
-        by_set.append(findings)
+        factors, summary, output = found
+        by_set.append(output)
         sets.append(factors)
         summaries.append(asdict(factors) | summary)
     if progress:
@@ -106,10 +104,15 @@ class _Ungoverned(AnalysisError):
 
 
 def _one_set(
-    study: Study, sections: Population, weights: Floats, blank: Factors, goal: Goal, run: Runner
-) -> tuple[Factors, dict[str, Any], Findings]:
+    study: Study,
+    sections: SectionBatch,
+    weights: Floats,
+    blank: Factors,
+    aim: DesignTarget,
+    run: Runner,
+) -> tuple[Factors, dict[str, Any], BatchResult]:
     """The factors, a summary of the beta that they deliver, and the rows."""
-    points = run(partial(design_points, blank=blank, goal=goal), sections)
+    points = run(partial(design_points, blank=blank, aim=aim), sections)
     fitted = (points["reason"].eq("") & ~points["at_minimum"]).to_numpy() & (weights > 0)
     if not fitted.any():
         why = points["reason"].max() or "each has no weight, or passes at the least thickness"
@@ -118,21 +121,21 @@ def _one_set(
     factors, note = select_factors(
         sections.take(fitted), points[fitted], weights[fitted], blank, run
     )
-    delivered = run(partial(designs_by, factors=factors, seed=goal.seed), sections)
+    delivered = run(partial(designs_by, factors=factors, seed=aim.seed), sections)
 
     reasons = points["reason"].where(points["reason"].ne(""), delivered["reason"])
     known = reasons.eq("").to_numpy()
-    delivered["aimed_beta"] = delivered["verified_beta" if goal.sampled else "beta"]
-    miss = delivered["aimed_beta"].to_numpy() - goal.betas[blank.mode]
+    delivered["aimed_beta"] = delivered["verified_beta" if aim.sampled else "beta"]
+    miss = delivered["aimed_beta"].to_numpy() - aim.betas[blank.mode]
     ungoverned = known & (points["at_minimum"] | (delivered["at_minimum"] & (miss > 0))).to_numpy()
     fitted = fitted & known & ~ungoverned
     if not fitted.any():
         why = reasons.max() or "each passes them at the least thickness"
         raise AnalysisError(f"no section can verify {_name(blank)}: {why}")
 
-    findings = Findings(warnings=[note] if note else [])
-    findings.fail(sections, {i: why for i, why in enumerate(reasons) if why}, _name(blank))
-    findings.add("rows", sections.rows, _rows(sections, blank, points, delivered, fitted), known)
+    output = BatchResult(warnings=[note] if note else [])
+    output.fail(sections, {i: why for i, why in enumerate(reasons) if why}, _name(blank))
+    output.add("rows", sections.rows, _rows(sections, blank, points, delivered, fitted), known)
     built = with_thickness(sections, layer_to_size(study), delivered["thickness"].to_numpy()).take(
         fitted
     )
@@ -140,17 +143,17 @@ def _one_set(
     doubts = [
         *_left_out(study, sections.rows[ungoverned], miss[ungoverned]),
         *_not_held(study, built, traffic, miss[fitted]),
-        *_optimistic(delivered[fitted], goal),
+        *_optimistic(delivered[fitted], aim),
     ]
-    findings.warnings += [f"{_name(blank)}: {doubt}" for doubt in doubts]
-    summary = _summary(built, blank.mode, delivered[fitted], weights[fitted], goal.seed)
-    return with_basis(factors, built, traffic), summary | {"note": note}, findings
+    output.warnings += [f"{_name(blank)}: {doubt}" for doubt in doubts]
+    summary = _summary(built, blank.mode, delivered[fitted], weights[fitted], aim.seed)
+    return with_basis(factors, built, traffic), summary | {"note": note}, output
 
 
 def _runner(executor: Executor | None, progress: Progress | None, workers: int | None) -> Runner:
     passes = itertools.count()
 
-    def run(task: Callable[[Population], pd.DataFrame], sections: Population) -> pd.DataFrame:
+    def run(task: Callable[[SectionBatch], pd.DataFrame], sections: SectionBatch) -> pd.DataFrame:
         stage = batches.stage(progress, min(next(passes), _PASSES - 1), _PASSES)
         return pd.concat(
             batches.run(task, sections, SIZING_EFFORT, executor, stage, workers), ignore_index=True
@@ -160,20 +163,20 @@ def _runner(executor: Executor | None, progress: Progress | None, workers: int |
 
 
 def _blanks(
-    study: Study, population: Population, goals: list[Goal]
-) -> Iterator[tuple[Factors, Population]]:
+    study: Study, batch: SectionBatch, aims: list[DesignTarget]
+) -> Iterator[tuple[Factors, SectionBatch]]:
     """Each set of factors to be found, and its sections."""
     settings = study.calibration
-    groups: dict[str | None, Population] = {None: population}
+    groups: dict[str | None, SectionBatch] = {None: batch}
     if settings.group is not None:
         labels = group_labels(study, settings.group, "calibration.group")
         keys = np.char.lower(labels)
         firsts = np.sort(np.unique(keys, return_index=True)[1])
-        groups = {str(labels[i]): population.take(keys == keys[i]) for i in firsts}
-    for mode in goals[0].betas:
+        groups = {str(labels[i]): batch.take(keys == keys[i]) for i in firsts}
+    for mode in aims[0].betas:
         check = check_for(study.modes[mode], settings.check)
         common = Factors(mode=mode, check=check)
-        for target in dict.fromkeys(goal.betas[mode] for goal in goals):
+        for target in dict.fromkeys(aim.betas[mode] for aim in aims):
             for group, members in groups.items():
                 yield (
                     replace(common, target_beta=target, group_column=settings.group, group=group),
@@ -201,7 +204,7 @@ def _name(blank: Factors) -> str:
 
 
 def _rows(
-    sections: Population,
+    sections: SectionBatch,
     blank: Factors,
     points: pd.DataFrame,
     delivered: pd.DataFrame,
@@ -239,7 +242,7 @@ def _left_out(study: Study, rows: Indices, miss: Floats) -> Iterator[str]:
         )
 
 
-def _not_held(study: Study, built: Population, traffic: Floats, miss: Floats) -> Iterator[str]:
+def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) -> Iterator[str]:
     if np.abs(miss).max() <= HELD or study.sections is None:
         return
     labels = {name: column[built.rows] for name, column in study.sections.columns.items()}
@@ -256,14 +259,14 @@ def _not_held(study: Study, built: Population, traffic: Floats, miss: Floats) ->
     )
 
 
-def _optimistic(delivered: pd.DataFrame, goal: Goal) -> Iterator[str]:
+def _optimistic(delivered: pd.DataFrame, aim: DesignTarget) -> Iterator[str]:
     gap = (delivered["beta"] - delivered["verified_beta"]).mean()
-    if gap > SHORTFALL and not goal.sampled:
+    if gap > SHORTFALL and not aim.sampled:
         yield f"FORM is optimistic here, and the true β is about {gap:.2f} lower. {REMEDY}"
 
 
 def _summary(
-    built: Population, mode: str, delivered: pd.DataFrame, weights: Floats, seed: int
+    built: SectionBatch, mode: str, delivered: pd.DataFrame, weights: Floats, seed: int
 ) -> dict[str, Any]:
     beta, verified = delivered["aimed_beta"].to_numpy(), delivered["verified_beta"].to_numpy()
     mean = np.average(beta, weights=weights)

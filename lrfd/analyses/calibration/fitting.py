@@ -12,18 +12,18 @@ import numpy as np
 import scipy  # its submodules load on first use
 
 from lrfd.engine.factored import sides
-from lrfd.engine.population import Population
-from lrfd.engine.ties import first_least
+from lrfd.engine.sections import SectionBatch
 from lrfd.errors import AnalysisError
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import CalibrationSettings
+from lrfd.ties import first_least
 
 _PHI, _GAMMA = 0, 1  # the partial factors follow
 _SEPARABLE = 2.0  # the least ratio of traffic levels that tells φ from γ
 _SMALL = 0.05  # two decimals cannot hold a factor below this
 _TIE = 0.002  # in the root mean square of the miss in beta
-_SAME_MISS = 1e-4  # in beta: the searches that find a miss are no finer
+_SAME_MISS = 1e-5  # in beta: the searches that find a miss are no finer
 _TAME = 3.0  # the most that a change of thickness may alter the worth of a margin by
 _PULL = 0.03  # towards the design points, where the data hardly tell partial factors apart
 
@@ -32,13 +32,13 @@ _PULL = 0.03  # towards the design points, where the data hardly tell partial fa
 class Evidence:
     """Sections near their target thickness, and what each one asks for."""
 
-    population: Population
+    batch: SectionBatch
     weights: Floats
     own: Mapping[str, Floats]  # "phi", "gamma", and then any partial factors
     beta: Floats
     beta_per_mm: Floats
     beta_per_decade: Floats  # of life, at a fixed thickness
-    thicker: Population  # the same, a millimetre thicker
+    thicker: SectionBatch  # the same, a millimetre thicker
 
 
 def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tuple[Factors, str]:
@@ -52,12 +52,12 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
         return replace(blank, phi=phi, gamma=gamma, partial_factors=named)
 
     def margin(values: Floats) -> Floats:
-        return sides(evidence.population, factors(values)).margin
+        return sides(evidence.batch, factors(values)).margin
 
     values, notes = own @ weights, []
     if blank.check == "life":  # here φ spans a wide range, and acts through its logarithm
         values[_PHI] = np.exp(np.log(own[_PHI]) @ weights)
-    here = sides(evidence.population, factors(values))
+    here = sides(evidence.batch, factors(values))
     # How many decades of margin a unit of φ is worth, in the one check where it is no multiplier.
     decades = float(np.log10(here.life) @ weights) if blank.check == "log-life" else None
     rise = sides(evidence.thicker, factors(values)).margin - here.margin

@@ -9,29 +9,29 @@ from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.factored import size_by
-from lrfd.engine.goals import UNSIZED, Goal, layer_to_size, one_mm_thicker, with_thickness
 from lrfd.engine.modes import random_inputs
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import UNSIZED, DesignTarget, layer_to_size, one_mm_thicker, with_thickness
 from lrfd.engine.thickness_search import Sized
 from lrfd.engine.verification import verified_index
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Floats, of_a_layer
 
 
-def design_points(population: Population, blank: Factors, goal: Goal) -> pd.DataFrame:
+def design_points(batch: SectionBatch, blank: Factors, aim: DesignTarget) -> pd.DataFrame:
     """Each section at its target thickness, with its own factors, and FORM's `gap` to its aim."""
-    study, mode = population.study, blank.mode
-    sized = goal.size(population, layer_to_size(study))
-    basis, index, table = _at_size(population, mode, sized, "the target cannot be met with")
-    gap = np.zeros(len(population))
-    if goal.sampled:  # the search has put the true beta on the target
-        gap = np.where(sized.passes & ~sized.at_minimum, goal.betas[mode] - index.beta, 0)
-    given = form_index(population, mode)
+    study, mode = batch.study, blank.mode
+    sized = aim.size(batch, layer_to_size(study))
+    basis, index, table = _at_size(batch, mode, sized, "the target cannot be met with")
+    gap = np.zeros(len(batch))
+    if aim.sampled:  # the search has put the true beta on the target
+        gap = np.where(sized.passes & ~sized.at_minimum, aim.betas[mode] - index.beta, 0)
+    given = form_index(batch, mode)
     if study.calibration.directions == "as-given":
-        basis, index = population, given
+        basis, index = batch, given
         lost = given.bound | np.isnan(given.beta)
         table.loc[lost, "reason"] = "FORM finds no design point for it as it is given"
-    distance = goal.betas[mode] - np.nan_to_num(gap)
+    distance = aim.betas[mode] - np.nan_to_num(gap)
     point = limit_states.problem(basis, mode).to_physical(distance[:, None] * index.alpha)
     before = (
         np.where(np.isnan(given.beta), np.array(None), given.beta) if given.reasons else given.beta
@@ -39,29 +39,29 @@ def design_points(population: Population, blank: Factors, goal: Goal) -> pd.Data
     return table.assign(gap=gap, given_beta=before, **_own_factors(basis, blank, point))
 
 
-def _own_factors(population: Population, blank: Factors, point: Any) -> dict[str, Floats]:
+def _own_factors(batch: SectionBatch, blank: Factors, point: Any) -> dict[str, Floats]:
     """Design values over nominal ones: γ for the traffic, and φ for all that resists it."""
-    study, mode, nominal = population.study, blank.mode, population.nominal()
+    study, mode, nominal = batch.study, blank.mode, batch.nominal()
     random = random_inputs(study, mode)
     design = nominal | {name: point[name] for name in random}
-    life, _, actual = life_and_traffic(population, mode, nominal)
-    designed = damage(population, mode, design)
-    gamma = np.broadcast_to(designed.volume / actual.volume, len(population))
+    life, _, actual = life_and_traffic(batch, mode, nominal)
+    designed = damage(batch, mode, design)
+    gamma = np.broadcast_to(designed.volume / actual.volume, len(batch))
     # A rate of growth may be zero, and so has no factor of its own.
     factored = [n for n in random if n != "traffic.growth" and np.all(nominal[n] > 0)]
     if blank.check == "partial":  # the layers have factors of their own
         layers = {name: design[name] for name in factored if of_a_layer(name)}
-        actual = damage(population, mode, nominal | layers)
+        actual = damage(batch, mode, nominal | layers)
     phi = gamma * actual.total / designed.total
     if blank.check == "log-life":
         phi = np.log(phi * life) / np.log(life)
     return {"phi": phi, "gamma": gamma} | {n: design[n] / nominal[n] for n in factored}
 
 
-def designs_by(population: Population, factors: Factors, seed: int | None = None) -> pd.DataFrame:
+def designs_by(batch: SectionBatch, factors: Factors, seed: int | None = None) -> pd.DataFrame:
     """Each section at the thickness that the factors give. With a seed, its beta is verified."""
-    sized = size_by(population, factors, layer_to_size(population.study))
-    sections, index, table = _at_size(population, factors.mode, sized, "the factors need more than")
+    sized = size_by(batch, factors, layer_to_size(batch.study))
+    sections, index, table = _at_size(batch, factors.mode, sized, "the factors need more than")
     if seed is None:
         return table
     verified = verified_index(sections, factors.mode, index, seed, sized.passes)
@@ -69,12 +69,12 @@ def designs_by(population: Population, factors: Factors, seed: int | None = None
 
 
 def _at_size(
-    population: Population, mode: str, sized: Sized, unmet: str
-) -> tuple[Population, Index, pd.DataFrame]:
+    batch: SectionBatch, mode: str, sized: Sized, unmet: str
+) -> tuple[SectionBatch, Index, pd.DataFrame]:
     """Sections at their unrounded thickness, with FORM's beta and its slopes there."""
-    layer = layer_to_size(population.study)
+    layer = layer_to_size(batch.study)
     size = np.nan_to_num(sized.thickness, nan=layer.max)
-    sections = with_thickness(population, layer, size)
+    sections = with_thickness(batch, layer, size)
     index, beyond = (form_index(x, mode) for x in (sections, one_mm_thicker(sections, layer)))
     slope = beyond.beta - index.beta
     reason = np.where(np.isnan(slope + sized.thickness), UNSIZED, "").astype(object)

@@ -14,8 +14,8 @@ import pandas as pd
 
 from lrfd.analyses.calibration.fitting import Evidence, best_of, fit
 from lrfd.analyses.calibration.sections import designs_by
-from lrfd.engine.goals import layer_to_size, one_mm_thicker, with_thickness
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import layer_to_size, one_mm_thicker, with_thickness
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import Floats, of_a_layer
 from lrfd.models.settings import Fit
@@ -25,11 +25,11 @@ _SAME_BRANCH = 1.3  # the most that a thickness may change by, for its slopes to
 _UNSIZED = 10.0  # the miss of a section that the factors cannot size
 
 # Runs a task on the batches of some sections, and joins its tables.
-Runner = Callable[[Callable[[Population], pd.DataFrame], Population], pd.DataFrame]
+Runner = Callable[[Callable[[SectionBatch], pd.DataFrame], SectionBatch], pd.DataFrame]
 
 
 def select_factors(
-    sections: Population, points: pd.DataFrame, weights: Floats, blank: Factors, run: Runner
+    sections: SectionBatch, points: pd.DataFrame, weights: Floats, blank: Factors, run: Runner
 ) -> tuple[Factors, str]:
     """With a note on how they were found. `points` is from `design_points`."""
     settings, points = sections.study.calibration, points.reset_index(drop=True)
@@ -63,7 +63,11 @@ def select_factors(
 
 
 def _evidence(
-    sections: Population, points: pd.DataFrame, sized: pd.DataFrame, weights: Floats, blank: Factors
+    sections: SectionBatch,
+    points: pd.DataFrame,
+    sized: pd.DataFrame,
+    weights: Floats,
+    blank: Factors,
 ) -> Evidence:
     study, names = sections.study, ["phi", "gamma"]
     if blank.check == "partial":

@@ -18,19 +18,19 @@ from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
+from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
-from lrfd.engine.batches import Findings, Progress
-from lrfd.engine.doubts import reliability_doubts
-from lrfd.engine.goals import Goal, goals_of, layer_to_size, with_thickness
+from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.modes import random_modes
-from lrfd.engine.population import Population
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, with_thickness
 from lrfd.engine.thickness_search import Sized, round_up
-from lrfd.engine.ties import first_least
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Costs, Sizing
 from lrfd.models.study import Study
+from lrfd.ties import first_least
 
 _LEVELS = np.arange(-0.5, 4.1, 0.5)  # the betas of the cost curve
 _TRIALS = 400  # combinations that are sized at once, for a target
@@ -100,7 +100,7 @@ def least_cost(
     Returns a `LeastCost`, with thicknesses in mm and costs for a square metre.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
+    batch, invalid = batches.valid_sections(study)
     if study.cost is None:
         raise InputError("cost is missing: give the price of each layer")
     layer, others = _varied(study, study.cost)
@@ -108,13 +108,13 @@ def least_cost(
         raise InputError(f"cost varies {len(others) + 1} layers, but the limit is {_MOST_VARIED}")
     for name in (x.layer for x in (layer, *others) if x.layer not in study.cost.prices):
         raise InputError(f"cost.prices has no price for {name}, whose thickness is to be chosen")
-    warnings, costs = reliability_doubts(population), study.cost
+    warnings, costs = reliability_diagnostics(batch), study.cost
     if costs.repair_ratio and not random_modes(study):
         warnings.append("cost.repair_ratio has no effect: with nothing random, no design fails")
         costs = replace(costs, repair_ratio=None)
-    inner = progress if len(population) == 1 and executor is None else None
-    task = partial(_cost_section, costs=costs, goals=goals_of(study, seed), progress=inner)
-    by_batch = batches.findings_of(task, population, np.inf, executor, progress, workers)
+    inner = progress if len(batch) == 1 and executor is None else None
+    task = partial(_cost_section, costs=costs, aims=design_targets(study, seed), progress=inner)
+    by_batch = batches.results_of(task, batch, np.inf, executor, progress, workers)
     return LeastCost(*join(study, by_batch, invalid, warnings), seed)
 
 
@@ -126,35 +126,35 @@ def _varied(study: Study, costs: Costs) -> tuple[Sizing, list[Sizing]]:
 
 
 def _cost_section(
-    section: Population, costs: Costs, goals: list[Goal], progress: Progress | None
-) -> Findings:
-    findings = Findings()
-    stages = len(goals) + (len(_LEVELS) + 3 if costs.repair_ratio else 0)
+    section: SectionBatch, costs: Costs, aims: list[DesignTarget], progress: Progress | None
+) -> BatchResult:
+    output = BatchResult()
+    stages = len(aims) + (len(_LEVELS) + 3 if costs.repair_ratio else 0)
     done = iter(range(1, stages + 1))
 
     def cheapest(
-        findings: Findings, goal: Goal, trials: int, ratio: float = 0
+        output: BatchResult, aim: DesignTarget, trials: int, ratio: float = 0
     ) -> tuple[dict[str, Any], Any]:
-        found = _cheapest(findings, section, costs, goal, trials, ratio)
+        found = _cheapest(output, section, costs, aim, trials, ratio)
         if progress:
             progress(next(done) / stages)
         return found
 
-    for goal in goals:
-        findings.add("rows", section.rows, *cheapest(findings, goal, _TRIALS))
+    for aim in aims:
+        output.add("rows", section.rows, *cheapest(output, aim, _TRIALS))
     if costs.repair_ratio:
-        _add_curve(findings, section, costs.repair_ratio, goals[0], cheapest)
-    return findings
+        _add_curve(output, section, costs.repair_ratio, aims[0], cheapest)
+    return output
 
 
 def _add_curve(
-    findings: Findings, section: Population, ratio: float, like: Goal, cheapest: Any
+    output: BatchResult, section: SectionBatch, ratio: float, like: DesignTarget, cheapest: Any
 ) -> None:
     def point(
         beta: float, trials: int = _CURVE_TRIALS, ratio_counted: float = 0
     ) -> dict[str, Any] | None:
-        goal = replace(like, betas=dict.fromkeys(like.betas, beta), system=True)
-        columns, known = cheapest(Findings(), goal, trials, ratio_counted)
+        aim = replace(like, betas=dict.fromkeys(like.betas, beta), system=True)
+        columns, known = cheapest(BatchResult(), aim, trials, ratio_counted)
         if not (known[0] and columns["passes"][0]):
             return None
         if "system_reliability" in columns:
@@ -171,7 +171,7 @@ def _add_curve(
 
     curve = distinct([point(beta) for beta in _LEVELS])
     if not curve:
-        findings.warnings.append(
+        output.warnings.append(
             "no reliability can be reached within the bounds, so none is cheapest"
         )
         return
@@ -187,17 +187,20 @@ def _add_curve(
         )
     best = int(np.argmin([row["expected_cost"] for row in curve]))
     if best in (0, len(curve) - 1):
-        findings.warnings.append(
+        output.warnings.append(
             "the least expected cost is at an end of the reliabilities tried or within the bounds"
         )
     for name, rows in (("curve", curve), ("optimum", curve[best : best + 1])):
-        findings.add(
-            name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]}
-        )
+        output.add(name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]})
 
 
 def _cheapest(
-    findings: Findings, section: Population, costs: Costs, goal: Goal, trials: int, ratio: float
+    output: BatchResult,
+    section: SectionBatch,
+    costs: Costs,
+    aim: DesignTarget,
+    trials: int,
+    ratio: float,
 ) -> tuple[dict[str, Any], Any]:
     """Zoom in on the lattice of the other layers, until every point of the window is tried.
 
@@ -207,20 +210,20 @@ def _cheapest(
     lattices = [_lattice(other) for other in others]
     per_axis = max(int(trials ** (1 / max(len(others), 1))), 5)
     windows = [(0, len(lattice) - 1) for lattice in lattices]
-    best: tuple[float, Population, Sized] | None = None
+    best: tuple[float, SectionBatch, Sized] | None = None
     while True:
         axes = [np.unique(np.linspace(*window, per_axis).round().astype(int)) for window in windows]
         picks = [axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")]
-        tried = section.take(np.zeros(len(picks[0]) if picks else 1, np.intp)).having(
+        tried = section.take(np.zeros(len(picks[0]) if picks else 1, np.intp)).with_values(
             {f"{x.layer}.thickness": lattices[i][picks[i]] for i, x in enumerate(others)}
         )
-        sized = goal.size(tried, layer)
+        sized = aim.size(tried, layer)
         usable = sized.passes & np.isfinite(sized.thickness)
         exact = np.where(usable, _cost(tried, costs, layer, sized.thickness), np.inf)
         rounded = round_up(np.nan_to_num(sized.thickness), layer)
         built = _cost(tried, costs, layer, rounded)
         if ratio:
-            *_, weakest = goal.aimed(with_thickness(tried, layer, rounded)).indices.values()
+            *_, weakest = aim.aimed(with_thickness(tried, layer, rounded)).indices.values()
             built = built * (1 + ratio * special.ndtr(-np.nan_to_num(weakest.beta, nan=-np.inf)))
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)
@@ -235,7 +238,7 @@ def _cheapest(
             windows[k] = max(centre - half, 0), min(centre + half, len(lattices[k]) - 1)
 
     _, chosen, sized = best
-    columns, known = design_columns(findings, chosen, goal, layer, sized)
+    columns, known = design_columns(output, chosen, aim, layer, sized)
     own = {layer.layer: columns["thickness"].item()}
     own |= {x.layer: chosen.central(f"{x.layer}.thickness").item() for x in others}
     cost = _cost(chosen, costs, layer, columns["thickness"])
@@ -247,7 +250,7 @@ def _lattice(layer: Sizing) -> Floats:
     return np.unique(np.append(np.round(np.arange(low, high - 1e-6, step), 9), high))
 
 
-def _cost(population: Population, costs: Costs, layer: Sizing, designed: Floats) -> Floats:
-    sections = with_thickness(population, layer, designed)
+def _cost(batch: SectionBatch, costs: Costs, layer: Sizing, designed: Floats) -> Floats:
+    sections = with_thickness(batch, layer, designed)
     parts = [price * sections.central(f"{name}.thickness") for name, price in costs.prices.items()]
     return np.asarray(np.sum(parts, axis=0) / 1000)

@@ -7,21 +7,22 @@ from functools import partial
 
 import pandas as pd
 
+from lrfd import threads
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View, abridged
-from lrfd.engine import batches, threads
-from lrfd.engine.batches import ROW, Findings, Progress
-from lrfd.engine.doubts import reliability_doubts
-from lrfd.engine.goals import (
+from lrfd.diagnostics.study import reliability_diagnostics
+from lrfd.engine import batches
+from lrfd.engine.batches import ROW, BatchResult, Progress
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import (
     SIZING_EFFORT,
-    Goal,
-    goals_of,
+    DesignTarget,
+    design_targets,
     layer_to_size,
 )
-from lrfd.engine.population import Population
 from lrfd.models.study import Study
 
 
@@ -89,38 +90,36 @@ def design(
     Returns a `Design`, with thicknesses in mm.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    population, invalid = batches.valid_sections(study)
-    goals = goals_of(study, seed)
-    task = partial(_design_batch, goals=goals)
-    by_batch = batches.findings_of(task, population, SIZING_EFFORT, executor, progress, workers)
-    _, tables, warnings, failures = join(study, by_batch, invalid, reliability_doubts(population))
-    if population.posterior:
+    batch, invalid = batches.valid_sections(study)
+    aims = design_targets(study, seed)
+    task = partial(_design_batch, aims=aims)
+    by_batch = batches.results_of(task, batch, SIZING_EFFORT, executor, progress, workers)
+    _, tables, warnings, failures = join(study, by_batch, invalid, reliability_diagnostics(batch))
+    if batch.posterior:
         with threads.allowing(threads.count_of(workers)):
-            tables["segments"] = _segments(study, population, by_batch, goals)
+            tables["segments"] = _segments(study, batch, by_batch, aims)
         warnings += tuple(weak_spots(tables["segments"]))
     return Design(study, tables, warnings, failures, seed)
 
 
 def _segments(
-    study: Study, stations: Population, by_batch: list[Findings], goals: list[Goal]
+    study: Study, stations: SectionBatch, by_batch: list[BatchResult], aims: list[DesignTarget]
 ) -> pd.DataFrame:
     assert study.sections
     layer, names, found = layer_to_size(study), study.sections.names[stations.rows].tolist(), []
-    for level, goal in enumerate(goals):
+    for level, aim in enumerate(aims):
         rows = pd.concat(
-            x for batch in by_batch for x in batch.tables.get("rows", [])[level :: len(goals)]
+            x for output in by_batch for x in output.tables.get("rows", [])[level :: len(aims)]
         )
         needs = rows[rows["passes"]].set_index(ROW)["exact_thickness"]
         needs = needs.reindex(stations.rows).fillna(needs.max() if len(needs) else layer.max)
-        found.append(segments_of(stations, names, needs.to_numpy(float), goal, layer))
+        found.append(segments_of(stations, names, needs.to_numpy(float), aim, layer))
     return pd.concat(found, ignore_index=True)
 
 
-def _design_batch(population: Population, goals: list[Goal]) -> Findings:
-    findings, layer = Findings(), layer_to_size(population.study)
-    for goal in goals:
-        columns, known = design_columns(
-            findings, population, goal, layer, goal.size(population, layer)
-        )
-        findings.add("rows", population.rows, columns, known)
-    return findings
+def _design_batch(batch: SectionBatch, aims: list[DesignTarget]) -> BatchResult:
+    output, layer = BatchResult(), layer_to_size(batch.study)
+    for aim in aims:
+        columns, known = design_columns(output, batch, aim, layer, aim.size(batch, layer))
+        output.add("rows", batch.rows, columns, known)
+    return output

@@ -12,13 +12,13 @@ import pandas as pd
 from scipy import special
 
 from lrfd.engine.beta import FAR
-from lrfd.engine.goals import Goal, Standing, with_thickness
-from lrfd.engine.population import Indices, Population
+from lrfd.engine.sections import Indices, SectionBatch
+from lrfd.engine.targets import DesignTarget, Margins, with_thickness
 from lrfd.engine.thickness_search import least_thickness, round_up
-from lrfd.engine.ties import first_greatest, first_least
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Sizing
+from lrfd.ties import first_greatest, first_least
 
 LEAST_LENGTH, LEAST_STATIONS = 300e3, 3  # mm
 _UNPLACED = 5  # the least stations, where their places are unknown
@@ -56,7 +56,7 @@ def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice
 
 
 def segments_of(
-    stations: Population, names: Sequence[str], needs: Floats, goal: Goal, layer: Sizing
+    stations: SectionBatch, names: Sequence[str], needs: Floats, aim: DesignTarget, layer: Sizing
 ) -> pd.DataFrame:
     """names, needs: of each station. One that has no design needs the greatest thickness."""
     assert stations.posterior
@@ -68,11 +68,11 @@ def segments_of(
         x[np.unique(np.linspace(0, len(x) - 1, _MOST_STATIONS).round().astype(int))] for x in parts
     ]
     sized = pd.concat(
-        [_size(stations, x, goal, layer) for x in _groups(standing_for)], ignore_index=True
+        [_size(stations, x, aim, layer) for x in _groups(standing_for)], ignore_index=True
     )
     neediest = np.array([part[first_greatest(needs[part])] for part in parts])
     built = with_thickness(stations.take(neediest), layer, sized["thickness"].to_numpy())
-    found = goal.judge(built)
+    found = aim.judge(built)
     least = np.min(
         [found.indices[mode].beta for mode in found.margins if mode in found.indices], axis=0
     )
@@ -97,13 +97,15 @@ def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:
         yield [parts[i] for i in np.flatnonzero(group == index)]
 
 
-def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing) -> pd.DataFrame:
+def _size(
+    stations: SectionBatch, parts: list[Indices], aim: DesignTarget, layer: Sizing
+) -> pd.DataFrame:
     def betas(thickness: Floats, members: Indices, how: str = "aimed") -> dict[str, Floats]:
         """By what must hold, the beta of some segments."""
         counts = np.array([len(parts[i]) for i in members])
         rows = np.concatenate([parts[i] for i in members])
         built = with_thickness(stations.take(rows), layer, thickness.repeat(counts))
-        found: Standing = goal.judge(built, screen=True) if how == "screen" else goal.aimed(built)
+        found: Margins = aim.judge(built, screen=True) if how == "screen" else aim.aimed(built)
         means = {
             # A station with no beta counts as failed.
             mode: np.add.reduceat(
@@ -115,7 +117,7 @@ def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing)
         }
         return {mode: -special.ndtri(pf).clip(-FAR, FAR) for mode, pf in means.items()}
 
-    targets = {**goal.betas, SYSTEM: max(goal.betas.values())}
+    targets = {**aim.betas, SYSTEM: max(aim.betas.values())}
 
     def margin(thickness: Floats, members: Indices, how: str = "aimed") -> Floats:
         found = betas(thickness, members, how)
@@ -137,7 +139,7 @@ def _size(stations: Population, parts: list[Indices], goal: Goal, layer: Sizing)
             "beta": beta,
             "reliability": special.ndtr(beta),
             "governing_mode": modes[governing],
-            "passes": margins.min(axis=0) >= -goal.slack,
+            "passes": margins.min(axis=0) >= -aim.slack,
         }
     )
 

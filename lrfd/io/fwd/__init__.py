@@ -8,7 +8,7 @@ from pathlib import Path
 from lrfd.errors import InputError
 from lrfd.io.fwd import f25, pddx, primax, table
 from lrfd.io.fwd.drops import Drops, Given, reduced
-from lrfd.io.tables import MAX_BYTES
+from lrfd.io.tables.read import MAX_BYTES
 from lrfd.io.text import decode, located, read_bytes
 from lrfd.models.basins import Basins
 from lrfd.models.study import Study

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from lrfd.errors import InputError
-from lrfd.io.columns import read_numbers
 from lrfd.io.fwd.drops import Drops, Given, distinct, number
 from lrfd.io.numbers import split_unit
-from lrfd.io.sections import check_other, unchanged
-from lrfd.io.table import Table, split_header
-from lrfd.io.tables import read_table
+from lrfd.io.tables.columns import read_numbers
+from lrfd.io.tables.read import read_table
+from lrfd.io.tables.sections import check_other, unchanged
+from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
 from lrfd.models.inputs import Floats, of_a_layer

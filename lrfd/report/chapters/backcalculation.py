@@ -5,8 +5,8 @@ from functools import partial
 
 from lrfd import plots
 from lrfd.analyses.backcalculation import Backcalculation
+from lrfd.diagnostics.survey import POOR
 from lrfd.display import Units, input_text
-from lrfd.engine.survey.doubts import POOR
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned

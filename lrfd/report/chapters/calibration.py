@@ -8,7 +8,7 @@ import pandas as pd
 
 from lrfd import display, plots
 from lrfd.analyses.calibration.result import Calibration
-from lrfd.engine.goals import layer_to_size
+from lrfd.engine.targets import layer_to_size
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
     SIZING,

@@ -9,7 +9,7 @@ from lrfd.analyses.basis import DIFFERS
 from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
 from lrfd.analyses.views import PLACE
-from lrfd.engine.goals import layer_to_size
+from lrfd.engine.targets import layer_to_size
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation, check_equations, damage_equations
 from lrfd.report.figures import Planned

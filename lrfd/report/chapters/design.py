@@ -11,8 +11,8 @@ from lrfd.analyses.design.least_cost import LeastCost
 from lrfd.analyses.design.least_thickness import Design
 from lrfd.analyses.design.rows import falls_short
 from lrfd.engine.beta import FAR
-from lrfd.engine.goals import layer_to_size
 from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.engine.targets import layer_to_size
 from lrfd.engine.verification import REMEDY
 from lrfd.models.criteria import SYSTEM
 from lrfd.plots import common

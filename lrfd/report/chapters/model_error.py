@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lrfd.analyses.model_error.estimate import ErrorEstimate
+from lrfd.analyses.model_error import ErrorEstimate
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation, damage_equations
 from lrfd.report.verdict import Verdict

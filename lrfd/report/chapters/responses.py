@@ -7,8 +7,6 @@ from matplotlib.axes import Axes
 import layered
 from lrfd.analyses.columns import column
 from lrfd.analyses.responses import STANDARD, Responses, with_usual_responses
-from lrfd.engine.correction.wheels import circles_of
-from lrfd.engine.ground import as_linear
 from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter
@@ -16,6 +14,8 @@ from lrfd.report.equations import Equation, response_text
 from lrfd.report.figures import Planned
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
+from lrfd.response.correction.wheels import circles_of
+from lrfd.response.ground import as_linear
 
 
 class ResponsesChapter(Chapter[Responses], of=Responses):

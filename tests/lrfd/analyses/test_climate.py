@@ -11,7 +11,7 @@ import layered
 import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.population import populate
+from lrfd.engine.sections import split_by_validity
 from lrfd.models.temperature import pavement_temperature
 from tests.lrfd.studies import fixed_road, rows
 
@@ -118,7 +118,7 @@ def test_pavement_temperatures_and_shares_equal_the_same_factors():
 def test_the_gradient_follows_the_temperature_down(curve, spring):
     study = road(replace(curve, cov=0.2), lrfd.monthly_seasons(np.linspace(-15, 33, 12), 4))
     top = replace(study.layers[0], thickness=rel.Normal(120, cov=0.1), shear_spring=spring)
-    population, _ = populate(replace(study, layers=[top, *study.layers[1:]]))
+    population, _ = split_by_validity(replace(study, layers=[top, *study.layers[1:]]))
     problem = limit_states.problem(population.take(0), "fatigue")
     u, steps = np.full((1, len(problem.names)), 0.3), 1e-4 * np.eye(len(problem.names))
     above, below = (problem.evaluate(problem.to_physical(u + x)) for x in (steps, -steps))

@@ -9,8 +9,8 @@ from scipy import optimize
 import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.margins import LeastMargin
-from lrfd.engine.population import populate
+from lrfd.engine.least_margin import LeastMargin
+from lrfd.engine.sections import split_by_validity
 from tests.lrfd.studies import example, rows
 
 
@@ -35,7 +35,7 @@ def nearest(problem):
 
 
 def check(study):
-    result, (population, _) = lrfd.assess(study), populate(study)
+    result, (population, _) = lrfd.assess(study), split_by_validity(study)
     assert not result.failures
     problems = [limit_states.problem(population.take(i), "fatigue") for i in range(len(population))]
     assert rows(result).beta.to_numpy() == pytest.approx(list(map(nearest, problems)), abs=2e-3)

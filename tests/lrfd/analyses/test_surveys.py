@@ -8,7 +8,7 @@ from scipy import special
 
 import lrfd
 import reliability as rel
-from lrfd.engine.survey.corrections import bells
+from lrfd.observations.survey.corrections import bells
 from tests.lrfd.studies import example, fixed_road, rows
 from tests.surveys import OFFSETS, basins
 

@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 
 import lrfd
-from lrfd.engine import batches, pool, threads
+from lrfd import threads
+from lrfd.engine import batches, pool
 from tests.lrfd.analyses.test_network import network
 from tests.lrfd.studies import example
 

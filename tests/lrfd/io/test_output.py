@@ -9,7 +9,7 @@ import pytest
 
 import lrfd
 from lrfd import display
-from lrfd.engine.population import Failure
+from lrfd.engine.sections import Failure
 from lrfd.io.output import replacing
 from lrfd.io.results import write_json
 from lrfd.report.spreadsheet import write_csv

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import lrfd
-from lrfd.io import tables
+from lrfd.io.tables import read as tables
 from tests.lrfd.io.files import (
     INCH,
     KIP,

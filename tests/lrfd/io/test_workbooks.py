@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import lrfd
-from lrfd.io.tables import read_table
+from lrfd.io.tables.read import read_table
 from tests.lrfd.io.files import edited, load, refusal, save_workbook
 
 SPECTRUM = edited("esals = { mean = 2e6, cov = 0.4 }", 'axles = "table.xlsx"\nyears = 20')
@@ -173,7 +173,9 @@ def test_a_heading_may_be_merged_into_a_row_of_units(tmp_path):
 
 
 def test_a_huge_merge_adds_no_rows_and_takes_no_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr("lrfd.io.tables.MAX_BYTES", 1_000_000)  # the file's buffer is this large
+    monkeypatch.setattr(
+        "lrfd.io.tables.read.MAX_BYTES", 1_000_000
+    )  # the file's buffer is this large
     table = workbook(tmp_path, [SECTIONS, ["A", 150, 60], ["B", 200]], "C2:XFD1048576")
     tracemalloc.start()
     try:

@@ -1,0 +1,235 @@
+"""`estimate_error`: a life model's error, from the traffic that roads have carried."""
+
+from collections.abc import Collection, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+import reliability as rel
+from lrfd.analyses.backcalculation import with_stations
+from lrfd.analyses.columns import COLUMNS, Column, number
+from lrfd.analyses.result import Result, join
+from lrfd.analyses.views import View
+from lrfd.diagnostics.study import model_diagnostics
+from lrfd.engine import batches, limit_states
+from lrfd.engine.batches import BatchResult, Progress
+from lrfd.engine.damage import require_settled
+from lrfd.engine.modes import case_count, require_criteria
+from lrfd.engine.sections import SectionBatch
+from lrfd.errors import AnalysisError, InputError, one_of
+from lrfd.models.formulas import same_name
+from lrfd.models.inputs import Floats, Range, require_seed
+from lrfd.models.study import Study
+from lrfd.observations import failures
+from lrfd.observations.failures import FAILED, FAILED_BEFORE, SOUND, Records
+from lrfd.response.mechanics import STRAINS_HELD
+
+_SAMPLES = 1024  # of each road's inputs
+_LEAST_FAILURES, _FEW_FAILURES = 3, 10
+_POOR_COV = 2.0
+_CONFIDENCE = Range(0.5, 1, "between 0.5 and 1, such as 0.9")
+_STATES = {
+    **dict.fromkeys(("no", "n", "false", "0", "0.0"), SOUND),
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0"), FAILED),
+    "before": FAILED_BEFORE,
+}
+_ENDS = ("", "_low", "_high")
+COLUMNS.update(
+    {
+        f"{name}{end}": Column(f"{label}{end.replace('_', ', ')}", "", partial(number, digits=3))
+        for name, label in (("median", "median"), ("cov", "COV"))
+        for end in _ENDS
+    }
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorEstimate(Result):
+    """The result of `estimate_error`. `error` is ready for a criterion, and `lines` for a file.
+
+    rows: `section`, `mode`, `state` ("sound", "failed" or "failed before"), and the median
+        `damage` that the model gives it with no error.
+    error: `mode`; `median` and `cov`, each with the `_low` and `_high` end of its interval;
+        `confidence`; and the numbers of `sections` and of those that have `failed`.
+    """
+
+    error: rel.Lognormal
+    seed: int
+
+    @property
+    def lines(self) -> str:
+        """The lines to paste into a study file."""
+        mode, error = self._tables["error"]["mode"].iloc[0], self.error
+        short = mode not in [criterion.name for criterion in self.study.criteria]
+        head = f"[{mode}]" if short else f'[[criteria]]\nname = "{mode}"'
+        return (
+            f"{head}\nerror = {{ median = {error.median:.3g}, cov = {error.std / error.mean:.3g} }}"
+        )
+
+    def _summary(self) -> list[str]:
+        table = self._tables["error"]
+        return [self._text(table, tuple(table.columns)), self.lines]
+
+    def _views(self) -> Iterator[View]:
+        table = self.to_frame("error")
+        title = f"The model's error, with {table['confidence'].iloc[0]:.0%} intervals"
+        columns = [name for name in table.columns if name != "confidence"]
+        yield View(title, table, columns, f"In the study, set:\n{self.lines}")
+
+
+def estimate_error(
+    study: Study,
+    *,
+    mode: str | None = None,
+    confidence: float = 0.9,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> ErrorEstimate:
+    """The median and COV of a criterion's error, by maximum likelihood from the study's sections.
+
+    Their table gives the traffic that each road has carried, which is taken as known, and a column
+    `failed`: "yes" if it failed at that traffic, "no" if it is still sound, or "before" if it
+    failed at some unknown earlier time. The scatter of the layers is the study's, and is not
+    counted again in the error. The study's own error is not used.
+
+    mode: the criterion. It may be left out if only one has a life model.
+    confidence: of the intervals.
+    seed: for the samples of the layers.
+    workers, executor, progress: as for `assess`.
+
+    Returns an `ErrorEstimate`, whose `error` a criterion takes.
+    """
+    study = with_stations(study, seed, workers, executor, progress)
+    batch, invalid = batches.valid_sections(study)
+    for failure in invalid.values():  # leaving roads out would bias the rest
+        raise InputError(f"section {failure.section}: {failure.reason}")
+    require_criteria(study)
+    require_seed(seed)
+    require_settled(study, batch)
+    mode, state = _chosen(study, mode), _states(study)
+    task = partial(_log_damages, mode=mode, seed=seed)
+    centres, variance = map(
+        np.vstack, zip(*batches.run(task, batch, 16, executor, progress, workers), strict=True)
+    )
+    log_median, log_std = failures.maximise(
+        Records(centres, variance, state), _CONFIDENCE.require("confidence", confidence)
+    )
+
+    medians, covs = np.exp(log_median), np.sqrt(np.expm1(np.square(log_std)))
+    summary: dict[str, object] = {"mode": mode}
+    for name, values in (("median", medians), ("cov", covs)):
+        summary |= {name + end: value for end, value in zip(_ENDS, values, strict=True)}
+    summary |= {
+        "confidence": confidence,
+        "sections": len(state),
+        "failed": int(np.sum(state != SOUND)),
+    }
+    output = BatchResult(warnings=list(_doubts(state, covs)))
+    states = np.array(["sound", "failed", "failed before"], object)[state]
+    columns = {"mode": mode, "state": states, "damage": np.exp(np.median(centres, axis=1))}
+    output.add("rows", batch.rows, columns)
+    _, tables, warnings, unfinished = join(
+        study, [output], {}, batch.warnings() + model_diagnostics(batch)
+    )
+    tables["error"] = pd.DataFrame([summary])
+    return ErrorEstimate(
+        study, tables, warnings, unfinished, rel.Lognormal(median=medians[0], cov=covs[0]), seed
+    )
+
+
+def _chosen(study: Study, mode: str | None) -> str:
+    modes = [name for name, criterion in study.modes.items() if criterion.model]
+    if not modes:
+        raise InputError("no criterion has a life model, so there is no error to estimate")
+    if mode is None and len(modes) > 1:
+        raise InputError(f"the study has {' and '.join(modes)}: name the mode that `failed` is for")
+    one_of("mode", mode := same_name(mode or modes[0], modes), modes)
+    study.require_independent(f"{mode}.error", "it cannot be estimated")
+    return mode
+
+
+def _states(study: Study) -> np.typing.NDArray[np.int8]:
+    sections = study.sections
+    title = same_name("failed", sections.columns if sections else ())
+    if sections is None or title not in sections.columns:
+        raise InputError("the sections need a column `failed`, with yes, no or before in each row")
+    _require_own_traffic(study, sections.values)
+    words = [str(cell).strip().lower() for cell in sections.columns[title].tolist()]
+    for name, word in zip(sections.names, words, strict=True):
+        if word not in _STATES:
+            raise InputError(
+                f"{title} of section {name} is {word!r:.40}, but must be yes, no or before"
+            )
+    state = np.array([_STATES[word] for word in words], np.int8)
+    if (failed := int(np.sum(state != SOUND))) < _LEAST_FAILURES:
+        raise InputError(
+            f"{failed} sections have failed, but an estimate needs at least {_LEAST_FAILURES}"
+        )
+    if np.all(state == FAILED_BEFORE):
+        raise InputError(
+            "every section failed before its traffic, so nothing bounds the error from below"
+        )
+    return state
+
+
+def _require_own_traffic(study: Study, columns: Collection[str]) -> None:
+    axles = study.traffic.axles if study.traffic else ()
+    column = "traffic.years" if axles else "traffic.esals"
+    if column not in columns:
+        raise InputError(f"the sections need the traffic that each has carried: a column {column}")
+    if any(axle.total is not None for axle in axles):
+        raise InputError(
+            "an axle class with a total is the same on every road, whatever its traffic.years: "
+            "give each class per_day"
+        )
+
+
+def _log_damages(batch: SectionBatch, mode: str, seed: int) -> tuple[Floats, Floats]:
+    """Each road's ln D with no error, over the scatter of all but its traffic."""
+    from scipy.stats import qmc
+
+    problem = limit_states.problem(batch, mode)
+    known = {k: v for k, v in batch.centrals().items() if k.startswith("traffic.")}
+    known[f"{mode}.error"] = np.ones(len(batch))
+    cube = qmc.Sobol(len(problem.names) + 1, rng=seed).random(_SAMPLES)[:, 1:] + 2.0**-31
+    step = max(STRAINS_HELD // (len(batch) * case_count(batch.study)), 1)
+    g = [
+        np.broadcast_to(
+            problem.evaluate(problem.to_physical(u[:, None]) | known), (len(u), len(batch))
+        )
+        for u in np.split(special.ndtri(cube), range(step, _SAMPLES, step))
+    ]
+    log_damage = -np.log(10) * np.vstack(g).T
+    if not np.isfinite(log_damage).all():
+        raise AnalysisError("some samples of the inputs are not physical")
+    return failures.mixture(log_damage)
+
+
+def _doubts(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
+    if (failed := np.sum(state != SOUND)) < _FEW_FAILURES:
+        yield (
+            f"only {failed} sections have failed, so the intervals are rough, and the COV tends "
+            "to be too low"
+        )
+    if failed == len(state):
+        yield (
+            "every section has failed. If like roads that are still sound were left out, the "
+            "median is too low: add them, with failed = no"
+        )
+    if covs[0] > _POOR_COV:
+        yield (
+            f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
+            "inputs, or try another model"
+        )
+    if covs[1] < 0.01:
+        yield (
+            "the scatter of the study's inputs could explain all the scatter of these roads, so "
+            f"the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs before you "
+            "use a lower one"
+        )

@@ -1,1 +1,0 @@
-"""`estimate_error`, and its likelihood."""

@@ -1,0 +1,1 @@
+"""The checks that look for slips in a study, and for answers that may be unsafe."""

@@ -1,0 +1,1 @@
+"""Distresses: how responses use a road up. Each is one file."""

@@ -1,0 +1,1 @@
+"""What a road lives through: its seasons, and the loads that cross it."""

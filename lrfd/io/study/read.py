@@ -1,0 +1,309 @@
+"""From a study file to a Study."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lrfd.diagnostics.slips import doubts
+from lrfd.errors import InputError, one_of
+from lrfd.io.blocks import require_format
+from lrfd.io.encodings import assuming
+from lrfd.io.factors import load_factors
+from lrfd.io.study import schema
+from lrfd.io.study.life_models import life_model
+from lrfd.io.study.moduli import by_guide
+from lrfd.io.study.survey import read_survey
+from lrfd.io.tables.axles import read_axles
+from lrfd.io.tables.sections import with_sections
+from lrfd.io.tables.spectra import Fleet, read_spectrum
+from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
+from lrfd.io.weather import read_weather
+from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.climate import hourly_seasons, monthly_seasons
+from lrfd.models.criteria import Criterion
+from lrfd.models.inputs import split
+from lrfd.models.pavement import Layer, Season
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.study import LIMITS, Study
+from lrfd.models.survey import with_stand_ins
+from lrfd.models.traffic import Traffic
+
+MAX_BYTES = 5 * MEGABYTE
+# TOML reads the \n of "data\network.csv" as a line break, which no file's name has.
+_AS_SLASHES = str.maketrans({"\\": "/", "\n": "/n", "\t": "/t", "\r": "/r", "\b": "/b", "\f": "/f"})
+
+
+def load_study(
+    path: str | os.PathLike[str],
+    *,
+    sections: str | os.PathLike[str] | None = None,
+    basins: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+) -> Study:
+    """Read a study file, and the files that it names. Returns the study, in N, mm and MPa.
+
+    path: of the TOML file. The files that it names are relative to it.
+    sections: a table to use in place of the study's own.
+    basins: a deflectometer's file, or a table, to use in place of that of its `fwd`.
+    encoding: of any file that is not Unicode, such as "cp1251". By default the study's, or a guess.
+    """
+    table, survey = (None if file is None else Path(file) for file in (sections, basins))
+    return read_study(Path(path), table, basins=survey, encoding=encoding)[0]
+
+
+def read_study(
+    path: Path,
+    sections: Path | None,
+    *,
+    saved_factors: bool = True,
+    basins: Path | None = None,
+    encoding: str | None = None,
+) -> tuple[Study, list[Path]]:
+    """The study, and the files that it came from.
+
+    saved_factors: whether to read a file of factors, which `calibrate` may be about to write.
+    """
+    with located(path):
+        data = read_bytes(path, MAX_BYTES)
+        # It must be known before the file can be parsed.
+        own = re.search(rb"""(?im)^\s*encoding\s*=\s*["']([ -~]*?)["']""", data.replace(b"\0", b""))
+        with assuming(encoding := encoding or (own[1].decode() if own else None)):
+            text, notes = decode(data)
+        document = _parse(text, guessed=bool(notes))
+    with assuming(encoding):
+        return _read(path, document, notes, sections, saved_factors, basins)
+
+
+def _read(
+    path: Path,
+    document: dict[str, Any],
+    notes: list[str],
+    sections: Path | None,
+    saved_factors: bool,
+    basins: Path | None,
+) -> tuple[Study, list[Path]]:
+    with located(path):
+        require_format(document)
+        _refuse_long_lists(document)
+        _gather_targets(document)
+        own_sections = _take_file(path, document, "sections")
+        factors = _take_file(path, document, "factors")
+        traffic, climate = (document.get(spelt(key, document)) for key in ("traffic", "climate"))
+        spectrum, by_truck = (_take_file(path, traffic, key) for key in ("axles", "spectrum"))
+        weather = _take_file(path, climate, "weather")
+        own_basins = _take_file(path, document.get(spelt("fwd", document)), "file")
+        warnings = [f"{path.name}: {note}" for note in notes]
+        block = schema.StudyBlock.parse(document, "the study", warnings)
+        if basins and not block.fwd:
+            raise InputError("fwd is missing: give the layers to fit to the basins")
+        if block.fwd and (sections or own_sections):
+            raise InputError("the stations of fwd are the sections: put any inputs in its table")
+        fleet = _fleet(block.traffic, by_truck, listed=bool(spectrum))
+    axles, notes = read_axles(spectrum) if spectrum else ([], [])
+    if by_truck and fleet and block.traffic:
+        axles, notes = read_spectrum(by_truck, fleet, block.traffic.load_unit)
+    by_month, gaps = read_weather(weather) if weather else ([], [])
+    with located(path):
+        study = _build(block, axles, by_month)
+        notes += gaps
+        study = replace(study, warnings=list(dict.fromkeys(warnings + notes + doubts(study))))
+    if factors := factors if saved_factors else None:
+        study = replace(study, factors=load_factors(factors))
+    if table := sections or own_sections:
+        study = with_sections(study, table)
+    if block.fwd:
+        survey = read_survey(block.fwd, basins or own_basins, study, path)
+        with located(path):
+            study = replace(study, fwd=survey)
+    files = path, table, own_sections, spectrum, by_truck, weather, factors, basins, own_basins
+    return study, [file for file in files if file]
+
+
+def _parse(text: str, *, guessed: bool) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1].strip() if at else ""
+        if guessed and not line.isascii():
+            hint = " Save the file as UTF-8."
+        elif re.search("[“”‘’]", line):
+            hint = ' Use straight quotes (").'
+        elif "\\" in line:
+            hint = " Write a file's path with / in place of \\."
+        elif re.search(r"=\s*[-\d.]+,\d", line):
+            hint = " Write a number with a decimal point, and no commas."
+        else:
+            hint = (
+                ' Text, and a number with a unit or %, go in quotes: "9 in".' if "=" in line else ""
+            )
+        shown = f" The line is {line!r:.100}." if line else ""
+        raise InputError(f"this is not valid TOML: {error!s:.200}.{shown}{hint}") from None
+
+
+def _refuse_long_lists(document: dict[str, Any]) -> None:
+    """The model checks these too, but only after every item has been built."""
+    for key, items in document.items():
+        limit = LIMITS.get(fold(key))
+        if limit and isinstance(items, list) and len(items) > limit:
+            raise InputError(f"the study has {len(items):,} {key}, but the limit is {limit:,}")
+
+
+def _gather_targets(document: dict[str, Any]) -> None:
+    """A criterion's own target stands under its name, as that of a short form does."""
+    target, criteria = (document.get(spelt(key, document)) for key in ("target", "criteria"))
+    if isinstance(target, dict) and criteria:
+        known = schema.TargetBlock.model_fields
+        names = [
+            k for k, v in target.items() if isinstance(v, dict) and spelt(k, known) not in known
+        ]
+        if names and spelt("modes", target) not in target:
+            target["modes"] = {name: target.pop(name) for name in names}
+
+
+def _take_file(study: Path, table: object, key: str) -> Path | None:
+    """Remove a key if it names a file, which is relative to the study."""
+    if isinstance(table, dict) and isinstance(name := table.get(key := spelt(key, table)), str):
+        if not name.strip():
+            raise InputError(f"{key} is empty, but must name a file")
+        del table[key]
+        return study.parent / name.translate(_AS_SLASHES).strip()
+    return None
+
+
+def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[float]]) -> Study:
+    names = [layer.name for layer in block.layers]
+    if len(set(map(fold, names))) < len(names):
+        raise InputError(f"two layers have the same name, among: {', '.join(names)}")
+    materials = {x.name: x.material for x in block.layers}
+    layers = [
+        Layer(**layer.given("modulus"), modulus=by_guide(block.layers, index))
+        for index, layer in enumerate(block.layers)
+    ]
+    unknowns = block.fwd.unknowns(names) if block.fwd else {}
+    for name in unknowns:
+        one_of("a layer to fit", split(name)[0], names)
+    study = Study(
+        title=block.title,
+        units=block.units,
+        layers=with_stand_ins(layers, unknowns),
+        seasons=_seasons(block, weather, names),
+        axle=_axle(block),
+        traffic=_traffic(block.traffic, axles) if block.traffic else None,
+        fatigue=FailureMode(**_criterion(block.fatigue, materials)) if block.fatigue else None,
+        rutting=FailureMode(**_criterion(block.rutting, materials)) if block.rutting else None,
+        criteria=[Criterion(x.name, **_criterion(x, materials)) for x in block.criteria],
+        target=_target(block.target, [x.name for x in block.criteria]) if block.target else None,
+        design=_sizing(block.design, names) if block.design else None,
+        cost=_costs(block.cost, names) if block.cost else None,
+        calibration=CalibrationSettings(**block.calibration.given()),
+        rigid_base=block.rigid_base,
+        wall_radius=block.wall_radius,
+        points=[(point.x, point.y, point.z) for point in block.points],
+    )
+    correlations: dict[tuple[str, str], float] = {}
+    for correlation in block.correlations:
+        a, b = (spelt(name, study.inputs) for name in correlation.between)
+        if a == b or (a, b) in correlations or (b, a) in correlations:
+            raise InputError(f"correlations pair {a} with {b}, but each pair of inputs goes once")
+        correlations[a, b] = correlation.value
+    factors = [factors.build(study.inputs) for factors in block.factors]
+    return replace(study, correlations=correlations, factors=factors)
+
+
+def _axle(block: schema.StudyBlock) -> Axle:
+    if block.axle:
+        return Axle(**block.axle.given())
+    if not block.fwd or block.traffic or block.fatigue or block.rutting or block.criteria:
+        raise InputError("axle is missing")
+    return Axle(load=80e3, radius=150.0, wheels="single")  # a survey alone needs none
+
+
+def _seasons(
+    block: schema.StudyBlock, weather: list[list[float]], names: list[str]
+) -> list[Season]:
+    climate = block.climate
+    if climate is None:
+        return [
+            Season(
+                **season.given("modulus_factors"),
+                modulus_factors=respelt(season.modulus_factors, names, "modulus_factors"),
+            )
+            for season in block.seasons
+        ]
+    with located("climate"):
+        if block.seasons:
+            raise InputError("it makes the seasons, so the study can list none")
+        factors = respelt(climate.modulus_factors, names, "modulus_factors")
+        if weather and (climate.monthly_means, climate.std) == (None, None):
+            return hourly_seasons(weather, climate.traffic, factors)
+        if weather or climate.monthly_means is None:
+            raise InputError("give either a weather file, or monthly_means and their std")
+        if climate.std is None:
+            raise InputError(
+                "std is missing: give the standard deviation of the hourly temperatures within a "
+                "month, such as 5 °C. The means alone would miss much of the damage"
+            )
+        std = climate.std[0] if len(climate.std) == 1 else climate.std
+        return monthly_seasons(
+            climate.monthly_means, std, traffic=climate.traffic, modulus_factors=factors
+        )
+
+
+def _fleet(block: schema.TrafficBlock | None, spectrum: Path | None, listed: bool) -> Fleet | None:
+    """listed: whether the traffic has a table of axles."""
+    given = block.given() if block else {}
+    if spectrum is None:
+        for key in (key for key in (*Fleet._fields, "load_unit") if key in given):
+            raise InputError(f"traffic.{key} is given, but traffic.spectrum is missing")
+        return None
+    if listed or given.keys() & {"axles", "esals"}:
+        raise InputError("traffic must have one of esals, axles and spectrum, and no more")
+    for key in (key for key in Fleet._fields if key not in given):
+        raise InputError(f"traffic.{key} is missing: a spectrum needs it, to count its axles")
+    return Fleet(*(given[key] for key in Fleet._fields))
+
+
+def _traffic(block: schema.TrafficBlock, from_table: list[AxleClass]) -> Traffic:
+    axles = []
+    for number, axle in enumerate(block.axles or (), 1):
+        with located(f"traffic.axles[{number}]"):
+            axles.append(AxleClass(**axle.given()))
+    return Traffic(**block.given("axles", "load_unit", *Fleet._fields), axles=axles or from_table)
+
+
+def _criterion(block: schema.CriterionBlock, materials: Mapping[str, str | None]) -> dict[str, Any]:
+    given = block.given("name")
+    if block.layer:
+        given["layer"] = spelt(block.layer, materials)
+    if block.model:
+        material = materials.get(given.get("layer", ""))
+        given["model"] = life_model(f"{block.name}.model", block.response, block.model, material)
+    return given
+
+
+def _target(block: schema.TargetBlock, criteria: list[str]) -> Target:
+    def level(name: str, levels: schema.LevelBlock) -> Target:
+        with located(f"target.{name}"):
+            return Target(**levels.given())
+
+    given = block.given("modes")
+    given |= {name: level(name, given[name]) for name in SHORT_FORMS if name in given}
+    modes = respelt(block.modes, criteria, "target")
+    return Target(**given, modes={name: level(name, levels) for name, levels in modes.items()})
+
+
+def _sizing(block: schema.SizingBlock, names: list[str]) -> Sizing:
+    return Sizing(spelt(block.layer, names), **block.given("layer"))
+
+
+def _costs(block: schema.CostBlock, names: list[str]) -> Costs:
+    with located("cost.vary"):
+        vary = [_sizing(sizing, names) for sizing in block.vary]
+    prices = respelt(block.prices, names, "cost.prices")
+    return Costs(prices, vary=vary, repair_ratio=block.repair_ratio)

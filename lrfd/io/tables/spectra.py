@@ -1,0 +1,191 @@
+"""An agency's axle-load spectrum: per cents by truck class, axle group and load bin."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lrfd.errors import InputError, one_of
+from lrfd.io.tables.columns import read_numbers
+from lrfd.io.tables.read import read_table
+from lrfd.io.tables.table import Table, split_header
+from lrfd.io.text import fold, located, word
+from lrfd.io.units import FORCE, Kind
+from lrfd.models.axles import AXLES_IN, AxleClass, merged
+from lrfd.models.inputs import NOT_NEGATIVE, POSITIVE, Range
+
+_NAMES = {
+    **dict.fromkeys(("class", "truck class", "vehicle class"), "class"),
+    **dict.fromkeys(("group", "axle group", "axle type", "axle"), "group"),
+    **dict.fromkeys(("load", "axle load"), "load"),
+    **dict.fromkeys(("percent", "per cent", "%"), "percent"),
+    **dict.fromkeys(
+        ("total", "notes", "note", "remarks", "remark", "comment", "comments"), "notes"
+    ),
+    "wheels": "wheels",
+}
+_PERCENT = Kind(examples="per cents", scales={"%": 1.0, "percent": 1.0})
+_SHARE = Range(0, 1, 'from 0 to 1, such as 0.6 or "60%"', (True, True))
+_AXLES = Range(0, 20, "from 0 to 20", (True, True))
+_SLACK = 1.01  # per cent, for rounding
+_GROUP_LOAD = (1e3, 1e6)  # N: a bin beyond these has the wrong unit
+
+
+class Fleet(NamedTuple):
+    trucks_per_day: float
+    class_shares: Mapping[str, float]
+    axles_per_truck: Mapping[str, Mapping[str, float]]  # by class and group
+
+
+class _Bin(NamedTuple):
+    row: int
+    truck: str
+    group: Any
+    wheels: Any
+    load: float
+    percent: float
+
+
+def read_spectrum(path: Path, fleet: Fleet, unit: str) -> tuple[list[AxleClass], list[str]]:
+    """The classes, summed over the trucks, and any warnings. `unit` is for loads that have none."""
+    with located(path):
+        table = read_table(path, lambda text: _name(text) in _NAMES, "a header with 'group'")
+        by_kind = defaultdict(list)
+        for found in _bins(table, unit):
+            by_kind[found.truck, found.group].append(found)
+        counts = _groups_a_day(fleet)
+        axles: list[AxleClass] = []
+        for (truck, group), count in counts.items():
+            if count and not by_kind[truck, group]:
+                raise InputError(
+                    f"it has no row for class {truck}'s {group} axles, which "
+                    f"{'. '.join(['traffic.axles_per_truck counts', *table.warnings])}"
+                )
+            if count:
+                axles += _share_out(count, by_kind[truck, group], f"class {truck}'s {group} axles")
+        for (truck, group), bins in by_kind.items():
+            if (truck, group) not in counts and any(x.percent for x in bins):
+                table.warnings.append(
+                    f"class {truck}'s {group} axles, from row {bins[0].row}, are left out: "
+                    "class_shares or axles_per_truck has no count for them"
+                )
+    ordered = sorted(merged(axles)[0], key=lambda x: (AXLES_IN[x.group], x.load))
+    return ordered, [f"{path.name}: {text}" for text in table.warnings]
+
+
+def _name(heading: str) -> str:
+    return fold(split_header(heading)[0])
+
+
+def _truck(text: str) -> str:
+    """ "Class 9", "09", "9.0" and "9" are one."""
+    return re.sub(r"^(?:class|vc)? ?0*(?=\d)", "", fold(re.sub(r"(?<=\d)[.,]0+$", "", text)))
+
+
+def _groups_a_day(fleet: Fleet) -> dict[tuple[str, str], float]:
+    trucks = POSITIVE.require("traffic.trucks_per_day", fleet.trucks_per_day)
+    shares = {
+        _truck(truck): _SHARE.require(f"traffic.class_shares.{truck}", share)
+        for truck, share in fleet.class_shares.items()
+    }
+    if abs(100 * (total := sum(shares.values())) - 100) > _SLACK:
+        raise InputError(f"traffic.class_shares add up to {total:.1%}, but must make 100%")
+    per_truck = {_truck(truck): groups for truck, groups in fleet.axles_per_truck.items()}
+    counts = {}
+    for truck, share in shares.items():
+        if share and not any(per_truck.get(truck, {}).values()):
+            raise InputError(f"traffic.axles_per_truck has no axles for class {truck}")
+        for group, axles in per_truck.get(truck, {}).items():
+            one_of(f"a group in traffic.axles_per_truck.{truck}", word(group), AXLES_IN)
+            each = _AXLES.require(f"traffic.axles_per_truck.{truck}.{group}", axles)
+            counts[truck, word(group)] = trucks * share / total * each
+    return counts
+
+
+def _share_out(count: float, bins: list[_Bin], what: str) -> Iterator[AxleClass]:
+    rows_of: dict[tuple[float, Any], int] = {}
+    for x in bins:
+        if (x.load, x.wheels) in rows_of:
+            raise InputError(
+                f"row {x.row} repeats a load of {what}, from row {rows_of[x.load, x.wheels]}"
+            )
+        rows_of[x.load, x.wheels] = x.row
+    if abs((total := sum(x.percent for x in bins)) - 100) > _SLACK:
+        first, last = bins[0].row, bins[-1].row
+        rows = f"row {first}" if first == last else f"rows {first} to {last}"
+        raise InputError(f"{rows}: the per cents of {what} add up to {total:g}, but must make 100")
+    for x in (x for x in bins if x.percent):
+        yield AxleClass(
+            load=x.load, per_day=count * x.percent / total, group=x.group, wheels=x.wheels
+        )
+
+
+def _bins(table: Table, unit: str) -> Iterator[_Bin]:
+    """From a long table, or a wide one whose other columns are load bins or truck classes."""
+    where, spread = _layout(table)
+    cells = spread or [where["percent"]]
+    percents = read_numbers(table, dict.fromkeys(cells, _PERCENT), optional=tuple(spread))
+    if table.faults:
+        raise InputError(table.faults[min(table.faults)])
+    if "load" in where:
+        unit = split_header(table.header[where["load"]])[1] or unit
+    for position, row in enumerate(table.rows.tolist()):
+        text = {name: table.columns[column][position] for name, column in where.items()}
+        group, wheels = word(text["group"]), word(text.get("wheels", "")) or None
+        one_of(table.cell(position, where["group"]), group, AXLES_IN)
+        one_of(f"row {row}'s wheels", wheels or "dual", ("single", "dual"))
+        for column in cells:
+            heading, percent = table.header[column], percents[column][position]
+            if percent == percent:  # a wide table leaves a bin empty that a group does not have
+                place = (
+                    table.cell(position, where["load"])
+                    if "load" in where
+                    else table.heading(column)
+                )
+                yield _Bin(
+                    row,
+                    _truck(text.get("class", split_header(heading)[0])),
+                    group,
+                    wheels,
+                    _load(text.get("load", heading), unit, place),
+                    NOT_NEGATIVE.require(table.cell(position, column), percent),
+                )
+
+
+def _layout(table: Table) -> tuple[dict[str, int], list[int]]:
+    """The named columns, and those over which a wide table spreads."""
+    where, spread = {}, []
+    for column, name in enumerate(_NAMES.get(_name(heading)) for heading in table.header):
+        if name in where:
+            raise InputError(f"{table.heading(column)} repeats an earlier column")
+        if name is None:
+            spread.append(column)
+        elif name != "notes":
+            where[name] = column
+    lacking = {"group", "class", "load", "percent"} - where.keys()
+    if lacking not in ([{"class", "percent"}, {"load", "percent"}] if spread else [set()]):
+        stray = f", and has {table.header[spread[0]]!r:.40}" if spread and not lacking else ""
+        raise InputError(
+            f"the header in row {table.header_row} must have the columns group, class, load and "
+            f"percent; or one for each load, or each class, in place of that and percent{stray}"
+        )
+    return where, spread
+
+
+def _load(text: str, unit: str, place: str) -> float:
+    """A bin is taken at its top."""
+    name, own = split_header(text)
+    top = re.split(r"(?<=\d)\s*(?:-|–|to)\s*(?=\d)", name)[-1]
+    if (own or unit or top).strip().lower().endswith(("lb", "lbs", "lbf")):
+        top = re.sub(r"(?<=\d),(?=\d{3}\b)", "", top)  # no axle weighs 10.000 lb
+    try:
+        load, written = FORCE.read(top)
+        load *= 1 if written else FORCE.scale(own or unit)
+    except InputError as error:
+        raise InputError(f"{place} is no load: it {error}") from None
+    if not (written or own or unit):
+        raise InputError(f'{place} has no unit: write it, or give traffic.load_unit, such as "lb"')
+    if not _GROUP_LOAD[0] <= load <= _GROUP_LOAD[1]:
+        raise InputError(f"{place} is a load of {load / 1000:g} kN: check its unit")
+    return load

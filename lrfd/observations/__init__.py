@@ -1,0 +1,1 @@
+"""What was measured on a road, as a likelihood of its inputs."""

@@ -1,0 +1,1 @@
+"""Response models: from layers and loads to strains, stresses and deflections."""

@@ -1,0 +1,112 @@
+"""A study's layers as `layered` takes them: as a structure, or as the cells of a plain array."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+import layered
+from lrfd.errors import Unsettled
+from lrfd.history.rules import Values
+from lrfd.models.inputs import COEFFICIENTS, LAYER_PROPERTIES, Floats, of_a_layer, split
+from lrfd.models.laws import StressLaw
+from lrfd.models.study import Study
+
+MODULUS, POISSON, THICKNESS, SPRING, K1 = range(5)
+MAX_CONTRAST = 1e9  # between neighbouring moduli
+BONDED = 1e30  # MPa/mm. A problem's constants must be finite
+_ANY_PROBE = layered.Probe("compressive-strain", -1)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """All about the layers that is no input. `laws` have stand-ins for their coefficients."""
+
+    layers: tuple[str, ...]
+    rigid_base: bool
+    wall_radius: float | None
+    semi_bonded: tuple[int, ...]  # the layers above such interfaces
+    laws: tuple[StressLaw | None, ...]
+    constants: tuple[tuple[float, float, float], ...]  # unit weight, k0 and least modulus
+
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def of(study: Study) -> "Ground":
+        def bare(law: StressLaw) -> StressLaw:
+            ones: list[Any] = [1.0] * len(law.coefficients)
+            return StressLaw(law.law, *ones, unit=law.unit, stress_unit=law.stress_unit)
+
+        return Ground(
+            tuple(layer.name for layer in study.layers),
+            study.rigid_base,
+            study.wall_radius,
+            tuple(i for i, layer in enumerate(study.layers) if layer.semi_bonded),
+            tuple(layer.law and bare(layer.law) for layer in study.layers),
+            tuple((x.unit_weight, x.k0, x.least_modulus) for x in study.layers),
+        )
+
+    def below(self, top: int) -> "Ground":
+        """Without the layers above this one."""
+        halves = tuple(i - top for i in self.semi_bonded if i >= top)
+        kept = {key: getattr(self, key)[top:] for key in ("layers", "laws", "constants")}
+        return replace(self, semi_bonded=halves, **kept)
+
+    @property
+    def properties(self) -> tuple[str, ...]:
+        """The columns of a plain array."""
+        return LAYER_PROPERTIES + COEFFICIENTS * any(self.laws)
+
+    def blank(self) -> Floats:
+        """(layer, property): a road that any solver accepts."""
+        row = [0.3, 0.3, 0.3, math.inf, 0.3, 0.0, 0.0, 0.0]
+        return np.tile(row[: len(self.properties)], (len(self.layers), 1))
+
+    def cell(self, name: str) -> tuple[int, int] | None:
+        """The place of an input in a plain array, if the solver reads it."""
+        layer, key = split(name)
+        if not of_a_layer(name) or name != f"{layer}.{key}" or layer not in self.layers:
+            return None
+        index = self.layers.index(layer)
+        return (
+            None if key == "modulus" and self.laws[index] else (index, self.properties.index(key))
+        )
+
+    def plain(self, values: Values, shape: tuple[int, ...] = ()) -> Floats:
+        """(..., layer, property), from inputs that broadcast to `shape`."""
+        roads = np.tile(self.blank(), (*shape, 1, 1))
+        for name, value in values.items():
+            if cell := self.cell(name):
+                roads[..., *cell] = value
+        return roads
+
+    def structure(self, roads: Floats) -> layered.Structure:
+        """From a plain array."""
+        layers = []
+        for index, law in enumerate(self.laws):
+            modulus, poisson, *rest = np.moveaxis(roads[..., index, :], -1, 0)
+            weight, k0, least = self.constants[index]
+            if law:
+                given = rest[2 : 2 + len(law.coefficients)]
+                modulus = law.for_solver(*given, k0=k0, least_modulus=least)
+            finite = self.rigid_base or index + 1 < len(self.layers)
+            layers.append(layered.Layer(modulus, poisson, *rest[: 2 * finite], unit_weight=weight))
+        return layered.Structure(layers, rigid_base=self.rigid_base, wall_radius=self.wall_radius)
+
+
+def structure_of(study: Study, values: Values) -> layered.Structure:
+    ground = Ground.of(study)
+    shape = np.broadcast_shapes(*(np.shape(v) for k, v in values.items() if ground.cell(k)))
+    return ground.structure(ground.plain(values, shape))
+
+
+def as_linear(study: Study, structure: layered.Structure) -> tuple[layered.Structure, Any]:
+    """With any law's layer in slices, under the standard axle, and the layer of each."""
+    if not study.stress_dependent:
+        return structure, np.arange(len(study.layers))
+    try:
+        found = layered.solve_slices(structure, study.axle.loads(), [_ANY_PROBE])
+    except layered.ConvergenceError:
+        raise Unsettled("slices") from None
+    return found.structure(), found.layer
