@@ -2,7 +2,8 @@
 
 from layered import drawing, plots
 from layered.backcalculation import BasinFit, fit_basins
-from layered.critical import CriticalStrains, critical_strains
+from layered.critical.solver import CriticalResponses, Solver, critical_responses
+from layered.critical.strains import CriticalStrains, critical_strains
 from layered.errors import AccuracyError, AccuracyWarning, ConvergenceError, InputError
 from layered.laws import StressLaw
 from layered.loads import Load, LoadCase, dual_wheels, tandem, tridem
@@ -11,7 +12,6 @@ from layered.nonlinear.mesh import MeshResponse, solve_mesh
 from layered.nonlinear.slices import SlicedResponses, SliceSolver, solve_slices
 from layered.probes import Probe
 from layered.response import Response, solve
-from layered.solver import CriticalResponses, Solver, critical_responses
 from layered.structure import Layer, Structure
 
 __all__ = [

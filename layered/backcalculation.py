@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from layered import checks
 from layered.batches import run_chunks
 from layered.checks import Floats
+from layered.critical.solver import Solver
+from layered.critical.sweep import Input, Mask
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
 from layered.probes import Probe
-from layered.solver import Solver
 from layered.structure import PROPERTIES, Structure, pack
-from layered.sweep import Input, Mask
 
 _TABLE = 256  # basins
 _CHUNK = 2048  # stations

@@ -7,10 +7,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from layered import kernel
 from layered.errors import InputError
-from layered.hankel import Integers
+from layered.kernels import isotropic
 from layered.structure import Structure
+from layered.transforms.hankel import Integers
 
 # In the order of the kernel's numbers.
 ResponseName = Literal[
@@ -61,14 +61,14 @@ def packed_probes(structure: Structure, probes: Sequence[Probe]) -> Integers:
     for probe in listed:
         response = _RESPONSES.index(probe.response)
         layer = layer_index(f"the layer of {probe.response}", probe.layer, len(structure.layers))
-        if response <= kernel.TENSILE_STRESS and structure.layers[layer].thickness is None:
+        if response <= isotropic.TENSILE_STRESS and structure.layers[layer].thickness is None:
             raise InputError(
                 f"the layer of {probe.response} is {probe.layer}, "
                 "but that is the half-space, which has no bottom"
             )
-        if response == kernel.SURFACE_STRAIN and layer:
+        if response == isotropic.SURFACE_STRAIN and layer:
             raise InputError(f"the layer of surface-strain is {probe.layer}, but must be 0")
-        if response == kernel.DEFLECTION and structure.wall_radius and not structure.rigid_base:
+        if response == isotropic.DEFLECTION and structure.wall_radius and not structure.rigid_base:
             raise InputError("inside a wall, a half-space settles without limit: set rigid_base")
         rows.append((response, layer))
     return np.array(rows, np.int64)
@@ -76,4 +76,4 @@ def packed_probes(structure: Structure, probes: Sequence[Probe]) -> Integers:
 
 def layers_above(response: int, layer: int) -> int:
     """0 for a probe at the surface."""
-    return layer + (response <= kernel.TENSILE_STRESS)
+    return layer + (response <= isotropic.TENSILE_STRESS)

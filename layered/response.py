@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layered import accuracy, checks, hankel, kernel, wall
+from layered import checks
 from layered.batches import run_chunks
 from layered.checks import Floats
+from layered.critical import accuracy
 from layered.errors import InputError
-from layered.hankel import Integers
-from layered.kernel import MODULUS, POISSON, THICKNESS
+from layered.kernels import isotropic
+from layered.kernels.isotropic import MODULUS, POISSON, THICKNESS
 from layered.loads import Load, as_loads
 from layered.structure import Structure, pack, require_linear
+from layered.transforms import hankel, wall
+from layered.transforms.hankel import Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -228,7 +231,7 @@ class _Tile:
         longest = max(self.depths[-1], self.distance.max() + self.radius[-1])
         nodes = accuracy.nodes_for(self.structure, sections, shortest, longest)
         fields = np.empty((4, *layer.shape, len(nodes)))
-        kernel.sweep_fields(hankel.wavenumbers(nodes), sections, layer, below_top, fields)
+        isotropic.sweep_fields(hankel.wavenumbers(nodes), sections, layer, below_top, fields)
         if self.structure.wall_radius:
             weights = wall.node_weights(
                 nodes, self.structure.wall_radius, self.radius, self.distance

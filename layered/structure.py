@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from layered import checks
 from layered.checks import Floats, Value
-from layered.compiler import compiled
 from layered.errors import InputError
-from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
+from layered.kernels.compiler import compiled
+from layered.kernels.isotropic import BONDED, MODULUS, SPRING, THICKNESS
 from layered.laws import StressLaw
 
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")

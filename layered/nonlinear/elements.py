@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from layered.checks import Floats
-from layered.kernel import BONDED, POISSON, SPRING, THICKNESS
+from layered.kernels.isotropic import BONDED, POISSON, SPRING, THICKNESS
 from layered.loads import Load
 
 _FAR = 1e5  # mm, to the mesh's side and bottom

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from layered import kernel
-from layered.compiler import compiled, inner
-from layered.kernel import (
+from layered.kernels import isotropic
+from layered.kernels.compiler import compiled, inner
+from layered.kernels.isotropic import (
     BELOW,
     BLOCK,
     BONDED,
@@ -116,30 +116,30 @@ def _new_moduli(road: Array, slicing: Any, stack: Array, load: Any, room: Any, o
     """What the laws make of the stresses in this stack."""
     (layer, _, _, kind, constants), (m, weights, uniform) = slicing, load
     work, interfaces, sums, u, t_w = room
-    kernel.interface_constants(stack, interfaces)
+    isotropic.interface_constants(stack, interfaces)
     for i in range(len(stack)):
         sums[i, 0] = sums[i, 1] = sums[i, 2] = sums[i, 3] = 0.0
     for start in range(0, len(m), BLOCK):
         block = m[start:]
-        kernel.solve_block(block, stack, interfaces, work)
+        isotropic.solve_block(block, stack, interfaces, work)
         for i in range(len(stack)):
             if kind[i] != LINEAR:
                 w, last = work[i * BELOW :], i + 1 == len(stack)
-                kernel.inside_block(block, w, _middle(stack, i), last, stack[i, POISSON], u, t_w)
-                _integrate(u, t_w, weights, start, kernel.width_of(block), sums[i])
+                isotropic.inside_block(block, w, _middle(stack, i), last, stack[i, POISSON], u, t_w)
+                _integrate(u, t_w, weights, start, isotropic.width_of(block), sums[i])
 
     above = 0.0 * stack[0, THICKNESS]  # the weight of the slices so far
     for i in range(len(stack)):
         out[i] = stack[i, MODULUS]
         if kind[i] != LINEAR:
             modulus, nu, weight = stack[i, MODULUS], stack[i, POISSON], constants[i, 4]
-            of_u, of_t = kernel.hooke(kernel.TENSILE_STRESS, modulus, nu)
-            twice_shear = kernel.hooke(kernel.COMPRESSIVE_STRESS, modulus, nu)[1]
+            of_u, of_t = isotropic.hooke(isotropic.TENSILE_STRESS, modulus, nu)
+            twice_shear = isotropic.hooke(isotropic.COMPRESSIVE_STRESS, modulus, nu)[1]
             radius = 0.5 * twice_shear * _root(sums[i, 1] * sums[i, 1] + sums[i, 2] * sums[i, 2])
             at_rest = above + weight * _middle(stack, i)
             vertical = at_rest + twice_shear * sums[i, 3] + uniform
             centre = constants[i, 0] * at_rest - of_u * sums[i, 0] - of_t * sums[i, 3]
-            centre += uniform * nu * kernel.reciprocal(1.0 - nu)
+            centre += uniform * nu * isotropic.reciprocal(1.0 - nu)
             own = road[layer[i]]
             out[i] = _law(kind[i], own, constants[i], vertical, centre - radius, centre + radius)
         above += constants[i, 4] * stack[i, THICKNESS]
@@ -213,8 +213,8 @@ def settle(
 ) -> None:
     """Iterate the members' `stacks`. `load` is the wavenumbers, their weights and a wall's term."""
     size = stacks.shape[1]
-    u, t_w, state = kernel.scratch(BLOCK), kernel.scratch(BLOCK), np.empty((6 + size, size))
-    room = kernel.scratch(size * BELOW), np.empty((size, 6)), np.empty((size, 4)), u, t_w
+    u, t_w, state = isotropic.scratch(BLOCK), isotropic.scratch(BLOCK), np.empty((6 + size, size))
+    room = isotropic.scratch(size * BELOW), np.empty((size, 6)), np.empty((size, 4)), u, t_w
     for s in members:
         settled[s] = _settle(roads[s], slicing, stacks[s], load, room, state)
 

@@ -6,15 +6,17 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layered import checks, kernel, wall
+from layered import checks
 from layered.checks import Floats, Value
 from layered.errors import ConvergenceError, InputError
-from layered.kernel import BONDED, MODULUS, SPRING, THICKNESS
+from layered.kernels import isotropic
+from layered.kernels.isotropic import BONDED, MODULUS, SPRING, THICKNESS
 from layered.loads import Load
 from layered.nonlinear.elements import Elements
 from layered.nonlinear.slicing import LINEAR, Slicing
 from layered.probes import Probe, packed_probes
 from layered.structure import Structure, pack
+from layered.transforms import wall
 
 _SETTLED = 1e-4  # on the logarithm of each modulus
 # Where a base is nearly all in tension, a few points never come to rest. So after these steps, that
@@ -67,14 +69,14 @@ class MeshResponse:
 
         ((response, layer),) = packed_probes(self.structure, [probe]).tolist()
         away = checks.numbers("distance", distance, "0 or more, in mm", lambda x: 0 <= x < np.inf)
-        if response == kernel.DEFLECTION:
+        if response == isotropic.DEFLECTION:
             values = np.tile(self._deflections[layer], (2, 1))
-        elif response in (kernel.COMPRESSIVE_STRAIN, kernel.COMPRESSIVE_STRESS):
-            field = self.strain if response == kernel.COMPRESSIVE_STRAIN else self.stress
+        elif response in (isotropic.COMPRESSIVE_STRAIN, isotropic.COMPRESSIVE_STRESS):
+            field = self.strain if response == isotropic.COMPRESSIVE_STRAIN else self.stress
             values = -self._face(field, layer, False)[[_VERTICAL, _VERTICAL]]
         else:
-            field = self.stress if response == kernel.TENSILE_STRESS else self.strain
-            values = self._face(field, layer, response != kernel.SURFACE_STRAIN)[:2]
+            field = self.stress if response == isotropic.TENSILE_STRESS else self.strain
+            values = self._face(field, layer, response != isotropic.SURFACE_STRAIN)[:2]
         # Mirrored about the axis, and stretched so that the points are nearly evenly spaced.
         place = np.arcsinh(self.r / self.load.radius)
         spline = CubicSpline(

@@ -9,16 +9,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layered import accuracy, rules, wall
 from layered.batches import run_chunks
 from layered.checks import Floats
+from layered.critical import accuracy
+from layered.critical.solver import Loads, checked_tolerance, inputs_of, load_cases, peaks_of
+from layered.critical.sweep import Input, Mask, Sweep, groups, located
 from layered.errors import ConvergenceError
-from layered.kernel import BONDED, MODULUS, SPRING, TENSILE_STRESS, THICKNESS
+from layered.kernels.isotropic import BONDED, MODULUS, SPRING, TENSILE_STRESS, THICKNESS
 from layered.loads import Load, LoadCase
 from layered.nonlinear import iteration
 from layered.nonlinear.slicing import LINEAR, Slicing
 from layered.probes import Probe, packed_probes
-from layered.solver import Loads, checked_tolerance, inputs_of, load_cases, peaks_of
 from layered.structure import (
     PROPERTIES,
     WITH_LAWS,
@@ -27,7 +28,7 @@ from layered.structure import (
     pack_with_laws,
     plain_with_laws,
 )
-from layered.sweep import Input, Mask, Sweep, groups, located
+from layered.transforms import rules, wall
 
 _CHUNK = 512  # sections
 

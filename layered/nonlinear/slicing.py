@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layered.checks import Floats
-from layered.hankel import Integers
 from layered.structure import Structure
+from layered.transforms.hankel import Integers
 
 _SHARES = np.diff(np.linspace(0, 1, 7) ** 1.25)  # of a layer. Stress changes fastest at its top
 _OF_HALF_SPACE = 60.0 * 2.2 ** np.arange(7)  # mm. The rest of it is one more slice

@@ -5,17 +5,18 @@ import numpy as np
 import pytest
 
 import layered
-from layered import Probe, adjoint, kernel
+from layered import Probe
+from layered.kernels import adjoint, isotropic
 from tests.layered.sections import DUALS, anywhere, build, ordinary
 
 
 @numba.njit(error_model="numpy")
 def stepped_kernels(m, section, probes, out):
     work, interfaces = (
-        np.empty(len(section) * kernel.BELOW, np.complex128),
+        np.empty(len(section) * isotropic.BELOW, np.complex128),
         np.empty((len(section), 6), np.complex128),
     )
-    kernel.probe_kernels(m, section, probes, interfaces, work, out)
+    isotropic.probe_kernels(m, section, probes, interfaces, work, out)
 
 
 def by_complex_step(members, sections, probes, rule, located, values, where, inputs, out):
@@ -24,23 +25,23 @@ def by_complex_step(members, sections, probes, rule, located, values, where, inp
     kernels, resolved = np.zeros((len(probes), 2, len(m)), complex), None
     if not located:
         room = np.empty((1, *kernels.shape))
-        resolved = kernel.sweep_probes(members, sections, probes, rule, room, values, where)
+        resolved = isotropic.sweep_probes(members, sections, probes, rule, room, values, where)
     for s in members:
         for n, (layer, which) in enumerate(inputs):
             stepped = sections[s].astype(complex)
-            stepped[layer, which] += 1j * kernel.STEP
+            stepped[layer, which] += 1j * isotropic.STEP
             stepped_kernels(m, stepped, probes, kernels)
             for p, (response, _) in enumerate(probes):
                 there = weights[where[p, s]]
-                value = there[:, 3 if response == kernel.DEFLECTION else 0] @ kernels[p, 0]
+                value = there[:, 3 if response == isotropic.DEFLECTION else 0] @ kernels[p, 0]
                 if response in (
-                    kernel.TENSILE_STRAIN,
-                    kernel.TENSILE_STRESS,
-                    kernel.SURFACE_STRAIN,
+                    isotropic.TENSILE_STRAIN,
+                    isotropic.TENSILE_STRESS,
+                    isotropic.SURFACE_STRAIN,
                 ):
-                    radius = there[:, 1:3] @ kernels[p, int(response == kernel.TENSILE_STRESS)]
+                    radius = there[:, 1:3] @ kernels[p, int(response == isotropic.TENSILE_STRESS)]
                     value += np.sqrt(np.sum(radius**2, axis=1))
-                out[n, p, s] = value.imag / kernel.STEP
+                out[n, p, s] = value.imag / isotropic.STEP
     return resolved
 
 

@@ -6,10 +6,10 @@ import numba
 import pytest
 from numba.core import caching
 
-from layered import compiler
+from layered.kernels import compiler
 
 SOURCE = """
-from layered.compiler import compiled, inner
+from layered.kernels.compiler import compiled, inner
 
 @inner()
 def half(x):

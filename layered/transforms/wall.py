@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from layered import hankel, kernel
 from layered.checks import Floats
 from layered.errors import InputError
-from layered.kernel import MODULUS, POISSON, THICKNESS
+from layered.kernels import isotropic
+from layered.kernels.isotropic import MODULUS, POISSON, THICKNESS
 from layered.loads import Load
+from layered.transforms import hankel
 
 _STENCIL = 20
 _TAPER = 0.3  # its width in ln m
@@ -101,10 +102,10 @@ def uniform_response(response: int, layer: int, layers: NDArray[np.inexact]) -> 
     """A probe's response to a unit of the uniform term, from layers[section, layer, property]."""
     poisson = layers[:, layer, POISSON]
     compliance = confined_compliance(layers[..., MODULUS], layers[..., POISSON])
-    if response == kernel.COMPRESSIVE_STRAIN:
+    if response == isotropic.COMPRESSIVE_STRAIN:
         return compliance[:, layer]
-    if response == kernel.DEFLECTION:
+    if response == isotropic.DEFLECTION:
         return np.asarray((compliance * layers[..., THICKNESS])[:, layer:].sum(axis=1))
-    if response == kernel.TENSILE_STRESS:
+    if response == isotropic.TENSILE_STRESS:
         return np.asarray(poisson / (poisson - 1))
-    return np.full_like(poisson, response == kernel.COMPRESSIVE_STRESS)
+    return np.full_like(poisson, response == isotropic.COMPRESSIVE_STRESS)

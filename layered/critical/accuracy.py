@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import hankel, wall
 from layered.checks import Floats
 from layered.errors import AccuracyError, AccuracyWarning
-from layered.kernel import BLOCK, MODULUS, THICKNESS
+from layered.kernels.isotropic import BLOCK, MODULUS, THICKNESS
 from layered.structure import Structure
+from layered.transforms import hankel, wall
 
 # Far outside the supported range. Beyond these, a far response may drown in the rounding of a
 # near one. Thin layers and great depths lose nothing.

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layered import hankel
 from layered.checks import Floats
-from layered.vectors import LANES
+from layered.kernels.vectors import LANES
+from layered.transforms import hankel
 
 _TURN = np.exp(1j * math.radians(27))  # a plate's kernel has poles at 60°, and so waves within 30°
 _LONGEST = 12.0  # waves fade beyond this many times the scale's longest length

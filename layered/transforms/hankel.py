@@ -23,8 +23,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from layered.compiler import compiled, inner
-from layered.kernel import BLOCK
+from layered.kernels.compiler import compiled, inner
+from layered.kernels.isotropic import BLOCK
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import compact, hankel, wall
 from layered.checks import Floats
-from layered.compiler import aligned_copy, compiled, inner
-from layered.hankel import Integers
-from layered.kernel import MODULUS, THICKNESS
+from layered.kernels.compiler import aligned_copy, compiled, inner
+from layered.kernels.isotropic import MODULUS, THICKNESS
 from layered.loads import Load, LoadCase, Position
+from layered.transforms import compact, hankel, wall
+from layered.transforms.hankel import Integers
 
 FINE = 0  # the scale of a section that no compact rule suits
 TOLERANCE = 1e-7  # the default, on a response's relative error

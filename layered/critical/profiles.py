@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import hankel, kernel, rules, wall
 from layered.checks import Floats
-from layered.compiler import aligned_copy
-from layered.hankel import Integers
+from layered.kernels import isotropic
+from layered.kernels.compiler import aligned_copy
 from layered.loads import LoadCase
+from layered.transforms import hankel, rules, wall
+from layered.transforms.hankel import Integers
 
 TERMS = 12  # of a panel's polynomial. Like the number of rings, a multiple of 4
 RING_STEP = 0.45  # between rings, in asinh(distance from the rim / the shortest length)
@@ -116,7 +117,7 @@ _plans = lru_cache(maxsize=128)(_Plans)
 def plans(
     geometry: rules.Geometry, scale: int, nodes: rules.Nodes, jumps: bool, response: int
 ) -> _Plans:
-    return _plans(geometry, scale, nodes, jumps, response == kernel.DEFLECTION)
+    return _plans(geometry, scale, nodes, jumps, response == isotropic.DEFLECTION)
 
 
 def _profile(radius: float, span: Span, weigh: Weigher) -> Profile:

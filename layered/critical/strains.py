@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layered.checks import Floats, Value
+from layered.critical.solver import CriticalResponses, critical_responses
+from layered.critical.sweep import Input
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
 from layered.probes import Probe, layer_index
-from layered.rules import TOLERANCE
-from layered.solver import CriticalResponses, critical_responses
 from layered.structure import Structure
-from layered.sweep import Input
+from layered.transforms.rules import TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from layered import accuracy, adjoint, kernel, peak, profiles, rules, wall
 from layered.batches import run_chunks
 from layered.checks import Floats
-from layered.compiler import aligned
-from layered.hankel import Integers
+from layered.critical import accuracy, peak, profiles
+from layered.kernels import adjoint, isotropic
+from layered.kernels.compiler import aligned
 from layered.probes import layers_above
 from layered.structure import PROPERTIES, Structure
+from layered.transforms import rules, wall
+from layered.transforms.hankel import Integers
 
 Input = tuple[str, int]  # a property and a layer, such as ("modulus", 0)
 Mask = NDArray[np.bool_]
@@ -170,7 +172,7 @@ class Sweep:
     ) -> Mask:
         # Numba is slow to take a named tuple.
         given = members, chunk.sections, self.probes, tuple(rule)
-        return kernel.sweep_probes(*given, kernels, chunk.out.values, chunk.out.where)
+        return isotropic.sweep_probes(*given, kernels, chunk.out.values, chunk.out.where)
 
     def _at_peaks(
         self,
@@ -184,7 +186,7 @@ class Sweep:
         searches = []
         for probe, (response, layer) in enumerate(self.probes.tolist()):
             (rows,) = sought[:, probe].nonzero()
-            jumps = not layers_above(response, layer) and response != kernel.DEFLECTION
+            jumps = not layers_above(response, layer) and response != isotropic.DEFLECTION
             for case in range(len(self.geometry.cases) if len(rows) else 0):
                 plan = profiles.plans(self.geometry, scale, nodes, jumps, response).of(case)
                 which = rows, members, probe, case, response, jumps
@@ -223,8 +225,8 @@ class Sweep:
             out.values[probe] += np.outer(wall.uniform_response(response, layer, layers), mean)
             for slope, cell in zip(out.slopes[:, probe], self._cells, strict=True):
                 stepped = layers.astype(complex)
-                stepped[:, *cell] += 1j * kernel.STEP
-                change = wall.uniform_response(response, layer, stepped).imag / kernel.STEP
+                stepped[:, *cell] += 1j * isotropic.STEP
+                change = wall.uniform_response(response, layer, stepped).imag / isotropic.STEP
                 slope += np.outer(change, mean)
 
 

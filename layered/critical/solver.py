@@ -8,8 +8,10 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layered import accuracy, checks, rules
+from layered import checks
 from layered.checks import Floats
+from layered.critical import accuracy
+from layered.critical.sweep import Input, Mask, Solved, Sweep, located
 from layered.errors import InputError
 from layered.laws import COEFFICIENTS
 from layered.loads import Load, LoadCase
@@ -22,7 +24,7 @@ from layered.structure import (
     plain_sections,
     require_linear,
 )
-from layered.sweep import Input, Mask, Solved, Sweep, located
+from layered.transforms import rules
 
 Loads = Load | Sequence[Load] | Sequence[LoadCase]
 

@@ -1,4 +1,4 @@
-"""Every derivative of a probe's kernel, from one reverse sweep through `kernel`'s solution.
+"""Every derivative of a probe's kernel, from one reverse sweep through `isotropic`.
 
 The kernel K is linear in the amplitude x. So its sensitivity z = dK/dx starts at the probe, and
 is carried up to the surface by the transposes of the steps that carried x down. There x depends on
@@ -6,7 +6,7 @@ the stiffness D, so C = dK/dD starts at the surface, and is carried down by the 
 steps that carried D up. On its way down it passes each thickness and interface once, and leaves
 the slope by each of their inputs. So the cost does not grow with the number of inputs.
 
-A name that starts with `by_` is the derivative of K by the quantity so named in `kernel`.
+A name that starts with `by_` is the derivative of K by the quantity so named in `isotropic`.
 """
 
 import math
@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from layered import kernel
-from layered.compiler import compiled, inner
-from layered.kernel import (
+from layered.kernels import isotropic
+from layered.kernels.compiler import compiled, inner
+from layered.kernels.isotropic import (
     BELOW,
     BLOCK,
     BONDED,
@@ -37,7 +37,7 @@ from layered.kernel import (
     stiffness_at,
     width_of,
 )
-from layered.vectors import dots
+from layered.kernels.vectors import dots
 
 Pair = tuple[float, float]
 
@@ -53,16 +53,16 @@ Pair = tuple[float, float]
 def _mix(response: int, radius: bool, modulus: float, nu: float) -> tuple[float, ...]:
     """K's multiples of u, w and t_w, and the slopes by nu of the first and the last."""
     plane, shear = 1.0 / (1.0 - nu), modulus / (1.0 + nu)
-    if response == kernel.DEFLECTION:
+    if response == isotropic.DEFLECTION:
         return 0.0, 2.0, 0.0, 0.0, 0.0
-    if response in (kernel.TENSILE_STRAIN, kernel.SURFACE_STRAIN):
+    if response in (isotropic.TENSILE_STRAIN, isotropic.SURFACE_STRAIN):
         return 1.0, 0.0, 0.0, 0.0, 0.0
     if radius:
         return shear, 0.0, 0.0, -shear / (1.0 + nu), 0.0
-    of_u, of_t = kernel.hooke(response, modulus, nu)
-    if response == kernel.TENSILE_STRESS:
+    of_u, of_t = isotropic.hooke(response, modulus, nu)
+    if response == isotropic.TENSILE_STRESS:
         return of_u, 0.0, of_t, of_u * plane, -2.0 * (1.0 + nu * nu) * shear * plane**2 / (1.0 + nu)
-    if response == kernel.COMPRESSIVE_STRAIN:
+    if response == isotropic.COMPRESSIVE_STRAIN:
         return of_u, 0.0, of_t, 2.0 * plane**2, -2.0 * plane**2
     return of_u, 0.0, of_t, 0.0, -of_t / (1.0 + nu)
 
@@ -90,7 +90,7 @@ def _pass_probe(
     (of_u, of_w, of_t, u_by_nu, t_by_nu), (by_tu, by_tw) = mix, _by_traction(mix, nu)
     for j in range(width_of(m)):
         x_u, x_w = x[j], x[BLOCK + j]
-        u, _, t_u, t_w = kernel.fields_at(stiffness_at(d, j), x_u, x_w, nu)
+        u, _, t_u, t_w = isotropic.fields_at(stiffness_at(d, j), x_u, x_w, nu)
         back[_C_UU + j] += by_tu * x_u
         back[_C_UW + j] += by_tu * x_w + by_tw * x_u
         back[_C_WW + j] += by_tw * x_w
@@ -101,7 +101,7 @@ def _pass_probe(
 
 @inner()
 def _before_transmit(w: Array, back: Array, j: int, ratio: float) -> tuple[float, ...]:
-    """The sensitivity to the two sums in `kernel._transmit`, and to its y."""
+    """The sensitivity to the two sums in `isotropic._transmit`, and to its y."""
     uu, uw, ww = stiffness_at(w, BELOW + TOP_UU + j)
     scale = ratio * w[PIVOT + j]
     by_u, by_w = scale * back[_NEXT + _Z_TOP_U + j], scale * back[_NEXT + _Z_TOP_W + j]
@@ -168,7 +168,7 @@ def _lower_through(m: Array, thickness: float, w: Array, back: Array, above: boo
 def _uncross(
     w: Array, back: Array, j: int, f_u: float, c: Any, carried: float
 ) -> tuple[float, ...]:
-    """`kernel._cross` in reverse: by uu, uw and ww below, and by rho, f, g, bond, tied and f_u.
+    """`isotropic._cross` in reverse: by uu, uw and ww below, and by rho, f, g, bond, tied and f_u.
 
     `carried` is z·x at this interface, which is in proportion to the pivot.
     """
@@ -211,7 +211,7 @@ def _lower_across(m: Array, pair: Array, c: Array, w: Array, back: Array, above:
         c_uu, c_uw, c_ww, by_rho, by_f, by_g, by_bond, by_tied, by_fu = _uncross(
             w, back, j, f_u, (rho, f, g, bond), carried
         )
-        if above:  # `kernel._transmit` in reverse
+        if above:  # `isotropic._transmit` in reverse
             by_u, by_w, by_yu, by_yw = _before_transmit(w, back, j, ratio)
             x_u, x_w = w[BOTTOM_U + j], w[BOTTOM_W + j]
             y_u, y_w = bond * (f * x_u - g * x_w), f_u * x_w - bond * g * x_u
@@ -222,7 +222,7 @@ def _lower_across(m: Array, pair: Array, c: Array, w: Array, back: Array, above:
             by_tied, by_fu = by_tied + by_u * x_u + by_w * x_w, by_fu + by_yw * x_w
         back[_NEXT + _C_UU + j], back[_NEXT + _C_UW + j], back[_NEXT + _C_WW + j] = c_uu, c_uw, c_ww
 
-        # From the constants of `kernel.interface_constants` to the inputs that they are made of.
+        # From the constants of `isotropic.interface_constants` to the inputs that they are made of.
         by_log_rho = rho * (by_rho + bond * by_tied - 0.5 * (by_f + bond * by_fu))
         by_log_ratio = carried + by_log_rho - by_g * ratio * (0.5 - nu_below) * 0.5 * less
         by_log_slip = by_fu * slip * m[j]
@@ -250,9 +250,9 @@ def _reverse_block(
 ) -> None:
     """Fill `back` with the slopes of one of a probe's kernels, from a solved block."""
     response, own = probe[0], probe[1]
-    underside, nu = response <= kernel.TENSILE_STRESS, section[own, POISSON]
+    underside, nu = response <= isotropic.TENSILE_STRESS, section[own, POISSON]
     mix = _mix(response, radius, section[own, MODULUS], nu)
-    is_stress = response in (kernel.TENSILE_STRESS, kernel.COMPRESSIVE_STRESS)
+    is_stress = response in (isotropic.TENSILE_STRESS, isotropic.COMPRESSIVE_STRESS)
     per_modulus = is_stress / section[own, MODULUS]
     d = work[own * BELOW + (BOTTOM_UU if underside else TOP_UU) :]
     x = work[own * BELOW + (BOTTOM_U if underside else TOP_U) :]
@@ -278,9 +278,9 @@ def _reverse_block(
 @inner()
 def _direction(response: int, kernels: Array, weights: Array) -> Pair:
     """Of the radius of Mohr's circle, which a small change lengthens only along itself."""
-    if not kernel.is_horizontal(response):
+    if not isotropic.is_horizontal(response):
         return 0.0, 0.0
-    _, normal, shear = kernel.mohr(response, kernels, weights)
+    _, normal, shear = isotropic.mohr(response, kernels, weights)
     radius = math.sqrt(normal * normal + shear * shear)
     return (normal / radius, shear / radius) if radius > 0.0 else (0.0, 0.0)
 
@@ -290,9 +290,9 @@ def _linearise(
     response: int, radius: bool, direction: Array, weights: Array, start: int, out: Array
 ) -> None:
     """One block of the weights that turn a small change of a kernel into that of its response."""
-    of_radius = radius or response != kernel.TENSILE_STRESS
+    of_radius = radius or response != isotropic.TENSILE_STRESS
     of_centre, along, across = 1.0 - radius, of_radius * direction[0], of_radius * direction[1]
-    centre = weights[3 if response == kernel.DEFLECTION else 0, start:]
+    centre = weights[3 if response == isotropic.DEFLECTION else 0, start:]
     normal, shear = weights[1, start:], weights[2, start:]
     for j in range(width_of(centre)):
         out[j] = of_centre * centre[j] + along * normal[j] + across * shear[j]
@@ -318,19 +318,19 @@ def sweep_derivatives(
 ) -> Array:
     """Fill out[input, probe, section, case] at the positions whose weights `where` picks.
 
-    Unless they are `located`, it does the work of `kernel.sweep_probes` first, from the same
+    Unless they are `located`, it does the work of `isotropic.sweep_probes` first, from the same
     solution. A row of `inputs` is a layer and a property. Returns whom the rule resolves.
     """
     m, weights, resolved = rule[0], rule[1], np.ones(len(members), np.bool_)
     count, cases = sections.shape[1], where.shape[2]
-    work, back = kernel.scratch(count * BELOW), kernel.scratch(count * _NEXT)
-    interfaces, linear = np.empty((count, 6)), kernel.scratch(BLOCK)
+    work, back = isotropic.scratch(count * BELOW), isotropic.scratch(count * _NEXT)
+    interfaces, linear = np.empty((count, 6)), isotropic.scratch(BLOCK)
     kernels, directions = np.empty((len(probes), 2, len(m))), np.empty((cases, 2))
     for member, s in enumerate(members):
         section = sections[s]
-        kernel.probe_kernels(m, section, probes, interfaces, work, kernels)
+        isotropic.probe_kernels(m, section, probes, interfaces, work, kernels)
         if not located:
-            resolved[member] = kernel.find_largest(s, probes, rule, kernels, values, where)
+            resolved[member] = isotropic.find_largest(s, probes, rule, kernels, values, where)
         for p in range(len(probes)):
             response = probes[p, 0]
             for case in range(cases):
@@ -341,8 +341,8 @@ def sweep_derivatives(
                     out[n, p, s, case] = 0.0
             for start in range(0, len(m), BLOCK):
                 if len(m) > BLOCK:  # a single block is still in `work`
-                    kernel.solve_block(m[start:], section, interfaces, work)
-                for k in range(1 + (response == kernel.TENSILE_STRESS)):
+                    isotropic.solve_block(m[start:], section, interfaces, work)
+                for k in range(1 + (response == isotropic.TENSILE_STRESS)):
                     _reverse_block(m[start:], section, interfaces, probes[p], k == 1, work, back)
                     for case in range(cases):
                         there = weights[where[p, s, case]]

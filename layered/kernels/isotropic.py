@@ -26,8 +26,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from layered.compiler import compiled, inner
-from layered.vectors import LANES, dots
+from layered.kernels.compiler import compiled, inner
+from layered.kernels.vectors import LANES, dots
 
 Array = NDArray[Any]  # real, or complex for an imaginary step
 Number = Any

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from layered.compiler import compiled, inner
-from layered.kernel import DEFLECTION, TENSILE_STRESS, Array, is_horizontal
-from layered.profiles import OFF_RIM, RING_STEP, TERMS
-from layered.vectors import dots
+from layered.critical.profiles import OFF_RIM, RING_STEP, TERMS
+from layered.kernels.compiler import compiled, inner
+from layered.kernels.isotropic import DEFLECTION, TENSILE_STRESS, Array, is_horizontal
+from layered.kernels.vectors import dots
 
 # A scanned point may hide the peak if it is within this part of the scan's range from its best.
 _PROMISING = 0.1

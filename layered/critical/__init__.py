@@ -1,0 +1,1 @@
+"""The largest responses under wheel loads, for batches of sections, with derivatives."""

@@ -1,0 +1,1 @@
+"""The layers' solution at given wavenumbers, and how it is compiled."""

@@ -1,0 +1,1 @@
+"""From wavenumbers to distances: the Hankel transform, its series within a wall, and rules."""
