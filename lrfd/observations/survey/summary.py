@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lrfd.models.inputs import Floats
-from lrfd.observations.survey.sampling import Samples, uniforms
+from reliability.updating import Samples, uniforms
 
 LEVEL = 0.9
 _ROOM = 4.0  # standard deviations of a correction, by which it widens the bounds
