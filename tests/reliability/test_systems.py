@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import reliability as rel
+from reliability.methods.multinormal import beyond_any, series_beta
 
 from .published import EVERY, PLANE, STANDARD, numbered
 
@@ -98,3 +99,13 @@ def test_components_must_match(other, message):
 def test_a_failed_component_is_named():
     with pytest.raises(rel.ConvergenceError, match="component 1"):
         rel.form(rel.series(parts("1 - x1", "1 + x1^2")))
+
+
+@pytest.mark.parametrize("planes", [1, 2, 4])
+def test_a_batch_of_series_systems_agrees_with_each_alone(planes):
+    random = np.random.default_rng(planes)
+    alphas, betas = random.normal(size=(12, planes, 5)), random.uniform(-1, 5, (12, planes))
+    alphas /= np.linalg.norm(alphas, axis=-1, keepdims=True)
+    alone = stats.norm.isf([beyond_any(*system) for system in zip(alphas, betas, strict=True)])
+    betas[3, -1] = alone[3] = np.nan
+    np.testing.assert_allclose(series_beta(alphas, betas), alone, atol=2e-3)
