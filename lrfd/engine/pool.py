@@ -50,8 +50,13 @@ def _on_forks(jobs: Sequence[Callable[[], Outcome]], workers: int) -> Iterator[O
     except (OSError, NotImplementedError):  # some sandboxes have no semaphores
         yield from _on_threads(jobs, workers)
         return
+    others, forks = set(multiprocessing.active_children()), set()
     try:
-        for outcome, raised in pool.map(_run, range(len(jobs))):
+        try:
+            outcomes = pool.map(_run, range(len(jobs)))
+        finally:  # every worker is forked with the first job, so a later child is not ours
+            forks = set(multiprocessing.active_children()) - others
+        for outcome, raised in outcomes:
             for warning in raised:
                 warnings.warn(warning, stacklevel=2)
             yield outcome
@@ -60,7 +65,7 @@ def _on_forks(jobs: Sequence[Callable[[], Outcome]], workers: int) -> Iterator[O
             "a worker was stopped, most likely for lack of memory: use fewer workers"
         ) from None
     except BaseException:  # an error or an interrupt should not wait for the other jobs
-        for process in list(pool._processes.values()):
+        for process in forks:
             process.terminate()
         raise
     finally:

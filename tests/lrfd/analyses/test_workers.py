@@ -2,8 +2,10 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
+import time
 import warnings
 from dataclasses import replace
 from functools import partial
@@ -68,6 +70,23 @@ def test_a_failure_stops_the_other_workers():
 
     with pytest.raises(ZeroDivisionError):
         list(pool.in_parallel([lambda: 1 / 0, endless], 2))
+
+
+@linux
+def test_a_failure_spares_the_callers_own_processes(monkeypatch):
+    monkeypatch.setattr(pool, "_may_fork", lambda: True)
+    context = multiprocessing.get_context("spawn")
+    earlier, later = (context.Process(target=time.sleep, args=(60,), daemon=True) for _ in range(2))
+    earlier.start()
+    outcomes = pool.in_parallel([os.getpid, lambda: 1 / 0], 2)
+    next(outcomes)
+    later.start()
+    with pytest.raises(ZeroDivisionError):
+        next(outcomes)
+    for process in (earlier, later):
+        process.kill()
+        process.join()
+    assert earlier.exitcode == later.exitcode == -signal.SIGKILL
 
 
 @linux
