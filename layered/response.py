@@ -133,13 +133,13 @@ def solve(
         np.empty((*shape, 3, 3)),
         np.empty((*shape, 3, 3)),
     )
-    doubts: set[str] = set()
+    cautions: set[str] = set()
     for members in _tiles(flat[:, 2], _PAIRS // len(loads) // (8 if structure.wall_radius else 1)):
         tile = _Tile(structure, loads, side, members, out)
         size = min(_LEVELS // len(tile.depths), _PAIRS // len(members))
         run_chunks(tile.fill, shape[0], size, workers)
-        doubts |= tile.doubts
-    accuracy.warn(doubts)
+        cautions |= tile.cautions
+    accuracy.warn(cautions)
     whole = structure.shape + given.shape[:-1]
     return Response(
         given,
@@ -176,7 +176,7 @@ class _Tile:
         self.offset = points[:, None, :2] - np.array([(load.x, load.y) for load in loads])
         distance = np.sqrt(self.offset[..., 0] ** 2 + self.offset[..., 1] ** 2)
         radii = np.array([load.radius for load in loads])
-        self.doubts = accuracy.too_far((distance / radii).min(1).max())
+        self.cautions = accuracy.too_far((distance / radii).min(1).max())
         if structure.wall_radius:
             wall.check(structure.wall_radius, loads, distance)
         # Pairs with the same radius and distance share a band.
@@ -193,7 +193,7 @@ class _Tile:
         sections = pack(self.structure, part)
         layers = sections[:, : len(self.structure.layers)]
         thickness = sections[:, :-1, THICKNESS]
-        self.doubts |= accuracy.too_unlike(self.structure, sections, accuracy.CONTRAST_ANYWHERE)
+        self.cautions |= accuracy.too_unlike(self.structure, sections, accuracy.CONTRAST_ANYWHERE)
         layer, below_top = self._locate(thickness)
         sums = self._superpose(sections, layer, below_top)
         if self.structure.wall_radius:
@@ -215,8 +215,8 @@ class _Tile:
         """The layer of each depth, and the depth below its top."""
         tops = np.pad(thickness.cumsum(1), ((0, 0), (1, 0)))
         # A depth that is a sum of thicknesses is on the interface, whatever the rounding.
-        nudged = self.depths * (1 - 1e-13 if self.side == "above" else 1 + 1e-13)
-        layer = (nudged[:, None] > tops[:, None, 1:]).sum(2)
+        shifted = self.depths * (1 - 1e-13 if self.side == "above" else 1 + 1e-13)
+        layer = (shifted[:, None] > tops[:, None, 1:]).sum(2)
         if self.structure.rigid_base:
             if self.depths[-1] * (1 - 1e-13) > tops[:, -1].min():
                 raise InputError(

@@ -46,7 +46,8 @@ def _wavenumbers(
     with np.errstate(over="ignore"):
         low, high = 1e-6 / (long * contrast ** (2 / 3)), 45 / short
     low, high = wall.widen(structure.wall_radius, low, high)
-    for i in np.flatnonzero((low <= _WAVENUMBERS[0]) | (high >= _WAVENUMBERS[1]))[:1]:
+    if (extreme := (low <= _WAVENUMBERS[0]) | (high >= _WAVENUMBERS[1])).any():
+        i = extreme.argmax()
         raise AccuracyError(
             f"lengths from {short[i]:g} to {long[i]:g} mm, with moduli {contrast[i]:g} times "
             "apart, are too extreme to solve"

@@ -86,7 +86,7 @@ def critical_responses(
     size = math.prod(structure.shape)
     peaks = np.broadcast_to(True, (size, len(sweep.probes))) if search else None
     solved = sweep.run(size, partial(pack, structure), peaks, workers)
-    accuracy.warn(solved.doubts)
+    accuracy.warn(solved.cautions)
     return CriticalResponses(sweep, solved, structure.shape + axis)
 
 
@@ -125,7 +125,7 @@ class Solver:
         given, shape = plain_sections(sweep.structure, sections)
         peaks = peaks_of(peak, shape, len(sweep.probes))
         solved = sweep.run(len(given), partial(pack_plain, sweep.structure, given), peaks, workers)
-        accuracy.warn(solved.doubts)
+        accuracy.warn(solved.cautions)
         return CriticalResponses(sweep, solved, shape + self._axis)
 
 

@@ -33,7 +33,7 @@ class Solved(NamedTuple):
     where: NDArray[np.int32]  # (probe, section, case): an index of the geometry's positions
     slopes: Floats  # (input, probe, section, case)
     places: Floats  # (probe, section, case, (x, y)). Each peak's, or NaN where `where` holds
-    doubts: set[str]
+    cautions: set[str]
 
 
 class _Chunk(NamedTuple):
@@ -80,7 +80,7 @@ class Sweep:
             solved = self._solve(packed(part), None if peaks is None else peaks[part])
             out.values[:, part], out.where[:, part], out.slopes[:, :, part] = solved[:3]
             out.places[:, part] = solved.places
-            out.doubts.update(solved.doubts)
+            out.cautions.update(solved.cautions)
 
         work = len(self.structure.layers) * (_WITH_SLOPES if self.inputs else 1)
         run_chunks(fill, size, _CHUNK // work, workers)
@@ -138,7 +138,9 @@ class Sweep:
     def _by_fine_rules(self, chunk: _Chunk, members: Integers) -> None:
         """Each section picks its own, so that the rest of its chunk changes no digit."""
         structure, geometry, odd = self.structure, self.geometry, chunk.sections[members]
-        chunk.out.doubts.update(accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS))
+        chunk.out.cautions.update(
+            accuracy.too_unlike(structure, odd, accuracy.CONTRAST_UNDER_LOADS)
+        )
         nodes = accuracy.nodes_of_each(structure, odd, geometry.radius.min(), geometry.reach)
         scales = np.zeros(len(odd), np.int64)  # only a search for a peak needs one
         if chunk.peaks is not None:

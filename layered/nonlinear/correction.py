@@ -48,4 +48,4 @@ def mesh_correction(
         return np.array([response.response(probe, distance) for probe in probes])
 
     sliced = measured(mesh.response(mesh.elements.displacements(moduli), moduli))
-    return MeshCorrection(sliced, measured(mesh.response(*mesh.settled(moduli))) - sliced)
+    return MeshCorrection(sliced, measured(mesh.response(*mesh.iterate(moduli))) - sliced)

@@ -209,14 +209,14 @@ def cut(roads: Array, slicing: Any, stacks: Array) -> None:
 
 @compiled
 def settle(
-    members: Array, roads: Array, slicing: Any, load: Any, stacks: Array, settled: Array
+    members: Array, roads: Array, slicing: Any, load: Any, stacks: Array, converged: Array
 ) -> None:
     """Iterate the members' `stacks`. `load` is the wavenumbers, their weights and a wall's term."""
     size = stacks.shape[1]
     u, t_w, state = isotropic.scratch(BLOCK), isotropic.scratch(BLOCK), np.empty((6 + size, size))
     room = isotropic.scratch(size * BELOW), np.empty((size, 6)), np.empty((size, 4)), u, t_w
     for s in members:
-        settled[s] = _settle(roads[s], slicing, stacks[s], load, room, state)
+        converged[s] = _settle(roads[s], slicing, stacks[s], load, room, state)
 
 
 @compiled

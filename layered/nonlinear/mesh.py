@@ -110,7 +110,7 @@ def solve_mesh(structure: Structure, load: Load, *, fineness: int = 3) -> MeshRe
     Raises `ConvergenceError` if the moduli do not settle.
     """
     mesh = Mesh(structure, load, fineness)
-    return mesh.response(*mesh.settled())
+    return mesh.response(*mesh.iterate())
 
 
 class Mesh:
@@ -154,7 +154,7 @@ class Mesh:
         """The field in which each slice has one modulus."""
         return np.tile(moduli[self._slice, None], self.elements.shape[1])
 
-    def settled(self, start: Floats | None = None) -> tuple[Floats, Floats]:
+    def iterate(self, start: Floats | None = None) -> tuple[Floats, Floats]:
         """The displacements and the moduli, by Anderson's acceleration of secant steps."""
         free = np.isnan(self._linear[self._slice])
         moduli = (

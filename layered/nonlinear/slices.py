@@ -91,8 +91,10 @@ def solve_slices(
     cases, axis = load_cases(loads, None if search else positions)
     solver = SliceSolver(structure, cases if axis else cases[0], probes, derivatives=derivatives)
     found = solver._run(structure.shape, partial(pack_with_laws, structure), search, workers)
-    for index in np.argwhere(~found.converged)[:1].tolist():
-        raise ConvergenceError(f"the slices' moduli do not settle{f' at {index}' * bool(index)}")
+    if not np.all(found.converged):
+        index = np.argwhere(~found.converged)[0].tolist()
+        where = f" at {index}" if index else ""
+        raise ConvergenceError(f"the slices' moduli do not settle{where}")
     return found
 
 
@@ -154,7 +156,7 @@ class SliceSolver:
     ) -> SlicedResponses:
         size, (probes, cases) = math.prod(shape), self._shape
         layer = self._slicing.layer[self._slicing.layer < len(self._like.layers)]
-        peaks, doubts = peaks_of(peak, shape, probes), set[str]()
+        peaks, cautions = peaks_of(peak, shape, probes), set[str]()
         values, places = np.empty((probes, size, cases)), np.empty((probes, size, cases, 2))
         slopes = np.empty((len(self._inputs), *values.shape))
         sliced = np.empty((size, cases, len(layer), len(PROPERTIES)))
@@ -162,13 +164,13 @@ class SliceSolver:
         def fill(part: slice) -> None:
             roads, sought = packed(part), None if peaks is None else peaks[part]
             for members, load in self._loads:
-                stacks, *found = load.solve(roads, sought, doubts)
+                stacks, *found = load.solve(roads, sought, cautions)
                 values[:, part, members], places[:, part, members] = found[:2]
                 slopes[:, :, part, members] = found[2]
                 sliced[part, members] = stacks[:, None, : len(layer)]
 
         run_chunks(fill, size, _CHUNK, workers)
-        accuracy.warn(doubts)
+        accuracy.warn(cautions)
         whole = shape + self._axis
         sliced = sliced.reshape(*whole, *sliced.shape[2:])
         return SlicedResponses(
@@ -233,23 +235,23 @@ class _OneLoad:
             tolerance,
         )
 
-    def solve(self, roads: Floats, peaks: Mask | None, doubts: set[str]) -> tuple[Floats, ...]:
+    def solve(self, roads: Floats, peaks: Mask | None, cautions: set[str]) -> tuple[Floats, ...]:
         """The stacks of slices, and their values, places and slopes."""
         slicing, stacks = tuple(self.slicing), np.empty((len(roads), len(self.slicing.layer), 4))
         iteration.cut(roads, slicing, stacks)
-        settled, loads = np.zeros(len(roads), bool), self._rules(stacks)
+        converged, loads = np.zeros(len(roads), bool), self._rules(stacks)
         for members, load in loads:
-            iteration.settle(members, roads, slicing, load, stacks, settled)
-        stacks[np.flatnonzero(~settled)[:, None], self.free, MODULUS] = (
+            iteration.settle(members, roads, slicing, load, stacks, converged)
+        stacks[np.flatnonzero(~converged)[:, None], self.free, MODULUS] = (
             100.0  # any that the solver accepts
         )
         solved = self.sweep.run(len(stacks), stacks.__getitem__, peaks, 1)
-        doubts.update(solved.doubts)
+        cautions.update(solved.cautions)
         slopes = solved.slopes
         if len(self.cells):
-            slopes = self._total_slopes(roads, stacks, loads, settled, slopes)
-        solved.values[:, ~settled] = slopes[:, :, ~settled] = np.nan
-        stacks[np.flatnonzero(~settled)[:, None], self.free, MODULUS] = np.nan
+            slopes = self._total_slopes(roads, stacks, loads, converged, slopes)
+        solved.values[:, ~converged] = slopes[:, :, ~converged] = np.nan
+        stacks[np.flatnonzero(~converged)[:, None], self.free, MODULUS] = np.nan
         places = located(self.sweep.geometry.positions, solved.where, solved.places)
         return stacks, solved.values, places, slopes
 
@@ -279,13 +281,13 @@ class _OneLoad:
         return rule.wavenumbers, rule.weights[0], self.uniform
 
     def _total_slopes(
-        self, roads: Floats, stacks: Floats, loads: Any, settled: Mask, slopes: Floats
+        self, roads: Floats, stacks: Floats, loads: Any, converged: Mask, slopes: Floats
     ) -> Floats:
         """From those at fixed moduli, by the implicit function theorem."""
         size, free = stacks.shape[1], self.free
         partials = np.zeros((len(roads), size, size + len(self.cells)))
         for members, load in loads:
-            given = members[settled[members]], roads, tuple(self.slicing), load, stacks
+            given = members[converged[members]], roads, tuple(self.slicing), load, stacks
             iteration.differentiate(*given, self.cells, partials)
         by_moduli = np.eye(len(free)) - partials[:, free[:, None], free]
         changes = (

@@ -84,14 +84,14 @@ def fit(
         raise InputError(f"cannot fit the samples: {'; '.join(refusals)}")
     candidates.sort(key=lambda candidate: (-candidate.log_likelihood, candidate.ks_distance))
     best = candidates[0]
-    doubts = {
+    cautions = {
         f"{values.size} samples say little about the tails": values.size < _FEW,
         "some samples are outside the fitted range": best.log_likelihood == -np.inf,
         "the fit is poor: Kolmogorov and Smirnov's test rejects it at the 5% level": (
             best.ks_distance > _KOLMOGOROV / np.sqrt(values.size)
         ),
     }
-    warnings = tuple(text for text, applies in doubts.items() if applies)
+    warnings = tuple(text for text, applies in cautions.items() if applies)
     return FitResult(warnings, best.variable, values.size, tuple(candidates))
 
 

@@ -83,10 +83,10 @@ def sorm(
 
     def result(members: Indices, shape: Shape) -> SormResult:
         first = result_of(state, members, shape)
-        doubts = counted(_POOR_FIT, poor[members], shape)
+        cautions = counted(_POOR_FIT, poor[members], shape)
         return SormResult(
             beta=shaped(beta[members], shape),
-            warnings=first.warnings + doubts + (() if shape else _rivals(problem, first)),
+            warnings=first.warnings + cautions + (() if shape else _rivals(problem, first)),
             curvatures=frozen(curvatures[members].reshape(*shape, dimension - 1)),
             form=first,
         )

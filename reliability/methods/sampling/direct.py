@@ -91,7 +91,7 @@ def _replicates(run: Run) -> Iterable[int]:
     """Powers of two, which keep Sobol points balanced, and then what is left over."""
     size = min(1 << max(run.samples // _REPLICATES, 1).bit_length() - 1, run.largest_block)
     count, rest = divmod(run.samples, size)
-    return itertools.chain(itertools.repeat(size, count), [rest] * bool(rest))
+    return itertools.chain(itertools.repeat(size, count), [rest] if rest else [])
 
 
 def draw(design: Design, rng: np.random.Generator, size: int, dimension: int) -> Array:

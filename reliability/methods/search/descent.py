@@ -22,10 +22,10 @@ _REACH = 8.0
 # HL-RF is slow when its step shrinks by less than this from one point to the next.
 _SLOW_RATIO = 0.4
 # A saddle of the distance repels the iteration, but symmetry can hold it exactly on one. So the
-# first step shorter than _NEAR is pushed aside by about _NUDGE, and must find its way back.
+# first step shorter than _NEAR is pushed aside by about _PERTURBATION, and must find its way back.
 _NEAR = 0.5
-_NUDGE = 0.02
-_NUDGED_RESIDUAL = 0.2  # this much of the next step may be the nudge's own doing
+_PERTURBATION = 0.02
+_PERTURBED_RESIDUAL = 0.2  # this much of the next step may be the perturbation's own doing
 # A step that fails while the normal turns this much for each unit of it has crossed a kink.
 _KINK = 5.0
 
@@ -76,7 +76,7 @@ class _Memory(_Rows):
         self.members = members
         self.hessian = np.eye(dimension)[None].repeat(len(members), axis=0)
         self.slow = np.zeros(len(members), dtype=bool)
-        self.nudged = np.zeros(len(members), dtype=bool)
+        self.perturbed = np.zeros(len(members), dtype=bool)
         # How far the next trial is pulled back along the normal.
         self.correction = np.zeros(len(members))
 
@@ -98,8 +98,8 @@ def descend(state: State, members: Indices, start: Array, stride: float = np.inf
 def _descend(state: State, members: Indices, start: Array, stride: float, kink: float) -> None:
     """A member stops where the surface's curvature exceeds `kink`."""
     problem = state.subproblem(members)
-    nudge = _nudge(problem.names, tuple(problem._joint.variables))
-    point, memory = _Point(problem, start), _Memory(members, len(nudge))
+    perturbation = _perturbation(problem.names, tuple(problem._joint.variables))
+    point, memory = _Point(problem, start), _Memory(members, len(perturbation))
     if not np.count_nonzero(start):
         state.at_origin[members] = point.g
     status = np.where(np.isfinite(point.g), Status.FLAT.value, Status.UNDEFINED.value)
@@ -120,14 +120,14 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
         u = point.u + point.fraction[:, None] * point.step
         if retreating:
             u -= memory.correction[:, None] * point.normal
-        nudging = ~memory.nudged & (point.residual < _NEAR)
-        if np.count_nonzero(nudging):
-            u += (nudging * point.fraction)[:, None] * nudge
+        perturbing = ~memory.perturbed & (point.residual < _NEAR)
+        if np.count_nonzero(perturbing):
+            u += (perturbing * point.fraction)[:, None] * perturbation
         trial = _Point(problem, u)
 
-        accepted = trial.usable & (nudging | point.improved_by(trial))
-        _learn_curvature(memory, point, trial, accepted, nudging)
-        memory.nudged |= nudging & accepted
+        accepted = trial.usable & (perturbing | point.improved_by(trial))
+        _learn_curvature(memory, point, trial, accepted, perturbing)
+        memory.perturbed |= perturbing & accepted
         was_retreating, retreating = retreating, int(np.count_nonzero(accepted)) < len(accepted)
         if retreating:
             turn = norm(trial.normal - point.normal)
@@ -141,7 +141,7 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
                 memory.correction[:] = 0.0
         state.record(memory.members, point.beta)
 
-        done = memory.nudged & (point.residual < state.tolerance)
+        done = memory.perturbed & (point.residual < state.tolerance)
         status = np.where(done, Status.CONVERGED.value, Status.STALLED.value)
         if retreating:
             status[kinked & ~done] = Status.KINKED
@@ -174,10 +174,10 @@ def _retreat(
 
 
 def _learn_curvature(
-    memory: _Memory, point: _Point, trial: _Point, accepted: Mask, nudged: Mask
+    memory: _Memory, point: _Point, trial: _Point, accepted: Mask, perturbed: Mask
 ) -> None:
     """Give the slow members a quasi-Newton step from `trial`, in place of HL-RF's."""
-    dragging = trial.residual > _SLOW_RATIO * (point.residual + _NUDGED_RESIDUAL * nudged)
+    dragging = trial.residual > _SLOW_RATIO * (point.residual + _PERTURBED_RESIDUAL * perturbed)
     if not np.count_nonzero(dragging | memory.slow):
         return
     memory.slow |= accepted & dragging & (abs(trial.offset) < _NEAR)
@@ -223,9 +223,9 @@ def _outer(vectors: Array) -> Array:
 
 
 @functools.lru_cache(maxsize=256)
-def _nudge(random: tuple[str, ...], names: tuple[str, ...]) -> Array:
+def _perturbation(random: tuple[str, ...], names: tuple[str, ...]) -> Array:
     """A direction with no symmetry, tied to the names so that their order does not matter."""
     ranks = np.array([sorted(names).index(name) + 1 for name in random])
     golden = (ranks * 0.6180339887) % 1
-    nudge: Array = _NUDGE * (-1.0) ** ranks * (0.4 + golden)
-    return nudge
+    perturbation: Array = _PERTURBATION * (-1.0) ** ranks * (0.4 + golden)
+    return perturbation

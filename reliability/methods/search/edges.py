@@ -17,7 +17,7 @@ SHARP = 0.9999  # the cosine between faces below which pf is only rough
 def settle_edges(state: State, members: Indices) -> Indices:
     """From the faces at `state.u` and at `state.across`. Returns those who are on no such edge."""
     side, u = np.sign(state.beta[members]), state.u[members]
-    settled, active = np.zeros(len(members), bool), np.arange(len(members))
+    converged, active = np.zeros(len(members), bool), np.arange(len(members))
     normal, level = _planes(state, members, np.stack([u, state.across[members]]), side)
     near = np.zeros(len(members), bool)  # both planes were taken just beside u
     for _ in range(_STEPS):
@@ -27,7 +27,7 @@ def settle_edges(state: State, members: Indices) -> Indices:
         on_edge = (share > 0).all(axis=0) & (cosine < 1 - 1e-12)
         move = norm(target - u)
         done = on_edge & near & (move < 10 * state.tolerance)
-        settled[active[done]] = True
+        converged[active[done]] = True
         state.arrive(members[active[done]], target[done], side[active[done]])
         state.notes[members[active[done]], Note.CORNER] = cosine[done] < SHARP
 
@@ -44,8 +44,8 @@ def settle_edges(state: State, members: Indices) -> Indices:
         own = np.vecdot(new, normal) > np.vecdot(new, normal[::-1])
         normal, level = np.where(own[..., None], new, normal), np.where(own, at, level)
         near = own.all(axis=0) & (gap < 10 * state.tolerance)
-    state.status[members[~settled]] = Status.STALLED
-    return members[~settled]
+    state.status[members[~converged]] = Status.STALLED
+    return members[~converged]
 
 
 def _planes(state: State, members: Indices, u: Array, side: Array) -> tuple[Array, Array]:
