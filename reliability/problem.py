@@ -14,6 +14,7 @@ from .arrays import Array, Shape, Values
 from .errors import InputError, unknown_name
 from .limit_states.base import LimitState
 from .limit_states.combined import ChunkedLimitState
+from .limit_states.definitions import by_name
 from .limit_states.function import FunctionLimitState
 from .limit_states.symbolic import symbolic_limit_state
 from .variables.base import Variable
@@ -35,9 +36,11 @@ class Problem:
         chunk: The most points in one call of g, by any method, to bound its memory.
         copula: Some variables, and the correlation [..., name, name] of their normal scores, which
             may differ through the batch. FOSM and PEM take it for the variables' own.
+        definitions: Intermediate quantities that a formula or expression may use, by name or
+            Symbol. Each is a formula or expression of the variables and of earlier definitions.
     """
 
-    __slots__ = ("_joint", "_limit_state", "_source")
+    __slots__ = ("_definitions", "_joint", "_limit_state", "_source")
     _limit_state: LimitState
 
     def __init__(
@@ -48,14 +51,20 @@ class Problem:
         *,
         chunk: int | None = None,
         copula: tuple[Sequence[str], ArrayLike] | None = None,
+        definitions: Mapping[Any, str | sympy.Expr | float] | None = None,
     ) -> None:
         self._source = limit_state
         self._joint = Joint.build(variables, correlation)
         if copula is not None:
             self._joint = self._joint.with_copula(copula[0], np.asarray(copula[1], float))
         names = tuple(self._joint.variables)
+        self._definitions = () if definitions is None else by_name(definitions, names)
         if isinstance(limit_state, str | sympy.Expr):
-            self._limit_state = symbolic_limit_state(limit_state, names, self.names)
+            self._limit_state = symbolic_limit_state(
+                limit_state, names, self.names, self._definitions
+            )
+        elif self._definitions:
+            raise InputError("definitions need a limit state that is a formula or SymPy expression")
         elif callable(limit_state):
             self._limit_state = FunctionLimitState(limit_state, names, self.names)
         else:
@@ -91,6 +100,7 @@ class Problem:
             raise InputError(f"indices must be whole numbers below {size}, got {chosen}")
         subset = object.__new__(Problem)
         subset._source, subset._limit_state = self._source, self._limit_state
+        subset._definitions = self._definitions
         subset._joint = self._joint.take(chosen.astype(np.intp, copy=False))
         return subset
 
@@ -164,4 +174,6 @@ class Problem:
     def __repr__(self) -> str:
         correlation = self._joint.correlation
         extra = "" if correlation is None else f", correlation={correlation.tolist()}"
+        if self._definitions:
+            extra += f", definitions={dict(self._definitions)}"
         return f"Problem({self._source!r}, {self._joint.variables}{extra})"

@@ -59,7 +59,7 @@ def _branch_derivative(
     return slopes[0] if len(set(slopes)) == 1 else _Pick(index, *slopes)
 
 
-def rewrite(node: sympy.Basic, symbols: dict[sympy.Symbol, sympy.Symbol]) -> sympy.Basic:
+def rewrite(node: sympy.Basic, symbols: dict[sympy.Symbol, sympy.Expr]) -> sympy.Basic:
     """Swap the symbols and the kinks, in one pass since rebuilding SymPy's Max is slow."""
     if not node.args:
         return symbols.get(node, node)

@@ -11,8 +11,8 @@ from sympy.printing.numpy import SciPyPrinter
 
 from ..arrays import Array, Values
 from ..errors import InputError, unknown_name
-from . import kinks
 from .base import GradientKind
+from .definitions import Definitions, Source, differentiate, needed_by, straight_line
 from .external import link_externals
 from .formula import parse_formula
 
@@ -21,36 +21,51 @@ _TOO_DEEP = "the limit state is too long or too deeply nested to compile"
 
 @functools.lru_cache(maxsize=256)
 def symbolic_limit_state(
-    source: str | sympy.Expr, names: tuple[str, ...], random: tuple[str, ...]
+    source: Source, names: tuple[str, ...], random: tuple[str, ...], definitions: Definitions = ()
 ) -> "SymbolicLimitState":
-    expression = parse_formula(source, names) if isinstance(source, str) else source
     try:
-        return SymbolicLimitState(expression, names, random)
+        return SymbolicLimitState(source, names, random, definitions)
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
+
+
+def _checked(what: str, source: Source, names: Sequence[str]) -> sympy.Expr:
+    expression = parse_formula(source, names) if isinstance(source, str) else source
+    for symbol in sorted(expression.free_symbols, key=str):
+        if symbol.name not in names:
+            raise unknown_name(what, symbol.name, names)
+    for call in expression.atoms(AppliedUndef):
+        if not hasattr(call, "_imp_"):
+            raise InputError(f"{what} calls {call.func}, which has no implementation")
+    if expression.has(sympy.I, sympy.zoo):
+        raise InputError(f"{what} must be real and finite")
+    return expression
 
 
 class SymbolicLimitState:
     gradient: GradientKind = "symbolic"
 
     def __init__(
-        self, expression: sympy.Expr, names: tuple[str, ...], random: tuple[str, ...]
+        self,
+        source: Source,
+        names: tuple[str, ...],
+        random: tuple[str, ...],
+        definitions: Definitions = (),
     ) -> None:
-        for symbol in sorted(expression.free_symbols, key=str):
-            if symbol.name not in names:
-                raise unknown_name("the limit state", symbol.name, names)
-        for call in expression.atoms(AppliedUndef):
-            if not hasattr(call, "_imp_"):
-                raise InputError(f"the limit state calls {call.func}, which has no implementation")
-        if expression.has(sympy.I, sympy.zoo):
-            raise InputError("the limit state must be real and finite")
-        self.smooth: bool = not expression.has(sympy.Min, sympy.Max, sympy.Abs, sympy.Piecewise)
-        self.pure = not any(hasattr(call, "_imp_") for call in expression.atoms(sympy.Function))
-        self._source = expression, names, random
+        steps: dict[str, sympy.Expr] = {}
+        for name, step in definitions:
+            try:
+                steps[name] = _checked("it", step, [*names, *steps])
+            except InputError as error:
+                raise InputError(f"the definition {name!r}: {error}") from None
+        self._expression = _checked("the limit state", source, [*names, *steps])
+        self._steps = needed_by(self._expression, steps)
+        whole = sympy.Tuple(self._expression, *self._steps.values())
+        self.smooth: bool = not whole.has(sympy.Min, sympy.Max, sympy.Abs, sympy.Piecewise)
+        self.pure = not any(hasattr(call, "_imp_") for call in whole.atoms(sympy.Function))
+        self._source = self._expression, names, random, tuple(self._steps.items())
         # The names may be any text, so the generated code gets its own.
         self._symbols = {name: sympy.Symbol(f"v{i}_") for i, name in enumerate(names)}
-        renamed = {symbol: self._symbols[symbol.name] for symbol in expression.free_symbols}
-        self._expression = kinks.rewrite(expression, renamed)
         self._random = random
 
     def value(self, x: Mapping[str, Values]) -> Values:
@@ -69,8 +84,10 @@ class SymbolicLimitState:
 
     def _compile(self, by: Sequence[str]) -> Callable[..., Sequence[Values]]:
         try:
-            partials = [sympy.diff(self._expression, self._symbols[name]) for name in by]
-            outputs = sympy.Tuple(self._expression, *partials)
+            assignments, results = differentiate(
+                self._expression, self._steps, self._symbols, [self._symbols[name] for name in by]
+            )
+            outputs = sympy.Tuple(*(value for _, value in assignments), *results)
             if outputs.has(sympy.Derivative):
                 call = min(outputs.atoms(sympy.Derivative), key=str).expr.func
                 raise InputError(
@@ -81,7 +98,7 @@ class SymbolicLimitState:
                 list(link_externals(outputs, with_partials=bool(by))),
                 modules=[_RENAMED, "scipy", "numpy"],
                 printer=_Printer(_PRINTER_SETTINGS),
-                cse=functools.partial(sympy.cse, order="none"),
+                cse=functools.partial(straight_line, [symbol for symbol, _ in assignments]),
                 docstring_limit=0,
             )
         except (RecursionError, MemoryError):
