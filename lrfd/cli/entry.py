@@ -11,7 +11,7 @@ from lrfd.errors import AnalysisError, InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # A file that only this distribution's package of that name has.
-_OURS = {"layered": "hankel.py", "reliability": "limit_states"}
+_OURS = {"layered": "backcalculation.py", "reliability": "limit_states"}
 
 
 def run(args: list[str] | None = None) -> NoReturn:
