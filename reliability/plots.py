@@ -35,7 +35,7 @@ def importance(result: FirstOrderResult, *, ax: "Axes | None" = None) -> "Axes":
     """
     _check(result, FirstOrderResult, "form or fosm")
     ax = _axes(ax)
-    ranked = sorted(result.importance, key=lambda name: -result.importance[name])
+    ranked = sorted(result.importance, key=lambda name: -round(result.importance[name], 9))
     names, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
     shares = [100 * result.importance[name] for name in names]
     kinds = ["load" if result.alpha[name] > 0 else "resistance" for name in names]

@@ -40,6 +40,7 @@ MODULUS, POISSON, THICKNESS, SPRING = range(4)
 ) = range(6)  # fmt: skip
 BONDED = 1e30  # a spring this stiff, in MPa/mm, is a full bond
 STEP = 1e-30  # the imaginary step
+_TIE = 1e-11  # of positions whose values are this close, such as mirror images, the first wins
 
 # Wavenumbers are solved in blocks. Each layer has rows of one block in a flat scratch array, at
 # offsets that the compiler knows, so that it can vectorise the loops with no aliasing checks.
@@ -370,7 +371,7 @@ def find_largest(
                 value, normal, shear = mohr(response, both, weights[np.uint64(position)])
                 if is_horizontal(response):
                     value += math.sqrt(normal * normal + shear * shear)
-                if position == first[case] or value > largest:
+                if position == first[case] or value > largest + _TIE * abs(largest):
                     largest, at = value, position
             values[probe, s, case], where[probe, s, case] = largest, at
             resolved &= rough * sensitivity[case, int(response == DEFLECTION)] <= abs(largest)

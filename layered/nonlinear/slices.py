@@ -188,12 +188,13 @@ class SliceSolver:
 
 def _under_wheel(case: LoadCase) -> LoadCase:
     """Its loads, seen from the wheel that sets the moduli: of the axle that it looks at, the most
-    heavily loaded, and of those the most central."""
+    heavily loaded, and of those the first of the most central."""
     along = np.mean([y for _, y in case.places()])
     across = np.mean([wheel.x for wheel in case.loads])
     nearest = min(abs(wheel.y - along) for wheel in case.loads)
     axle = [wheel for wheel in case.loads if abs(wheel.y - along) <= nearest + wheel.radius]
-    wheel: Load = min(axle, key=lambda wheel: (-wheel.force, abs(wheel.x - across)))
+    # The distance is rounded so that two wheels placed symmetrically tie exactly.
+    wheel: Load = min(axle, key=lambda wheel: (-wheel.force, round(abs(wheel.x - across), 6)))
     return LoadCase(case.loads, [(wheel.x, wheel.y)])
 
 

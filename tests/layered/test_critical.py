@@ -132,3 +132,11 @@ def test_an_empty_batch():
     structure = build(**ORDINARY | {"thickness": [np.empty(0), 300]})
     assert layered.critical_strains(structure, DUALS).tensile.shape == (0,)
     assert layered.solve(structure, DUALS, [(0, 0, 0)]).strain.shape == (0, 1, 3, 3)
+
+
+@pytest.mark.parametrize("thickness", [25, 60])
+def test_rounding_does_not_choose_between_mirror_images(thickness):
+    axle = [layered.Load(2e4, 0.7, x=x + side) for x in (-160.05, 160.05) for side in (0.3, 1800.1)]
+    moduli = [3000 * (1 + 3e-16 * np.arange(40)), 250, 60]
+    found = layered.critical_strains(build(moduli, ORDINARY["poisson"], [thickness, 300]), axle)
+    assert not np.ptp([found.tensile_position, found.compressive_position], axis=1).any()

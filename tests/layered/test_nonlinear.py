@@ -8,6 +8,7 @@ import pytest
 
 import layered
 from layered import Layer, Load, Probe, StressLaw, Structure
+from layered.nonlinear.slices import _under_wheel
 from tests.stress_dependent import SECTIONS
 
 PA, PSI = 0.101325, 0.00689476
@@ -164,3 +165,9 @@ def test_the_plot_of_the_moduli_spans_the_base():
     assert bar.get_ylabel() == "modulus (psi)"
     stiffest = mesh.moduli[(mesh.z > 80) & (mesh.z < 380)].max()
     assert bar.get_ylim()[1] == pytest.approx(stiffest / PSI, rel=0.01)
+
+
+def test_the_first_of_equally_central_wheels_sets_the_moduli():
+    for shift in 10.1 * np.arange(50):
+        pair = [Load(2e4, 0.7, x=shift - 160.05), Load(2e4, 0.5, x=shift + 160.05)]
+        assert _under_wheel(layered.LoadCase(pair)).positions == ((pair[0].x, 0),)

@@ -100,3 +100,10 @@ def test_a_batch_of_edges_between_two_planes():
     corner = np.hypot((b + level) / (2 * np.cos(half)), (b - level) / (2 * np.sin(half)))
     assert_allclose(result.beta, corner, atol=1e-6)
     assert np.median(result.evaluations) < 40
+
+
+@pytest.mark.parametrize("g", ["8 - x1^4 - x2^4", EVERY["four branches"][0]])
+def test_rounding_does_not_order_equally_near_points(g):
+    problems = [rel.Problem(f"c*({g})", {**PLANE, "c": 1 + k * 3e-16}) for k in range(-1, 7)]
+    alphas = [[list(x.alpha.values()) for x in rel.design_points(each)] for each in problems]
+    assert np.ptp(alphas, axis=0).max() < 0.01

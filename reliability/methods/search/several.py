@@ -20,6 +20,7 @@ _ON_SURFACE = 0.01  # as a fraction of g at the origin
 _SHORT = 0.2  # how far before a tangent plane a crossing may be, and still belong to it
 # A point is dropped if its density is less than about 1e-4 of that at the nearest.
 _NEGLIGIBLE = 18.0
+_TIE = 1e-6  # in beta
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,9 @@ def survey(problem: Problem, hints: Array) -> Survey:
     found = np.flatnonzero((state.status == Status.CONVERGED) & (side * state.beta > -1e-9))
     points = state.beta[:, None] * state.alpha
     distinct: list[int] = []
-    for member in found[np.argsort(abs(state.beta[found]), kind="stable")]:
+    # Equally near points go in order along a fixed oblique line, so that rounding does not choose.
+    rank = abs(state.beta[found]) + _TIE * state.alpha[found] @ scattered(dimension)[0]
+    for member in found[np.argsort(rank, kind="stable")]:
         if distinct and state.beta[member] ** 2 > state.beta[distinct[0]] ** 2 + _NEGLIGIBLE:
             break
         if (norm(points[distinct] - points[member]) > _SAME_POINT).all():
@@ -81,7 +84,7 @@ def _crossed(single: State, side: float) -> Array:
     cloud = scattered(single.u.shape[1])
     rays = np.vstack([fan(cloud.shape[1]), cloud / norm(cloud)[:, None]])
     distance = crossings(single, _ONLY, rays[:, None], np.array([side]), np.zeros(1), 4)[:, 0]
-    order = np.argsort(distance)[: np.isfinite(distance).sum()]
+    order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
     return distance[order, None] * rays[order]
 
 
@@ -89,5 +92,6 @@ def _lowest(single: State, side: float) -> Iterator[Array]:
     """With many variables a ray seldom meets the surface, but a low g still shows the way."""
     for scale in (1, 3):
         points = scale * scattered(single.u.shape[1])
-        lowest = points[np.argsort(side * single.probe(_ONLY, points[:, None])[:, 0])]
+        g = single.probe(_ONLY, points[:, None])[:, 0]
+        lowest = points[np.argsort(side * g, kind="stable")]
         yield lowest[spread_out(lowest, _STARTS // 6)]
