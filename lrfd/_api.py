@@ -15,6 +15,7 @@ from lrfd.examples import load_example
 from lrfd.io.factors import load_factors, save_factors
 from lrfd.io.fwd import load_basins
 from lrfd.io.study.read import load_study
+from lrfd.io.study.write import save_study
 from lrfd.io.weather import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
 from lrfd.models.basins import Basins
@@ -85,5 +86,6 @@ __all__ = [
     "monthly_seasons",
     "respond",
     "save_factors",
+    "save_study",
     "weather_seasons",
 ]

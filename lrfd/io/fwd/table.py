@@ -65,7 +65,7 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
     names, place = _station_names(table, named.get("station")), named.get("station")
     if placed := place is not None and split_header(table.header[place])[1] not in ("", "-"):
         kinds[named["station"]] = LENGTH
-        table.columns[named["station"]] = _chainages(names, table.header[named["station"]])
+        table.columns[named["station"]] = chainages(names, table.header[named["station"]])
     first = np.append(True, names[1:] != names[:-1])
     for cells in (table.columns[i] for x, i in others.items() if fold(x) in _PLACES):
         first[1:] |= (cells[1:] != cells[:-1]) & (cells[1:] != "")
@@ -144,7 +144,7 @@ def _station_names(table: Table, column: int | None) -> Any:
     return names[above]
 
 
-def _chainages(names: Any, heading: str) -> Any:
+def chainages(names: Any, heading: str) -> Any:
     """With 10+50 as 1050 feet, and 1+250 as 1250 metres or 1.25 km."""
     unit = split_header(heading)[1].lower()
     pattern, joined = (
