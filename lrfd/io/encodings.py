@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from lrfd.errors import InputError
+from lrfd.models.diagnostics import note
 
 # Those whose words are made of bytes beyond ASCII: Cyrillic, Chinese, Japanese, Korean and so on.
 _NOT_LATIN = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874"]
@@ -52,12 +53,14 @@ def decode_legacy(data: bytes) -> tuple[str, list[str]]:
     ):
         line = escaped.count("\n", 0, escaped.index(strays[0])) + 1
         text = re.sub("[\udc80-\udcff]", lambda x: _as_western(x[0]), escaped)
-        return text, [f"line {line} has a byte that is not UTF-8, as the rest of the file is"]
+        message = f"line {line} has a byte that is not UTF-8, as the rest of the file is"
+        return text, [note("stray-byte", message)]
     page = _guess(data)
-    return data.decode(page, errors="replace"), [
+    message = (
         f"the file is not UTF-8, so it was read in the Windows code page {page}. If a name looks "
         'wrong, save the file as UTF-8, or give its encoding, such as encoding = "cp1251"'
-    ]
+    )
+    return data.decode(page, errors="replace"), [note("guessed-encoding", message)]
 
 
 def _is_page(escaped: str) -> bool:

@@ -8,6 +8,7 @@ from warnings import warn
 from lrfd.errors import InputError
 from lrfd.io.text import MEGABYTE, decode, located, read_bytes
 from lrfd.models.climate import DAYS, MONTHS, ByMonth, hourly_seasons
+from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.pavement import Season
 from lrfd.models.temperature import AIR
 
@@ -31,9 +32,9 @@ def weather_seasons(
 
     Returns the seasons, with their air temperatures in °C.
     """
-    by_month, doubts = read_weather(Path(path))
-    for doubt in doubts:
-        warn(doubt, stacklevel=2)
+    by_month, warnings = read_weather(Path(path))
+    for text in warnings:
+        warn(str(text), stacklevel=2)
     return hourly_seasons(by_month, traffic, modulus_factors)
 
 
@@ -53,15 +54,13 @@ def read_weather(path: Path) -> tuple[list[list[float]], list[str]]:
                         AIR.require(f"row {row}'s temperature", temperature)
                     )
                     rows[when] = row
-        doubts = (
-            _gaps(rows)
-            + [
-                f"every hour of {month} is at {found[0]:g} °C. Are its readings missing?"
-                for month, found in zip(MONTHS, by_month, strict=True)
-                if min(found) == max(found)
-            ][:1]
-        )
-        return by_month, [f"{path.name}: {text}" for text in doubts]
+        warnings = _gaps(rows)
+        for month, found in zip(MONTHS, by_month, strict=True):
+            if min(found) == max(found):
+                message = f"every hour of {month} is at {found[0]:g} °C. Are its readings missing?"
+                warnings.append(caution("constant-weather", message))
+                break
+        return by_month, [prefixed(path.name, text) for text in warnings]
 
 
 def _reading(line: str, row: int) -> tuple[tuple[int, int, int], float]:
@@ -99,7 +98,8 @@ def _gaps(rows: Mapping[tuple[int, int, int], int]) -> list[str]:
             )
     if not missing:
         return []
-    return [
+    message = (
         f"{len(missing)} hours have no temperature, and the rest of their months stand for them. "
         f"The first is {missing[0]}"
-    ]
+    )
+    return [note("weather-gaps", message)]

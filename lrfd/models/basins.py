@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lrfd.errors import InputError
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Range
 from lrfd.models.sections import Sections
 
@@ -36,8 +37,8 @@ class Basins:
     positions: along the road, in mm, if they are known.
     conditions: by station, any of "asphalt_temperature" and "surface_temperature" in °C, and the
         "hour" of the day. NaN is unknown.
-    flags: by a doubt's text, the stations that it applies to, as a mask. The checks add to them.
-    warnings: doubts about the whole survey, which every result repeats.
+    flags: by a warning's text, the stations that it applies to, as a mask. The checks add to them.
+    warnings: about the whole survey, which every result repeats.
     """
 
     deflections: Floats
@@ -76,8 +77,8 @@ class Basins:
             )
         if len(stations) != count:
             raise InputError(f"there are {len(stations)} stations, but {count} basins")
-        for name in set(conditions or ()) - {*CONDITIONS}:
-            raise InputError(f"conditions has {name!r}, but takes {', '.join(CONDITIONS)}")
+        if unknown := [name for name in conditions or () if name not in CONDITIONS]:
+            raise InputError(f"conditions has {unknown[0]!r}, but takes {', '.join(CONDITIONS)}")
         loads, dead = _numbers("load", load, count), dead_sensors(readings, distances)
         readings[dead] = np.nan
         invalid = _impossible(readings, loads, plate_radius) | dict(stations.invalid)
@@ -86,14 +87,17 @@ class Basins:
         valid = ~np.isin(np.arange(count), list(invalid))
         common = float(np.median(loads[valid]))
         readings *= (common / np.where(valid, loads, common))[:, None]
-        found = dict(flags or {}) | {"the basin rises outwards": _rising(readings, distances)}
-        found |= {f"sensor {i} is dead, and left out": x for i, x in enumerate(dead.T, 1)}
+        found = dict(flags or {})
+        found[caution("rising-basin", "the basin rises outwards")] = _rising(readings, distances)
+        for sensor, mask in enumerate(dead.T, 1):
+            found[note("dead-sensor", f"sensor {sensor} is dead, and left out")] = mask
         notes = list(warnings)
         if np.ptp(loads[valid]) > 0:
-            notes.append(
+            message = (
                 f"the basins are scaled to one load of {common / 1000:.4g} kN, from "
                 f"{loads[valid].min() / 1000:.4g} to {loads[valid].max() / 1000:.4g} kN"
             )
+            notes.append(note("scaled-basins", message))
         vars(self).update(
             deflections=readings,
             offsets=distances,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from lrfd.errors import InputError
 from lrfd.models.basins import CONDITIONS, PLATE, Basins, dead_sensors, load_fault
+from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.inputs import Floats
 from lrfd.models.sections import Sections
 
@@ -65,7 +66,8 @@ class Drops:
         """From a deflectometer's own file."""
         if not any(station.drops for station in stations):
             raise InputError("the file has no drops")
-        warnings = [f"station {x.name} has no drops" for x in stations if not x.drops][:5]
+        empty = [x.name for x in stations if not x.drops]
+        warnings: list[str] = [note("no-drops", f"station {x} has no drops") for x in empty[:5]]
         stations = [station for station in stations if station.drops]
         rows = np.array([drop for station in stations for drop in station.drops])
         positions = np.array([station.position for station in stations])
@@ -75,10 +77,11 @@ class Drops:
             and (gap := np.median(np.abs(np.diff(positions)))) >= _FAR_APART
         ):
             positions /= 1000
-            warnings.append(
+            message = (
                 f"the stations are said to be in km, which would put them {gap / 1e6:.3g} km "
                 "apart, so they are taken to be in metres"
             )
+            warnings.append(note("station-unit", message))
         return cls(
             plate_radius,
             offsets,
@@ -118,7 +121,7 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
     radius = _chosen("plate_radius", given.plate_radius, drops.plate_radius, notes)
     offsets = _chosen("offsets", given.offsets, drops.offsets, notes)
     if not PLATE.holds(radius):
-        hint = " Is it a diameter in metres? Give fwd.plate_radius" * int(0 < radius < 1)
+        hint = " Is it a diameter in metres? Give fwd.plate_radius" if 0 < radius < 1 else ""
         raise InputError(f"{PLATE.complaint('the plate radius, in mm,', radius)}.{hint}")
     if len(offsets) != drops.deflections.shape[1]:
         raise InputError(f"it has {drops.deflections.shape[1]} sensors, but {len(offsets)} offsets")
@@ -144,10 +147,11 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         >= np.minimum(seating, counts - 1)[drops.station]
     )
     if not seated.all():
-        notes.append(
+        message = (
             f"{np.sum(~seated):,} of {len(seated):,} drops are left out for seating, from the "
             "start of each station that has several. To keep them, set seating_drops = 0"
         )
+        notes.append(note("seating-drops", message))
     faulty = seated & np.array([bool(load_fault(load, radius)) for load in loads.tolist()])
 
     def by_station(values: Any) -> Any:
@@ -164,12 +168,16 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         disagree = apart > _DISAGREE * readings + 2 * MICRON
         unlike = ~seated & (np.abs(readings[:, 0] / loads / mean[drops.station, 0] - 1) > _UNSEATED)
     silent = by_station(used[:, None] & np.isnan(readings)) > 0
-    flags = {
-        "a seating drop is so unlike the rest that it may be another place's": by_station(unlike)
-        > 0,
-        "a drop's load cannot be right, so that drop is left out": sound & (by_station(faulty) > 0),
-        f"the drops disagree by over {_DISAGREE:.0%}": by_station(disagree.any(axis=1)) > 0,
-        "a sensor is dead in some drops, and those readings are left out": (
+    stray = "a seating drop is so unlike the rest that it may be another place's"
+    flags: dict[str, Any] = {
+        caution("stray-drop", stray): by_station(unlike) > 0,
+        note("faulty-drop", "a drop's load cannot be right, so that drop is left out"): (
+            sound & (by_station(faulty) > 0)
+        ),
+        note("scattered-drops", f"the drops disagree by over {_DISAGREE:.0%}"): (
+            by_station(disagree.any(axis=1)) > 0
+        ),
+        note("dead-sensor", "a sensor is dead in some drops, and those readings are left out"): (
             silent & np.isfinite(mean)
         ).any(axis=1),
     }
@@ -182,7 +190,7 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         positions=drops.positions,
         conditions={k: v for k, v in drops.conditions.items() if np.isfinite(v).any()},
         flags=flags,
-        warnings=[f"{file}: {note}" for note in notes],
+        warnings=[prefixed(file, text) for text in notes],
     )
 
 
@@ -196,7 +204,9 @@ def _chosen(key: str, given: Any, own: Any, notes: list[str]) -> Any:
         return given
     shown = ", ".join(f"{x:g}" for x in np.ravel(own))
     if key == "plate_radius" and not PLATE.holds(own):
-        notes.append(f"its plate radius of {shown} mm cannot be right, so fwd.{key} is used")
+        message = f"its plate radius of {shown} mm cannot be right, so fwd.{key} is used"
+        notes.append(note("replaced-radius", message))
         return given
-    notes.append(f"it has its own {key}, {shown} mm, so fwd.{key} is not used")
+    message = f"it has its own {key}, {shown} mm, so fwd.{key} is not used"
+    notes.append(caution("conflicting-geometry", message))
     return own

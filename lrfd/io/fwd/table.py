@@ -15,6 +15,7 @@ from lrfd.io.tables.sections import check_other, unchanged
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
+from lrfd.models.diagnostics import note
 from lrfd.models.inputs import Floats, of_a_layer
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
@@ -137,10 +138,9 @@ def _station_names(table: Table, column: int | None) -> Any:
         return np.array([str(i + 1) for i in range(len(table.rows))], object)
     names = table.columns[column]
     above = np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))
-    for row in np.flatnonzero(names != names[above])[:1].tolist():
-        table.warnings.append(
-            f"rows with no station, from {table.rows[row]}, are drops of the one above"
-        )
+    if len(unnamed := table.rows[names != names[above]]):
+        message = f"rows with no station, from {unnamed[0]}, are drops of the one above"
+        table.warnings.append(note("unnamed-drops", message))
     return names[above]
 
 
@@ -199,9 +199,8 @@ def _offsets(numbers: list[int], given: Given, warnings: list[str]) -> list[floa
     """Sensors such as d0, d300 and d600 are named by their offsets in mm."""
     if numbers[-1] >= _LEAST_REACH:
         if given.offsets is None:
-            warnings.append(
-                f"the offsets are taken from the columns' names: up to {numbers[-1]} mm"
-            )
+            message = f"the offsets are taken from the columns' names: up to {numbers[-1]} mm"
+            warnings.append(note("offsets-from-names", message))
         return [float(x) for x in numbers]
     return None
 

@@ -12,6 +12,7 @@ from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
 from lrfd.models.axles import AxleClass, merged
+from lrfd.models.diagnostics import note, prefixed
 from lrfd.models.study import LIMITS
 
 _COLUMNS = [field.name for field in fields(AxleClass)]
@@ -41,7 +42,8 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
             raise InputError(table.faults[min(table.faults)])
         if "group" in where and "" in (groups := table.columns[where["group"]].tolist()):
             cell = table.cell(groups.index(""), where["group"])
-            table.warnings.append(f"{cell} is empty, so it is taken as a single axle")
+            message = f"{cell} is empty, so it is taken as a single axle"
+            table.warnings.append(note("assumed-single-axle", message))
         axles = []
         for row, number in enumerate(table.rows):
             given: dict[str, Any] = {}
@@ -54,7 +56,7 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
                 one_of("wheels", given.get("wheels", "single"), ("single", "dual"))
                 axles.append(AxleClass(**given))
         _limit("different axle classes", len(merged(axles)[0]))
-    return axles, [f"{path.name}: {text}" for text in table.warnings]
+    return axles, [prefixed(path.name, text) for text in table.warnings]
 
 
 def _limit(what: str, count: int) -> None:

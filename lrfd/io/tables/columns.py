@@ -12,6 +12,7 @@ from lrfd.io.numbers import Form, forms_of, split_unit, values_of, why_unreadabl
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.tables.workbook import Stored
 from lrfd.io.units import Kind, scaled
+from lrfd.models.diagnostics import caution, merged
 from lrfd.models.inputs import Floats
 
 
@@ -39,7 +40,8 @@ def read_numbers(
         if any((column.forms == form).any() for column in cells.values())
     )
     if len(marks) > 1:
-        table.warnings.append("some numbers have a decimal point, and others a decimal comma")
+        message = "some numbers have a decimal point, and others a decimal comma"
+        table.warnings.append(caution("mixed-decimal-marks", message))
     return {
         column: _values(table, column, kind, cells[column], marks, column in optional)
         for column, kind in kinds.items()
@@ -69,7 +71,9 @@ def _values(
     try:
         scale = kind.scale(unit)
     except InputError as error:
-        guessed = "".join(f". Also, {text}" for text in table.warnings if "code page" in text)
+        guessed = "".join(
+            f". Also, {x}" for x in merged(table.warnings) if x.code == "guessed-encoding"
+        )
         raise InputError(f"{table.heading(column)} {error}{guessed}") from None
     _refuse_row_of_units(table, column, kind)
     written = values_of(cells.numbers, cells.forms, marks or table.mark)
@@ -99,7 +103,7 @@ def _values(
         row = int(unusual[0])
         more = f" So are {len(unusual) - 1:,} more of its rows." if len(unusual) > 1 else ""
         doubt = kind.doubt(values[row], bare=bare[row])
-        table.warnings.append(f"{table.cell(row, column)} {doubt}{more}")
+        table.warnings.append(caution("unusual-value", f"{table.cell(row, column)} {doubt}{more}"))
     return values
 
 

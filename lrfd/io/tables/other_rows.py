@@ -12,6 +12,7 @@ from lrfd.io.numbers import forms_of, split_unit
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold
 from lrfd.io.units import is_unit
+from lrfd.models.diagnostics import note
 
 Texts = NDArray[np.object_]
 _LABELS = ("section", "group", "wheels", "class", "time")  # columns that have no unit
@@ -70,13 +71,15 @@ def leave_out_others(table: Table, known: Callable[[str], bool]) -> None:
     if len(summaries) == len(labels):  # then they are its sections' names
         summaries = set()
     for row in sorted(summaries)[:5]:
-        table.warnings.append(f"row {table.rows[row]}, {labels[row]!r}, is left out as a summary")
+        message = f"row {table.rows[row]}, {labels[row]!r}, is left out as a summary"
+        table.warnings.append(note("summary-row", message))
     if len(summaries) > 5:
-        table.warnings.append(f"{len(summaries) - 5:,} more rows are left out as summaries")
+        message = f"{len(summaries) - 5:,} more rows are left out as summaries"
+        table.warnings.append(note("summary-row", message))
     if others := summaries | _repeated_headers(table, labels, named, known):
         table.leave_out(others)
     if not summaries:
-        _doubt_sums(table)
+        _note_unlabelled_total(table)
 
 
 def _last_statistics(table: Table, labels: Texts, totals: NDArray[np.bool_]) -> list[int]:
@@ -118,7 +121,7 @@ def _repeated_headers(
     return repeats
 
 
-def _doubt_sums(table: Table) -> None:
+def _note_unlabelled_total(table: Table) -> None:
     """A total with no label, or one that is not known."""
     if not 2 < len(table.rows) <= 10_000:
         return
@@ -128,7 +131,8 @@ def _doubt_sums(table: Table) -> None:
         for x in numbers
     )
     if sums > 1:
-        table.warnings.append(
+        message = (
             f"row {table.rows[-1]} is the sum of those above, but is read as one more. "
             "If it is a total, label it Total"
         )
+        table.warnings.append(note("possible-total", message))

@@ -16,6 +16,7 @@ from lrfd.io.tables.sheet import Row, Sheet, Title
 from lrfd.io.tables.table import Table
 from lrfd.io.tables.workbook import read_sheets
 from lrfd.io.text import MEGABYTE, decode, read_bytes
+from lrfd.models.diagnostics import caution, note
 
 MAX_BYTES = 500 * MEGABYTE
 MAX_ROWS = 2_000_000
@@ -82,9 +83,10 @@ def _read(data: bytes, known: Callable[[str], bool], wanted: str) -> Table:
     _refuse_two_rows(top[max(at - 1, 0) : at + 2], max(at - 1, 0), known)
     if workbook and len(found) > 1:
         others = ", ".join(repr(other) for other in found if other != name)
-        warnings.append(f"sheet {name!r} was read, and not {others}")
+        warnings.append(caution("unread-sheet", f"sheet {name!r} was read, and not {others}"))
     if any(np.count_nonzero(forms_of(row)) > 1 for row in top[:at]):
-        warnings.append(f"the numbers above the header, which is row {at + 1}, were not read")
+        message = f"the numbers above the header, which is row {at + 1}, were not read"
+        warnings.append(caution("unread-rows", message))
     body = sheets[name].rows_below(at, known) if workbook else chain(top[at + 1 :], sources[name])
     table = _tabulate(top[at], at + 1, body, workbook)
     over = dict(zip(top[at], top[at - 1] if at else [], strict=False))
@@ -106,7 +108,7 @@ def _refuse_two_rows(rows: list[Row], above: int, known: Callable[[str], bool]) 
             for own, span, cell in islice(pairs, len(lower[:MAX_COLUMNS]))
             if span and cell and not known(cell) and not known(own) and len(span + cell) < 100
         ]
-        for joined in (x for x in named if known(x) and not np.any(forms_of(lower))):
+        if (joined := next(filter(known, named), None)) and not np.any(forms_of(lower)):
             raise InputError(
                 f"the header spans rows {number} and {number + 1}: give each column its heading "
                 f"in one row, such as {joined!r}"
@@ -169,13 +171,18 @@ def _tabulate(header: Row, header_row: int, body: Iterable[Row], workbook: bool)
     grid = np.array(cells, object).reshape(-1, width)
     header = header + [""] * (width - len(header))
     kept = [i for i in range(width) if header[i] or any(grid[:, i])]
-    warnings = [f"column {i + 1} has no heading, so it is no input" for i in kept if not header[i]]
+    warnings: list[str] = [
+        note("unnamed-column", f"column {i + 1} has no heading, so it is no input")
+        for i in kept
+        if not header[i]
+    ]
     if not workbook:
         # A stray or a missing separator moves every later cell into the wrong column.
         counts = np.array(lengths)
         spilling += np.flatnonzero(counts > max(len(header), counts.min())).tolist()
-        for short in np.flatnonzero(counts < named)[:1]:
-            warnings.append(f"row {numbers[short]} has fewer cells than the header")
+        if len(short := np.flatnonzero(counts < named)):
+            message = f"row {numbers[short[0]]} has fewer cells than the header"
+            warnings.append(caution("short-row", message))
     faults = {
         i: f"row {numbers[i]} has more cells than the header. "
         "Does a number or a name hold the separator, without quotes?"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lrfd.errors import InputError
 from lrfd.io.units import is_unit
+from lrfd.models.diagnostics import note
 
 Row = list[str]
 
@@ -98,8 +99,11 @@ class Sheet:
             "columns": [repr(x) for i, x in enumerate(header) if x and i in self._hidden.columns],
         }
         return [
-            f"sheet {self._name!r} has hidden or filtered {what}, which were read too: "
-            f"{', '.join(names[:5])}{f' and {len(names) - 5:,} more' * (len(names) > 5)}"
+            note(
+                "hidden-cells",
+                f"sheet {self._name!r} has hidden or filtered {what}, which were read too: "
+                f"{', '.join(names[:5])}{f' and {len(names) - 5:,} more' if names[5:] else ''}",
+            )
             for what, names in found.items()
             if names
         ]
