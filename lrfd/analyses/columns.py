@@ -1,8 +1,11 @@
-"""The label, unit and number format of each column of a result."""
+"""The label, unit and number format of each column of a result, and its flat form."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -144,6 +147,45 @@ def column(name: str) -> Column:
     # And a survey has these for each of its unknowns.
     part, _, layer = mode.partition("_")
     if kind in ("modulus", "thickness") and part in ("fitted", "interval"):
-        label = layer + " thickness" * (kind == "thickness") if part == "fitted" else "90% interval"
+        label = f"{layer} thickness" if kind == "thickness" else layer
+        label = label if part == "fitted" else "90% interval"
         return Column(label, column(kind).unit, lambda x: number(x, 3))
     return Column(name.replace("_", " "))
+
+
+def spread(cells: "pd.Series[Any]") -> dict[str, "pd.Series[Any]"]:
+    """A column of mappings becomes one column for each key."""
+    if cells.dtype != object or not isinstance(next(iter(cells.dropna()), None), Mapping):
+        return {str(cells.name): cells}
+    parts = pd.DataFrame([dict(x) if isinstance(x, Mapping) else {} for x in cells], cells.index)
+    return {f"{cells.name}.{key}": part for key, part in parts.items()}
+
+
+def flattened(table: pd.DataFrame) -> pd.DataFrame:
+    """With one number or text in each cell, and NaN where there is none."""
+    columns: dict[str, pd.Series[Any]] = {}
+    for name, cells in (part for _, whole in table.items() for part in _scalars(whole)):
+        while name in columns:  # a user's column, which comes last
+            name += " (input)"
+        columns[name] = cells
+    return pd.DataFrame(columns, table.index)
+
+
+def _scalars(cells: "pd.Series[Any]") -> Iterator[tuple[str, "pd.Series[Any]"]]:
+    if cells.dtype != object:
+        yield str(cells.name), cells
+        return
+    first = next(iter(cells.dropna()), None)
+    if isinstance(first, Mapping | tuple | list):
+        for name, part in spread(cells.map(_keyed)).items():
+            yield from _scalars(part.rename(name))
+    else:
+        filled = pd.Series(np.where(cells.isna(), np.nan, cells), cells.index)
+        yield str(cells.name), filled.infer_objects()
+
+
+def _keyed(cell: Any) -> Any:
+    """A range by its ends, and any other sequence by its positions."""
+    if not isinstance(cell, tuple | list):
+        return cell
+    return dict(zip(("low", "high") if len(cell) == 2 else range(len(cell)), cell, strict=True))

@@ -7,6 +7,7 @@ import pandas as pd
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.study import Study
 
+ALL_PASS = "all pass"
 MOST_SHOWN = 40
 _EXTREMES = 10
 PLACE = "governing_layer governing_positions governing_x governing_y"
@@ -38,7 +39,7 @@ def abridged(
 
 def pass_count(rows: pd.DataFrame, what: str) -> str:
     failed = int((~rows["passes"].astype(bool)).sum())
-    return f"{what}: {failed:,} of {len(rows):,} FAIL" if failed else f"{what}: all pass"
+    return f"{what}: {failed:,} of {len(rows):,} FAIL" if failed else f"{what}: {ALL_PASS}"
 
 
 def failing_first(rows: pd.DataFrame, margin: "pd.Series[float]") -> "pd.Series[float]":

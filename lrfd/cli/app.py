@@ -1,8 +1,9 @@
 """The commands and their options."""
 
+from dataclasses import fields
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -10,6 +11,9 @@ from typer import Argument, Option
 import lrfd
 from lrfd import examples
 from lrfd.cli.startup import defer_unused_imports
+
+if TYPE_CHECKING:
+    from lrfd.cli.job import Job
 
 app = typer.Typer(
     add_completion=False,
@@ -59,8 +63,13 @@ Aim = Annotated[
 ]
 
 
-def _shown(units: _System | None) -> Any:
-    return units and units.value
+def _job(arguments: dict[str, Any]) -> "Job":
+    """From a command's arguments: those that have the name of one of its fields."""
+    from lrfd.cli.job import Job
+
+    shared: dict[str, Any] = {x.name: arguments.get(x.name) for x in fields(Job)}
+    units = arguments["units"]
+    return Job(**shared | {"units": units and units.value})
 
 
 def _print_version(asked: bool) -> None:
@@ -112,20 +121,7 @@ def respond(
     scheduler: Scheduler = None,
 ) -> None:
     """Strains, stresses and deflection under each axle."""
-    from lrfd.cli.job import Job
-
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = _job(locals())
     job.run(lrfd.respond, job.load())
 
 
@@ -156,20 +152,8 @@ def assess(
 ) -> None:
     """The reliability of each section, and what drives its risk."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = _job(locals())
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -191,20 +175,8 @@ def design(
 ) -> None:
     """The least thickness, or cost, that meets the target."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = _job(locals())
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -226,9 +198,8 @@ def calibrate(
 ) -> None:
     """Load and resistance factors that deliver the target."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding, save)
+    job = _job(locals())
     job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
@@ -255,20 +226,8 @@ def check(
 ) -> None:
     """Pass or fail each section by given factors."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = _job(locals())
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -289,9 +248,7 @@ def estimate_error(
     scheduler: Scheduler = None,
 ) -> None:
     """A life model's error, from roads that have and have not failed."""
-    from lrfd.cli.job import Job
-
-    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding)
+    job = _job(locals())
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
 
 
@@ -311,9 +268,5 @@ def backcalculate(
     scheduler: Scheduler = None,
 ) -> None:
     """Each station's moduli from its deflections, and how sure they are."""
-    from lrfd.cli.job import Job
-
-    job = Job(
-        study, None, json, csv, report, _shown(units), workers, scheduler, encoding, basins=basins
-    )
+    job = _job(locals())
     job.run(lrfd.backcalculate, job.load(), seed=seed)

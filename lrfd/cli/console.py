@@ -11,7 +11,7 @@ from typing import Any, TextIO
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from lrfd.analyses.result import Result
+from lrfd.analyses.result import Result, cautions_first, labelled
 from lrfd.engine.pool import BYSTANDER
 from lrfd.report.console import plain_text
 
@@ -21,8 +21,9 @@ _PROGRESS_AFTER, _REFRESH = 1.0, 0.1  # seconds
 
 def print_problems(result: Result) -> None:
     failures = [f"section {x.section}: {x.reason}" for x in result.failures[:_MOST_MESSAGES]]
+    warnings = [labelled(x) for x in cautions_first(result)[:_MOST_MESSAGES]]
     for kind, shown, total in (
-        ("warning", result.warnings[:_MOST_MESSAGES], len(result.warnings)),
+        ("warning", warnings, len(result.diagnostics)),
         ("error", failures, len(result.failures)),
     ):
         for message in shown:

@@ -20,6 +20,7 @@ from lrfd.io.factors import save_factors
 from lrfd.io.output import replacing, require_writable
 from lrfd.io.results import write_json
 from lrfd.io.study.read import read_study
+from lrfd.models.diagnostics import caution, merged
 from lrfd.models.study import Study
 from lrfd.report.assessment_verdict import opening
 from lrfd.report.console import as_printed
@@ -37,8 +38,8 @@ class Job:
     workers: int | None
     scheduler: str | None
     encoding: str | None
-    save: Path | None = None
-    basins: Path | None = None
+    save: Path | None
+    basins: Path | None
 
     def load(self, *, saved_factors: bool = False, also: Path | None = None) -> Study:
         """The study, once it is clear that the outputs can be written and destroy no input.
@@ -74,8 +75,12 @@ class Job:
             warnings.simplefilter("always", AccuracyWarning)
             options |= {"workers": self.workers, "executor": executor, "progress": progress}
             result = analysis(study, **options)
-        raised = [str(x.message) for x in caught if issubclass(x.category, AccuracyWarning)]
-        result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *raised])))
+        raised = [
+            caution("solver-accuracy", str(x.message))
+            for x in caught
+            if issubclass(x.category, AccuracyWarning)
+        ]
+        result = replace(result, warnings=merged([*result.warnings, *raised]))
         units = self.units or study.units
         self._write(result, units)
         with unless_closed(sys.stdout):

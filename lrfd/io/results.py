@@ -25,6 +25,10 @@ def write_json(result: Result, file: TextIO) -> None:
         "title": result.study.title,
         "seed": getattr(result, "seed", None),
         "warnings": result.warnings,
+        "diagnostics": [
+            {"code": x.code, "severity": x.severity, "message": x.message, "sections": x.sections}
+            for x in result.diagnostics
+        ],
     }
     file.write(_ascii(_encode(head)).removesuffix("}"))
     tables = {name: result.to_frame(name) for name in result.tables}

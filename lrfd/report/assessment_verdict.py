@@ -1,10 +1,11 @@
-"""An assessment's verdict. The console opens with it too, so it draws nothing."""
+"""An assessment's verdict, and the lines that open the console. It draws nothing."""
 
 import pandas as pd
 
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.assessment.targets import against_targets
-from lrfd.analyses.result import Result
+from lrfd.analyses.design.rows import falls_short
+from lrfd.analyses.result import Result, failed_segments, on_paper
 from lrfd.display import Units
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.report.verdict import Verdict, final_verdict, least_row, without_users_columns
@@ -12,16 +13,31 @@ from lrfd.report.words import Row, Words, method_name
 
 
 def opening(result: Result, units: Units) -> list[str]:
-    """The lines that go before a result's tables: an assessment's, if anything passes or fails."""
-    if not isinstance(result, Assessment):
+    """The lines that go before a result's tables.
+
+    An assessment has them if anything passes or fails. A design or a check has its verdict in its
+    table's title, so it has them only if its rows pass and that is not the whole truth.
+    """
+    if isinstance(result, Assessment):
+        result = without_users_columns(result)
+        verdict = AssessmentVerdict(result, Words(result, units)).verdict()
+    elif (on_paper(result) or failed_segments(result)) and _rows_pass(result):
+        verdict = Verdict("pass", "No row fails.", [], {})
+    else:
         return []
-    result = without_users_columns(result)
-    words = Words(result, units)
-    verdict = final_verdict(AssessmentVerdict(result, words).verdict(), result, words)
     if verdict.status == "result":
         return []
+    verdict = final_verdict(verdict, result, Words(result, units))
     headline, *lines = (x[:1].upper() + x[1:] for x in (verdict.headline, *verdict.lines))
-    return [f"{verdict.status.upper()}: {headline}", *lines]
+    listed = [f"Caution ({x.code}): {x}" for x in verdict.cautions]
+    return [f"{verdict.status.upper()}: {headline}", *listed, *lines]
+
+
+def _rows_pass(result: Result) -> bool:
+    rows = without_users_columns(result).to_frame()
+    if "passes" not in rows or not rows["passes"].all():
+        return False
+    return "shortfall" not in rows or not falls_short(rows).any()
 
 
 class AssessmentVerdict:
@@ -44,7 +60,8 @@ class AssessmentVerdict:
         rows = rows[rows["mode"].isin(fixed_modes(self.study))]
         for mode, alike in rows.groupby("mode", sort=False, observed=True):
             row = least_row(alike, -alike["damage"])
-            lead, outcome = "At worst, " * words.many, "fails" if row["damage"] > 1 else "passes"
+            lead = "At worst, " if words.many else ""
+            outcome = "fails" if row["damage"] > 1 else "passes"
             found = f"a damage of {words.text(row, 'damage')}{words.where(row)}"
             lines.append(f"{lead}{mode} has {found}, in {row['governing_layer']}: it {outcome}.")
         worst, failed = least_row(rows, -rows["damage"]), rows[rows["damage"] > 1]

@@ -13,6 +13,7 @@ from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.views import View
 
+_TONES = {"FAIL": "bold red", "CAUTION": "bold yellow"}
 _SPELT_OUT = str.maketrans(
     {"β": "beta", "φ": "phi", "γ": "gamma", "α": "alpha", "µ": "micro", "ε": "strain"}
     | {"≥": ">=", "≤": "<=", "∞": "inf", "²": "2"}
@@ -29,9 +30,7 @@ def as_printed(
     if title:
         console.print(plain_text(title, "bold"))
     for index, line in enumerate(opening):
-        console.print(
-            plain_text(line, "" if index else "bold red" if line.startswith("FAIL") else "bold")
-        )
+        console.print(plain_text(line, "" if index else _TONES.get(line.split(":")[0], "bold")))
     for view in views:
         if view.rows.empty:
             continue

@@ -2,7 +2,7 @@
 
 import jinja2
 
-from lrfd.analyses.result import Result, views
+from lrfd.analyses.result import Result, cautions_first, views
 from lrfd.report.assessment_verdict import opening
 from lrfd.report.tables import failure_table, view_tables
 
@@ -20,13 +20,15 @@ def templates() -> jinja2.Environment:
 def render_tables(result: Result) -> str:
     units = result.study.units
     tables = [table for view in views(result) for table in view_tables(view, units)]
+    if result.failures:
+        tables.append(failure_table(result))
     return (
         templates()
         .get_template("notebook.html")
         .render(
             title=result.study.title,
             opening=opening(result, units),
-            tables=tables + [failure_table(result)] * bool(result.failures),
-            warnings=result.warnings,
+            tables=tables,
+            warnings=cautions_first(result),
         )
     )

@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 
 import layered
-from lrfd.analyses.result import Result
+from lrfd.analyses.result import Result, cautions_first
 from lrfd.display import Units
 from lrfd.engine.modes import case_count
 from lrfd.errors import InputError, one_of
@@ -48,7 +48,7 @@ def render_report(result: Result, units: Units | None = None) -> str:
         section=_drawing(chapter, verdict.featured),
         results=list(chapter.tables()),
         figures=_figures(chapter, verdict.featured),
-        warnings=result.warnings,
+        warnings=cautions_first(result),
         failures=failure_table(result),
         equations=[
             WITH_LAWS if chapter.study.stress_dependent else MECHANICS,

@@ -1,13 +1,12 @@
 """A result's rows as a CSV file that is safe to open in a spreadsheet."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from lrfd.analyses.columns import column
+from lrfd.analyses.columns import column, spread
 from lrfd.analyses.result import Result
 from lrfd.display import Units, shown_unit
 from lrfd.io.output import replacing
@@ -26,7 +25,7 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
         unit, scale = "", 1.0
         if units == "us" and name not in users and column(str(name)).unit in ("mm", "MPa"):
             unit, scale = shown_unit(str(name), units)
-        for key, cells in _spread(rows[name]).items():
+        for key, cells in spread(rows[name]).items():
             columns[f"{key} ({unit})" if unit else key] = (
                 cells.astype(float) * scale if unit else cells
             )
@@ -47,14 +46,6 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
     # Excel needs the byte-order mark to read other letters, and some scripts trip over it.
     with replacing(path, "utf-8" if ascii_only else "utf-8-sig") as file:
         table.to_csv(file, index=False, header=header, lineterminator="\r\n")
-
-
-def _spread(cells: "pd.Series[Any]") -> dict[str, "pd.Series[Any]"]:
-    """A column of mappings becomes one column for each key."""
-    if cells.dtype != object or not isinstance(next(iter(cells.dropna()), None), Mapping):
-        return {str(cells.name): cells}
-    parts = pd.DataFrame([dict(x) if isinstance(x, Mapping) else {} for x in cells], cells.index)
-    return {f"{cells.name}.{key}": part for key, part in parts.items()}
 
 
 def _defused(cell: Any) -> Any:

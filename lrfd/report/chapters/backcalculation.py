@@ -33,9 +33,10 @@ class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
         for name, own in found.groupby("input", sort=False):
             text = partial(input_text, str(name), units=self.units)
             span = f", from {text(own['fitted'].min())} to {text(own['fitted'].max())}"
+            span = span if len(rows) > 1 else ""
             ratio = (own["high"] / own["low"]).median()
             lines.append(
-                f"{name} is typically {text(own['fitted'].median())}{span * (len(rows) > 1)}. "
+                f"{name} is typically {text(own['fitted'].median())}{span}. "
                 f"A 90% interval spans a factor of {ratio:.2f}."
             )
         if poor := int((rows["rms"] > POOR).sum()):

@@ -69,9 +69,9 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
 
     def figures(self, row: Row) -> Iterator[Planned]:
         sets = list(dict.fromkeys((own.mode, own.target_beta) for own in self.result.factors))
-        more = f" Only {_MOST_SETS} of {len(sets)} such figures are shown." * (
-            len(sets) > _MOST_SETS
-        )
+        more = ""
+        if len(sets) > _MOST_SETS:
+            more = f" Only {_MOST_SETS} of {len(sets)} such figures are shown."
         for mode, target in sets[:_MOST_SETS]:
             draw = partial(plots.calibrated_betas, self.result, mode=mode, target_beta=target)
             yield f"β of every section, before and after calibration.{more}", draw
@@ -92,5 +92,5 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         yield from check_equations(self.study, self.result.to_frame("factors")["check"].unique())
         yield from beta_equations(self.study, ["line-sampling"])
         rounding = " They are then rounded to two decimals, with γ refitted last."
-        yield Equation("Fit", "", _FITS[settings.fit] + rounding * settings.rounded)
+        yield Equation("Fit", "", _FITS[settings.fit] + (rounding if settings.rounded else ""))
         yield SIZING

@@ -8,6 +8,7 @@ import pandas as pd
 from lrfd.analyses.basis import DIFFERS
 from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
+from lrfd.analyses.result import unchecked_modes
 from lrfd.analyses.views import PLACE
 from lrfd.engine.targets import layer_to_size
 from lrfd.report.chapter import Chapter
@@ -47,7 +48,7 @@ class CheckChapter(Chapter[Check], of=Check):
         among = failed if len(failed) else rows
         spare = among["thickness"] - among["required_thickness"].astype(float).fillna(math.inf)
         worst = least_row(among, spare)
-        if unchecked := [mode for mode in self.study.modes if not rows["mode"].eq(mode).any()]:
+        if unchecked := unchecked_modes(self.result):
             lines += [
                 f"{x} is not checked, because there are no factors for it." for x in unchecked
             ]

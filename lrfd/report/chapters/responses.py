@@ -49,7 +49,8 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
         study = self.study
         names = [season.name for season in study.seasons]
         season = names.index(row["season"]) if names else None
-        which = [f"section {row['section']}"] * bool(study.sections) + [row["season"]] * bool(names)
+        which = [f"section {row['section']}"] if study.sections else []
+        which += [row["season"]] if names else []
         where = f" ({', '.join(which)})" if which else ""
 
         def draw(plot: Callable[..., Axes], *components: str) -> Callable[..., None]:

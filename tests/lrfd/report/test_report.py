@@ -160,7 +160,8 @@ def test_an_unreachable_design_fails(verdict):
 
 def test_an_unchecked_mode_is_in_the_verdict(verdict):
     text = verdict(lrfd.check(example("thongram"), lrfd.Factors(check="partial")))
-    assert text.startswith("PASS The section passes the check for fatigue. Rutting is not checked")
+    assert text.startswith("CAUTION The check is met on paper, but rutting is not checked")
+    assert "The section passes the check for fatigue. Rutting is not checked" in text
 
 
 def test_users_text_stays_text():
