@@ -1,9 +1,8 @@
 """The commands and their options."""
 
-from dataclasses import fields
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -11,9 +10,6 @@ from typer import Argument, Option
 import lrfd
 from lrfd import examples
 from lrfd.cli.startup import defer_unused_imports
-
-if TYPE_CHECKING:
-    from lrfd.cli.job import Job
 
 app = typer.Typer(
     add_completion=False,
@@ -61,15 +57,6 @@ Aim = Annotated[
         "--method", metavar="NAME", help="Aim at the β of form, or the true one: line-sampling."
     ),
 ]
-
-
-def _job(arguments: dict[str, Any]) -> "Job":
-    """From a command's arguments: those that have the name of one of its fields."""
-    from lrfd.cli.job import Job
-
-    shared: dict[str, Any] = {x.name: arguments.get(x.name) for x in fields(Job)}
-    units = arguments["units"]
-    return Job(**shared | {"units": units and units.value})
 
 
 def _print_version(asked: bool) -> None:
@@ -121,7 +108,9 @@ def respond(
     scheduler: Scheduler = None,
 ) -> None:
     """Strains, stresses and deflection under each axle."""
-    job = _job(locals())
+    from lrfd.cli.job import Job
+
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     job.run(lrfd.respond, job.load())
 
 
@@ -152,8 +141,9 @@ def assess(
 ) -> None:
     """The reliability of each section, and what drives its risk."""
     from lrfd.cli import options
+    from lrfd.cli.job import Job
 
-    job = _job(locals())
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -175,8 +165,9 @@ def design(
 ) -> None:
     """The least thickness, or cost, that meets the target."""
     from lrfd.cli import options
+    from lrfd.cli.job import Job
 
-    job = _job(locals())
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -198,8 +189,9 @@ def calibrate(
 ) -> None:
     """Load and resistance factors that deliver the target."""
     from lrfd.cli import options
+    from lrfd.cli.job import Job
 
-    job = _job(locals())
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, save=save)
     job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
@@ -226,8 +218,9 @@ def check(
 ) -> None:
     """Pass or fail each section by given factors."""
     from lrfd.cli import options
+    from lrfd.cli.job import Job
 
-    job = _job(locals())
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -248,7 +241,9 @@ def estimate_error(
     scheduler: Scheduler = None,
 ) -> None:
     """A life model's error, from roads that have and have not failed."""
-    job = _job(locals())
+    from lrfd.cli.job import Job
+
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding)
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
 
 
@@ -268,5 +263,7 @@ def backcalculate(
     scheduler: Scheduler = None,
 ) -> None:
     """Each station's moduli from its deflections, and how sure they are."""
-    job = _job(locals())
+    from lrfd.cli.job import Job
+
+    job = Job(study, None, json, csv, report, units, workers, scheduler, encoding, basins)
     job.run(lrfd.backcalculate, job.load(), seed=seed)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import typer
 
@@ -34,12 +34,12 @@ class Job:
     json: bool
     csv: Path | None
     report: Path | None
-    units: Units | None
+    units: str | None
     workers: int | None
     scheduler: str | None
     encoding: str | None
-    save: Path | None
-    basins: Path | None
+    basins: Path | None = None
+    save: Path | None = None
 
     def load(self, *, saved_factors: bool = False, also: Path | None = None) -> Study:
         """The study, once it is clear that the outputs can be written and destroy no input.
@@ -81,7 +81,7 @@ class Job:
             if issubclass(x.category, AccuracyWarning)
         ]
         result = replace(result, warnings=merged([*result.warnings, *raised]))
-        units = self.units or study.units
+        units = cast(Units, str(self.units or study.units))
         self._write(result, units)
         with unless_closed(sys.stdout):
             if self.json:
