@@ -1,13 +1,14 @@
 """A result's rows as a CSV file that is safe to open in a spreadsheet."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from lrfd.analyses.columns import column, spread
-from lrfd.analyses.result import Result
+from lrfd.analyses.result import Result, cautions
 from lrfd.display import Units, shown_unit
 from lrfd.io.output import replacing
 
@@ -30,6 +31,8 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
                 cells.astype(float) * scale if unit else cells
             )
     table = pd.DataFrame(columns)
+    if any(codes := _caution_codes(result)):
+        table["cautions_" if "cautions" in table else "cautions"] = codes
     if result.failures:
         reason = "failure_" if "failure" in table else "failure"
         failed = pd.DataFrame([x[:2] for x in result.failures], columns=["section", reason])
@@ -46,6 +49,15 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
     # Excel needs the byte-order mark to read other letters, and some scripts trip over it.
     with replacing(path, "utf-8" if ascii_only else "utf-8-sig") as file:
         table.to_csv(file, index=False, header=header, lineterminator="\r\n")
+
+
+def _caution_codes(result: Result) -> list[str]:
+    """For each row, since a file is passed on without the warnings that were printed."""
+    applies = defaultdict(set)
+    for x in cautions(result):
+        for section in x.sections or result.section:
+            applies[section].add(x.code)
+    return [" ".join(sorted(applies.get(section, ()))) for section in result.section]
 
 
 def _defused(cell: Any) -> Any:

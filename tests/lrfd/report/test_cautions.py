@@ -15,6 +15,7 @@ from lrfd.engine.batches import BatchResult
 from lrfd.models.diagnostics import caution, note
 from lrfd.report.assessment_verdict import opening
 from lrfd.report.console import as_printed
+from lrfd.report.spreadsheet import write_csv
 from tests.lrfd.cli.conftest import command  # noqa: F401
 from tests.lrfd.io.files import STUDY, save
 from tests.lrfd.report.test_report import part
@@ -109,6 +110,22 @@ def test_unfinished_sections_are_a_caution_that_names_them():
     for text in forms(result):
         assert not reads_as_a_pass(text)
         assert "INCOMPLETE" in text
+
+
+@pytest.mark.parametrize(
+    ("listed", "expected"),
+    [
+        ([note("stated", "a remark")], None),
+        ([caution("short-row", "odd", ["b"])], ["", "short-row"]),
+        ([SOFT, caution("short-row", "odd", ["b"])], ["unusual-value", "short-row unusual-value"]),
+    ],
+)
+def test_the_csv_has_each_rows_cautions(tmp_path, listed, expected):
+    sections = lrfd.Sections({"asphalt.thickness": [300, 310]}, names=["a", "b"])
+    result = lrfd.check(fixed_road(sections=sections), lrfd.Factors())
+    write_csv(replace(result, warnings=tuple(listed)), tmp_path / "rows.csv")
+    written = pd.read_csv(tmp_path / "rows.csv", keep_default_na=False)
+    assert written.to_dict("list").get("cautions") == expected
 
 
 def test_batches_pool_their_sections():
