@@ -13,7 +13,7 @@ from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, word
 from lrfd.io.units import FORCE, Kind
 from lrfd.models.axles import AXLES_IN, AxleClass, merged
-from lrfd.models.diagnostics import note, prefixed
+from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.inputs import NOT_NEGATIVE, POSITIVE, Range
 
 _NAMES = {
@@ -65,13 +65,18 @@ def read_spectrum(path: Path, fleet: Fleet, unit: str) -> tuple[list[AxleClass],
                 )
             if count:
                 axles += _share_out(count, by_kind[truck, group], f"class {truck}'s {group} axles")
+        carried = {truck for (truck, _), count in counts.items() if count}
         for (truck, group), bins in by_kind.items():
             if (truck, group) not in counts and any(x.percent for x in bins):
                 message = (
                     f"class {truck}'s {group} axles, from row {bins[0].row}, are left out: "
                     "class_shares or axles_per_truck has no count for them"
                 )
-                table.warnings.append(note("uncounted-axles", message))
+                # An agency's file has every class, but a class on this road brings all its axles.
+                if truck in carried:
+                    table.warnings.append(caution("uncounted-axles", message))
+                else:
+                    table.warnings.append(note("unused-class", message))
     ordered = sorted(merged(axles)[0], key=lambda x: (AXLES_IN[x.group], x.load))
     return ordered, [prefixed(path.name, text) for text in table.warnings]
 

@@ -7,6 +7,7 @@ import pytest
 import lrfd
 from lrfd import examples
 from lrfd.io.tables.axles import read_axles
+from lrfd.io.tables.spectra import Fleet, read_spectrum
 from lrfd.models.diagnostics import merged
 from tests.lrfd.studies import example
 
@@ -32,6 +33,22 @@ def test_a_table(tmp_path, text, code, severity):
     assert (found.code, found.severity) == (code, severity)
     assert found.startswith("axles.csv: ")
     assert f"| `{code}` | {severity} |" in PAGE
+
+
+@pytest.mark.parametrize(
+    ("tandems", "expected"),
+    [
+        ({}, {"uncounted-axles": "caution", "unused-class": "note"}),
+        ({"tandem": 0}, {"unused-class": "note"}),
+    ],
+)
+def test_only_the_roads_own_trucks_can_lose_axles(tmp_path, tandems, expected):
+    (tmp_path / "spectrum.csv").write_text(
+        "class,group,load (kN),percent\n9,single,50,100\n9,tandem,150,100\n5,single,40,100\n"
+    )
+    fleet = Fleet(1000, {"9": 1.0}, {"9": {"single": 1} | tandems})
+    _, found = read_spectrum(tmp_path / "spectrum.csv", fleet, "")
+    assert {x.code: x.severity for x in found} == expected
 
 
 def test_a_survey(tmp_path):
