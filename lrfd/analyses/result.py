@@ -54,12 +54,26 @@ class _RowColumn(Generic[_Scalar]):
 class Result:
     """Tables in N, mm and MPa. The main one is "rows". It prints in its study's `units`.
 
-    study: that it is for. An analysis that samples also keeps its `seed`.
-    warnings: the messages of its `diagnostics`.
-    failures: for each with no result: its `section`, the `reason`, and whether it is `invalid`.
-
     The main columns of the rows are also arrays, such as `result.beta`. A missing number is NaN,
     and a missing text is empty.
+
+    Attributes
+    ----------
+    study : Study
+        The study that it is for. An analysis that samples also keeps its `seed`.
+    warnings : tuple of str
+        The messages of its `diagnostics`.
+    failures : tuple
+        For each section with no result: its `section`, the `reason`, and whether it is `invalid`.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> result = lrfd.assess(lrfd.load_example("highway"))
+    >>> result.mode.tolist()
+    ['fatigue', 'rutting', 'system']
+    >>> result.beta.round(1).tolist()
+    [-0.3, 1.2, -0.3]
     """
 
     study: Study
@@ -164,7 +178,18 @@ class Result:
         return flattened(frame) if flat else frame
 
     def to_html(self, units: Literal["si", "us"] | None = None) -> str:
-        """Returns the report, as a whole page. `units` is by default the study's."""
+        """The report, as a page that needs no other file.
+
+        Parameters
+        ----------
+        units : {"si", "us"}, optional
+            By default the study's.
+
+        Returns
+        -------
+        str
+            The page's HTML.
+        """
         return str(_reporting("page").render_report(self, units))
 
     def _repr_html_(self) -> str:

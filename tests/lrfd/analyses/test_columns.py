@@ -1,5 +1,6 @@
 """A result's columns as arrays, and its tables with one value in each cell."""
 
+import doctest
 import pickle
 from dataclasses import replace
 from functools import cache
@@ -87,6 +88,12 @@ def test_a_missing_column_names_the_others_and_is_never_the_users():
     )
     with pytest.raises(AttributeError, match=r"this Check has no column 'beta'.* section, mode"):
         _ = result.beta
+
+
+def test_the_docstrings_examples_run():
+    failed, attempted = doctest.testmod(lrfd.analyses.result)
+    assert attempted > 0
+    assert failed == 0
 
 
 def test_dicts_and_ranges_are_spread():
