@@ -31,7 +31,7 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
                 cells.astype(float) * scale if unit else cells
             )
     table = pd.DataFrame(columns)
-    if any(codes := _caution_codes(result)):
+    if cautions(result) and any(codes := _caution_codes(result)):
         table["cautions_" if "cautions" in table else "cautions"] = codes
     if result.failures:
         reason = "failure_" if "failure" in table else "failure"
