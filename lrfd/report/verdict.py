@@ -57,9 +57,6 @@ def least_row(rows: pd.DataFrame, key: Any) -> Row:
 
 
 def without_users_columns(result: ResultT) -> ResultT:
-    """They come last in the rows. One called "note" or "bound" would be taken for a result."""
-    count = len(result.study.sections.columns) if result.study.sections else 0
-    if not count:
-        return result
-    frames = {name: result.to_frame(name) for name in result.tables}
-    return replace(result, _tables=frames | {"rows": frames["rows"].iloc[:, :-count]})
+    """One called "note" or "bound" would be taken for a result."""
+    rows = result._tables["rows"][result._own_columns()]
+    return replace(result, _tables={**result._tables, "rows": rows})
