@@ -1,5 +1,6 @@
 """What the readers of files warn of keeps its code and severity."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -32,7 +33,13 @@ def test_a_table(tmp_path, text, code, severity):
     (found,) = read_axles(tmp_path / "axles.csv")[1]
     assert (found.code, found.severity) == (code, severity)
     assert found.startswith("axles.csv: ")
-    assert f"| `{code}` | {severity} |" in PAGE
+
+
+def test_the_manual_lists_every_code_with_its_severity():
+    source = "".join(x.read_text("utf-8") for x in Path(lrfd.__file__).parent.rglob("*.py"))
+    raised = re.findall(r'\b(caution|note)\(\s*"([a-z-]+)"', source)
+    listed = re.findall(r"^\| `([a-z-]+)` \| (caution|note) \|", PAGE, re.M)
+    assert {(code, severity) for severity, code in raised} | {("stated", "note")} == set(listed)
 
 
 @pytest.mark.parametrize(
