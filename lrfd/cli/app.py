@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -59,10 +59,6 @@ Aim = Annotated[
 ]
 
 
-def _shown(units: _System | None) -> Any:
-    return units and units.value
-
-
 def _print_version(asked: bool) -> None:
     if asked:
         print("lrfd", lrfd.__version__)
@@ -114,18 +110,7 @@ def respond(
     """Strains, stresses and deflection under each axle."""
     from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     job.run(lrfd.respond, job.load())
 
 
@@ -158,18 +143,7 @@ def assess(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(), seed=seed, **asked)
 
@@ -193,18 +167,7 @@ def design(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     loaded = options.aiming(job.load(), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
@@ -228,7 +191,7 @@ def calibrate(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding, save)
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, save=save)
     job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
 
 
@@ -257,18 +220,7 @@ def check(
     from lrfd.cli import options
     from lrfd.cli.job import Job
 
-    job = Job(
-        study,
-        sections,
-        json,
-        csv,
-        report,
-        _shown(units),
-        workers,
-        scheduler,
-        encoding,
-        basins=basins,
-    )
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
@@ -291,7 +243,7 @@ def estimate_error(
     """A life model's error, from roads that have and have not failed."""
     from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, _shown(units), workers, scheduler, encoding)
+    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding)
     job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
 
 
@@ -313,7 +265,5 @@ def backcalculate(
     """Each station's moduli from its deflections, and how sure they are."""
     from lrfd.cli.job import Job
 
-    job = Job(
-        study, None, json, csv, report, _shown(units), workers, scheduler, encoding, basins=basins
-    )
+    job = Job(study, None, json, csv, report, units, workers, scheduler, encoding, basins)
     job.run(lrfd.backcalculate, job.load(), seed=seed)

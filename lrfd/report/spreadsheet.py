@@ -1,14 +1,14 @@
 """A result's rows as a CSV file that is safe to open in a spreadsheet."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from lrfd.analyses.columns import column
-from lrfd.analyses.result import Result
+from lrfd.analyses.columns import column, spread
+from lrfd.analyses.result import Result, cautions
 from lrfd.display import Units, shown_unit
 from lrfd.io.output import replacing
 
@@ -26,11 +26,13 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
         unit, scale = "", 1.0
         if units == "us" and name not in users and column(str(name)).unit in ("mm", "MPa"):
             unit, scale = shown_unit(str(name), units)
-        for key, cells in _spread(rows[name]).items():
+        for key, cells in spread(rows[name]).items():
             columns[f"{key} ({unit})" if unit else key] = (
                 cells.astype(float) * scale if unit else cells
             )
     table = pd.DataFrame(columns)
+    if cautions(result) and any(codes := _caution_codes(result)):
+        table["cautions_" if "cautions" in table else "cautions"] = codes
     if result.failures:
         reason = "failure_" if "failure" in table else "failure"
         failed = pd.DataFrame([x[:2] for x in result.failures], columns=["section", reason])
@@ -49,12 +51,13 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
         table.to_csv(file, index=False, header=header, lineterminator="\r\n")
 
 
-def _spread(cells: "pd.Series[Any]") -> dict[str, "pd.Series[Any]"]:
-    """A column of mappings becomes one column for each key."""
-    if cells.dtype != object or not isinstance(next(iter(cells.dropna()), None), Mapping):
-        return {str(cells.name): cells}
-    parts = pd.DataFrame([dict(x) if isinstance(x, Mapping) else {} for x in cells], cells.index)
-    return {f"{cells.name}.{key}": part for key, part in parts.items()}
+def _caution_codes(result: Result) -> list[str]:
+    """For each row, since a file is passed on without the warnings that were printed."""
+    applies = defaultdict(set)
+    for x in cautions(result):
+        for section in x.sections or result.section:
+            applies[section].add(x.code)
+    return [" ".join(sorted(applies.get(section, ()))) for section in result.section]
 
 
 def _defused(cell: Any) -> Any:
