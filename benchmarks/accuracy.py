@@ -11,7 +11,7 @@ import lrfd
 import reliability as rel
 from layered import Layer, Probe
 from lrfd.engine import limit_states
-from lrfd.engine.sections import split_by_validity
+from lrfd.engine.rows import split_by_validity
 
 LOADS = [[layered.Load(40_000, 0.6)], DUALS, layered.tandem(DUALS, spacing=1300)]
 RANDOM = np.random.default_rng(0)

@@ -20,7 +20,7 @@ import layered
 import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.sections import split_by_validity
+from lrfd.engine.rows import split_by_validity
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT))

@@ -23,6 +23,7 @@ from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.diagnostics import Diagnostic
 from lrfd.models.factors import Factors
+from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import Derived, Uncertain
 from lrfd.models.laws import StressLaw
 from lrfd.models.life import FatigueModel, FormulaModel, RuttingModel
@@ -55,6 +56,7 @@ __all__ = [
     "FailureMode",
     "FatigueModel",
     "FormulaModel",
+    "GuideModulus",
     "InputError",
     "Layer",
     "LeastCost",

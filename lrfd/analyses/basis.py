@@ -7,20 +7,14 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd.engine.modes import random_inputs
+from lrfd.engine.modes import random_inputs, used_inputs
 from lrfd.engine.placement import positions_of
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
+from lrfd.models.criteria import distress_of
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import (
-    COEFFICIENTS,
-    Floats,
-    Uncertain,
-    may_be_zero,
-    of_a_layer,
-    split,
-    spread_of,
-)
-from lrfd.models.study import Study
+from lrfd.models.inputs import COEFFICIENTS, FACTORED, Floats, Mask, Uncertain, spread_of
+from lrfd.models.study import Study, correlations_of, inputs_of, traffic_of
 from lrfd.response.ground import BONDED
 
 DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
@@ -52,21 +46,23 @@ def with_basis(factors: Factors, batch: SectionBatch, traffic: Floats) -> Factor
 def _values(batch: SectionBatch, mode: str, traffic: Floats) -> dict[str, Floats]:
     """All whose range is recorded."""
     study, nominal = batch.study, batch.nominal()
-    counted = study.modes[mode].model is not None
-    owners, random = (mode, "traffic") if counted else (mode,), random_inputs(study, mode)
-    values: dict[str, Any] = {k: np.minimum(v, BONDED) for k, v in nominal.items() if of_a_layer(k)}
+    inputs, criterion, random = inputs_of(study), study.modes[mode], random_inputs(study, mode)
+    counted = distress_of(criterion).cumulative
+    owners = (mode, traffic_of(study, criterion)[0]) if counted else (mode,)
+    factored = used_inputs(study, mode) & {*inputs.with_role(*FACTORED)}
+    values: dict[str, Any] = {k: np.minimum(v, BONDED) for k, v in nominal.items() if k in factored}
     for name, variable in batch.variables(bounded=False).items():
-        if not (of_a_layer(name) or split(name)[0] in owners or name in random):
+        if not (name in factored or inputs[name].owner in owners or name in random):
             continue
         mean, std = (variable.mean, spread_of(variable)) if name in random else (1.0, 0.0)
-        if may_be_zero(name):
+        if inputs[name].signed:
             values[f"{name}.std"] = std
             continue
         values[f"{name}.cov"] = std / mean
         if name in random:
             values[f"{name}.median"] = variable.median / nominal[name]
             values[f"{name}.mean"] = mean / nominal[name]
-        if name.endswith(".error"):
+        if inputs[name].key == "error":
             values[name] = nominal[name]
     values |= {"traffic": traffic} if counted else {}
     return {name: np.broadcast_to(value, len(batch)) for name, value in values.items()}
@@ -84,30 +80,37 @@ def _distributions(study: Study, mode: str) -> dict[str, str]:
 
 
 def _correlations(study: Study, mode: str) -> dict[str, float]:
-    random, pairs = set(random_inputs(study, mode)), study.correlations.items()
+    random, pairs = set(random_inputs(study, mode)), correlations_of(study).items()
     return {" & ".join(sorted(pair)): float(x) for pair, x in pairs if x and {*pair} <= random}
 
 
 def study_differences(study: Study, sets: Sequence[Factors]) -> list[str]:
     """Warnings for all of a study's sections alike."""
-    warnings = [
-        f"the {factors.mode} factors were calibrated {difference}, {DIFFERS}"
+    warnings: list[str] = [
+        caution(
+            "other-basis", f"the {factors.mode} factors were calibrated {difference}, {DIFFERS}"
+        )
         for factors in sets
         for difference in (*_other_criterion(study, factors), *_other_scatter(study, factors))
     ]
     for mode in study.modes:
         aims = [factors.target_beta for factors in sets if factors.mode == mode]
-        wanted = (
-            max(study.target.by_mode.get(mode, study.target).beta, default=-9)
-            if study.target
-            else -9
-        )
+        levels = study.target.by_mode.get(mode, study.target).beta if study.target else ()
+        wanted = max(levels, default=-np.inf)
         if not aims:
-            warnings.append(f"{mode} is not checked, because there are no factors for it")
+            warnings.append(
+                note(
+                    "unchecked-criterion",
+                    f"{mode} is not checked, because there are no factors for it",
+                )
+            )
         elif None not in aims and wanted > (aim := max(x or 0 for x in aims)) + 0.01:
             warnings.append(
-                f"the study's target for {mode} is β = {wanted:.2f}, but the factors were "
-                f"calibrated for {aim:.2f}, so a road that passes may miss it"
+                caution(
+                    "other-target",
+                    f"the study's target for {mode} is β = {wanted:.2f}, but the factors were "
+                    f"calibrated for {aim:.2f}, so a road that passes may miss it",
+                )
             )
     return warnings
 
@@ -116,8 +119,12 @@ def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
     criterion = study.modes[factors.mode]
     if factors.model not in (None, criterion.rule):
         yield f"for {factors.model}, but this study has {criterion.rule}"
-    moduli = {name for name in factors.ranges if name.endswith(_STIFFNESSES)}
-    same_layers = not moduli or moduli == {x for x in study.inputs if x.endswith(_STIFFNESSES)}
+    own = inputs_of(study).with_role("model", "variable")
+    moduli, here = (
+        {name for name in names if name.endswith(_STIFFNESSES) and name not in own}
+        for names in (factors.ranges, study.inputs)
+    )
+    same_layers = not moduli or moduli == here
     if not same_layers or factors.layer not in (None, criterion.layer):
         yield "on other layers"
     if factors.response is None:  # older factors record no more of it
@@ -181,20 +188,24 @@ def section_differences(
             text = f"{given} has a median of {values[name][members.argmax()]:.3g}"
             text += "" if plain else " times its nominal value"
             was = "is taken to have been" if unrecorded else "was"
-            note, warning = (
+            remark, warning = (
                 f"{given} has another bias",
                 f"{text}, which {was} {span} when the factors were calibrated",
             )
         elif name in errors and np.allclose(ranges.get(f"{name}.median", 1), 1, atol=_SLACK):
             continue  # the nominal life has this error in it, and the factors hold no bias
         else:
-            note = f"{name} is outside the calibrated range"
+            remark = f"{name} is outside the calibrated range"
             unit = _UNITS.get(name.rpartition(".")[2], "")
             warning = (
                 f"{name} is outside the range that the factors were calibrated on, {span}{unit}"
             )
         if members.any():
-            yield members, note, f"{warning}, {DIFFERS}"
+            yield (
+                members,
+                remark,
+                caution("outside-calibration", f"{warning}, {DIFFERS}", batch.labels[members]),
+            )
 
 
 def thinner_and_more_scattered(
@@ -209,7 +220,11 @@ def thinner_and_more_scattered(
             yield (
                 members,
                 "the required thickness has more scatter than the calibrated range",
-                f"{name} keeps its std, which is a COV of up to {after[name][members].max():.2g} "
-                f"at the required thickness. The factors were calibrated up to {high:.2g}, "
-                f"{DIFFERS}",
+                caution(
+                    "outside-calibration",
+                    f"{name} keeps its std, which is a COV of up to "
+                    f"{after[name][members].max():.2g} at the required thickness. The factors "
+                    f"were calibrated up to {high:.2g}, {DIFFERS}",
+                    given.labels[members],
+                ),
             )

@@ -10,20 +10,23 @@ import numpy as np
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import section_differences, study_differences, thinner_and_more_scattered
 from lrfd.analyses.result import Result, join
+from lrfd.analyses.system import system_differences
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
 from lrfd.diagnostics.study import built_in_margin, missed_peak, model_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
-from lrfd.engine.modes import require_criteria
+from lrfd.engine.modes import require_criteria, used_inputs
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.engine.targets import layer_to_size, with_thickness
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
+from lrfd.models.criteria import limit_response, quantity_of
+from lrfd.models.diagnostics import note
 from lrfd.models.factors import Factors
-from lrfd.models.formulas import same_name
-from lrfd.models.inputs import of_a_layer
-from lrfd.models.study import Study
+from lrfd.models.formulas import input_named, same_name
+from lrfd.models.study import Study, with_varied
 
 _SIDES = {"strain": "strain", "stress": "MPa", "deflection": "mm"}
 _THIN = "it passes as a thin surfacing, but some thicker layers fail"
@@ -73,15 +76,30 @@ def check(
     Returns a `Check`, with thicknesses in mm.
     """
     study = with_stations(study, 0, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     require_criteria(study)
     sets = (factors,) if isinstance(factors, Factors) else tuple(factors or study.factors)
     if not sets:
         raise InputError("factors is missing: give phi and gamma, or a set saved by calibrate")
     sets = tuple(_for_study(study, one) for one in sets)
+    factored = {name for one in sets for name in one.partial_factors}
+    if factored - {*batch.names}:  # fixed inputs, which were built into a model or the load cases
+        batch, invalid = valid_sections(with_varied(study, factored))
     warnings = study_differences(study, sets) + model_diagnostics(batch)
     warnings += [
-        f"{margin}, and the factors add to that margin unless they were calibrated with it"
+        note(
+            "idle-key",
+            f"the partial factor on {name} has no effect, since {own.mode} does not depend on it",
+        )
+        for own in sets
+        for name in own.partial_factors
+        if name not in used_inputs(batch.study, own.mode)
+    ]
+    warnings += [
+        note(
+            "double-margin",
+            f"{margin}, and the factors add to that margin unless they were calibrated with it",
+        )
         for own in sets
         if (margin := built_in_margin(study, own.mode)) and (own.phi, own.gamma) != (1, 1)
     ]
@@ -102,6 +120,7 @@ def check(
     if not by_batch:
         groups = ", ".join(dict.fromkeys(str(own.group) for own in sets))
         raise InputError(f"no section is in a group that the factors are for: {groups}")
+    warnings += system_differences(batch, sets, by_batch, executor, workers)
     return Check(*join(study, by_batch, invalid, warnings))
 
 
@@ -115,14 +134,16 @@ def _for_study(study: Study, factors: Factors) -> Factors:
             f"the factors are for {mode}, but the study has no such model: "
             f"its modes are {', '.join(study.modes)}"
         )
-    for name in factors.partial_factors:
+    by_input = {input_named(name, study.inputs): x for name, x in factors.partial_factors.items()}
+    for name in by_input:
         if name in factors.ranges and name not in study.inputs:
             raise InputError(
                 f"the factors were calibrated on other layers: they have a partial factor on "
                 f"{name}, which is absent or derived here. Calibrate on roads like this one"
             )
-        one_of("an input of partial_factors", name, filter(of_a_layer, study.inputs))
-    return replace(factors, mode=mode, check=check_for(study.modes[mode], factors.check))
+        one_of("an input of partial_factors", name, study.inputs)
+    kind = check_for(study.modes[mode], factors.check)
+    return replace(factors, mode=mode, check=kind, partial_factors=by_input)
 
 
 def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
@@ -134,19 +155,20 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
         required[sized.at_minimum & (bare.margin >= 0)] = 0.0
     thickness = batch.central(f"{layer.layer}.thickness")
     passes, harmless = found.margin >= -1e-12, found.damage.harmless
-    counted = found.damage.mode.life is not None
+    counted, criterion = found.damage.mode.has_life, batch.study.modes[factors.mode]
     output.warnings += missed_peak(batch, found.damage)
 
     notes = np.full(len(batch), "", object)
     resized = with_thickness(batch, layer, np.where(sized.passes, required, thickness))
-    for members, note, warning in (
+    for members, remark, warning in (
         *section_differences(batch, factors, found.traffic),
         *thinner_and_more_scattered(batch, resized, factors),
     ):
-        notes[members] += f"{note}; "
+        notes[members] += f"{remark}; "
         output.warnings.append(warning)
     for members, text in (
-        (harmless, "the layer is in compression, and takes no damage"),
+        (found.damage.unplaced, "it has no such layer"),
+        (harmless & ~found.damage.unplaced, "the layer is in compression, and takes no damage"),
         (~sized.passes & ~passes, "no thickness within the bounds passes"),
         (~sized.passes & passes, _THIN),
         (np.isfinite(sized.ceiling), "only a window passes, and the thickest layers fail again"),
@@ -168,9 +190,9 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
         "layer": layer.layer,
         "thickness": thickness,
         "required_thickness": np.where(sized.passes, required.astype(object), np.array(None)),
-        "note": [note.removesuffix("; ") for note in notes],
+        "note": [text.removesuffix("; ") for text in notes],
         **found.damage.place(),
-        "sides_unit": None if counted else _SIDES[found.damage.mode.quantity],
+        "sides_unit": None if counted else _SIDES[quantity_of(limit_response(criterion))],
     }
     output.add("rows", batch.rows, columns)
     return output

@@ -1,6 +1,6 @@
 """`estimate_error`: a life model's error, from the traffic that roads have carried."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -19,11 +19,13 @@ from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.damage import require_settled
 from lrfd.engine.modes import case_count, require_criteria
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import AnalysisError, InputError, one_of
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import same_name
 from lrfd.models.inputs import Floats, Range, require_seed
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of, traffic_of
 from lrfd.observations import failures
 from lrfd.observations.failures import FAILED, FAILED_BEFORE, SOUND, Records
 from lrfd.response.mechanics import STRAINS_HELD
@@ -106,13 +108,14 @@ def estimate_error(
     Returns an `ErrorEstimate`, whose `error` a criterion takes.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     for failure in invalid.values():  # leaving roads out would bias the rest
         raise InputError(f"section {failure.section}: {failure.reason}")
     require_criteria(study)
     require_seed(seed)
     require_settled(study, batch)
     mode, state = _chosen(study, mode), _states(study)
+    _require_own_traffic(study, mode)
     task = partial(_log_damages, mode=mode, seed=seed)
     centres, variance = map(
         np.vstack, zip(*batches.run(task, batch, 16, executor, progress, workers), strict=True)
@@ -130,7 +133,7 @@ def estimate_error(
         "sections": len(state),
         "failed": int(np.sum(state != SOUND)),
     }
-    output = BatchResult(warnings=list(_doubts(state, covs)))
+    output = BatchResult(warnings=list(_diagnostics(state, covs)))
     states = np.array(["sound", "failed", "failed before"], object)[state]
     columns = {"mode": mode, "state": states, "damage": np.exp(np.median(centres, axis=1))}
     output.add("rows", batch.rows, columns)
@@ -159,7 +162,6 @@ def _states(study: Study) -> np.typing.NDArray[np.int8]:
     title = same_name("failed", sections.columns if sections else ())
     if sections is None or title not in sections.columns:
         raise InputError("the sections need a column `failed`, with yes, no or before in each row")
-    _require_own_traffic(study, sections.values)
     words = [str(cell).strip().lower() for cell in sections.columns[title].tolist()]
     for name, word in zip(sections.names, words, strict=True):
         if word not in _STATES:
@@ -178,10 +180,11 @@ def _states(study: Study) -> np.typing.NDArray[np.int8]:
     return state
 
 
-def _require_own_traffic(study: Study, columns: Collection[str]) -> None:
-    axles = study.traffic.axles if study.traffic else ()
-    column = "traffic.years" if axles else "traffic.esals"
-    if column not in columns:
+def _require_own_traffic(study: Study, mode: str) -> None:
+    owner, traffic = traffic_of(study, study.modes[mode])
+    axles = traffic.axles if traffic else ()
+    column = f"{owner}.years" if axles else f"{owner}.esals"
+    if not (study.sections and inputs_of(study).behind([column]) & study.sections.values.keys()):
         raise InputError(f"the sections need the traffic that each has carried: a column {column}")
     if any(axle.total is not None for axle in axles):
         raise InputError(
@@ -195,7 +198,9 @@ def _log_damages(batch: SectionBatch, mode: str, seed: int) -> tuple[Floats, Flo
     from scipy.stats import qmc
 
     problem = limit_states.problem(batch, mode)
-    known = {k: v for k, v in batch.centrals().items() if k.startswith("traffic.")}
+    inputs = inputs_of(batch.study)
+    counts = inputs.behind(inputs.with_role("count"))
+    known = {name: value for name, value in batch.centrals().items() if name in counts}
     known[f"{mode}.error"] = np.ones(len(batch))
     cube = qmc.Sobol(len(problem.names) + 1, rng=seed).random(_SAMPLES)[:, 1:] + 2.0**-31
     step = max(STRAINS_HELD // (len(batch) * case_count(batch.study)), 1)
@@ -211,25 +216,37 @@ def _log_damages(batch: SectionBatch, mode: str, seed: int) -> tuple[Floats, Flo
     return failures.mixture(log_damage)
 
 
-def _doubts(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
+def _diagnostics(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
     if (failed := np.sum(state != SOUND)) < _FEW_FAILURES:
         yield (
-            f"only {failed} sections have failed, so the intervals are rough, and the COV tends "
-            "to be too low"
+            caution(
+                "few-failures",
+                f"only {failed} sections have failed, so the intervals are rough, and the COV "
+                "tends to be too low",
+            )
         )
     if failed == len(state):
         yield (
-            "every section has failed. If like roads that are still sound were left out, the "
-            "median is too low: add them, with failed = no"
+            note(
+                "all-failed",
+                "every section has failed. If like roads that are still sound were left out, the "
+                "median is too low: add them, with failed = no",
+            )
         )
     if covs[0] > _POOR_COV:
         yield (
-            f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
-            "inputs, or try another model"
+            caution(
+                "poor-model",
+                f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
+                "inputs, or try another model",
+            )
         )
     if covs[1] < 0.01:
         yield (
-            "the scatter of the study's inputs could explain all the scatter of these roads, so "
-            f"the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs before you "
-            "use a lower one"
+            caution(
+                "explained-scatter",
+                "the scatter of the study's inputs could explain all the scatter of these roads, "
+                f"so the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs "
+                "before you use a lower one",
+            )
         )

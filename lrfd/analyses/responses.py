@@ -19,10 +19,12 @@ from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import positions_used
 from lrfd.engine.modes import Traffic
 from lrfd.engine.placement import placed
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
-from lrfd.history.loading import all_traffic, class_names, standard_axle
+from lrfd.history.loading import all_traffic, class_names, is_standard, standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import Criterion, Response
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import same_name
 from lrfd.models.life import QUANTITIES
 from lrfd.models.pavement import asphalt_layers
@@ -110,22 +112,28 @@ def respond(
     Returns `Responses`, in mm and MPa, with strains as plain numbers.
     """
     study = with_stations(study, 0, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     gauged, usual = with_usual_responses(batch.study)
     batch = replace(batch, study=gauged)
     warnings = study_diagnostics(batch)
     if "deflection" not in usual:
-        warnings.append("there is no deflection: inside a wall it needs a rigid base")
+        warnings.append(
+            note("not-shown", "there is no deflection: inside a wall it needs a rigid base")
+        )
     if study.points and study.stress_dependent:
         warnings.append(
-            "the responses at the points are the slices' own, with no correction by the mesh, "
-            "so strains in the subgrade are mostly too low: see mesh_correction for how far"
+            caution(
+                "uncorrected-points",
+                "the responses at the points are the slices' own, with no correction by the mesh, "
+                "so strains in the subgrade are mostly too low: see mesh_correction for how far",
+            )
         )
-    size = len(batch) * max(len(study.seasons), 1) * len(all_traffic(study).members)
-    spectrum = bool(study.traffic and study.traffic.axles)
+    loaded = [x for x in gauged.modes.values() if not is_standard(gauged, x)]
+    classes = max((len(all_traffic(gauged, x).members) for x in loaded), default=0)
+    spectrum, size = bool(loaded), len(batch) * max(len(study.seasons), 1) * classes
     by_class = spectrum and size <= _MOST_AXLES
     if spectrum and not by_class:
-        warnings.append("with so many sections, only the standard axle is shown")
+        warnings.append(note("not-shown", "with so many sections, only the standard axle is shown"))
     task = partial(_respond_batch, usual=usual, by_class=by_class)
     by_batch = batches.results_of(
         task, batch, 1 + len(study.points) / 10, executor, progress, workers
@@ -139,7 +147,7 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     for column, response in _USUAL.items():
         if response == "deflection" and study.wall_radius and not study.rigid_base:
             continue
-        alike = [x for x in study.modes.values() if x.response == response and not x.tyre_pressure]
+        alike = [x for x in study.modes.values() if x.response == response and not _own_loads(x)]
         if response == "deflection":
             alike = [x for x in alike if x.layer == study.layers[0].name]
         if not alike:
@@ -156,23 +164,34 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     return replace(study, criteria=(*study.criteria, *added)), usual
 
 
+def _own_loads(criterion: Criterion) -> bool:
+    own_axles = criterion.traffic and criterion.traffic.axles
+    return bool(criterion.pressure is not None or criterion.tyre_pressure or own_axles)
+
+
 def _respond_batch(batch: SectionBatch, usual: Mapping[str, str], by_class: bool) -> BatchResult:
     output, study = BatchResult(), batch.study
-    for table, traffic in [("rows", standard_axle)] + [("axles", all_traffic)] * by_class:
-        found = {mode: _critical(batch, mode, traffic) for mode in study.modes}
+    loaded = [name for name, x in study.modes.items() if by_class and not is_standard(study, x)]
+    for table, traffic, modes in (
+        ("rows", standard_axle, [*study.modes]),
+        ("axles", all_traffic, loaded),
+    ):
+        found = {mode: _critical(batch, mode, traffic) for mode in modes}
         for rows in found.values():
             output.add_frame("critical", rows)
         keys = [ROW, "season", *(["axle", "axle_number"] if table == "axles" else [])]
         largest = {
             column: found[mode].groupby(keys, sort=False)[study.modes[mode].quantity].max()
             for column, mode in usual.items()
+            if mode in found
         }
-        rows = pd.DataFrame(largest).reindex(columns=list(_USUAL)).reset_index()
-        output.add_frame(table, rows)
-    if study.stress_dependent:
-        _add_slices(output, batch)
-    if study.points:
-        _add_points(output, batch)
+        if largest:
+            output.add_frame(table, pd.DataFrame(largest).reindex(columns=[*_USUAL]).reset_index())
+    for sections, axle in batch.by_axle() if study.stress_dependent or study.points else ():
+        if study.stress_dependent:
+            _add_slices(output, sections, axle.loads())
+        if study.points:
+            _add_points(output, sections, axle.loads())
     return output
 
 
@@ -197,8 +216,9 @@ def _critical(batch: SectionBatch, name: str, traffic: Traffic) -> pd.DataFrame:
     x, y = readings.places[at].T
     middles = np.array([np.mean([load.y for load in case.loads]) for case in loading.cases])
     mirrored = numbers[axle] < np.array([max(x) for x in loading.axles])[cases[axle]]
-    names = np.array(class_names(study) if traffic is all_traffic else [STANDARD], object)
-    switch = np.array(list(switches.values()))[layer, section]
+    listed = class_names(study, study.modes[name]) or [f"{STANDARD} × load_factor"]
+    names = np.array(listed if traffic is all_traffic else [STANDARD], object)
+    switch = np.array([switches[mode.switch(x)] for x in mode.layers])[layer, section]
     columns = {
         ROW: batch.rows[section],
         "season": seasons[season],
@@ -212,8 +232,8 @@ def _critical(batch: SectionBatch, name: str, traffic: Traffic) -> pd.DataFrame:
         "y": np.where(mirrored, 2 * middles[cases[axle]] - y, y),
         mode.quantity: responses[mode.quantity][at],
     }
-    if study.stress_dependent:
-        columns["mesh_correction"] = readings.corrections[at]
+    if (corrections := readings.corrections) is not None:
+        columns["mesh_correction"] = corrections[at]
     return pd.DataFrame(columns).take(np.flatnonzero(switch != UNUSED))
 
 
@@ -224,9 +244,9 @@ def _by_season(batch: SectionBatch) -> dict[str, Any]:
     return {name: np.broadcast_to(value, shape) for name, value in values.items()}
 
 
-def _add_slices(output: BatchResult, batch: SectionBatch) -> None:
+def _add_slices(output: BatchResult, batch: SectionBatch, loads: list[layered.Load]) -> None:
     study, seasons = batch.study, _season_names(batch.study)
-    sliced, owners = as_linear(study, structure_of(study, _by_season(batch)))
+    sliced, owners = as_linear(study, structure_of(study, _by_season(batch)), loads)
     shape = (len(seasons), 1, len(batch))
     thickness = np.array(
         [
@@ -250,17 +270,20 @@ def _add_slices(output: BatchResult, batch: SectionBatch) -> None:
     output.add("slices", batch.rows[section], columns, with_law)
 
 
-def _add_points(output: BatchResult, batch: SectionBatch) -> None:
+def _add_points(output: BatchResult, batch: SectionBatch, loads: list[layered.Load]) -> None:
     study, seasons = batch.study, _season_names(batch.study)
     bonded = _by_season(batch)
-    sliding = {f"{layer.name}.shear_spring": 0.0 for layer in study.layers if layer.semi_bonded}
+    sliding = {
+        f"{x.name}.shear_spring": np.where(batch.lacks(x.name), np.inf, 0)
+        for x in study.layers
+        if x.semi_bonded
+    }
     roads = [
-        as_linear(study, structure_of(study, values))
+        as_linear(study, structure_of(study, values), loads)
         for values in ([bonded, bonded | sliding] if sliding else [bonded])
     ]
 
     def solved(side: Any) -> pd.DataFrame:
-        loads = study.axle.loads()
         frames = [layered.solve(x, loads, study.points, side=side).to_frame() for x, _ in roads]
         frames[0]["layer"] = roads[0][1][frames[0]["layer"]]
         measured = frames[0].select_dtypes(float).columns

@@ -6,10 +6,13 @@ import numpy as np
 
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
-from lrfd.history.rules import Rules, evaluate
-from lrfd.models.axles import Axle
+from lrfd.history.rules import Rules
+from lrfd.models.axles import Axle, sizes_of
+from lrfd.models.diagnostics import caution, note
+from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
-from lrfd.models.study import Study
+from lrfd.models.life import published_as
+from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.temperature import ModulusTable
 
 _SAME = 0.02  # a guide's axle is given to about this
@@ -17,29 +20,36 @@ _NARROW = 0.5  # of a guide's scatter
 
 
 def other_axles(study: Study) -> Iterator[str]:
-    traffic = study.traffic
     for name, criterion in study.modes.items():
+        owner, traffic = traffic_of(study, criterion)
         if not (traffic and (model := criterion.life_model)):
             continue
         if model.caution and not traffic.axles:
-            yield f"{name}.model {model.caution}"
+            yield caution("other-counts", f"{name}.model {model.caution}")
         pressure = criterion.tyre_pressure
         wanted = getattr(model, "pressure", None)
         if (
             model.axle
             and not traffic.axles
-            and not _alike(study.axle, pressure, model.axle, wanted)
+            and not _alike(central_axle(study), pressure, model.axle, wanted)
         ):
-            wheel, spacing = model.axle.loads()[0], model.axle.spacing
+            wheel, sizes = model.axle.loads()[0], sizes_of(model.axle)
             yield (
-                f"{name}.model counts axles of {model.axle.load / 1000:g} kN on duals "
-                f"{spacing:g} mm apart, at {wanted or wheel.pressure:.3g} MPa, but the study's "
-                "axle is another. So this is not its guide's design"
+                caution(
+                    "other-axle",
+                    f"{name}.model counts axles of {sizes['load'] / 1000:g} kN on duals "
+                    f"{sizes.get('spacing', 0):g} mm apart, at {wanted or wheel.pressure:.3g} "
+                    "MPa, but the study's axle is another. So this is not its guide's design",
+                )
             )
-        if model.axle and traffic.wander:
+        published = model.axle or published_as(model)
+        if traffic.wander and published and not getattr(model, "with_wander", False):
             yield (
-                f"the guide of {name}.model uses no wander, and was calibrated on roads that had "
-                "it, so traffic.wander counts its benefit twice"
+                caution(
+                    "uncalibrated-wander",
+                    f"the guide of {name}.model uses no wander, and was calibrated on roads that "
+                    f"had it, so {owner}.wander counts its benefit twice",
+                )
             )
 
 
@@ -59,24 +69,34 @@ def lost_margins(study: Study) -> Iterator[str]:
         random, error = random_inputs(study, name), study.inputs[f"{name}.error"]
         if not (f"{name}.error" in random and isinstance(error, Uncertain)):
             yield (
-                f"{name}.model has its margin off, and {name}.error replaces its scatter with a "
-                "fixed number, so half of such roads fail before its life"
+                caution(
+                    "lost-margin",
+                    f"{name}.model has its margin off, and {name}.error replaces its scatter with "
+                    "a fixed number, so half of such roads fail before its life",
+                )
             )
             continue
         own = np.sqrt(np.log1p((error.variable.std / error.variable.mean) ** 2)) / np.log(10)
         if own < _NARROW * scatter:
             yield (
-                f"{name}.error scatters log N by {own:.2g}, in place of its guide's {scatter:.2g}, "
-                "so a design is thinner than the guide's at the same reliability"
+                caution(
+                    "lost-margin",
+                    f"{name}.error scatters log N by {own:.2g}, in place of its guide's "
+                    f"{scatter:.2g}, so a design is thinner than the guide's at the same "
+                    "reliability",
+                )
             )
         in_base = criterion.layer in study.asphalt[1:]
         base = study.asphalt[1:] if in_base else [str(criterion.layer)]
         if getattr(model, "thickness_margin", False) and not any(
-            x in random for x in Rules.of(study).behind(f"{layer}.thickness" for layer in base)
+            x in random for x in inputs_of(study).behind(f"{layer}.thickness" for layer in base)
         ):
             yield (
-                f"the guide of {name}.model also allows for scatter of thickness, but "
-                f"{base[-1]}.thickness is not random here: give it a std"
+                caution(
+                    "lost-margin",
+                    f"the guide of {name}.model also allows for scatter of thickness, but "
+                    f"{base[-1]}.thickness is not random here: give it a std",
+                )
             )
 
 
@@ -84,14 +104,30 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
     study, rules = batch.study, Rules.of(batch.study)
     if not rules.warming and any(season.temperature is not None for season in study.seasons):
         yield (
-            "the seasons' temperatures have no effect, because no modulus follows them: "
-            "give the asphalt a master curve, or a table of moduli"
+            caution(
+                "ignored-temperatures",
+                "the seasons' temperatures have no effect, because no modulus follows them: "
+                "give the asphalt a master curve, or a table of moduli",
+            )
         )
+    for layer in study.asphalt if rules.warming else ():
+        if not inputs_of(study).behind([f"{layer}.modulus"]) & dict(rules.seasonal).keys():
+            yield (
+                caution(
+                    "ignored-temperatures",
+                    f"{layer} is asphalt, but keeps one modulus through the seasons' "
+                    "temperatures, so it is too stiff in summer: give it a master curve, or a "
+                    "table of moduli",
+                )
+            )
     for name, criterion in study.modes.items():
         if rules.warming and getattr(criterion.model, "climate_factor", False):
             yield (
-                f"{name}.model has its guide's factor for the climate, and the moduli follow the "
-                "temperature too, which counts the climate twice"
+                caution(
+                    "double-climate",
+                    f"{name}.model has its guide's factor for the climate, and the moduli follow "
+                    "the temperature too, which counts the climate twice",
+                )
             )
     for name, warming in rules.warming:
         if not isinstance(table := warming.curve, ModulusTable):
@@ -106,6 +142,9 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
             if count := np.count_nonzero(excess > 0):
                 others = f", as do {count - 1} more" if count > 1 else ""
                 yield (
-                    f"season {study.seasons[excess.argmax()].name!r} takes {name} to "
-                    f"{end + sign * excess.max():.1f} °C, beyond its table{others}: {remedy}"
+                    note(
+                        "beyond-table",
+                        f"season {study.seasons[excess.argmax()].name!r} takes {name} to "
+                        f"{end + sign * excess.max():.1f} °C, beyond its table{others}: {remedy}",
+                    )
                 )

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.loading import all_traffic
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import names_in
 from lrfd.models.laws import IN_A_BASE
 from lrfd.models.pavement import Layer
@@ -32,15 +33,22 @@ def of(batch: SectionBatch) -> Iterator[str]:
             yield from _one_modulus(study, layer)
     if any(wide.force > one.force for one, wide in map(circles_of, all_traffic(study).cases)):
         yield (
-            "the mesh that corrects the stress-dependent layers has one circle, so under dual "
-            "wheels its correction is approximate. The subgrade's strain errs on the safe side, by "
-            "up to about 6%, and the asphalt's either way, by about 2%"
+            note(
+                "approximate-correction",
+                "the mesh that corrects the stress-dependent layers has one circle, so under dual "
+                "wheels its correction is approximate. The subgrade's strain errs on the safe "
+                "side, by up to about 6%, and the asphalt's either way, by about 2%",
+            )
         )
     if batch.table_size > MOST_SECTIONS:
         yield (
-            f"with over {MOST_SECTIONS} sections, like ones share the meshes that correct their "
-            "stress-dependent layers. A strain may be about 3% too low or too high, and more under "
-            "asphalt of 60 mm or less. Run those that matter in a smaller table"
+            note(
+                "approximate-correction",
+                f"with over {MOST_SECTIONS} sections, like ones share the meshes that correct "
+                "their stress-dependent layers. A strain may be about 3% too low or too high, "
+                "and more under asphalt of 60 mm or less. Run those that matter in a smaller "
+                "table",
+            )
         )
 
 
@@ -51,23 +59,30 @@ def _odd_coefficients(batch: SectionBatch, layer: Layer) -> Iterator[str]:
     odd = (moduli < (_LEAST_BASE if base else _LEAST_SOIL)) | (moduli > _MOST)
     for modulus in moduli[odd | (moduli <= layer.least_modulus)][:1]:
         hint = f"Its modulus is in {law.unit}, and its stress in {law.stress_unit or law.unit}"
-        floored = "only its least_modulus, " * int(modulus <= layer.least_modulus)
+        floored = "only its least_modulus, " if modulus <= layer.least_modulus else ""
         yield (
-            f"the law of {name} gives {floored}"
-            f"{modulus:.4g} MPa at a usual stress, which is unlike a {'base' if base else 'soil'}. "
-            f"{'k1 has no unit, and is near 1000' if law.law == 'mepdg' else hint}"
+            caution(
+                "unusual-value",
+                f"the law of {name} gives {floored}"
+                f"{modulus:.4g} MPa at a usual stress, which is unlike a "
+                f"{'base' if base else 'soil'}. "
+                f"{'k1 has no unit, and is near 1000' if law.law == 'mepdg' else hint}",
+            )
         )
     for key in law.coefficients[1:]:
         values = batch.central(f"{name}.{key}")
         low, high, hint = (_BILINEAR if law.law == "bilinear" else _POWERS)[key]
         low = 0.0 if base and key == "k2" else low
         for value in values[((values < low) | (values > high)) & (values != 0)][:1]:
-            yield f"{name}.{key} is {value:g}, which is unusual. {hint}"
+            yield caution("unusual-value", f"{name}.{key} is {value:g}, which is unusual. {hint}")
     rules = batch.study.rules
     for key in law.coefficients if law.unit != "MPa" else ():
         users = [x for x, rule in rules.items() if f"{name}.{key}" in names_in(rule)]
         if f"{name}.{key}" in rules or {*users} - {f"{name}.modulus"}:
-            yield f"{name}.{key} is in its law's unit, {law.unit}, in a formula too, and not in MPa"
+            yield note(
+                "law-unit",
+                f"{name}.{key} is in its law's unit, {law.unit}, in a formula too, and not in MPa",
+            )
 
 
 def _one_modulus(study: Study, layer: Layer) -> Iterator[str]:
@@ -75,13 +90,15 @@ def _one_modulus(study: Study, layer: Layer) -> Iterator[str]:
     users = [name for name, rule in study.rules.items() if modulus in names_in(rule)]
     for name, criterion in study.modes.items():
         life = study.life_expression(name)
-        if life is not None and {modulus, "E" * (criterion.layer == layer.name)} & {
-            *names_in(life)
-        }:
+        own = {modulus, "E"} if criterion.layer == layer.name else {modulus}
+        if life is not None and own & {*names_in(life)}:
             users.append(f"{name}.model")
     for user in users:
         confining, deviator = (1000 * stress for stress in layer.usual_stresses)
         yield (
-            f"{user} needs one modulus for {layer.name}, and gets that of its law under "
-            f"{confining:g} kPa all round and {deviator:g} kPa more from above"
+            note(
+                "usual-stress",
+                f"{user} needs one modulus for {layer.name}, and gets that of its law under "
+                f"{confining:g} kPa all round and {deviator:g} kPa more from above",
+            )
         )

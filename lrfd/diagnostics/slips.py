@@ -1,29 +1,36 @@
-"""Doubts about a study as a whole: each value is allowed, but together they look like a slip."""
+"""Slips in a study as a whole: each value is allowed, but together they look wrong."""
 
 import math
 from collections.abc import Iterator
 from itertools import combinations
 
-from lrfd.models.study import Study
+from lrfd.models.diagnostics import caution, note
+from lrfd.models.study import Study, central_axle
 from lrfd.models.temperature import MasterCurve
 
 _HOT, _HOT_REFERENCE, _HOTTEST = 60, 45, 68  # °C
 _STIFF_WHEN_HOT, _LEAST_GLASSY = 3000, 8000  # MPa
 
 
-def doubts(study: Study) -> list[str]:
+def slips(study: Study) -> list[str]:
     found = []
     weeks = sum(season.weeks or 0 for season in study.seasons)
     if study.seasons and study.seasons[0].share is None and not 51 <= weeks <= 53:
         found.append(
-            f"the seasons add up to {weeks:g} weeks, not 52. "
-            "They still share the whole year's traffic between them"
+            note(
+                "season-weeks",
+                f"the seasons add up to {weeks:g} weeks, not 52. "
+                "They still share the whole year's traffic between them",
+            )
         )
     *upper, subgrade = (study.central[f"{x.name}.modulus"] for x in study.layers)
     if upper and subgrade > max(*upper, 1000):
         found.append(
-            f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
-            "stiffer than every layer above it. Is it in psi?"
+            caution(
+                "unusual-value",
+                f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
+                "stiffer than every layer above it. Is it in psi?",
+            )
         )
     return [*found, *_temperatures(study), *_overlaps(study)]
 
@@ -32,26 +39,41 @@ def _temperatures(study: Study) -> Iterator[str]:
     bare = "Is it in °F? A bare temperature is in °C"
     for season in study.seasons:
         if (hot := season.pavement_temperature or 0) > _HOTTEST:
-            yield f"season {season.name!r} has a pavement_temperature of {hot:g} °C. {bare}"
+            yield caution(
+                "unusual-value",
+                f"season {season.name!r} has a pavement_temperature of {hot:g} °C. {bare}",
+            )
     for name, curve in ((x.name, x.curve) for x in study.layers if x.curve):
         if (hot := curve.modulus(_HOT)) > _STIFF_WHEN_HOT:
             yield (
-                f"{name}.modulus is still {hot:,.0f} MPa at {_HOT} °C, which is too stiff for "
-                f"asphalt. Check each of its temperatures. {bare}"
+                caution(
+                    "unusual-value",
+                    f"{name}.modulus is still {hot:,.0f} MPa at {_HOT} °C, which is too stiff for "
+                    f"asphalt. Check each of its temperatures. {bare}",
+                )
             )
         elif isinstance(curve, MasterCurve) and curve.reference_temperature > _HOT_REFERENCE:
-            yield f"{name}.modulus has a reference of {curve.reference_temperature:g} °C. {bare}"
+            yield caution(
+                "unusual-value",
+                f"{name}.modulus has a reference of {curve.reference_temperature:g} °C. {bare}",
+            )
         if isinstance(curve, MasterCurve) and curve.max_modulus < _LEAST_GLASSY:
             yield (
-                f"{name}.modulus has a max_modulus of only {curve.max_modulus:g} MPa. Is it in "
-                "ksi? Both it and min_modulus are moduli, and not their logarithms"
+                caution(
+                    "unusual-value",
+                    f"{name}.modulus has a max_modulus of only {curve.max_modulus:g} MPa. Is it in "
+                    "ksi? Both it and min_modulus are moduli, and not their logarithms",
+                )
             )
 
 
 def _overlaps(study: Study) -> list[str]:
-    axles = {"the standard axle": study.axle.loads()}
-    for number, axle in enumerate(study.traffic.axles if study.traffic else (), 1):
-        axles[f"axle class {number}"] = axle.loads(study.axle)
+    standard = central_axle(study)
+    axles = {"the standard axle": standard.loads()}
+    traffics = {"": study.traffic} | {f" of {k}": x.traffic for k, x in study.modes.items()}
+    for whose, traffic in traffics.items():
+        for number, axle in enumerate(traffic.axles if traffic else (), 1):
+            axles[f"axle class {number}{whose}"] = axle.loads(standard)
     overlapping = [
         name
         for name, loads in axles.items()
@@ -61,6 +83,9 @@ def _overlaps(study: Study) -> list[str]:
         return []
     more = f" and {len(overlapping) - 1} more" if len(overlapping) > 1 else ""
     return [
-        f"the wheels' contact circles overlap on {overlapping[0]}{more}: "
-        "check the load, pressure and spacing, and their units"
+        note(
+            "overlapping-wheels",
+            f"the wheels' contact circles overlap on {overlapping[0]}{more}: "
+            "check the load, pressure and spacing, and their units",
+        )
     ]

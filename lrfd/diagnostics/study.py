@@ -1,23 +1,23 @@
 """What a result must say about its study: keys that do nothing, guesses, and absurd answers."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from lrfd.diagnostics import guides, laws
+from lrfd.diagnostics import guides, idle, laws
 from lrfd.engine.damage import Damage, damage
-from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.engine.modes import fixed_modes, random_modes, wander_of
 from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.wander import wanders
 from lrfd.errors import Unsettled
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
-from lrfd.models.axles import axle_count
 from lrfd.models.criteria import DefaultLayer
+from lrfd.models.diagnostics import Diagnostic, caution, note, prefixed
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
 
 _ABSURD_LIFE = 1e15
@@ -34,8 +34,9 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     """For every analysis."""
     study = batch.study
     return [
-        *_idle_keys(study),
-        *_inherited_wheels(study),
+        *idle.wheels(study),
+        *idle.growth(study),
+        *idle.inherited_wheels(study),
         *_doubled_seasons(study),
         *_guessed_asphalt(batch),
         *_unchecked_lifts(study),
@@ -52,6 +53,9 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
     modes = [name for name, criterion in some.study.modes.items() if criterion.model]
     return [
         *study_diagnostics(batch),
+        *_unchecked_bound_layers(batch),
+        *idle.inputs(batch),
+        *idle.shared_traffic(batch.study),
         *guides.other_axles(some.study),
         *guides.lost_margins(some.study),
         *(text for name in modes for text in _absurd_life(some, name)),
@@ -60,21 +64,33 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
 
 def reliability_diagnostics(batch: SectionBatch) -> list[str]:
     """For every analysis that computes a beta, or would if anything were random."""
-    study, doubts = batch.study, batch.warnings()
+    study, found = batch.study, batch.warnings()
     random, fixed = random_modes(study), fixed_modes(study)
     for mode in random:
         if margin := built_in_margin(study, mode):
-            doubts.append(
-                f"{margin}, so its margin is counted twice unless {mode}.error corrects for it"
+            found.append(
+                note(
+                    "double-margin",
+                    f"{margin}, so its margin is counted twice unless {mode}.error corrects for it",
+                )
             )
     if fixed and (random or study.target):
-        first = "turn its model's margin off, and " * bool(built_in_margin(study, fixed[0]))
-        doubts.append(
-            f"nothing random acts on {_listed(fixed)}, so no reliability or target applies: "
-            f"a damage of at most 1 passes. For a reliability, {first}give a cov to "
-            f"a layer's input, to the traffic, or to {fixed[0]}.error"
+        first = "turn its model's margin off, and " if built_in_margin(study, fixed[0]) else ""
+        found.append(
+            note(
+                "no-reliability",
+                f"nothing random acts on {_listed(fixed)}, so no reliability or target applies: "
+                f"a damage of at most 1 passes. For a reliability, {first}give a cov to "
+                f"a layer's input, to the traffic, or to {fixed[0]}.error",
+            )
         )
-    return doubts + model_diagnostics(batch)
+    return found + model_diagnostics(batch)
+
+
+def of_method(place: str, warnings: Iterable[str]) -> list[str]:
+    """Those of a method of `reliability`, which has no codes of its own."""
+    coded = (x if isinstance(x, Diagnostic) else note("method", x) for x in warnings)
+    return [prefixed(place, x) for x in coded]
 
 
 def built_in_margin(study: Study, mode: str) -> str:
@@ -88,15 +104,22 @@ def built_in_margin(study: Study, mode: str) -> str:
 def missed_peak(batch: SectionBatch, found: Damage) -> list[str]:
     """Where a model's own positions, which the user did not choose, are well below the peak."""
     mode, criterion = found.mode, batch.study.modes[found.mode.name]
-    if criterion.positions or positions_of(criterion) != "guide" or wanders(batch.study, mode.name):
+    if (
+        criterion.positions
+        or positions_of(criterion) != "guide"
+        or wander_of(batch.study, mode.name)
+    ):
         return []
     switches = {x: AT_PEAK * (found.inputs[x] != UNUSED) for x in map(mode.switch, mode.layers)}
-    at_peaks = mode.total(mode.parts(found.inputs, mode.read({**found.inputs, **switches})[0]))
+    at_peaks = mode.total(found.inputs, mode.read({**found.inputs, **switches})[0])
     if not np.any(peak_is_higher(batch, mode.name, mode.layers) & (at_peaks > found.total)):
         return []
     return [
-        f"{mode.name} looks where its guide prescribes, but the true peak is over "
-        f'{PEAK_MARGIN:.0%} higher. To design for it, set positions = "auto"'
+        note(
+            "higher-peak",
+            f"{mode.name} looks where its guide prescribes, but the true peak is over "
+            f'{PEAK_MARGIN:.0%} higher. To design for it, set positions = "auto"',
+        )
     ]
 
 
@@ -104,54 +127,17 @@ def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _idle_keys(study: Study) -> Iterator[str]:
-    standard, traffic = study.axle, study.traffic
-    classes = traffic.axles if traffic else ()
-    inherited = any(axle.wheels == "dual" and axle.spacing is None for axle in classes)
-    if standard.spacing is not None and standard.wheels != "dual" and not inherited:
-        yield 'axle.spacing has no effect without dual wheels. Did you mean wheels = "dual"?'
-    for key, idle, remedy in (
-        ("spacing", lambda x: (x.wheels or standard.wheels) != "dual", 'wheels = "dual"'),
-        ("group_spacing", lambda x: x.group == "single", 'group = "tandem"'),
-    ):
-        # A table may fill the column in every row, so it is idle only if no row uses it.
-        having = [axle for axle in classes if getattr(axle, key) is not None]
-        if having and all(map(idle, having)):
-            yield f"{key} has no effect on the axle classes that have it. Did you mean {remedy}?"
-    if traffic and not traffic.counts_by_day and traffic.growth != 0:
-        counts = "the axles' totals" if traffic.axles else "esals"
-        yield (
-            f"traffic.growth does not add to the traffic, because {counts} already count the whole "
-            "design period. If they are for the first year, give their grown total, or per_day"
-        )
-
-
-def _inherited_wheels(study: Study) -> Iterator[str]:
-    standard, usual = study.axle, study.axle.loads()[0].pressure
-    classes = study.traffic.axles if study.traffic else ()
-    listed = axle_count(standard.loads())
-    if listed > 1 and any(x.wheels is None and x.group == "single" for x in classes):
-        yield (
-            f"an axle class with no `wheels` takes the standard axle's, on {listed} axles, which "
-            "share its load. If it is one axle, give it its own wheels"
-        )
-    if standard.radius:
-        pressures = [x.loads(standard)[0].pressure for x in classes if not (x.radius or x.pressure)]
-        if max(pressures, default=0) > 2 * usual:
-            yield (
-                f"an axle class takes the standard axle's radius, which puts its tyres at "
-                f"{max(pressures):.2g} MPa. Give it its own pressure or radius"
-            )
-
-
 def _doubled_seasons(study: Study) -> Iterator[str]:
     rules = Rules.of(study)
     seasonal = dict(rules.seasonal).keys()
     for name in study.rules:
-        if name in seasonal and (followed := (rules.behind([name]) & seasonal) - {name}):
+        if name in seasonal and (followed := (inputs_of(study).behind([name]) & seasonal) - {name}):
             yield (
-                f"{name} already follows the seasons of {_listed(sorted(followed))}, "
-                "and its own seasonal factors multiply that"
+                note(
+                    "double-seasons",
+                    f"{name} already follows the seasons of {_listed(sorted(followed))}, "
+                    "and its own seasonal factors multiply that",
+                )
             )
 
 
@@ -163,9 +149,12 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
     asphalt = asphalt_layers(study.layers, batch.central)
     if any(x.name in asphalt and not x.material for x in study.layers[1:]):
         yield (
-            f"{_listed(list(asphalt))} are taken as asphalt, since those under the first have "
-            f"{ASPHALT_MODULUS:g} MPa or more, and {_listed(modes)} looks under each. "
-            "Give each layer its material to settle that"
+            note(
+                "guessed-asphalt",
+                f"{_listed(list(asphalt))} are taken as asphalt, since those under the first have "
+                f"{ASPHALT_MODULUS:g} MPa or more, and {_listed(modes)} looks under each. "
+                "Give each layer its material to settle that",
+            )
         )
     checked = {x.layer for x in study.modes.values() if x.response.startswith("tensile")}
     for upper, lower in pairwise(study.layers):
@@ -177,8 +166,11 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
             (lift | (modulus >= ASPHALT_MODULUS)) & ~np.asarray(asphalt.get(lower.name, False))
         ):
             yield (
-                f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and no "
-                "crack is sought under it. Give it its material to settle that"
+                caution(
+                    "unchecked-layer",
+                    f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and "
+                    "no crack is sought under it. Give it its material to settle that",
+                )
             )
 
 
@@ -193,8 +185,35 @@ def _unchecked_lifts(study: Study) -> Iterator[str]:
             and not any(x.under_all_asphalt for x in tensile)
         ):
             yield (
-                f"cracks are sought under {upper.name}, but not under {lower.name}, the asphalt "
-                "below it, where they usually start. With no `layer`, a criterion looks under both"
+                caution(
+                    "unchecked-layer",
+                    f"cracks are sought under {upper.name}, but not under {lower.name}, the "
+                    "asphalt below it, where they usually start. With no `layer`, a criterion "
+                    "looks under both",
+                )
+            )
+
+
+def _unchecked_bound_layers(batch: SectionBatch) -> Iterator[str]:
+    """A weak cemented subbase is taken as already cracked, as the guides take it."""
+    study, covered = batch.study, False
+    checked = {x.layer for x in study.modes.values() if x.response.startswith("tensile")}
+    for layer in reversed(study.layers):
+        if layer.material not in ("cemented", "concrete") or layer.thickness is None:
+            covered = False
+            continue
+        # Bonded to a checked one below, it bends with that, whose underside is strained more.
+        covered = layer.name in checked or (covered and layer.shear_spring == math.inf)
+        stiff = (batch.central(f"{layer.name}.modulus") >= ASPHALT_MODULUS) & ~batch.lacks(
+            layer.name
+        )
+        if stiff.any() and not covered:
+            yield caution(
+                "unchecked-layer",
+                f"{layer.name} is {layer.material}, but no criterion looks for cracks under it, "
+                "and the others count on its whole modulus. Give it a tensile-stress or a "
+                "tensile-strain criterion, or the modulus that it has once cracked",
+                () if stiff.all() else batch.labels[stiff],
             )
 
 
@@ -205,8 +224,11 @@ def _unchecked_soil(study: Study) -> Iterator[str]:
         return
     for criterion in (x for x in vertical if isinstance(x.layer, DefaultLayer)):
         yield (
-            f"{criterion.name} looks at the top of {criterion.layer}, the last layer, but "
-            f"{soils[0]} above it is soil too, and is pressed harder. Give it its `layer`"
+            caution(
+                "unchecked-layer",
+                f"{criterion.name} looks at the top of {criterion.layer}, the last layer, but "
+                f"{soils[0]} above it is soil too, and is pressed harder. Give it its `layer`",
+            )
         )
 
 
@@ -223,10 +245,13 @@ def _absurd_life(batch: SectionBatch, name: str) -> Iterator[str]:
     }
     absurd = life < 1
     if (life > _ABSURD_LIFE).any():
-        absurd |= mode.total(mode.parts(found.inputs, raised)).max(axis=0) < 1 / _ABSURD_LIFE
+        absurd |= mode.total(found.inputs, raised).max(axis=0) < 1 / _ABSURD_LIFE
     for section in np.flatnonzero(absurd)[:1]:
         yield (
-            f"{name}.model gives a life of {life[section]:.2g} at a {mode.quantity} of "
-            f"{found.response[section]:.3g}, which is absurd. In a model, {_UNITS[mode.quantity]}: "
-            "check its coefficients and its units"
+            caution(
+                "absurd-life",
+                f"{name}.model gives a life of {life[section]:.2g} at a {mode.quantity} of "
+                f"{found.response[section]:.3g}, which is absurd. In a model, "
+                f"{_UNITS[mode.quantity]}: check its coefficients and its units",
+            )
         )

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrfd.engine.sections import Mask
+from lrfd.models.diagnostics import Diagnostic, caution, merged, note
+from lrfd.models.inputs import Mask
 from lrfd.models.survey import Survey
 from lrfd.observations.survey.corrections import warm_layers
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
@@ -14,51 +15,69 @@ _AT_BOUND = 0.002  # on a logarithm
 _VAGUE_SHARE, _VAGUE_RATIO = 0.7, 5.0  # an interval over this share of its range, or this wide
 _NAMED = 4  # stations, in a warning
 _UNLIKE_REFERENCE, _FAR_OFF = 5.0, 22.0  # °C
-TOO_WEAK = "the road is weaker than the ranges of fwd.fit allow: lower them"
+TOO_WEAK = caution(
+    "beyond-ranges", "the road is weaker than the ranges of fwd.fit allow: lower them"
+)
 
 
 def flags_of(found: Surveyed, survey: Survey) -> dict[str, Mask]:
-    """By a doubt's text, the valid stations that it applies to."""
+    """By a warning, the valid stations that it applies to."""
     flags = {text: mask[found.rows] for text, mask in survey.basins.flags.items()}
-    flags[f"the model fits poorly, by over {POOR:.0%}"] = found.fits.rms > POOR
+    flags[caution("poor-fit", f"the model fits poorly, by over {POOR:.0%}")] = found.fits.rms > POOR
     flags[TOO_WEAK] = found.fits.bias < -OUT_OF_RANGE
-    flags["the road is stiffer than the ranges allow: check them, and the units"] = (
-        found.fits.bias > OUT_OF_RANGE
-    )
+    flags[
+        note(
+            "stiffer-than-ranges",
+            "the road is stiffer than the ranges allow: check them, and the units",
+        )
+    ] = found.fits.bias > OUT_OF_RANGE
     far = np.abs(np.nan_to_num(found.corrections.temperatures - survey.reference_temperature))
     far = far.max(axis=1)
-    flags[f"the temperature is over {_FAR_OFF:g} °C from the reference. Is it in °F?"] = (
-        far > _FAR_OFF
-    )
+    flags[
+        caution(
+            "unusual-value",
+            f"the temperature is over {_FAR_OFF:g} °C from the reference. Is it in °F?",
+        )
+    ] = far > _FAR_OFF
     for index, (name, ends) in enumerate(survey.unknowns.items()):
         value, (low, high) = np.log(found.fits.values[:, index]), np.log(ends)
-        flags[f"{name} is at its lower bound"] = value < low + _AT_BOUND
-        flags[f"{name} is at its upper bound"] = value > high - _AT_BOUND
+        flags[note("at-bound", f"{name} is at its lower bound")] = value < low + _AT_BOUND
+        flags[note("at-bound", f"{name} is at its upper bound")] = value > high - _AT_BOUND
         width = np.diff(np.log(found.summary.intervals[:, index]))[:, 0]
         vague = width > min(_VAGUE_SHARE * (high - low), np.log(_VAGUE_RATIO))
-        flags[f"the basin does not determine {name}"] = vague
+        flags[note("undetermined", f"the basin does not determine {name}")] = vague
     if survey.noise:
-        flags["the misfit is over twice fwd.noise, so the intervals are too narrow"] = (
-            found.fits.rms > 2 * survey.noise
-        )
+        flags[
+            caution(
+                "poor-fit", "the misfit is over twice fwd.noise, so the intervals are too narrow"
+            )
+        ] = found.fits.rms > 2 * survey.noise
     return {text: mask for text, mask in flags.items() if mask.any()}
 
 
 def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
     names = survey.basins.stations.names[found.rows]
     for text, mask in flags_of(found, survey).items():
-        listed = ", ".join(names[mask][:_NAMED]) + ", ..." * int(mask.sum() > _NAMED)
-        yield f"at {mask.sum():,} of {len(mask):,} stations, {text}: {listed}"
+        listed = ", ".join(names[mask][:_NAMED]) + (", ..." if mask.sum() > _NAMED else "")
+        message = f"at {mask.sum():,} of {len(mask):,} stations, {text}: {listed}"
+        (flag,) = merged([text])
+        yield Diagnostic(message, flag.code, flag.severity, names[mask])
     if found.noise.assumed:
         yield (
-            f"the misfits cannot give the noise, so it is taken as "
-            f"{found.noise.survey:.0%}. To set it, give fwd.noise"
+            note(
+                "assumed-noise",
+                f"the misfits cannot give the noise, so it is taken as "
+                f"{found.noise.survey:.0%}. To set it, give fwd.noise",
+            )
         )
     for layer in found.study.layers if survey.temperature is not None else ():
         if layer.material == "asphalt" and not layer.new and layer.name not in survey.fit:
             yield (
-                f"{layer.name} is not fitted, so it is not corrected for temperature: its one "
-                "modulus serves both on the day and in design"
+                note(
+                    "unfitted-asphalt",
+                    f"{layer.name} is not fitted, so it is not corrected for temperature: its one "
+                    "modulus serves both on the day and in design",
+                )
             )
     for key in ("asphalt_temperature", "surface_temperature"):
         known = survey.basins.conditions.get(key, np.empty(0))
@@ -66,8 +85,11 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
             unlike = abs(np.median(known) - survey.reference_temperature) > _UNLIKE_REFERENCE
             if unlike and survey.temperature is None and warm_layers(found.study, survey):
                 yield (
-                    f"the {key.replace('_', ' ')} was about {np.median(known):.0f} °C, and the "
-                    "moduli are not corrected for it: see fwd.temperature"
+                    caution(
+                        "uncorrected-temperature",
+                        f"the {key.replace('_', ' ')} was about {np.median(known):.0f} °C, and the "
+                        "moduli are not corrected for it: see fwd.temperature",
+                    )
                 )
             break
 
@@ -76,17 +98,33 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
     """For an analysis that goes on to a life."""
     if survey.temperature is None and not survey.lab_factors:
         yield (
-            "the moduli are those of the day of the survey, with no correction for temperature or "
-            "to the laboratory's, which life models expect: see fwd.temperature and lab_factors"
+            caution(
+                "uncorrected-moduli",
+                "the moduli are those of the day of the survey, with no correction for "
+                "temperature or to the laboratory's, which life models expect: see "
+                "fwd.temperature and lab_factors",
+            )
         )
     layers = {layer.name: layer for layer in found.study.layers}
     costs = found.study.cost
     for sizing in filter(None, (found.study.design, *(costs.vary if costs else ()))):
         if not layers[sizing.layer].new:
-            yield f"{sizing.layer} is to be sized, but is already built. An overlay has new = true"
+            yield caution(
+                "sizing-old-layer",
+                f"{sizing.layer} is to be sized, but is already built. An overlay has new = true",
+            )
     if costs:
-        yield "with a cost, each station is designed alone: leave it out to get the segments"
+        yield note(
+            "overlay-cost",
+            "with a cost, each station is designed alone: leave it out to get the segments",
+        )
         for name in (name for name in costs.prices if not layers[name].new):
-            yield f"{name} is already built, but its price is counted as if it were new"
+            yield note(
+                "overlay-cost",
+                f"{name} is already built, but its price is counted as if it were new",
+            )
     if costs and costs.repair_ratio:
-        yield "a repair is priced as a multiple of the overlay, so a thin one fails cheaply"
+        yield note(
+            "overlay-cost",
+            "a repair is priced as a multiple of the overlay, so a thin one fails cheaply",
+        )

@@ -1,1 +1,1 @@
-"""Distresses: how responses use a road up. Each is one file."""
+"""The ways in which responses end a road's life, one file each, with a `NAME` and a `DISTRESS`."""

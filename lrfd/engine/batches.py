@@ -15,9 +15,8 @@ import pandas as pd
 from lrfd import threads
 from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
-from lrfd.engine.sections import Failure, SectionBatch, split_by_validity
-from lrfd.errors import InputError, Unsettled
-from lrfd.models.study import Study
+from lrfd.engine.sections import SectionBatch
+from lrfd.errors import Unsettled
 from lrfd.response.correction.anchors import MOST_SECTIONS
 from lrfd.threads import Outcome
 
@@ -140,13 +139,3 @@ def _with(count: int, task: Callable[[SectionBatch], Outcome], batch: SectionBat
 def stage(progress: Progress | None, done: int, of: int) -> Progress | None:
     """Progress through one of several equal stages."""
     return (lambda fraction: progress((done + fraction) / of)) if progress else None
-
-
-def valid_sections(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
-    if not isinstance(study, Study):
-        raise InputError(f"study is {study!r:.60}, but must be a Study: see load_study")
-    batch, invalid = split_by_validity(study)
-    if not len(batch):
-        first = invalid[min(invalid)]
-        raise InputError(f"no section is valid. Section {first.section}: {first.reason}")
-    return batch, invalid

@@ -11,8 +11,8 @@ import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage
 from lrfd.engine.modes import FAINT
-from lrfd.engine.sections import Indices, Mask, SectionBatch
-from lrfd.models.inputs import Floats
+from lrfd.engine.sections import SectionBatch
+from lrfd.models.inputs import Floats, Indices, Mask
 
 FAR = 8.0  # pf = 6e-16
 

@@ -5,21 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrfd.engine.modes import Mode, Traffic, random_inputs
+from lrfd.engine.modes import Mode, Traffic, random_inputs, wander_of
 from lrfd.engine.placement import placed
-from lrfd.engine.sections import Indices, Mask, SectionBatch
-from lrfd.engine.wander import wandered, wanders
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.wander import wandered
 from lrfd.errors import AnalysisError, Unsettled
-from lrfd.history.loading import all_traffic, standard_axle
+from lrfd.history.loading import all_traffic, is_standard, standard_axle
 from lrfd.history.rules import Values
-from lrfd.models.inputs import Floats
+from lrfd.models.formulas import evaluate
+from lrfd.models.inputs import Floats, Indices, Mask
 from lrfd.models.study import Study
-from lrfd.response.mechanics import AT_PEAK, Readings
+from lrfd.response.mechanics import AT_PEAK, UNUSED, Readings
 from lrfd.ties import first_greatest
 
 
 class Damage(NamedTuple):
-    """Miner's sum, or for a limit the response over it. Either fails above 1.
+    """That of a distress, such as Miner's sum, or a response over its limit. It fails above 1.
 
     The arrays of (season, case, section) are for each section's worst layer.
     """
@@ -40,9 +41,15 @@ class Damage(NamedTuple):
         return np.asarray(self.responses[:, applied].max(axis=(0, 1)))
 
     @property
+    def unplaced(self) -> Mask:
+        """The sections that have none of the layers that it looks at."""
+        switches = [self.inputs[self.mode.switch(layer)] for layer in self.mode.layers]
+        return np.asarray(np.all(np.equal(switches, UNUSED), axis=0))
+
+    @property
     def volume(self) -> Floats:
         """The applications that did it. A limit counts none."""
-        if self.mode.life is None:
+        if not self.mode.distress.cumulative:
             return np.ones_like(self.total)
         return np.asarray(self.mode.loading.applications(self.inputs).sum(axis=0))
 
@@ -54,14 +61,14 @@ class Damage(NamedTuple):
         places = self.readings.places
         at = self.layer, np.minimum(season, places.shape[1] - 1), case, sections
         x, y = places[at].T
-        corrected = self.mode.mechanics.correction
+        corrections = self.readings.corrections
         switches = np.array([self.inputs[self.mode.switch(layer)] for layer in self.mode.layers])
         return {
             "governing_layer": np.array(self.mode.layers, object)[self.layer],
             "governing_positions": positions_used(switches[self.layer, sections]),
             "governing_x": x,
             "governing_y": y,
-            **({"mesh_correction": self.readings.corrections[at]} if corrected else {}),
+            **({} if corrections is None else {"mesh_correction": corrections[at]}),
         }
 
 
@@ -83,29 +90,28 @@ def damage(
     seasons: bool = True,
 ) -> Damage:
     """By default, at the nominal inputs."""
-    mode, switches = placed(batch, name, traffic)
-    mode = mode if seasons else mode.without_seasons()
+    mode, switches = placed(batch, name, traffic, seasons)
     inputs = mode.rules.values({**(values or design_values(batch, name)), **switches})
     responses, readings = mode.read(inputs)
-    parts = mode.parts(inputs, responses)
-    if wanders(batch.study, name):
+    if wander_of(batch.study, name):
         parts = wandered(batch.study, mode, traffic, inputs)
-    totals, measured = mode.total(parts), np.broadcast_to(responses[mode.quantity], parts.shape)
-    layer = first_greatest(totals)
+    else:
+        parts = mode.parts(inputs, responses)
+    accumulated = mode.accumulated(parts)
+    measured, layer = (
+        np.broadcast_to(responses[mode.quantity], parts.shape),
+        first_greatest(accumulated),
+    )
 
     def in_worst(by_layer: Floats) -> Floats:
         return np.take_along_axis(by_layer, layer[None, None, None], axis=0)[0, ...]
 
+    worst = accumulated.max(axis=0)
+    total = mode.damage(inputs, worst)
     harmless = np.asarray((measured <= 0).all(axis=(0, 1, 2)))
+    shares = in_worst(parts) / worst
     return Damage(
-        totals.max(axis=0),
-        in_worst(measured),
-        in_worst(parts),
-        harmless,
-        layer,
-        mode,
-        inputs,
-        readings,
+        total, in_worst(measured), total * shares, harmless, layer, mode, inputs, readings
     )
 
 
@@ -116,13 +122,11 @@ def life_and_traffic(
 
     For a limit, they are the limit and the response.
     """
-    actual, traffic = damage(batch, name, values), batch.study.traffic
-    if actual.mode.life is None:
-        limit = np.broadcast_to(
-            actual.inputs[f"{name}.limit"] * actual.inputs[f"{name}.error"], actual.total.shape
-        )
-        return limit, limit * actual.total, actual
-    if traffic and traffic.axles:
+    actual = damage(batch, name, values)
+    if not actual.mode.has_life:
+        limit = evaluate(actual.mode.distress.capacity, actual.mode.named(actual.inputs))
+        return np.broadcast_to(limit, actual.total.shape), limit * actual.total, actual
+    if not is_standard(batch.study, batch.study.modes[name]):
         life = 1 / damage(batch, name, values, standard_axle).total
     else:
         life = actual.volume / sum(actual.mode.loading.counts) / actual.total

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lrfd.engine.damage import Damage, damage, life_and_traffic
-from lrfd.engine.sections import Indices, SectionBatch
-from lrfd.engine.targets import with_thickness
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import trial_thickness
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.errors import InputError, one_of
 from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, range_of
+from lrfd.models.inputs import Floats, Indices
 from lrfd.models.settings import CheckKind, Sizing
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of
 
 
 class Sides(NamedTuple):
@@ -32,7 +32,7 @@ class Sides(NamedTuple):
 
 def check_for(criterion: Criterion, check: CheckKind) -> CheckKind:
     """A limit has no life to take the logarithm of."""
-    return "life" if check == "log-life" and criterion.model is None else check
+    return "life" if check == "log-life" and criterion.limit is not None else check
 
 
 def sides(batch: SectionBatch, factors: Factors) -> Sides:
@@ -45,13 +45,13 @@ def sides(batch: SectionBatch, factors: Factors) -> Sides:
     factored = actual
     if factors.partial_factors:
         values = nominal | {
-            name: np.minimum(nominal[name] * factor, range_of(name).high)
+            name: np.minimum(nominal[name] * factor, inputs_of(batch.study)[name].support[1])
             for name, factor in factors.partial_factors.items()
             if name in nominal
         }
         factored = damage(batch, factors.mode, values)
     resistance = factors.phi * life
-    if actual.mode.life is None:
+    if not actual.mode.has_life:
         demand = demand * factored.total / actual.total
     else:
         resistance = resistance * actual.total / factored.total
@@ -60,7 +60,7 @@ def sides(batch: SectionBatch, factors: Factors) -> Sides:
 
 def size_by(batch: SectionBatch, factors: Factors, layer: Sizing) -> Sized:
     def margin(thickness: Floats, members: Indices) -> Floats:
-        return sides(with_thickness(batch.take(members), layer, thickness), factors).margin
+        return sides(trial_thickness(batch.take(members), layer, thickness), factors).margin
 
     return least_thickness(len(batch), layer, margin)
 

@@ -11,9 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrfd.engine.sections import Indices
 from lrfd.engine.thickness_search import SCAN_RATIO, Margin
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices
 
 _CLEAR = 0.5
 

@@ -1,9 +1,9 @@
 """The limit state of each failure mode, as a SymPy expression.
 
-    g = log10(model error) - log10(traffic volume) - log10(Σ applications / N(response, modulus))
+    g = -log10(damage)
 
-The sum is Miner's, over seasons and axles. For a limit, g = log10(error × limit / response), with
-the largest response. Of several layers, the worst counts.
+The mode's distress gives the damage from what the passes add up to, over seasons and axles, or from
+the worst of them. Of several layers, the worst counts.
 
 The solver's response enters as a function that supplies its own partials, and SymPy's chain rule
 does the rest. Its value is an array (season, case, point), so the size of the expression does not
@@ -22,11 +22,13 @@ import reliability as rel
 from lrfd.engine.modes import Mode, constant_name, damaging, points_at_once, shared
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.wander import CORRECTION, for_limit_state
-from lrfd.history.loading import AGE, log_volume
-from lrfd.history.rules import Values, substitute
+from lrfd.history.loading import AGE
+from lrfd.history.rules import Values
 from lrfd.models.criteria import quantity_of
-from lrfd.models.formulas import names_in
+from lrfd.models.distress import ACCUMULATED
+from lrfd.models.formulas import names_in, substitute
 from lrfd.models.inputs import Floats, Uncertain
+from lrfd.models.study import correlations_of
 from lrfd.response.mechanics import Gauge
 
 
@@ -43,11 +45,10 @@ def problem(
     age: the part of the design period that has passed.
     sampled: the values of g are for a sampler, which needs fewer digits.
     """
-    variables, traffic = batch.variables(bounded=bounded), batch.study.traffic
+    variables, (found, switches) = batch.variables(bounded=bounded), for_limit_state(batch, mode)
     # With an age at the period's end too, one compiled limit state serves every year.
-    if age is not None or (traffic and traffic.years is not None and not sampled):
+    if age is not None or (f"{found.loading.traffic}.years" in batch.study.central and not sampled):
         variables[AGE] = 1.0 if age is None else age
-    found, switches = for_limit_state(batch, mode)
     return _problem(batch, replace(found, sampled=sampled), variables, switches)
 
 
@@ -70,45 +71,48 @@ def _problem(batch: SectionBatch, mode: Mode, variables: Values, switches: Value
     # As arrays, the switches also give a batch its length.
     variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
-    g = _limit_state(mode, tuple(variables), random)
+    g, steps = _limit_state(mode, tuple(variables), random)
     known = batch.posterior
     copula = (known.names, known.correlation) if known else None
-    correlations = study.correlations or None
-    return rel.Problem(g, variables, correlations, chunk=points_at_once(study), copula=copula)
+    correlations, chunk = correlations_of(study) or None, points_at_once(study)
+    return rel.Problem(g, variables, correlations, chunk=chunk, copula=copula, definitions=steps)
 
 
 @lru_cache(maxsize=128)
-def _limit_state(mode: Mode, names: tuple[str, ...], random: tuple[str, ...]) -> sympy.Expr:
-    inputs = mode.rules.expressions(names)
-    arguments = mode.solver_inputs(inputs)
-    by = tuple(name for name, value in arguments.items() if {*names_in(value)} & {*random})
+def _limit_state(
+    mode: Mode, names: tuple[str, ...], random: tuple[str, ...]
+) -> tuple[sympy.Expr, dict[str, sympy.Expr]]:
+    """g, and the definitions of the derived inputs in it."""
+    inputs, steps = mode.rules.expressions(names)
+    arguments, moving = mode.mechanics.arguments(inputs), set(random)
+    for name, step in steps.items():
+        if moving & {*names_in(step)}:
+            moving.add(name)
+    by = tuple(name for name, value in arguments.items() if moving & {*names_in(value)})
     by_layer = []
     for i, layer in enumerate(mode.layers):
         seen = {quantity: _response(mode, x[i], arguments, by) for quantity, x in mode.gauges}
         terms = {name: substitute(term[i], inputs) for name, term in mode.terms}
         correction = inputs.get(constant_name(mode.name, CORRECTION, layer), 1)
-        by_layer.append(_log_damage(mode, inputs | seen | terms) + sympy.log(correction))
+        by_layer.append(_log_accumulated(mode, {**inputs, **seen, **terms}) + sympy.log(correction))
     worst = sympy.Max(*by_layer, evaluate=False) if len(by_layer) > 1 else by_layer[0]
-    return (sympy.log(inputs[f"{mode.name}.error"]) - worst) / np.log(10)
+    # In logarithms, nothing overflows in the far tails.
+    log_damage = sympy.expand_log(sympy.log(mode.distress.damage), force=True)
+    known = {sympy.Symbol(name): x for name, x in mode.named(inputs).items() if x is not None}
+    known |= {sympy.log(ACCUMULATED): worst, ACCUMULATED: sympy.exp(worst, evaluate=False)}
+    return -log_damage.xreplace(known) / np.log(10), steps
 
 
-def _weights(mode: Mode) -> Floats:
-    """(season, case, 1): applications for each unit of traffic."""
-    return np.outer(mode.rules.shares, mode.loading.counts)[..., None]
-
-
-def _log_damage(mode: Mode, inputs: Values) -> sympy.Expr:
-    """In one layer, without the model's error."""
-    weights = _weights(mode)
-    if mode.life is None:
-        response = inputs[mode.quantity]
-        largest = _largest(weights > 0)(response, response) if weights.size > 1 else response
-        return sympy.log(largest) - sympy.log(inputs[f"{mode.name}.limit"])
-    per_pass, terms = 1 / substitute(mode.life, inputs), []
+def _log_accumulated(mode: Mode, inputs: Values) -> sympy.Expr:
+    """In one layer."""
+    weights, each = mode.weights, substitute(mode.per_pass, inputs)
+    if not mode.distress.cumulative:
+        return sympy.log(_largest(weights > 0)(each, each) if weights.size > 1 else each)
+    terms = []
     for daily in set(mode.loading.daily):
         chosen = weights * np.equal(mode.loading.daily, daily)[:, None]
-        total = _miner(chosen)(per_pass) if weights.size > 1 else weights.item() * per_pass
-        terms.append((log_volume(inputs, daily), total))
+        total = _miner(chosen)(each) if weights.size > 1 else weights.item() * each
+        terms.append((mode.loading.log_volume(inputs, daily), total))
     if len(terms) == 1:
         return terms[0][0] + sympy.log(terms[0][1])
     return sympy.log(sum(sympy.exp(volume) * total for volume, total in terms))
@@ -117,9 +121,8 @@ def _log_damage(mode: Mode, inputs: Values) -> sympy.Expr:
 def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) -> sympy.Expr:
     """An array (season, case, point), or just (point,) where there is nothing to sum."""
     names, read, quantity = tuple(arguments), mode.mechanics.read, quantity_of(gauge.response)
-    summed = slice(None) if _weights(mode).size > 1 else 0
+    summed = slice(None) if mode.weights.size > 1 else 0
     index = mode.mechanics.gauges.index(gauge), summed, summed
-    slots = [by.index(name) if name in by else None for name in names]
 
     def value(*args: Floats) -> Floats:
         readings = read(dict(zip(names, args, strict=True)), sampled=mode.sampled)
@@ -128,8 +131,7 @@ def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) 
     def with_partials(*args: Floats) -> tuple[Floats, list[Any]]:
         readings = read(dict(zip(names, args, strict=True)), by)
         response, slope = damaging(readings.values[index], quantity)
-        partials = slope * readings.slopes[:, *index]
-        return response, [0.0 if slot is None else partials[slot] for slot in slots]
+        return response, [slope * readings.slopes[x][index] if x in by else 0.0 for x in names]
 
     return rel.external_function(quantity, value, with_partials)(*arguments.values())
 

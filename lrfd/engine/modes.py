@@ -1,7 +1,7 @@
 """A criterion, made ready to compute: its gauges, its loading, and its damage at given inputs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -11,16 +11,17 @@ import sympy
 import layered
 from lrfd.errors import InputError, Unsettled
 from lrfd.history.loading import Loading, all_traffic, standard_axle
-from lrfd.history.rules import Rules, Values, evaluate
-from lrfd.models.criteria import Criterion
-from lrfd.models.formulas import names_in
-from lrfd.models.inputs import Floats, is_random, of_a_layer
+from lrfd.history.rules import Rules, Values
+from lrfd.models.criteria import Criterion, distress_of
+from lrfd.models.distress import ACCUMULATED, ERROR, LIMIT, Distress
+from lrfd.models.formulas import evaluate, names_in
+from lrfd.models.inputs import Floats, is_random
 from lrfd.models.life import QUANTITIES
 from lrfd.models.site import GuideModel, Site
-from lrfd.models.study import Study
-from lrfd.response.correction.anchors import AT_ANCHOR, Correction
+from lrfd.models.study import Study, inputs_of, per_pass, traffic_of
 from lrfd.response.ground import Ground
 from lrfd.response.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
+from lrfd.response.model import Setting, response_model
 
 # Responses that do no damage worth counting.
 FAINT = {"strain": 1e-6, "stress": 1e-3, "deflection": 1e-4}
@@ -49,98 +50,115 @@ class Mode:
 
     name: str
     quantity: str  # of its own response
-    life: sympy.Expr | None  # None for a limit
+    distress: Distress
+    per_pass: sympy.Expr  # the distress's, with the criterion's own model and response
+    has_life: bool  # its damage is traffic over a life, and not a response over a limit
     layers: tuple[str, ...]  # that it looks at
     gauges: tuple[tuple[str, tuple[Gauge, ...]], ...]  # by quantity, one for each of those layers
     rules: Rules
     loading: Loading
     mechanics: Mechanics
-    # What the life's other symbols stand for, such as E: one expression for each layer.
+    # What the other symbols of `per_pass` stand for, such as E: one expression for each layer.
     terms: tuple[tuple[str, tuple[sympy.Expr, ...]], ...]
     sampled: bool = False  # its limit state's values need fewer digits
-
-    def without_seasons(self) -> "Mode":
-        mechanics = shared(self.mechanics.without_seasons())
-        return replace(self, rules=self.rules.without_seasons(), mechanics=mechanics)
 
     def switch(self, layer: str) -> str:
         return _switch(self.name, layer)
 
-    def solver_inputs(self, inputs: Values) -> dict[str, Any]:
-        """Those that the mechanics take, from all of them."""
-        cell = self.mechanics.ground.cell
-        layers = {k: v for k, v in inputs.items() if cell(k) or k.endswith(AT_ANCHOR)}
-        return layers | {gauge.switch: inputs[gauge.switch] for gauge in self.mechanics.gauges}
-
     def read(self, inputs: Values) -> tuple[dict[str, Floats], Readings]:
         """The responses by quantity. The first gauges of the readings are its own response's."""
-        readings = self.mechanics.read(self.solver_inputs(inputs))
+        readings = self.mechanics.read(self.mechanics.arguments(inputs))
         if np.isnan(readings.values).any():
-            if isinstance(readings.found, layered.SlicedResponses):
-                raise Unsettled("mesh" if readings.found.converged.all() else "slices")
+            if readings.found.failure:
+                raise Unsettled(readings.found.failure)
             raise InputError("a layer's modulus or thickness is too large to solve: check its unit")
         by_quantity = readings.values.reshape(len(self.gauges), -1, *readings.values.shape[1:])
         return dict(zip(dict(self.gauges), by_quantity, strict=True)), readings
 
+    @property
+    def weights(self) -> Floats:
+        """(season, case, 1): passes for each unit of traffic."""
+        return np.outer(self.rules.shares, self.loading.counts)[..., None]
+
     def parts(self, inputs: Values, responses: Mapping[str, Floats]) -> Floats:
-        """Miner's damage from each season and case, or else the response over its limit."""
+        """What each season and case adds to the distress, or would make it if it were the worst."""
         seen = {quantity: damaging(values, quantity)[0] for quantity, values in responses.items()}
-        error, shares = inputs[f"{self.name}.error"], np.reshape(self.rules.shares, (-1, 1, 1))
-        if self.life is None:
-            passing = (shares * np.array(self.loading.counts)[:, None]) > 0
-            return np.asarray(
-                passing * seen[self.quantity] / (error * inputs[f"{self.name}.limit"])
-            )
-        shape = seen[self.quantity].shape[1:]
+        shape, used = seen[self.quantity].shape[1:], names_in(self.per_pass)
         terms = {
             name: np.array([np.broadcast_to(evaluate(x, inputs), shape) for x in by_layer])
             for name, by_layer in self.terms
+            if name in used
         }
-        life = evaluate(self.life, {**inputs, **seen, **terms})
-        for wrong in np.flatnonzero(~(life > 0))[:1]:
+        each = evaluate(self.per_pass, {**inputs, **seen, **terms})
+        if not self.distress.cumulative:
+            return np.asarray((self.weights > 0) * each)
+        if len(wrong := np.flatnonzero(~((each >= 0) & (each < np.inf)))):
+            response = np.broadcast_to(responses[self.quantity], each.shape).flat[wrong[0]]
             raise InputError(
-                f"{self.name}.model gives a life of {life.flat[wrong]:g} at a {self.quantity} of "
-                f"{responses[self.quantity].flat[wrong]:.3g}, but a life must be positive"
+                f"{self.name}.model gives a life of {1 / each.flat[wrong[0]]:g} at a "
+                f"{self.quantity} of {response:.3g}, but a life must be positive"
             )
-        life = np.minimum(life, 1e250)  # so that a damage can be divided by
-        return np.asarray(shares * self.loading.applications(inputs) / (life * error))
+        each = np.maximum(each, 1e-250)  # so that a damage can be divided by
+        shares = np.reshape(self.rules.shares, (-1, 1, 1))
+        return np.asarray(shares * self.loading.applications(inputs) * each)
 
-    def total(self, parts: Floats) -> Floats:
+    def accumulated(self, parts: Floats) -> Floats:
         """Over the seasons and the cases."""
-        return np.asarray((np.max if self.life is None else np.sum)(parts, axis=(-3, -2)))
+        return np.asarray((np.sum if self.distress.cumulative else np.max)(parts, axis=(-3, -2)))
+
+    def named(self, inputs: Values) -> dict[str, Any]:
+        """The criterion's error and limit, as its distress names them."""
+        return {x.name: inputs.get(f"{self.name}.{x.name}") for x in (ERROR, LIMIT)}
+
+    def damage(self, inputs: Values, accumulated: Floats) -> Floats:
+        return evaluate(self.distress.damage, self.named(inputs) | {ACCUMULATED.name: accumulated})
+
+    def total(self, inputs: Values, responses: Mapping[str, Floats]) -> Floats:
+        """(layer, section): the damage that these responses do."""
+        return self.damage(inputs, self.accumulated(self.parts(inputs, responses)))
 
 
 def _switch(mode: str, layer: str) -> str:
     return f"where {mode} looks in {layer!r}"
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def mode_of(
-    study: Study, name: str, layers: tuple[str, ...], traffic: Traffic = all_traffic
+    study: Study,
+    name: str,
+    layers: tuple[str, ...],
+    traffic: Traffic = all_traffic,
+    seasons: bool = True,
 ) -> Mode:
-    criterion, life = study.modes[name], study.life_expression(name)
+    criterion = study.modes[name]
     gauges, loading = _gauges(study, name, layers), traffic(study, criterion)
-    listed, correction = tuple(gauge for group in gauges.values() for gauge in group), None
-    if study.stress_dependent:
-        correction = Correction.of(study, _probes(study), standard_axle(study, criterion).cases[0])
-    mechanics = Mechanics(Ground.of(study), loading.cases, listed, correction)
+    rules = Rules.of(study) if seasons else Rules.of(study).without_seasons()
+    standard = standard_axle(study, criterion).cases[0]
+    model = response_model(Setting(study, rules, loading, standard, _probes(study)))
+    listed = tuple(gauge for group in gauges.values() for gauge in group)
     return Mode(
         name,
         criterion.quantity,
-        life,
+        distress_of(criterion),
+        per_pass(study, name),
+        criterion.model is not None and criterion.limit is None,
         layers,
         tuple(gauges.items()),
-        Rules.of(study),
+        rules,
         loading,
-        shared(mechanics),
+        shared(Mechanics(Ground.of(study), loading.cases, listed, model)),
         _terms(study, criterion, layers),
     )
 
 
+def usual_mode(study: Study, name: str) -> Mode:
+    """In the criterion's own layer, for what does not depend on where it looks."""
+    return mode_of(study, name, (str(study.modes[name].layer),))
+
+
 def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[Gauge, ...]]:
-    criterion, life, gauges = study.modes[name], study.life_expression(name), {}
-    others = [x for x in QUANTITIES if life is not None and x in names_in(life)]
-    for quantity in dict.fromkeys([criterion.quantity, *others]):
+    criterion, used, gauges = study.modes[name], names_in(per_pass(study, name)), {}
+    for quantity in dict.fromkeys([criterion.quantity, *(x for x in QUANTITIES if x in used)]):
         response = criterion.response_for(quantity)
         at_surface = quantity == "deflection" != criterion.quantity
         gauges[quantity] = tuple(
@@ -150,7 +168,8 @@ def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[G
     return gauges
 
 
-def _probes(study: Study) -> list[layered.Probe]:
+@lru_cache(maxsize=64)
+def _probes(study: Study) -> tuple[layered.Probe, ...]:
     """All that any criterion may measure, in any section."""
     names = [layer.name for layer in study.layers]
     finite = [layer.name for layer in study.layers if layer.thickness is not None]
@@ -162,7 +181,7 @@ def _probes(study: Study) -> list[layered.Probe]:
         ).values()
         for gauge in group
     ]
-    return list(dict.fromkeys(probes))
+    return tuple(dict.fromkeys(probes))
 
 
 def _terms(
@@ -197,8 +216,18 @@ def shared(mechanics: Mechanics) -> Mechanics:
 @lru_cache(maxsize=64)
 def case_count(study: Study) -> int:
     """The solves that one section's damage takes."""
-    offsets = _WANDERING if study.traffic and study.traffic.wander else 1
-    return max(len(study.seasons), 1) * len(all_traffic(study).cases) * offsets
+    solves = [
+        usual_mode(study, name).mechanics.solves * (_WANDERING if wander_of(study, name) else 1)
+        for name in study.modes
+    ]
+    return max(len(study.seasons), 1) * max(solves, default=len(all_traffic(study).cases))
+
+
+def wander_of(study: Study, name: str) -> float:
+    """A limit holds wherever the wheels go, so it has none."""
+    criterion = study.modes[name]
+    traffic = traffic_of(study, criterion)[1]
+    return traffic.wander if traffic and distress_of(criterion).cumulative else 0.0
 
 
 def points_at_once(study: Study) -> int:
@@ -207,16 +236,23 @@ def points_at_once(study: Study) -> int:
 
 
 @lru_cache(maxsize=64)
+def used_inputs(study: Study, name: str) -> frozenset[str]:
+    """All that a mode's damage depends on."""
+    inputs, criterion, mode = inputs_of(study), study.modes[name], usual_mode(study, name)
+    used = {*inputs.with_role("layer"), *names_in(mode.per_pass), *mode.mechanics.inputs}
+    used |= {f"{name}.error", f"{name}.limit"}
+    owner, traffic = traffic_of(study, criterion)
+    if traffic and mode.distress.cumulative:
+        timing = () if traffic.counts_by_day else ("years", "growth")
+        counts = (inputs[x] for x in inputs.with_role("count"))
+        used |= {x.name for x in counts if x.owner == owner and x.key not in timing}
+    return frozenset(inputs.behind(used & inputs.keys()))
+
+
+@lru_cache(maxsize=64)
 def random_inputs(study: Study, mode: str) -> tuple[str, ...]:
     """The random inputs that a mode depends on."""
-    used, life = (
-        {*filter(of_a_layer, study.as_given), *study.modes[mode].inputs()},
-        study.life_expression(mode),
-    )
-    if life is not None and study.traffic:
-        timing = () if study.traffic.counts_by_day else ("traffic.years", "traffic.growth")
-        used |= {*study.traffic.inputs()} - {*timing} | {*names_in(life)}
-    used = Rules.of(study).behind(used)
+    used = used_inputs(study, mode)
     return tuple(name for name, value in study.inputs.items() if is_random(value) and name in used)
 
 
@@ -230,9 +266,16 @@ def fixed_modes(study: Study) -> list[str]:
     return [mode for mode in study.modes if not random_inputs(study, mode)]
 
 
+def modes_with_years(study: Study) -> dict[str, str]:
+    """For each random mode whose traffic has a design period, the name of that input."""
+    names = {x: f"{traffic_of(study, study.modes[x])[0]}.years" for x in random_modes(study)}
+    return {mode: name for mode, name in names.items() if name in study.central}
+
+
 def require_criteria(study: Study) -> None:
-    if study.traffic is None and any(x.model for x in study.modes.values()):
-        raise InputError("traffic is missing: give its esals, or its axles")
+    for criterion in study.modes.values():
+        if distress_of(criterion).cumulative and not (criterion.traffic or study.traffic):
+            raise InputError("traffic is missing: give its esals, or its axles")
     study.require_criteria()
 
 

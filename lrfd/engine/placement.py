@@ -4,17 +4,20 @@ It is settled once, at the section's central inputs. A choice made anew for each
 steps in the limit state.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
 from lrfd.history.loading import all_traffic, typical_traffic
 from lrfd.history.rules import Values
-from lrfd.models.criteria import Criterion
-from lrfd.models.inputs import Floats
+from lrfd.models.axles import sizes_of
+from lrfd.models.criteria import Criterion, DefaultLayer
+from lrfd.models.inputs import Floats, Mask
 from lrfd.models.pavement import asphalt_layers
-from lrfd.models.site import GuideModel
-from lrfd.response.correction.anchors import anchor_inputs
+from lrfd.models.site import GuideModel, Site
+from lrfd.models.study import central_axle, traffic_of
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
 from lrfd.ties import ROUNDING
 
@@ -25,38 +28,52 @@ def positions_of(criterion: Criterion) -> str:
     return criterion.positions or getattr(criterion.model, "positions", "auto")
 
 
-def placed(batch: SectionBatch, name: str, traffic: Traffic = all_traffic) -> tuple[Mode, Values]:
-    """The mode, and the values of its switches and then of its lookups and anchors."""
+def placed(
+    batch: SectionBatch, name: str, traffic: Traffic = all_traffic, seasons: bool = True
+) -> tuple[Mode, Values]:
+    """The mode, and the values of its switches and then of its other constants."""
     if name not in batch.placements:
         batch.placements[name] = _choose(batch, name)
     chosen = batch.placements[name]
-    mode = mode_of(batch.study, name, tuple(chosen), traffic)
+    mode = mode_of(batch.study, name, tuple(chosen), traffic, seasons)
     switches = {mode.switch(layer): switch for layer, switch in chosen.items()}
-    return mode, switches | _looked_up(batch, mode) | anchor_inputs(batch)
+    return mode, switches | _looked_up(batch, mode) | mode.mechanics.constants(batch)
 
 
 def _looked_up(batch: SectionBatch, mode: Mode) -> dict[str, Floats]:
-    study, model = batch.study, batch.study.modes[mode.name].model
-    if not (isinstance(model, GuideModel) and model.lookups):
+    study, criterion = batch.study, batch.study.modes[mode.name]
+    if not (isinstance(model := criterion.model, GuideModel) and model.lookups):
         return {}
-    centrals = mode.rules.without_seasons().unchecked(batch.centrals())
-    loading = all_traffic(study)
-    if study.traffic and study.traffic.axles:
-        traffic = loading.equivalents(centrals, (model.axle or study.axle).load)
+    centrals = {**study.central, **mode.rules.without_seasons().unchecked(batch.centrals())}
+    loading, (owner, given) = all_traffic(study, criterion), traffic_of(study, criterion)
+    if given and given.axles:
+        traffic = loading.equivalents(centrals, sizes_of(model.axle or central_axle(study))["load"])
     else:
-        traffic = loading.applications(centrals).sum(axis=0)
+        overload = centrals.get(f"{owner}.load_factor", 1.0)
+        traffic = loading.applications(centrals).sum(axis=0) * overload**4
     return {
         constant_name(mode.name, lookup.name, layer): np.full(
-            len(batch), lookup.value(site_of(study, layer, centrals.__getitem__, traffic))
+            len(batch), lookup.value(_site(batch, layer, centrals, traffic))
         )
         for layer in mode.layers
         for lookup in model.lookups
     }
 
 
+def _site(batch: SectionBatch, layer: str, centrals: Values, traffic: Floats) -> Site:
+    """In a section that lacks a layer, the one below stands in its place."""
+    values = dict(centrals)
+    for upper, lower in reversed(list(pairwise(x.name for x in batch.study.layers))):
+        moduli = values[f"{lower}.modulus"], values[f"{upper}.modulus"]
+        values[f"{upper}.modulus"] = np.where(batch.lacks(upper), *moduli)
+    return site_of(batch.study, layer, values.__getitem__, traffic)
+
+
 def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
     criterion = batch.study.modes[name]
-    used = {str(criterion.layer): True}
+    layer = str(criterion.layer)
+    # The film of a top layer that a section lacks still marks the surface.
+    used = {layer: isinstance(criterion.layer, DefaultLayer) | ~batch.lacks(layer)}
     if criterion.under_all_asphalt:
         used = asphalt_layers(batch.study.layers, batch.central)
     at_peak = np.full((len(used), len(batch)), positions_of(criterion) == "peak")
@@ -74,14 +91,14 @@ def peak_is_higher(batch: SectionBatch, name: str, layers: tuple[str, ...]) -> M
     So each season and axle counts as much as it matters.
     """
     mode = mode_of(batch.study, name, layers, typical_traffic)
-    constants = _looked_up(batch, mode) | anchor_inputs(batch)
+    constants = _looked_up(batch, mode) | mode.mechanics.constants(batch)
     inputs = mode.rules.values(batch.centrals() | constants)
     peaks, guide = (
         mode.read(inputs | {mode.switch(layer): switch for layer in layers})[0]
         for switch in (AT_PEAK, AT_GUIDE_POSITIONS)
     )
     raised = {quantity: x + PEAK_MARGIN * np.abs(x) for quantity, x in guide.items()}
-    by_peaks, by_guide = (mode.total(mode.parts(inputs, x)) for x in (peaks, raised))
+    by_peaks, by_guide = (mode.accumulated(mode.parts(inputs, x)) for x in (peaks, raised))
     # A life that has levelled off, at a cap or an endurance limit, leaves it to the responses.
     higher = peaks[mode.quantity].max(axis=(1, 2)) > raised[mode.quantity].max(axis=(1, 2))
     return np.asarray(

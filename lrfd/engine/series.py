@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lrfd.engine.beta import FAR, Index
-from lrfd.engine.sections import Mask
 from lrfd.models.criteria import SYSTEM
+from lrfd.models.inputs import Mask
 from reliability.methods.multinormal import series_beta
 
 

@@ -12,13 +12,13 @@ from lrfd.engine.beta import Index, form_index, screened_index
 from lrfd.engine.damage import damage
 from lrfd.engine.least_margin import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
-from lrfd.engine.sections import Indices, Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
 from lrfd.engine.thickness_search import Sized, least_thickness
 from lrfd.engine.verification import verified_index
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import FILM, Floats, require_seed
+from lrfd.models.inputs import FILM, Floats, Indices, Mask, require_seed
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 
@@ -31,7 +31,7 @@ _SAMPLED_SLACK = 0.015
 
 
 class Margins(NamedTuple):
-    """How some sections stand against a goal."""
+    """How some sections stand against a target."""
 
     indices: dict[str, Index]  # of the random modes, and of the system
     damages: dict[str, Floats]  # of the others
@@ -130,7 +130,7 @@ class DesignTarget:
         def margin(
             aim: DesignTarget, thickness: Floats, members: Indices, screen: bool = False
         ) -> Floats:
-            trial = with_thickness(batch.take(members), layer, thickness)
+            trial = trial_thickness(batch.take(members), layer, thickness)
             found = aim._indices(trial, screen)
             moved = {x: replace(found[x], beta=found[x].beta + gap_of[x][members]) for x in found}
             return aim._margins(moved, aim._damages(trial)).margin
@@ -140,7 +140,7 @@ class DesignTarget:
         return least_thickness(len(batch), layer, exact, screen)
 
     def _parts(self) -> list["DesignTarget"]:
-        """Each thing that must hold, as a goal of its own."""
+        """Each thing that must hold, as a target of its own."""
         groups = [self.betas] if self.system else [{x: beta} for x, beta in self.betas.items()]
         random = [replace(self, betas=betas, fixed=()) for betas in groups]
         return random + [DesignTarget({}, fixed=(mode,)) for mode in self.fixed]
@@ -154,6 +154,11 @@ def fails_deterministically(damages: Mapping[str, Floats]) -> Mask | None:
 def with_thickness(batch: SectionBatch, layer: Sizing, thickness: Floats) -> SectionBatch:
     """A new layer may have none, which leaves a film too thin to matter."""
     return batch.with_values({f"{layer.layer}.thickness": np.where(thickness, thickness, FILM)})
+
+
+def trial_thickness(batch: SectionBatch, layer: Sizing, thickness: Floats) -> SectionBatch:
+    """As `with_thickness`, for a search, whose margin must be continuous in that thickness."""
+    return replace(with_thickness(batch, layer, thickness), searching=f"{layer.layer}.thickness")
 
 
 def one_mm_thicker(batch: SectionBatch, layer: Sizing) -> SectionBatch:

@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrfd.engine.sections import Indices, Mask
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices, Mask
 from lrfd.models.settings import Sizing
 
 # The margin of some members at some thicknesses. It passes from zero up, and is NaN if unknown.

@@ -7,7 +7,9 @@ import numpy as np
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.beta import FAR, Index
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
+from lrfd.models.diagnostics import note
+from lrfd.models.inputs import Mask
 
 LINES = 256  # which give beta to about 0.01
 _POINTS = 130_000  # on lines, at once
@@ -36,7 +38,12 @@ def verified_index(
             sampled = rel.line_sampling(problem.take(some), lines=lines, seed=seed, plane=plane)
             beta[some] = sampled.beta
         except rel.ConvergenceError as error:
-            warnings.append("sampling finds no failure near FORM's design point, so beta is FORM's")
+            warnings.append(
+                note(
+                    "out-of-reach",
+                    "sampling finds no failure near FORM's design point, so beta is FORM's",
+                )
+            )
             if error.partial is not None:
                 beta[some[~error.failed]] = error.partial.beta
     return replace(form, beta=beta, warnings=tuple(dict.fromkeys(warnings)))

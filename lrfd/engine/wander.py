@@ -6,8 +6,8 @@ section's central inputs.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,13 +16,13 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 import layered
-from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of
+from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, wander_of
 from lrfd.engine.placement import placed, positions_of
-from lrfd.engine.sections import Indices, SectionBatch
-from lrfd.history.loading import Loading, all_traffic
-from lrfd.history.rules import Values
+from lrfd.engine.sections import SectionBatch
+from lrfd.history.loading import CaseMaker, Cases, Loading, all_traffic
+from lrfd.history.rules import Rules, Values
 from lrfd.models.criteria import Criterion
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS
 
@@ -57,14 +57,28 @@ class _Across:
         return self.offsets(study, criterion).loading
 
     def offsets(self, study: Study, criterion: Criterion) -> _Offsets:
-        assert study.traffic
-        between = positions_of(criterion) != "guide"
-        return _offsets(self.traffic(study, criterion), study.traffic.wander, self.place, between)
+        between, std = positions_of(criterion) != "guide", wander_of(study, criterion.name)
+        return _offsets(self.traffic(study, criterion), std, self.place, between)
 
 
-def wanders(study: Study, name: str) -> bool:
-    """A limit holds wherever the wheels go."""
-    return bool(study.traffic and study.traffic.wander and study.modes[name].model)
+@dataclass(frozen=True)
+class _AtOffsets:
+    """Makes the cases of another `CaseMaker`, each watched at one offset across the road."""
+
+    maker: CaseMaker
+    offsets: tuple[tuple[int, float], ...]  # each with the index of its case
+    between: bool  # a pass is also watched halfway to the group's next axles
+
+    def cases(self, values: Mapping[str, float]) -> Cases:
+        passes = [(case.loads, self._along(case)) for case in self.maker.cases(values)]
+        return tuple(
+            layered.LoadCase(passes[index][0], [(x, y) for y in passes[index][1]])
+            for index, x in self.offsets
+        )
+
+    def _along(self, case: layered.LoadCase) -> list[float]:
+        halfway = filter(math.isfinite, case.y_range if self.between else ())
+        return sorted({*(y for _, y in case.places()), *halfway})
 
 
 def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> Floats:
@@ -80,8 +94,9 @@ def _across(
     """`Mode.parts` with the wheels at each offset, and the damage by (layer, place, section)."""
     fine = _Across(traffic)
     offsets = fine.offsets(study, study.modes[mode.name])
-    spread = mode_of(study, mode.name, mode.layers, fine)
-    parts = _parts(spread if spread.rules == mode.rules else spread.without_seasons(), inputs)
+    parts = _parts(
+        mode_of(study, mode.name, mode.layers, fine, mode.rules == Rules.of(study)), inputs
+    )
     return parts, np.einsum("ko,lop->lkp", offsets.chances, parts.sum(axis=1)), offsets
 
 
@@ -97,13 +112,13 @@ def _usual_place(study: Study, name: str) -> int:
 def for_limit_state(batch: SectionBatch, name: str) -> tuple[Mode, Values]:
     """As `placed`, with any wander."""
     study, (mode, fixed) = batch.study, placed(batch, name)
-    if not wanders(study, name):
+    if not wander_of(study, name):
         return mode, fixed
     coarse = mode_of(study, name, mode.layers, _Across(all_traffic, _usual_place(study, name)))
     if (key := f"{name} {CORRECTION}") not in batch.placements:
         inputs = mode.rules.values({**batch.centrals(), **fixed})
-        fine = mode.total(wandered(study, mode, all_traffic, inputs))
-        ratios = fine / coarse.total(_parts(coarse, inputs))
+        fine = mode.accumulated(wandered(study, mode, all_traffic, inputs))
+        ratios = fine / coarse.accumulated(_parts(coarse, inputs))
         names = [constant_name(name, CORRECTION, layer) for layer in mode.layers]
         batch.placements[key] = dict(zip(names, ratios, strict=True))
     return coarse, {**fixed, **_at_offsets(mode, fixed), **batch.placements[key]}
@@ -120,32 +135,30 @@ def _parts(mode: Mode, inputs: Values) -> Floats:
 
 @lru_cache(maxsize=32)
 def _offsets(loading: Loading, std: float, place: int | None, between: bool) -> _Offsets:
-    """between: a pass is also watched halfway to the group's next axles."""
     mirrored = all(map(_is_symmetric, loading.cases))
     places = _places(loading, std, mirrored)
     places, fine = (places, True) if place is None else (places[[place]], False)
     nodes = (_NODES if len(loading.cases) > _FEW else _MORE_NODES) if fine else None
-    cases, parent, chances = [], [], []
+    offsets, chances = [], []
     for index, case in enumerate(loading.cases):
         x, widths = _rule(case.loads, std, mirrored, nodes)
         sides = (places, -places) if mirrored else (places,)
         chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
         chance = chance * widths / (std * math.sqrt(2 * math.pi))
         kept = fine | (chance[0] >= _SLIGHT * chance[0].max())
-        along = {y for _, y in case.places()} | {*filter(math.isfinite, case.y_range * between)}
-        for offset in x[kept].tolist():
-            cases.append(layered.LoadCase(case.loads, [(offset, y) for y in sorted(along)]))
-            parent.append(index)
+        offsets += [(index, offset) for offset in x[kept].tolist()]
         chances.append(chance[:, kept])
-    weights = np.hstack(chances)
+    weights, parent = np.hstack(chances), [index for index, _ in offsets]
     counts = np.array(loading.counts)[parent] * (1 if fine else weights[0])
-    spread = Loading(
-        tuple(cases),
-        tuple(counts.tolist()),
-        tuple(loading.daily[i] for i in parent),
-        tuple(loading.axles[i] for i in parent),
-        (),
-        loading.counted,
+    maker = _AtOffsets(loading.maker, tuple(offsets), between)
+    spread = replace(
+        loading,
+        cases=maker.cases({}),
+        counts=tuple(counts.tolist()),
+        daily=tuple(loading.daily[i] for i in parent),
+        axles=tuple(loading.axles[i] for i in parent),
+        members=(),
+        maker=maker,
     )
     return _Offsets(spread, np.array(parent), weights)
 

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import sympy
 from scipy import special
 
 from lrfd.errors import InputError
 from lrfd.guides._mix import AIR_VOIDS, BINDER_VOLUME, mix_factor
 from lrfd.models.axles import Axle
-from lrfd.models.catalogue import Choice
+from lrfd.models.catalogue import Choice, Level
 from lrfd.models.inputs import Range
 from lrfd.models.life import FatigueModel, RuttingModel
 from lrfd.models.site import GuideModel, Lookup, Site
 
 NAME = "irc37-2018"
-_RELIABILITY = Range(
+_RELIABILITY = Level(
     0.5, 90, "80 or 90 per cent (or 0.8 or 0.9), or 50 for the median", (True, True)
 )
 PROPERTIES = {
@@ -92,8 +93,8 @@ MODELS = {
 }
 
 
-def subgrade_modulus(cbr: float) -> float:
-    return 10 * cbr if cbr <= 5 else 17.6 * math.pow(cbr, 0.64)
+def subgrade_modulus(cbr: float) -> sympy.Expr:
+    return sympy.Piecewise((10 * cbr, cbr <= 5), (17.6 * cbr**0.64, True))
 
 
 def granular_modulus(layers: Sequence[str], support: str) -> str:

@@ -5,12 +5,13 @@ from typing import Any
 from scipy import special
 
 from lrfd.models.axles import Axle
+from lrfd.models.catalogue import Level
 from lrfd.models.inputs import Range
 from lrfd.models.site import GuideModel
 
 NAME = "jtg-d50-2017"
 PROPERTIES = {
-    "beta": Range(0, 4, "the guide's target, such as 1.65, or 0 for the median", (True, True)),
+    "beta": Level(0, 4, "the guide's target, such as 1.65, or 0 for the median", (True, True)),
     "vfa": Range(20, 100, "from 20 to 100 per cent, such as 70 for 70%", (True, True)),
     "kt": Range(0.1, 10, "the guide's factor for the climate, from 0.1 to 10", (True, True)),
     "ka": Range(0.3, 1, "the guide's factor for frost, from 0.3 to 1", (True, True)),

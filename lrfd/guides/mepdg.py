@@ -17,6 +17,7 @@ def fatigue(edition: int, air_voids: float, binder_volume: float) -> GuideModel:
         modulus_unit="psi",
         source=f"MEPDG ({edition}), for 50% of the lane cracked",
         material="asphalt",
+        with_wander=True,
     )
 
 

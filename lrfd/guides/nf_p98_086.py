@@ -7,7 +7,7 @@ from scipy import special
 
 from lrfd.errors import InputError
 from lrfd.models.axles import Axle
-from lrfd.models.catalogue import Choice
+from lrfd.models.catalogue import Choice, Level
 from lrfd.models.inputs import Range
 from lrfd.models.site import GuideModel, Lookup, Site
 
@@ -35,7 +35,7 @@ MIXES = {
 NAME = "nf-p98-086"
 PROPERTIES = {
     "mix": Choice(MIXES),
-    "risk": Range(0.001, 0.5, "from 0.001 to 0.5, such as 0.05 or 5%", (True, True)),
+    "risk": Level(0.001, 0.5, "from 0.001 to 0.5, such as 0.05 or 5%", (True, True)),
     "thickness_std": Range(1, 100, "from 1 to 100 mm", (True, True)),
 }
 _COMMON: dict[str, Any] = {

@@ -1,9 +1,9 @@
 """A study's traffic, as load cases and the number of times that each is applied."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import sympy
@@ -11,9 +11,11 @@ from scipy import special
 
 import layered
 import reliability as rel
-from lrfd.history.rules import Values, evaluate
+from lrfd.history.rules import Values
 from lrfd.models.axles import (
     AXLES_IN,
+    SIZES,
+    Application,
     Axle,
     AxleClass,
     applications,
@@ -22,12 +24,45 @@ from lrfd.models.axles import (
     with_count,
 )
 from lrfd.models.criteria import Criterion
+from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
-from lrfd.models.study import Study
+from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.traffic import counted_trucks
 
-AGE = "traffic.age"  # the part of the design period that has passed
+AGE = "age"  # the part of the design period that has passed
 _FEW = 12  # axle classes, which need no stand-ins
 _SIXTHS = np.array([1, 3, 5]) / 6
+Cases = tuple[layered.LoadCase, ...]
+
+
+class CaseMaker(Protocol):
+    """It makes the same load cases again, under other values of the inputs that size them."""
+
+    def cases(self, values: Mapping[str, float]) -> Cases: ...
+
+
+@dataclass(frozen=True)
+class _Axles:
+    """Some axle classes, as a criterion wants their wheels."""
+
+    standard: Axle
+    classes: tuple[AxleClass, ...]  # each distinct. With none, it is the standard axle
+    load_factor: tuple[str, float]  # the name of the input, and its central value
+    pressure: tuple[str, float | None]  # the same, for one that replaces every tyre's
+    apart: bool  # each axle of a group is alone on the road
+
+    def applications(self, values: Mapping[str, float]) -> list[list[Application]]:
+        """By class."""
+        sizes = {key: values[f"axle.{key}"] for key in SIZES if f"axle.{key}" in values}
+        standard = replace(self.standard, **sizes) if sizes else self.standard  # type: ignore[arg-type]
+        factor, pressure = values.get(*self.load_factor), values.get(*self.pressure)
+        classes = self.classes or (AxleClass(load=standard.load, total=1),)  # type: ignore[arg-type]
+        if factor != 1:
+            classes = tuple(replace(axle, load=factor * axle.load) for axle in classes)
+        return [applications(x.loads(standard, pressure), apart=self.apart) for x in classes]
+
+    def cases(self, values: Mapping[str, float]) -> Cases:
+        return tuple(one.case for group in self.applications(values) for one in group)
 
 
 class Member(NamedTuple):
@@ -42,21 +77,32 @@ class Member(NamedTuple):
 class Loading:
     """A case is one distinct axle of a group. Classes that differ only in count share theirs."""
 
-    cases: tuple[layered.LoadCase, ...]
+    cases: Cases  # at the central inputs
     counts: tuple[float, ...]  # a day, in all, or for each standard axle
     daily: tuple[bool, ...]  # whether the count is for a day
     axles: tuple[tuple[int, ...], ...]  # the places in its group that a case stands for
     members: tuple[Member, ...]  # by class
-    counted: bool  # whether the study's traffic multiplies the counts
+    maker: CaseMaker
+    varying: tuple[tuple[str, float], ...]  # the inputs that change the cases, with their centres
+    traffic: str | None = None  # the owner of the inputs that multiply the counts, if any do
+    trucks: float = 1.0  # a day, that the daily counts stand for
 
     def applications(self, values: Values) -> Floats:
         """(case, section), over the design period."""
         counts = np.array(self.counts)[:, None]
-        if not self.counted:
+        if self.traffic is None:
             return counts
-        names = tuple(name for name in values if name.startswith("traffic."))
-        volumes = {x: np.ravel(evaluate(_volume(names, x), values)) for x in set(self.daily)}
+        names = tuple(name for name in values if name.startswith(f"{self.traffic}."))
+        volumes = {
+            daily: np.ravel(evaluate(_volume(self.traffic, self.trucks, names, daily), values))
+            for daily in set(self.daily)
+        }
         return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
+
+    def log_volume(self, inputs: Values, daily: bool) -> sympy.Expr:
+        """ln of what multiplies a count: the ESALs, or the days at the first year's rate."""
+        assert self.traffic
+        return _log_volume(self.traffic, self.trucks, inputs, daily)
 
     def equivalents(self, values: Values, load: float) -> Floats:
         """The axles of this load that stand for it all, by the fourth power of each axle's own."""
@@ -64,38 +110,36 @@ class Loading:
             2 * sum(w.force for w in case.loads if case.y_range[0] <= w.y <= case.y_range[1])
             for case in self.cases
         ]
-        return np.asarray((np.divide(loads, load) ** 4) @ self.applications(values))
-
-
-class _Contact(NamedTuple):
-    """How a criterion wants the wheels."""
-
-    pressure: float | None
-    apart: bool
-
-
-def _contact(criterion: Criterion | None) -> _Contact:
-    if criterion is None:
-        return _Contact(None, False)
-    return _Contact(criterion.tyre_pressure, getattr(criterion.model, "axles_apart", False))
+        factor = f"{self.traffic}.load_factor"
+        more = values[factor] / usual if (usual := dict(self.varying).get(factor)) else 1.0
+        return np.asarray(more**4 * ((np.divide(loads, load) ** 4) @ self.applications(values)))
 
 
 def standard_axle(study: Study, criterion: Criterion | None = None) -> Loading:
     """One pass of it."""
-    return _loading(
-        study.axle, (AxleClass(load=study.axle.load, total=1),), _contact(criterion), False
-    )
+    return _loading(study, criterion, (), None)
 
 
 def all_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
-    if study.traffic and study.traffic.axles:
-        return _loading(study.axle, tuple(study.traffic.axles), _contact(criterion), True)
-    return replace(standard_axle(study, criterion), counted=study.traffic is not None)
+    owner, traffic = traffic_of(study, criterion)
+    if traffic is None:
+        return standard_axle(study, criterion)
+    return _loading(study, criterion, tuple(traffic.axles), owner)
+
+
+def is_standard(study: Study, criterion: Criterion | None = None) -> bool:
+    """Whether the traffic is the standard axle's alone, with no other load."""
+    owner, traffic = traffic_of(study, criterion)
+    factor = f"{owner}.load_factor"
+    return traffic is None or not (
+        traffic.axles or study.central[factor] != 1 or factor in inputs_of(study).varying
+    )
 
 
 def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
     """A few classes that stand for a long spectrum, by the fourth power of their loads."""
-    classes, _ = merged(study.traffic.axles if study.traffic else ())
+    owner, traffic = traffic_of(study, criterion)
+    classes, _ = merged(traffic.axles if traffic else ())
     if len(classes) <= _FEW:
         return all_traffic(study, criterion)
     kinds: dict[object, list[AxleClass]] = {}
@@ -103,7 +147,7 @@ def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading
         if axle.count:
             kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(axle)
     chosen = tuple(axle for kind in kinds.values() for axle in _stand_ins(kind))
-    return _loading(study.axle, chosen, _contact(criterion), True)
+    return _loading(study, criterion, chosen, owner)
 
 
 def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
@@ -113,35 +157,58 @@ def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
     return [with_count(axle, wear[-1] / 3 / axle.load**4) for axle in picked]
 
 
-@lru_cache(maxsize=64)
 def _loading(
-    standard: Axle, classes: tuple[AxleClass, ...], contact: _Contact, counted: bool
+    study: Study, criterion: Criterion | None, classes: tuple[AxleClass, ...], owner: str | None
 ) -> Loading:
-    distinct, homes = merged(classes)
+    """owner: of the traffic whose inputs count these classes and scale their loads."""
+    central, model = study.central, criterion.model if criterion else None
+    factor = f"{owner}.load_factor"
+    pressure = f"{criterion.name}.pressure" if criterion and criterion.pressure is not None else ""
+    axles = _Axles(
+        central_axle(study),
+        classes,
+        (factor, central[factor] if owner else 1.0),
+        (pressure, central.get(pressure, getattr(model, "pressure", None))),
+        getattr(model, "axles_apart", False),
+    )
+    inputs = inputs_of(study)
+    varying = tuple((x, central[x]) for x in inputs.with_role("load") if x in inputs.varying)
+    traffic = traffic_of(study, criterion)[1]
+    trucks = counted_trucks(traffic) if traffic and owner else 1.0
+    return replace(_uncounted(axles, varying), traffic=owner, trucks=trucks)
+
+
+@lru_cache(maxsize=64)
+def _uncounted(listed: _Axles, varying: tuple[tuple[str, float], ...]) -> Loading:
+    distinct, homes = merged(listed.classes)
+    axles = replace(listed, classes=tuple(distinct))
+    # The standard axle is a class of one pass.
+    classes, homes = listed.classes or (AxleClass(load=1, total=1),), homes or [0]
+    distinct = distinct or [*classes]
     rows: list[tuple[layered.LoadCase, float, bool, tuple[int, ...]]] = []
     cases_of = []
-    for axle in distinct:
-        found = applications(axle.loads(standard, contact.pressure), apart=contact.apart)
+    for axle, found in zip(distinct, axles.applications({}), strict=True):
         cases_of.append(range(len(rows), len(rows) + len(found)))
         rows += [
-            (case, len(axles) * axle.count, axle.total is None, axles) for case, axles in found
+            (case, len(places) * axle.count, axle.total is None, places) for case, places in found
         ]
     members = tuple(
         Member(index, case, axle.count / (distinct[home].count or 1))
         for index, (axle, home) in enumerate(zip(classes, homes, strict=True))
         for case in cases_of[home]
     )
-    cases, counts, daily, axles = zip(*rows, strict=True)
-    return Loading(cases, counts, daily, axles, members, counted)
+    cases, counts, daily, places = zip(*rows, strict=True)
+    felt = tuple((name, x) for name, x in varying if axles.cases({name: 1.01 * x}) != cases)
+    return Loading(cases, counts, daily, places, members, axles, felt)
 
 
-def class_names(study: Study) -> list[str]:
+def class_names(study: Study, criterion: Criterion | None = None) -> list[str]:
     """As a result's tables give them."""
-    groups = {count: group for group, count in AXLES_IN.items()}
-    distinct, homes = merged(study.traffic.axles if study.traffic else ())
+    groups, traffic = {count: x for x, count in AXLES_IN.items()}, traffic_of(study, criterion)[1]
+    distinct, homes = merged(traffic.axles if traffic else ())
     names = []
     for axle in distinct:
-        count = axle_count(axle.loads(study.axle))
+        count = axle_count(axle.loads(central_axle(study)))
         names.append(f"{axle.load / 1000:.6g} kN {groups.get(count, f'on {count} axles')}")
     return [f"{number}: {names[home]}" for number, home in enumerate(homes, 1)]
 
@@ -160,9 +227,10 @@ _log_exprel = rel.external_function(
 )
 
 
-def log_volume(inputs: Values, daily: bool) -> sympy.Expr:
-    """ln of what multiplies a count: the ESALs, or the days at the first year's rate."""
-    given = {k.removeprefix("traffic."): v for k, v in inputs.items() if k.startswith("traffic.")}
+def _log_volume(owner: str, trucks: float, inputs: Values, daily: bool) -> sympy.Expr:
+    given = {
+        key: x for name, x in inputs.items() if (key := name.removeprefix(f"{owner}.")) != name
+    }
     volume = sum(sympy.log(given[factor]) for factor in ("error", "direction", "lane"))
 
     def grown(years: sympy.Expr) -> sympy.Expr:  # ln(((1 + r)^years - 1) / r)
@@ -170,12 +238,14 @@ def log_volume(inputs: Values, daily: bool) -> sympy.Expr:
         return sympy.log(years) + _log_exprel(years * rate) - _log_exprel(rate)
 
     if daily:
-        return volume + np.log(365) + grown(given["years"] * given.get("age", 1))
-    if "age" in given:
-        volume += grown(given["years"] * given["age"]) - grown(given["years"])
+        volume += sympy.log(given.get("trucks_per_day", 1)) + np.log(365 / trucks)
+        return volume + grown(given["years"] * inputs.get(AGE, 1))
+    if AGE in inputs and "years" in given:
+        volume += grown(given["years"] * inputs[AGE]) - grown(given["years"])
     return volume + sympy.log(given.get("esals", 1))
 
 
 @lru_cache(maxsize=32)
-def _volume(names: tuple[str, ...], daily: bool) -> sympy.Expr:
-    return sympy.exp(log_volume({name: sympy.Symbol(name) for name in names}, daily))
+def _volume(owner: str, trucks: float, names: tuple[str, ...], daily: bool) -> sympy.Expr:
+    symbols = {name: sympy.Symbol(name) for name in names}
+    return sympy.exp(_log_volume(owner, trucks, symbols, daily))

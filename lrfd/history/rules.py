@@ -10,10 +10,10 @@ import sympy
 
 import reliability as rel
 from lrfd.errors import InputError
-from lrfd.models.formulas import names_in
-from lrfd.models.inputs import Floats, range_of
+from lrfd.models.formulas import evaluate, substitute
+from lrfd.models.inputs import Range
 from lrfd.models.pavement import traffic_shares
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of
 from lrfd.models.temperature import Curve, pavement_temperature, relative_modulus
 
 # By input: one number for all sections, an array over them, or one of (season, 1, section).
@@ -61,12 +61,15 @@ class Rules:
     """A derived modulus follows the seasons of the moduli that it uses, and then has its own."""
 
     derived: tuple[tuple[str, sympy.Expr], ...]
+    ranges: tuple[Range, ...]  # of each of those
+    following: tuple[str, ...]  # those of them that are worked out again in each season
     seasonal: tuple[tuple[str, BySeason], ...]  # for each modulus that a season changes
     shares: tuple[float, ...]  # of the traffic, by season
     warming: tuple[tuple[str, Warming], ...] = ()  # for those of them that follow the temperature
 
-    @classmethod
-    def of(cls, study: Study) -> "Rules":
+    @staticmethod
+    @lru_cache(maxsize=64)
+    def of(study: Study) -> "Rules":
         seasonal = [
             (
                 f"{layer.name}.{key}",
@@ -81,8 +84,22 @@ class Rules:
             for index, layer in enumerate(study.layers)
             if layer.curve
         ]
-        shares = traffic_shares(study.seasons)
-        return cls(tuple(study.rules.items()), tuple(seasonal), shares, tuple(warming))
+        derived = [inputs_of(study)[name] for name in study.rules]
+        following = [
+            one.name
+            for one in derived
+            if one.role in ("model", "variable")
+            or one.key in ("modulus", "k1")
+            or one.name in dict(seasonal)
+        ]
+        return Rules(
+            tuple(study.rules.items()),
+            tuple(one.range for one in derived),
+            tuple(following),
+            tuple(seasonal),
+            traffic_shares(study.seasons),
+            tuple(warming),
+        )
 
     def without_seasons(self) -> "Rules":
         return replace(self, seasonal=(), shares=(1.0,), warming=())
@@ -97,23 +114,34 @@ class Rules:
 
     def values(self, given: Values) -> dict[str, Any]:
         values = self.unchecked(given)
-        for name, _ in self.derived:
-            allowed, column = range_of(name), np.ravel(values[name])
-            for value in column[~allowed.holds(column)][:1]:
+        for (name, _), allowed in zip(self.derived, self.ranges, strict=True):
+            column = np.ravel(values[name])
+            if len(wrong := column[~allowed.holds(column)]):
                 raise InputError(
-                    f"{allowed.complaint(f'{name}, by its formula,', value)}. "
+                    f"{allowed.complaint(f'{name}, by its formula,', wrong[0])}. "
                     "If a layer is being sized, narrow design.min and design.max"
                 )
         return values
 
-    def expressions(self, names: Iterable[str]) -> dict[str, sympy.Expr]:
-        symbols = {name: sympy.Symbol(name) for name in names}
-        return self._apply(
-            symbols,
-            substitute,
+    def expressions(self, names: Iterable[str]) -> tuple[Values, dict[str, sympy.Expr]]:
+        """Every input in terms of these, and the definitions of the steps between.
+
+        A formula that was written out wherever it is used would double with each link of a chain.
+        """
+        steps: dict[str, sympy.Expr] = {}
+
+        def step(rule: sympy.Expr, values: Values) -> sympy.Symbol:
+            name = f"step {len(steps)}"
+            steps[name] = substitute(rule, values)
+            return sympy.Symbol(name)
+
+        inputs = self._apply(
+            {name: sympy.Symbol(name) for name in names},
+            step,
             lambda factors, value: _seasonal(factors)(value),
             lambda x, z: _warmed(x)(z),
         )
+        return inputs, steps
 
     def _apply(
         self,
@@ -129,38 +157,10 @@ class Rules:
             return values
         for name, warming in self.warming:
             values[name] = values[name] * warm(warming, work_out(warming.depth, values))
-        following = [x for x in derived if x.endswith((".modulus", ".k1")) or x in seasonal]
-        for name in [*(name for name in seasonal if name not in derived), *following]:
+        for name in [*(name for name in seasonal if name not in derived), *self.following]:
             value = work_out(derived[name], values) if name in derived else values[name]
             values[name] = scale(seasonal[name], value) if name in seasonal else value
         return values
-
-    def behind(self, names: Iterable[str]) -> set[str]:
-        """These inputs, and all that they are derived from."""
-        found = set(names)
-        for name, rule in reversed(self.derived):
-            if name in found:
-                found.update(names_in(rule))
-        return found
-
-
-def substitute(expression: sympy.Expr, values: Values) -> sympy.Expr:
-    return expression.xreplace({symbol: values[symbol.name] for symbol in expression.free_symbols})
-
-
-def evaluate(expression: sympy.Expr, values: Values) -> Floats:
-    """At arrays that broadcast together. NaN where it is undefined."""
-    if not expression.free_symbols:
-        return np.asarray(float(expression))
-    if expression.is_Symbol:
-        return np.asarray(values[expression.name])
-    compiled = _compiled(expression)
-    return np.asarray(compiled.evaluate({name: values[name] for name in compiled.variables}))
-
-
-@lru_cache(maxsize=256)
-def _compiled(expression: sympy.Expr) -> rel.Problem:
-    return rel.Problem(expression, dict.fromkeys(names_in(expression), 1.0))
 
 
 def _column(factors: Sequence[float]) -> Any:

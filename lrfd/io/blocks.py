@@ -16,6 +16,8 @@ from pydantic import (
 from lrfd.errors import InputError
 from lrfd.io.text import spelt, word
 from lrfd.io.units import PLAIN, RATIO, Kind, kind_of
+from lrfd.models.diagnostics import caution
+from lrfd.models.distress import distress_named
 
 FORMAT = 1
 
@@ -28,6 +30,10 @@ _EXPECTED = {
     "bool_type": "true or false",
     "bool_parsing": "true or false",
 }
+
+
+class KeyWithin(InputError):
+    """Its message starts with a key of the table that is being validated."""
 
 
 class Block(BaseModel):
@@ -54,7 +60,7 @@ class Block(BaseModel):
 
     @classmethod
     def parse(cls, given: object, what: str, warnings: list[str]) -> Self:
-        """Validate a whole document, and add any doubts to `warnings`."""
+        """Validate a whole document, and add any cautions to `warnings`."""
         try:
             return cls.model_validate(given, context=warnings)
         except ValidationError as error:
@@ -66,7 +72,9 @@ class Block(BaseModel):
         else:
             expected = _EXPECTED.get(first["type"], "something else: " + first["msg"])
             problem = f"is {first['input']!r:.60}, but must be {expected}"
-        raise InputError(f"{_path(given, first['loc']) or what} {problem}")
+        place = _path(given, first["loc"]) or what
+        within = isinstance(first.get("ctx", {}).get("error"), KeyWithin)
+        raise InputError(f"{place}.{problem}" if within else f"{place} {problem}")
 
     def given(self, *without: str) -> dict[str, Any]:
         """The keys that the file sets, so that the model's defaults are the only ones."""
@@ -105,15 +113,21 @@ def require_format(document: object) -> None:
 
 
 def warn(info: ValidationInfo, text: str) -> None:
-    """Add a doubt about the key that is being validated."""
+    """Add a caution about the key that is being validated."""
     owner = (info.data or {}).get("name") or (info.config or {}).get("title")
     assert isinstance(info.context, list)
-    info.context.append(f"{owner}.{info.field_name} {text}".removeprefix("study."))
+    message = f"{owner}.{info.field_name} {text}".removeprefix("study.")
+    info.context.append(caution("unusual-value", message))
 
 
 def kind_for(info: ValidationInfo) -> Kind:
     """That of the key that is being validated."""
-    return kind_of(info.field_name or "", (info.data or {}).get("response") or "")
+    data = info.data or {}
+    response = data.get("response") or ""
+    if name := data.get("distress"):
+        distress = distress_named("distress", name)
+        response = distress.limit_like or distress.response or response
+    return kind_of(info.field_name or "", response)
 
 
 def fixed(given: object, info: ValidationInfo) -> float:

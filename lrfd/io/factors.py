@@ -17,7 +17,15 @@ from lrfd.models.factors import Factors
 from lrfd.models.short_forms import SHORT_FORMS
 
 MAX_BYTES = 200 * MEGABYTE
-_ONLY_IF_KNOWN = ("response", "positions", "pressure", "distributions", "correlations", "method")
+_ONLY_IF_KNOWN = (
+    "response",
+    "positions",
+    "pressure",
+    "distributions",
+    "correlations",
+    "method",
+    "system_target_beta",
+)
 _EVIDENCE = (
     *("beta_min", "beta_max", "beta_mean", "beta_std"),
     *(
@@ -25,6 +33,8 @@ _EVIDENCE = (
         "sampled_beta_max",
         "verified_beta_min",
         "verified_beta_max",
+        "system_beta_min",
+        "system_beta_max",
         "sections",
         "note",
     ),
@@ -49,6 +59,7 @@ class FactorsBlock(Block):
     distributions: dict[str, str] | None = None
     correlations: dict[str, Number] | None = None
     method: Word | None = None
+    system_target_beta: Number | None = None
 
     def build(self, inputs: Iterable[str] = ()) -> Factors:
         given = self.given("partial_factors")
@@ -75,7 +86,7 @@ def _dotted(table: dict[str, Any]) -> Iterable[tuple[str, Any]]:
     """TOML reads an unquoted asphalt.modulus as a table within a table."""
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from ((f"{key}.{inner}", factor) for inner, factor in value.items())
+            yield from ((f"{key}.{inner}", factor) for inner, factor in _dotted(value))
         else:
             yield key, value
 

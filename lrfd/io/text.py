@@ -1,7 +1,6 @@
 """Bytes to text, and names as people type them."""
 
 import codecs
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +11,8 @@ import layered
 import reliability as rel
 from lrfd.errors import InputError
 from lrfd.io.encodings import decode_legacy
+from lrfd.models.spelling import fold as fold
+from lrfd.models.spelling import spelt as spelt
 
 MEGABYTE = 1_000_000
 _T = TypeVar("_T")
@@ -25,7 +26,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 
 
 @contextmanager
@@ -87,22 +87,9 @@ def narrow(text: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
-def fold(name: str) -> str:
-    """What stays of a name without its letter case, spacing and separators."""
-    plain = unicodedata.normalize("NFKC", name).translate(_INVISIBLE).casefold()
-    return re.sub(r"[\s._\-–]+", " ", plain).strip()
-
-
 def word(text: str) -> str:
     """As the product's own words are spelt: in lower case, with hyphens."""
     return fold(text).replace(" ", "-")
-
-
-def spelt(name: str, known: Iterable[str]) -> str:
-    """The one known name that this is another spelling of, or else the name itself."""
-    folded = fold(name)
-    matches = [other for other in known if fold(other) == folded]
-    return matches[0] if len(matches) == 1 else name
 
 
 def respelt(table: Mapping[str, _T], known: Iterable[str], what: str) -> dict[str, _T]:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import Any
@@ -117,6 +118,16 @@ class Kind:
         return f"is {read}, which is unusually {size}. Is it {self.slips[large]}?{advice}"
 
 
+class _AnyKind(Kind):
+    """Of a user's own variable, which may be a length, a force, a stress or a ratio."""
+
+    def scale(self, unit: str) -> float:
+        for kind in (RATIO, LENGTH, FORCE, STRESS, SPRING, ESALS, STRAIN, YEARS, PER_DAY):
+            with suppress(InputError):
+                return kind.scale(unit)
+        return super().scale(unit)
+
+
 def _key(unit: str) -> str:
     key = re.sub(r"\s|\^|\*\*|\.$", "", unicodedata.normalize("NFKC", unit).casefold())
     return {'"': "in", "”": "in", "μm": "um"}.get(key, key)
@@ -164,6 +175,7 @@ def _counted(examples: str, *units: str) -> Kind:
 
 PLAIN = _counted("no unit", "-")
 RATIO = Kind(examples="no unit, or %", scales={"-": 1.0, "%": 0.01, "percent": 0.01})
+PERCENT = _counted("per cent, with or without %", "-", "%", "percent")
 LENGTH = Kind("mm", "a length, such as mm, cm, m, in or ft")
 THICKNESS = replace(LENGTH, usual=(20, 10_000), slips=("in metres or inches", "in another unit"))
 SPACING = replace(LENGTH, usual=(100, 5000), slips=THICKNESS.slips)
@@ -236,6 +248,8 @@ _LIMITS = {
     ),
 }
 
+_ANY = _AnyKind(examples="a unit of length, force or stress, or %")
+
 # By the last part of a name.
 _KINDS = {
     "modulus": MODULUS,
@@ -255,6 +269,10 @@ _KINDS = {
     "weeks": WEEKS,
     "wander": replace(LENGTH, usual=(50, 2000), slips=THICKNESS.slips),
     "trucks_per_day": _counted("a count for one day", "-", "/day", "trucks", "trucks/day"),
+    "load_factor": replace(RATIO, usual=(0.5, 2), slips=("the overload alone", "a percentage")),
+    "strength": STRESS,
+    "thickness_std": LENGTH,
+    **dict.fromkeys(("cbr", "air_voids", "binder_volume", "vfa"), PERCENT),
     "frequency": _counted("Hz", "hz"),
     "activation_energy": Kind(examples="J/mol or kJ/mol", scales={"j/mol": 1, "kj/mol": 1000}),
     "least_modulus": replace(MODULUS, usual=(1, 300)),
@@ -273,6 +291,10 @@ def kind_of(name: str, response: str = "") -> Kind:
     response: that of the criterion, if the name may be its limit's.
     """
     key = name.rpartition(".")[2]
+    if key == "cov":
+        return RATIO
+    if name.partition(".")[0] == "variables":
+        return _ANY
     if key == "limit":
         return _LIMITS.get(response.rpartition("-")[2], RATIO)
     return _KINDS.get(key, RATIO)

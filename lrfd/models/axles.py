@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from numbers import Real
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
@@ -11,10 +12,11 @@ import numpy as np
 
 import layered
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE
+from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Input, Quantity, stand_in
 
 AXLES_IN = {"single": 1, "tandem": 2, "tridem": 3, "quad": 4}
 Wheels = Literal["single", "dual"] | Sequence[tuple[float, float]]
+SIZES = ("load", "pressure", "radius", "spacing", "group_spacing")
 _MOST_WHEELS = 64
 
 
@@ -34,21 +36,20 @@ class Axle:
     wheels: "single", "dual", or the (x, y) of each wheel at one end, with y along the road.
     spacing: between the centres of dual wheels.
     group_spacing: between the axles of a group.
+
+    Each number is an input, such as "axle.load".
     """
 
-    load: float
-    pressure: float | None = None
-    radius: float | None = None
+    load: Quantity
+    pressure: Quantity | None = None
+    radius: Quantity | None = None
     wheels: Wheels = "single"
-    spacing: float | None = None
-    group_spacing: float | None = None
+    spacing: Quantity | None = None
+    group_spacing: Quantity | None = None
 
     def __post_init__(self) -> None:
         vars(self)["wheels"] = _checked_wheels("axle.wheels", self.wheels)
-        POSITIVE.require("axle.load", self.load)
-        for name in ("pressure", "radius", "spacing", "group_spacing"):
-            if getattr(self, name) is not None:
-                POSITIVE.require(f"axle.{name}", getattr(self, name))
+        axle_inputs(self)
         if self.pressure is None and self.radius is None:
             raise InputError("axle.pressure is missing: give it, or the radius of a tyre's contact")
         if self.pressure is not None and self.radius is not None:
@@ -59,14 +60,32 @@ class Axle:
             raise InputError("axle.spacing is missing: dual wheels need the distance between them")
 
     def loads(self) -> list[layered.Load]:
-        """Returns the wheels of one end, each as a `layered.Load`."""
+        """Returns the wheels of one end at the central inputs, each as a `layered.Load`."""
+        size = sizes_of(self)
         if isinstance(self.wheels, str):
-            half = (self.spacing or 0) / 2
+            half = size.get("spacing", 0) / 2
             places = [(-half, 0.0), (half, 0.0)] if self.wheels == "dual" else [(0.0, 0.0)]
         else:
             places = list(self.wheels)
-        force = self.load / 2 / len(places)
-        return [layered.Load(force, self.pressure, radius=self.radius, x=x, y=y) for x, y in places]
+        force, pressure, radius = size["load"] / 2 / len(places), *map(size.get, SIZES[1:3])
+        return [layered.Load(force, pressure, radius=radius, x=x, y=y) for x, y in places]
+
+
+def axle_inputs(axle: Axle) -> list[Input]:
+    return [
+        Input("axle", key, getattr(axle, key), POSITIVE, "load", built_in=True)
+        for key in SIZES
+        if getattr(axle, key) is not None or key == "load"
+    ]
+
+
+def sizes_of(axle: Axle) -> dict[str, float]:
+    """The central values of the numbers that it has."""
+    sizes = {k: stand_in(k, value) for k in SIZES if (value := getattr(axle, k)) is not None}
+    for key, size in sizes.items():
+        if not isinstance(size, Real):
+            raise InputError(f"axle.{key} is derived, so only its study knows its value")
+    return sizes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,7 +150,7 @@ class AxleClass:
             )
         if axle.group_spacing is None:
             raise InputError(f"axle.group_spacing is missing: a {self.group} needs it")
-        shifts = axle.group_spacing * (np.arange(count) - (count - 1) / 2)
+        shifts = sizes_of(axle)["group_spacing"] * (np.arange(count) - (count - 1) / 2)
         return [replace(wheel, y=wheel.y + shift) for shift in shifts.tolist() for wheel in wheels]
 
     def applications(self, standard: Axle) -> list[tuple[layered.LoadCase, float]]:

@@ -1,14 +1,20 @@
-"""Published life models by name. They are the files of `lrfd.guides`, which build on the models."""
+"""The guides and the distresses by name. Each is one file, which builds on the models."""
 
 import inspect
 import pkgutil
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
 from lrfd.errors import InputError, one_of
-from lrfd.models.life import LifeModel
+from lrfd.models.inputs import Input, Range
+from lrfd.models.life import MODEL, LifeModel, Recipe
+
+
+class Level(Range):
+    """The range of a property that picks one of a guide's margins, and so is no input."""
 
 
 class Choice(NamedTuple):
@@ -33,10 +39,14 @@ def _plain(value: object) -> str:
     return "".join(filter(str.isalnum, str(value))).lower()
 
 
+def files_of(package: str) -> list[ModuleType]:
+    """The modules of a package that grows by one file at a time."""
+    files = pkgutil.iter_modules(import_module(package).__path__)
+    return [import_module(f"{package}.{x.name}") for x in files if not x.name.startswith("_")]
+
+
 def all_guides() -> dict[str, ModuleType]:
-    files = pkgutil.iter_modules(import_module("lrfd.guides").__path__)
-    guides = [import_module(f"lrfd.guides.{x.name}") for x in files if not x.name.startswith("_")]
-    return {guide.NAME: guide for guide in guides}
+    return {guide.NAME: guide for guide in files_of("lrfd.guides")}
 
 
 def guides_for(response: str) -> dict[str, ModuleType]:
@@ -72,7 +82,15 @@ def published_model(
         for key, parameter in takes.items():
             if key not in mix and parameter.default is parameter.empty:
                 raise InputError(allowed[key].absence(key))
-        model: LifeModel = build(**{key: allowed[key].require(key, x) for key, x in mix.items()})
+        inputs = {
+            key: Input(MODEL, key, x, allowed[key], "model", loosely_bounded=True, built_in=True)
+            for key, x in mix.items()
+            if type(allowed[key]) is Range
+        }
+        settings = {
+            key: allowed[key].require(key, x) for key, x in mix.items() if key not in inputs
+        }
+        recipe = Recipe(name, build, settings, inputs)
+        return replace(recipe.model({}), _recipe=recipe)
     except InputError as error:
-        raise InputError(f"{field}.{error}") from None
-    return model
+        raise InputError(f"{field}.{str(error).removeprefix(f'{MODEL}.')}") from None

@@ -1,16 +1,20 @@
 """The ways in which a road can fail."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Literal, get_args
+from functools import cached_property
+from typing import Any, Literal, get_args
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.catalogue import published_model
-from lrfd.models.inputs import POSITIVE, Input, Quantity, Range, checked
-from lrfd.models.life import POSITIONS, QUANTITIES, LifeModel, Positions
+from lrfd.models.distress import LIFE, LIMIT, Distress, distress_named
+from lrfd.models.function_model import FunctionModel
+from lrfd.models.inputs import POSITIVE, Given, Input, Quantity, Range, by_name, stand_in
+from lrfd.models.life import POSITIONS, QUANTITIES, LifeModel, Positions, model_inputs
+from lrfd.models.traffic import Traffic, traffic_inputs
 
 SYSTEM = "system"  # the mode of a row that is for the whole road
 Response = Literal[
@@ -48,28 +52,33 @@ class DefaultLayer(str):
 class Criterion:
     """One way to fail: a response that uses up a life, or that must stay below a limit.
 
-    name: the `mode` of a result's rows. Its inputs are "<name>.error" and "<name>.limit".
+    name: the `mode` of a result's rows. It begins the names of its inputs, such as "<name>.error",
+        and those of its model, such as "<name>.k2" or "<name>.air_voids".
     response: "tensile-strain" or "tensile-stress", at the layer's underside; "compressive-strain"
         or "compressive-stress", vertical at its top; "surface-strain"; or "deflection".
     layer: by default every asphalt layer for a tensile strain, of which the worst governs; the
         last for a compression; and the first for the surface and the deflection.
-    model: a transfer function, or its name in the catalogue.
+    model: a transfer function, its name in the catalogue, or a function of (strain, E) in MPa.
     limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm.
     error: multiplies the predicted life, or the limit. By default 1, or the model's `scatter`.
     positions: "guide" looks under a wheel and between the duals, and "peak" finds the true largest.
         "auto" is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
     pressure: replaces every tyre's, in MPa.
+    traffic: its own, in place of the study's. Its inputs are such as "<name>.traffic.esals".
+    distress: the name of one that has a response of its own, in place of `response`.
     """
 
     name: str
     _: KW_ONLY
-    response: Response
+    response: Response = None  # type: ignore[assignment]  # a distress supplies it
     layer: str | None = None
-    model: LifeModel | str | None = None
+    model: LifeModel | str | Callable[..., Any] | None = None
     limit: Quantity | None = None
     error: Quantity = NO_ERROR
     positions: Positions | None = None
-    pressure: float | None = None
+    pressure: Quantity | None = None
+    traffic: Traffic | None = None
+    distress: str | None = None
 
     def __post_init__(self) -> None:
         name = self.name
@@ -77,18 +86,38 @@ class Criterion:
             raise InputError(
                 f"a criterion's name is {name!r}, but must be text other than system and traffic"
             )
+        if own := self._distress.response:
+            one_of(f"{name}.response", self.response or own, [own])
+            vars(self)["response"] = own
         one_of(f"{name}.response", self.response, get_args(Response))
         if self.positions is not None:
             one_of(f"{name}.positions", self.positions, POSITIONS)
-        if self.pressure is not None:
-            POSITIVE.require(f"{name}.pressure", self.pressure)
-        if (self.model is None) == (self.limit is None):
-            raise InputError(f"{name} must have either a model or a limit, and not both")
+        if not isinstance(self.traffic, Traffic | None):
+            raise InputError(f"{name}.traffic is {self.traffic!r:.60}, but needs lrfd.Traffic")
+        self._check_needs()
         if isinstance(self.model, str):
             vars(self)["model"] = published_model(f"{name}.model", self.response, self.model, {})
+        if callable(self.model):
+            vars(self)["model"] = FunctionModel(function=self.model, quantity=self.quantity)
         if self.model is not None:
             self._check_model()
-        self.inputs()
+        criterion_inputs(self)
+
+    @cached_property
+    def _distress(self) -> Distress:
+        usual = "limit" if self.model is None else "miner"
+        return distress_named(f"{self.name}.distress", self.distress or usual)
+
+    def _check_needs(self) -> None:
+        if not self.distress and (self.model is None) == (self.limit is None):
+            raise InputError(f"{self.name} must have either a model or a limit, and not both")
+        named = self._distress.per_pass.free_symbols | self._distress.damage.free_symbols
+        for key, symbol in (("model", LIFE), ("limit", LIMIT)):
+            if (getattr(self, key) is None) == (symbol in named):
+                fault = (
+                    "is missing" if symbol in named else f"is given, but {self.distress} has none"
+                )
+                raise InputError(f"{self.name}.{key} {fault}")
 
     def _check_model(self) -> None:
         model = self.model
@@ -118,12 +147,15 @@ class Criterion:
     @property
     def tyre_pressure(self) -> float | None:
         """Its own, or its model's, if either replaces the axle's."""
-        return self.pressure or getattr(self.model, "pressure", None)
+        if self.pressure is None:
+            return getattr(self.model, "pressure", None)
+        central = stand_in("pressure", self.pressure)
+        return central if isinstance(central, int | float) else None
 
     @property
     def limit_range(self) -> Range:
         """The values that its limit may take."""
-        return _STRAIN_LIMIT if self.quantity == "strain" else POSITIVE
+        return _STRAIN_LIMIT if quantity_of(limit_response(self)) == "strain" else POSITIVE
 
     @property
     def under_all_asphalt(self) -> bool:
@@ -138,7 +170,7 @@ class Criterion:
     @property
     def rule(self) -> str:
         """What decides failure, as text."""
-        return str(self.model or f"a limit on {self.response}")
+        return str(self.model or f"a limit on {self.distress or self.response}")
 
     def response_for(self, quantity: str) -> str:
         """What a quantity in its formula stands for: a stress is the one beside its strain.
@@ -149,14 +181,9 @@ class Criterion:
         """
         return quantity if quantity == "deflection" else f"{self.response.split('-')[0]}-{quantity}"
 
-    def inputs(self) -> dict[str, Input]:
-        """Returns its error and any limit, checked, by names such as "fatigue.error"."""
-        given = {f"{self.name}.{key}": getattr(self, key) for key in ("error", "limit")}
-        if isinstance(self.error, DefaultError):
-            spread = math.log(10) * getattr(self.model, "scatter", 0)
-            scattered = rel.Lognormal(median=1, cov=math.sqrt(math.expm1(spread**2)))
-            given[f"{self.name}.error"] = scattered if spread else 1.0
-        return {name: checked(name, value) for name, value in given.items() if value is not None}
+    def inputs(self) -> dict[str, Given]:
+        """Returns its inputs, checked, by names such as "fatigue.error"."""
+        return by_name(criterion_inputs(self))
 
     def in_layers(
         self, layers: Sequence[str], finite: Sequence[str], asphalt: Sequence[str]
@@ -184,3 +211,30 @@ class Criterion:
 
 def quantity_of(response: str) -> str:
     return response.rpartition("-")[2]
+
+
+def distress_of(criterion: Criterion) -> Distress:
+    return criterion._distress
+
+
+def limit_response(criterion: Criterion) -> str:
+    """The response whose unit its limit has."""
+    return criterion._distress.limit_like or criterion.response
+
+
+def criterion_inputs(criterion: Criterion) -> list[Input]:
+    name, error = criterion.name, criterion.error
+    if isinstance(error, DefaultError):
+        spread = math.log(10) * getattr(criterion.model, "scatter", 0)
+        error = rel.Lognormal(median=1, cov=math.sqrt(math.expm1(spread**2))) if spread else 1.0
+    inputs = [Input(name, "error", error, POSITIVE, "error")]
+    if criterion.limit is not None:
+        allowed = criterion.limit_range
+        inputs.append(Input(name, "limit", criterion.limit, allowed, "limit", loosely_bounded=True))
+    if criterion.pressure is not None:
+        inputs.append(Input(name, "pressure", criterion.pressure, POSITIVE, "load", built_in=True))
+    if model := criterion.life_model:
+        inputs += [replace(one, owner=name) for one in model_inputs(model)]
+    if criterion.traffic:
+        inputs += traffic_inputs(criterion.traffic, f"{name}.traffic")
+    return inputs

@@ -30,6 +30,8 @@ class Factors:
     distributions: the family of each random input. None if it is not known.
     correlations: by "<input> & <input>". None if they are not known.
     method: whose beta they aim at.
+    system_target_beta: the target of the whole road, if they were calibrated for one. Their own
+        `target_beta` is then higher, to leave room for the other modes.
     """
 
     mode: str = "fatigue"
@@ -49,6 +51,7 @@ class Factors:
     distributions: Mapping[str, str] | None = None
     correlations: Mapping[str, float] | None = None
     method: str | None = None
+    system_target_beta: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.mode, str) or not self.mode.strip():

@@ -1,19 +1,25 @@
 """Formulas that name inputs, such as "0.2 * base.thickness^0.45 * subgrade.modulus"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
 import sympy
+from numpy.typing import NDArray
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
 
 # A layer's name may have spaces and hyphens.
 _DOTTED = r"[^\W\d]\w*(?:(?: +|-)\w+)*(?:\.[^\W\d]\w*)+"
+_PLAIN = r"(?<![\w.])[^\W\d]\w*(?!\w|\s*\()"  # any name but a function's
+VARIABLES = "variables"  # the owner of the user's own inputs, which a formula need not write
 
 
 def parse(formula: str, names: Iterable[str] = ()) -> sympy.Expr:
-    """With a symbol for each of these plain names, and for each dotted one as it is written."""
+    """With a symbol for each name as it is written. `names` are plain ones that are expected."""
     names, dotted = list(names), list[str]()
 
     def stand_in(match: re.Match[str]) -> str:
@@ -24,8 +30,9 @@ def parse(formula: str, names: Iterable[str] = ()) -> sympy.Expr:
     pattern = rf"(?<![\w.])(?!(?:{'|'.join([*names, 'pi'])})-){_DOTTED}"
     text = re.sub(pattern, stand_in, formula) if isinstance(formula, str) else formula
     written = {f"input_{i}": name for i, name in enumerate(dotted, 1)}
+    plain = [x for x in re.findall(_PLAIN, str(text)) if x != "pi"]
     try:
-        expression = rel.parse_formula(text, [*names, *written])
+        expression = rel.parse_formula(text, [*names, *plain])
     except rel.InputError as error:
         raise InputError(
             re.sub(r"input_\d+", lambda x: written.get(x[0], x[0]), str(error))
@@ -37,14 +44,25 @@ def names_in(expression: sympy.Expr) -> list[str]:
     return sorted(symbol.name for symbol in expression.free_symbols)
 
 
-def bound(field: str, expression: sympy.Expr, inputs: Iterable[str]) -> sympy.Expr:
-    """With each dotted name spelt as the input that it stands for."""
+def bound(
+    field: str, expression: sympy.Expr, inputs: Iterable[str], terms: Collection[str] = ()
+) -> sympy.Expr:
+    """With each name spelt as the input that it stands for. `terms` are no inputs, and stay."""
     inputs, spellings = list(inputs), {}
-    for written in (name for name in names_in(expression) if "." in name):
-        name = same_name(written, inputs)
+    for written in (name for name in names_in(expression) if name not in terms):
+        name = input_named(written, inputs)
+        if name not in inputs and "." not in name:
+            own = [x.partition(".")[2] for x in inputs if x.startswith(f"{VARIABLES}.")]
+            one_of(f"a name in {field}", name, [*terms, *own, *inputs])
         one_of(f"an input in {field}", name, inputs)
         spellings[sympy.Symbol(written)] = sympy.Symbol(name)
     return expression.xreplace(spellings)
+
+
+def input_named(written: str, inputs: Collection[str]) -> str:
+    """The input that a name stands for, or else the name. A variable needs no "variables."."""
+    names = (same_name(x, inputs) for x in (written, f"{VARIABLES}.{written}"))
+    return next((name for name in names if name in inputs), written)
 
 
 def same_name(name: str, known: Iterable[str]) -> str:
@@ -55,3 +73,22 @@ def same_name(name: str, known: Iterable[str]) -> str:
 
     known = list(known)
     return name if name in known else next((x for x in known if folded(x) == folded(name)), name)
+
+
+def substitute(expression: sympy.Expr, values: Mapping[str, Any]) -> sympy.Expr:
+    return expression.xreplace({symbol: values[symbol.name] for symbol in expression.free_symbols})
+
+
+def evaluate(expression: sympy.Expr, values: Mapping[str, Any]) -> NDArray[np.float64]:
+    """At arrays that broadcast together. NaN where it is undefined."""
+    if not expression.free_symbols:
+        return np.asarray(float(expression))
+    if expression.is_Symbol:
+        return np.asarray(values[expression.name])
+    compiled = _compiled(expression)
+    return np.asarray(compiled.evaluate({name: values[name] for name in compiled.variables}))
+
+
+@lru_cache(maxsize=256)
+def _compiled(expression: sympy.Expr) -> rel.Problem:
+    return rel.Problem(expression, dict.fromkeys(names_in(expression), 1.0))

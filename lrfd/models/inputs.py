@@ -1,11 +1,14 @@
-"""Inputs that may be fixed or random, and the values that each may take."""
+"""An input is any number of a study. It may be fixed, random, derived or a column."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import sympy
 from numpy.typing import NDArray
 
 import reliability as rel
@@ -13,6 +16,8 @@ from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 class Range(NamedTuple):
@@ -51,28 +56,15 @@ SHARE = Range(0, 1, "above 0 and at most 1", (False, True))
 RELIABILITY = Range(0.002, 1 - 1e-11, "between 0.002 and 1, such as 0.95 for 95%", (True, True))
 NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable than this
 
+MODULUS = Range(1e-3, math.inf, "positive and finite: at least 0.001 MPa", (True, False))
+THICKNESS = Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True, False))
+
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
 FILM = 0.02  # mm: it stands for a new layer that is left out
+ABSENT = 1e-5  # mm: it stands for a layer that a row does not have
 SCATTER = ".scatter"  # ends the name of the random multiplier of a derived input
-
-# By the last part of an input's name.
-RANGES = {
-    "modulus": Range(1e-3, math.inf, "positive and finite: at least 0.001 MPa", (True, False)),
-    "thickness": Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True, False)),
-    "poisson": Range(0, 0.5, "from 0 to 0.5", (True, True)),
-    "shear_spring": Range(0, math.inf, "from 0 (frictionless) to inf (bonded)", (True, True)),
-    "k1": POSITIVE,
-    **dict.fromkeys(COEFFICIENTS[1:], FINITE),
-    "esals": POSITIVE,
-    "years": Range(0, 1000, "above 0 and below 1000"),
-    "growth": Range(-1, 1, "a yearly rate between -1 and 1, such as 0.03 for 3%"),
-    "direction": SHARE,
-    "lane": SHARE,
-    "error": POSITIVE,
-    "limit": POSITIVE,
-    "scatter": POSITIVE,
-}
+COV = ".cov"  # ends the name of a column that holds an input's COV
 
 
 def require_samples(samples: object, most: int) -> None:
@@ -86,22 +78,9 @@ def require_seed(seed: object) -> None:
 
 
 def split(name: str) -> tuple[str, str]:
-    """An input's owner and property. The scatter of a derived input counts as that input."""
-    owner, _, kind = name.removesuffix(SCATTER).rpartition(".")
-    return owner, kind
-
-
-def of_a_layer(name: str) -> bool:
-    return split(name)[1] in LAYER_PROPERTIES + COEFFICIENTS
-
-
-def may_be_zero(name: str) -> bool:
-    """Such an input has a std, and no COV or ratio to its nominal value."""
-    return name.endswith((".growth", ".poisson", ".k2", ".k3", ".k4"))
-
-
-def range_of(name: str) -> Range:
-    return RANGES[name.rpartition(".")[2]]
+    """An input's owner and key."""
+    owner, _, key = name.rpartition(".")
+    return owner, key
 
 
 @dataclass(frozen=True)
@@ -140,28 +119,118 @@ class Derived:
     cov: float = 0.0
 
     def __post_init__(self) -> None:
-        formulas.parse(self.formula)
+        self._expression()
         NOT_NEGATIVE.require("a derived input's cov", self.cov)
+
+    def _expression(self) -> sympy.Expr:
+        return formulas.parse(self.formula)
+
+
+@dataclass(frozen=True)
+class Implied(Derived):
+    """Derived by a guide's rule or by a stress law, and not by a formula of the user's."""
+
+    expression: sympy.Expr = sympy.S.One
+
+    def _expression(self) -> sympy.Expr:
+        return self.expression
+
+
+def expression_of(derived: Derived) -> sympy.Expr:
+    return derived._expression()
 
 
 Quantity = float | rel.Variable | Uncertain | Derived
-Input = float | Uncertain | Derived
+Given = float | Uncertain | Derived  # a quantity that has been checked
+# What an input describes: a layer, the size of a load, a model's coefficient, a count of traffic,
+# a model's error, a limit, or whatever the user's formulas make of it.
+Role = Literal["layer", "load", "model", "count", "error", "limit", "variable"]
+# Those that a calibration gives partial factors. Counts have γ, and errors and limits have φ.
+FACTORED = ("layer", "load", "model", "variable")
 
 
-def checked(name: str, quantity: Quantity) -> Input:
-    """Its central and nominal values are in range, unless it is derived: its study sees to that."""
-    if isinstance(quantity, Derived):
-        return quantity
-    allowed = range_of(name)
+@dataclass(frozen=True)
+class Input:
+    """One number of a study, in N, mm and MPa. Its central and nominal values are in range.
+
+    The range of a derived one is for its study to check.
+    """
+
+    owner: str  # a layer, a criterion, "axle", "traffic" or "variables"
+    key: str
+    quantity: Quantity
+    range: Range
+    role: Role
+    _: KW_ONLY
+    # Its value may be zero or negative, so it has a std and no COV.
+    signed: bool = False
+    # Its range only catches slips, so a distribution may reach beyond it.
+    loosely_bounded: bool = False
+    # While it is fixed and no formula names it, it is built into the model or the load cases.
+    built_in: bool = False
+
+    def __post_init__(self) -> None:
+        given = self.given
+        if isinstance(given, Uncertain):
+            if not np.all(np.isfinite(given.variable.mean)):
+                raise InputError(
+                    f"{self.name} has so heavy a tail that it has no mean: truncate it"
+                )
+            self.range.require(self.name, central_value(given))
+            self.range.require(f"{self.name}.nominal", self.nominal)
+
+    @property
+    def name(self) -> str:
+        return f"{self.owner}.{self.key}"
+
+    @cached_property
+    def given(self) -> Given:
+        quantity = as_given(self.quantity)
+        if isinstance(quantity, Uncertain | Derived):
+            return quantity
+        return self.range.require(self.name, quantity)
+
+    @property
+    def unbiased(self) -> bool:
+        """Whether its nominal value is 1, as that of an error is, which a designer never sees."""
+        return (
+            self.key == "error" and isinstance(self.given, Uncertain) and self.given.nominal is None
+        )
+
+    @property
+    def nominal(self) -> float:
+        """Of one that is not derived."""
+        if not isinstance(self.given, Uncertain):
+            return float(self.given)  # type: ignore[arg-type]
+        return 1.0 if self.unbiased else float(nominal_of(self.given.variable, self.given.nominal))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The bounds at which its distribution is truncated."""
+        return min(self.range.low, 0.0), math.inf if self.loosely_bounded else self.range.high
+
+    def scatter(self, cov: float) -> "Input":
+        """The random multiplier of a derived one."""
+        multiplier = rel.Lognormal(1.0, cov=cov)
+        key = self.key + SCATTER
+        return replace(self, key=key, quantity=multiplier, range=POSITIVE, signed=False)
+
+
+def as_given(quantity: Quantity) -> Any:
+    """With a bare distribution as an `Uncertain`."""
     if isinstance(quantity, rel.Variable) or hasattr(quantity, "cdf"):
-        quantity = Uncertain(quantity)  # type: ignore[arg-type]
-    if not isinstance(quantity, Uncertain):
-        return allowed.require(name, quantity)
-    if not np.all(np.isfinite(quantity.variable.mean)):
-        raise InputError(f"{name} has so heavy a tail that it has no mean: truncate it")
-    allowed.require(name, central_value(quantity))
-    allowed.require(f"{name}.nominal", nominal_value(name, quantity))
+        return Uncertain(quantity)  # type: ignore[arg-type]
     return quantity
+
+
+def by_name(inputs: Iterable[Input]) -> dict[str, Given]:
+    return {x.name: x.given for x in inputs}
+
+
+def stand_in(name: str, quantity: Quantity) -> Any:
+    """Its central value. A derived one has none until its study works it out, so its symbol."""
+    given = as_given(quantity)
+    return sympy.Symbol(name) if isinstance(given, Derived) else central_value(given)
 
 
 def spread_of(variable: rel.Variable) -> Any:
@@ -182,14 +251,9 @@ def central_value(quantity: float | Uncertain) -> float:
     return float(getattr(written, quantity.central or written.given_by))
 
 
-def nominal_value(name: str, quantity: float | Uncertain) -> float:
-    if not isinstance(quantity, Uncertain):
-        return quantity
-    nominal = quantity.nominal
-    if nominal is None:
-        nominal = 1.0 if name.endswith(".error") else "mean"
-    if isinstance(nominal, str):
-        return float(getattr(_as_written(quantity.variable), nominal))
+def nominal_of(variable: rel.Variable, nominal: str | float | None) -> Any:
+    if nominal is None or isinstance(nominal, str):
+        return getattr(_as_written(variable), nominal or "mean")
     return nominal
 
 
@@ -197,9 +261,7 @@ def _as_written(variable: rel.Variable) -> rel.Variable:
     """A truncated variable is known by the mean that it was given, before its tails were cut."""
     if isinstance(variable, rel.Truncated):
         parent = variable.variable
-        if (
-            variable.lower < min(parent.mean, parent.median)
-            and max(parent.mean, parent.median) < variable.upper
-        ):
+        centres = np.array([parent.mean, parent.median])
+        if np.all((variable.lower < centres) & (centres < variable.upper)):
             return parent
     return variable

@@ -1,15 +1,16 @@
 """Transfer functions: from a response to the number of applications that a layer can take."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Literal, NamedTuple
 
+import numpy as np
 import sympy
 
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.axles import Axle
-from lrfd.models.inputs import FINITE, POSITIVE, Range
+from lrfd.models.inputs import FINITE, POSITIVE, Input, Quantity, Range, stand_in
 
 MICROSTRAIN = 1e-6
 QUANTITIES = ("strain", "stress", "deflection")  # a response's name ends in one of them
@@ -17,6 +18,20 @@ POSITIONS = ("auto", "guide", "peak")
 Positions = Literal["auto", "guide", "peak"]
 _PSI = 4.4482216152605 / 25.4**2
 MODULUS_UNITS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
+MODEL = "model"  # the owner of a model's inputs, until a criterion takes it
+
+
+class Recipe(NamedTuple):
+    """How a guide's model was made, so that it can be made again from other inputs."""
+
+    guide: str
+    build: Callable[..., "LifeModel"]
+    settings: Mapping[str, Any]  # the properties that are no inputs, such as an edition
+    inputs: Mapping[str, Input]
+
+    def model(self, symbols: Mapping[str, sympy.Expr]) -> "LifeModel":
+        usual = {key: stand_in(one.name, one.given) for key, one in self.inputs.items()}
+        return self.build(**{**self.settings, **usual, **symbols})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,31 +55,123 @@ class LifeModel:
     scatter: float = 0.0
     axle: Axle | None = None
     caution: str = ""
+    _recipe: Recipe | None = field(default=None, repr=False, compare=False)
 
     responses: ClassVar[tuple[str, ...]] = ()  # that it is for. Any, if there are none
+    _COEFFICIENTS: ClassVar[Mapping[str, Range]] = {}
 
     def __post_init__(self) -> None:
         one_of("modulus_unit", self.modulus_unit, MODULUS_UNITS)
         one_of("positions", self.positions, POSITIONS)
         Range(0, 3, "from 0 to 3", (True, True)).require("scatter", self.scatter)
+        try:
+            model_inputs(self)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{MODEL}.")) from None
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         """Returns the life N, from a plain `strain` and a `modulus` in the model's own unit."""
         raise NotImplementedError
 
-    def life(self, strain: sympy.Expr | float, modulus: sympy.Expr | float) -> sympy.Expr:
-        """Returns the life N, from a plain `strain` and a `modulus` in MPa."""
-        return self.equation(strain, modulus / MODULUS_UNITS[self.modulus_unit])
+    def life(self, strain: Any, modulus: Any = None, **terms: Any) -> Any:
+        """The life N, at the central values of the model's own inputs.
+
+        Parameters
+        ----------
+        strain : float, array or SymPy expression
+            A plain strain, such as 200e-6. For a model of a stress or of a deflection, that
+            response, in MPa or mm.
+        modulus : float, array or SymPy expression
+            The layer's, in MPa, if the model uses it. It may also be given as `E`.
+        **terms
+            Whatever else the model names, in mm and MPa, such as `asphalt_thickness`.
+
+        Returns
+        -------
+        float, array or SymPy expression
+            The applications that the layer can take.
+
+        Examples
+        --------
+        >>> import lrfd
+        >>> model = lrfd.FatigueModel(k1=1e-6, k2=3)
+        >>> model.life([100e-6, 200e-6]).round().tolist()
+        [1000000.0, 125000.0]
+        """
+        life = self.expression()
+        names = formulas.names_in(life)
+        response = next((x for x in QUANTITIES if x in names), "strain")
+        given = {response: strain, "E": modulus, **terms}
+        for name in terms:
+            one_of("a term of this model", name, [*names, "E"])
+        known = {sympy.Symbol(k): given[k] for k in names if given.get(k) is not None}
+        if any(isinstance(value, sympy.Basic) for value in given.values()):
+            return life.xreplace(known)
+        if missing := [name for name in names if given.get(name) is None]:
+            raise InputError(f"this model also needs {' and '.join(missing)}, by name")
+        arrays = {
+            name: np.asarray(value, float) for name, value in given.items() if value is not None
+        }
+        if np.any(arrays[response] <= 0):
+            raise InputError(f"the {response} must be positive: only then does it do damage")
+        shape = np.broadcast_shapes(*(x.shape for x in arrays.values()))
+        found = np.broadcast_to(formulas.evaluate(life, arrays), shape)
+        return found.copy() if shape else float(found)
 
     def expression(self) -> sympy.Expr:
         """Returns the life in N, mm and MPa: from `QUANTITIES`, the layer's `E` and any input."""
         life, unit = self.equation(*sympy.symbols("strain E")), MODULUS_UNITS[self.modulus_unit]
         return life.xreplace({x: x / unit for x in _stresses(life)}) if unit != 1 else life
 
+    def _coefficient(self, key: str) -> Any:
+        return stand_in(f"{MODEL}.{key}", getattr(self, key))
+
+    def _terms(self) -> Iterable[str]:
+        """Any further names in its equation that are no inputs."""
+        return ()
+
     def __str__(self) -> str:
         life = sympy.N(self.equation(*sympy.symbols("strain E")), 6)
         stresses = " and ".join(x.name for x in _stresses(life))
         return f"N = {life}" + (f", {stresses} in {self.modulus_unit}" if stresses else "")
+
+
+def model_inputs(model: LifeModel) -> list[Input]:
+    """The properties that a guide's model was made from, or else its coefficients."""
+    if model._recipe:
+        return list(model._recipe.inputs.values())
+    return [
+        Input(MODEL, key, value, allowed, "model", signed=allowed is FINITE, built_in=True)
+        for key, allowed in model._COEFFICIENTS.items()
+        if not isinstance(value := getattr(model, key), sympy.Expr) or value.is_number
+    ]
+
+
+def with_inputs(model: LifeModel, changes: Mapping[str, Any]) -> LifeModel:
+    """With other quantities, or with symbols, for some of its inputs by key."""
+    if not (changes and (recipe := model._recipe)):
+        return replace(model, **changes)
+    symbols = {key: x for key, x in changes.items() if isinstance(x, sympy.Symbol)}
+    numbers = {k: replace(recipe.inputs[k], quantity=changes[k]) for k in changes.keys() - symbols}
+    changed, made = recipe._replace(inputs={**recipe.inputs, **numbers}), recipe.model({})
+    # Whatever the user has changed in the guide's model since it was made stays so.
+    own = {x.name: getattr(model, x.name) for x in fields(model)}
+    own = {key: value for key, value in own.items() if value != getattr(made, key)}
+    own["_recipe"] = changed
+    return replace(changed.model(symbols), **own)
+
+
+def published_as(model: LifeModel) -> dict[str, Any] | None:
+    """The `name` and the properties that a guide's model was asked for by."""
+    if (recipe := model._recipe) is None:
+        return None
+    inputs = {key: one.given for key, one in recipe.inputs.items()}
+    return {"name": recipe.guide, **recipe.settings, **inputs}
+
+
+def terms_of(model: LifeModel) -> tuple[str, ...]:
+    """The names in its equation that the road supplies, and that are no inputs."""
+    return (*QUANTITIES, "E", *model._terms())
 
 
 def _stresses(life: sympy.Expr) -> list[sympy.Symbol]:
@@ -80,23 +187,19 @@ class FatigueModel(LifeModel):
 
     The other fields are those of `LifeModel`.
 
-    k1, k2, k3: the coefficients, for a plain strain and an E in `modulus_unit`.
+    k1, k2, k3: the coefficients, for a plain strain and an E in `modulus_unit`. Each is an input.
     """
 
-    k1: float
-    k2: float
-    k3: float = 0.0
+    k1: Quantity
+    k2: Quantity
+    k3: Quantity = 0.0
 
     responses = ("tensile-strain", "surface-strain")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        POSITIVE.require("k1", self.k1)
-        POSITIVE.require("k2", self.k2)
-        FINITE.require("k3", self.k3)
+    _COEFFICIENTS: ClassVar = {"k1": POSITIVE, "k2": POSITIVE, "k3": FINITE}
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
-        return self.k1 * strain**-self.k2 * (modulus**-self.k3 if self.k3 else 1)
+        k1, k2, k3 = map(self._coefficient, self._COEFFICIENTS)
+        return k1 * strain**-k2 * (modulus**-k3 if k3 else 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,21 +208,18 @@ class RuttingModel(LifeModel):
 
     The other fields are those of `LifeModel`.
 
-    c1, c2: the coefficients, for a plain strain.
+    c1, c2: the coefficients, for a plain strain. Each is an input.
     """
 
-    c1: float
-    c2: float
+    c1: Quantity
+    c2: Quantity
 
     responses = ("compressive-strain",)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        POSITIVE.require("c1", self.c1)
-        POSITIVE.require("c2", self.c2)
+    _COEFFICIENTS: ClassVar = {"c1": POSITIVE, "c2": POSITIVE}
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
-        return self.c1 * strain**-self.c2
+        c1, c2 = map(self._coefficient, self._COEFFICIENTS)
+        return c1 * strain**-c2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,9 +249,5 @@ class FormulaModel(LifeModel):
 
     def equation(self, strain: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
         given = {"strain": strain, "modulus": modulus, "E": modulus}
-        life = formulas.parse(self.formula, (*QUANTITIES, "modulus", "E", *self._terms()))
+        life = formulas.parse(self.formula, ("modulus", *terms_of(self)))
         return life.xreplace({sympy.Symbol(name): value for name, value in given.items()})
-
-    def _terms(self) -> Iterable[str]:
-        """Any further names in the formula."""
-        return ()

@@ -1,7 +1,7 @@
 """The layers of a road, and how the seasons change them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
@@ -9,8 +9,24 @@ import numpy as np
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import FILM, LAYER_PROPERTIES, POSITIVE, Input, Quantity, Range, checked
-from lrfd.models.laws import IN_A_BASE, IN_A_SOIL, StressLaw
+from lrfd.models.guide_modulus import GuideModulus, cbr_input, modulus_by_cbr
+from lrfd.models.inputs import (
+    ABSENT,
+    COEFFICIENTS,
+    FILM,
+    FINITE,
+    LAYER_PROPERTIES,
+    MODULUS,
+    POSITIVE,
+    THICKNESS,
+    Given,
+    Implied,
+    Input,
+    Quantity,
+    Range,
+    by_name,
+)
+from lrfd.models.laws import EQUATIONS, IN_A_BASE, IN_A_SOIL, StressLaw
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE, Curve
 
@@ -27,6 +43,15 @@ _GROUND = {
     "k0": Range(0, 5, "from 0 to 5", (True, True)),
     "least_modulus": Range(0.1, 1e4, "from 0.1 to 10,000 MPa", (True, True)),
 }
+LAYER_RANGES = {
+    "modulus": MODULUS,
+    "poisson": Range(0, 0.5, "from 0 to 0.5", (True, True)),
+    "thickness": THICKNESS,
+    "shear_spring": Range(0, math.inf, "from 0 (frictionless) to inf (bonded)", (True, True)),
+    "k1": POSITIVE,
+    **dict.fromkeys(COEFFICIENTS[1:], FINITE),
+}
+_SIGNED = ("poisson", *COEFFICIENTS[1:])
 _SHARES_SLACK = 0.0101  # for rounding
 SEMI_BONDED = "semi-bonded"
 ASPHALT_MODULUS = 1000.0  # MPa: the least that a layer with no material is taken as asphalt at
@@ -43,7 +68,7 @@ class Layer:
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
     modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
         Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
-        A layer that a survey fits needs none.
+        Or it may follow a CBR, as a `GuideModulus`. A layer that a survey fits needs none.
     material: asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
     unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
     k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
@@ -74,7 +99,7 @@ class Layer:
             vars(self)["thickness"] = FILM
         for key, allowed in _GROUND.items():
             allowed.require(f"{self.name}.{key}", getattr(self, key))
-        self.inputs()
+        layer_inputs(self)
 
     @property
     def law(self) -> StressLaw | None:
@@ -98,21 +123,32 @@ class Layer:
         """Whether its `shear_spring` is "semi-bonded"."""
         return isinstance(self.shear_spring, str) and self.shear_spring == SEMI_BONDED
 
-    def inputs(self) -> dict[str, Input]:
+    def inputs(self) -> dict[str, Given]:
         """Returns its inputs, checked, by names such as "base.modulus"."""
-        given = {k: getattr(self, k) for k in LAYER_PROPERTIES}
-        given = {
-            k: v for k, v in given.items() if v is not None or k in ("poisson", "shear_spring")
-        }
-        if self.semi_bonded:
-            given["shear_spring"] = math.inf
-        if curve := self.curve:
-            usual = float(curve.modulus(REFERENCE))
-            given["modulus"] = rel.Lognormal(usual, cov=curve.cov) if curve.cov else usual
-        if law := self.law:
-            del given["modulus"]
-            given = {key: getattr(law, key) for key in law.coefficients} | given
-        return {f"{self.name}.{k}": checked(f"{self.name}.{k}", v) for k, v in given.items()}
+        return by_name(x for x in layer_inputs(self) if not (self.law and x.key == "modulus"))
+
+
+def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
+    """With a law, its modulus is that at a usual stress, which is all that a formula can see."""
+    given = {key: getattr(layer, key) for key in LAYER_PROPERTIES}
+    given = {k: v for k, v in given.items() if v is not None or k in ("poisson", "shear_spring")}
+    cbr = []
+    if layer.semi_bonded:
+        given["shear_spring"] = math.inf
+    if curve := layer.curve:
+        usual = float(curve.modulus(REFERENCE))
+        given["modulus"] = rel.Lognormal(usual, cov=curve.cov) if curve.cov else usual
+    if law := layer.law:
+        modulus = law.at_stress(layer.name, layer.usual_stresses, layer.least_modulus)
+        given = {key: getattr(law, key) for key in law.coefficients} | given
+        given["modulus"] = Implied(EQUATIONS[law.law], expression=modulus)
+    if isinstance(layer.modulus, GuideModulus):
+        cbr = [cbr_input(layer.name, layer.modulus)]
+        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, cbr[0].name in varied)
+    return cbr + [
+        Input(layer.name, key, quantity, LAYER_RANGES[key], "layer", signed=key in _SIGNED)
+        for key, quantity in given.items()
+    ]
 
 
 def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> dict[str, Any]:
@@ -124,14 +160,19 @@ def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> di
     found: dict[str, Any] = {}
     asphalt: Any = True
     for index, layer in enumerate(layers):
+        above = asphalt
         if layer.material:
             asphalt = layer.material == "asphalt"
         elif layer.law:
             asphalt = False
         elif index:
             asphalt = asphalt & (central(f"{layer.name}.modulus") >= ASPHALT_MODULUS)
-        if layer.thickness is not None and np.any(asphalt):
-            found[layer.name] = asphalt
+        if layer.thickness is None:
+            break
+        present = central(f"{layer.name}.thickness") > ABSENT
+        if np.any(asphalt):
+            found[layer.name] = asphalt & present
+        asphalt = np.where(present, asphalt, above)
     return found
 
 

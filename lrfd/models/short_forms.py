@@ -1,5 +1,6 @@
 """`fatigue` and `rutting`: short forms of two criteria. A study spells them out as it is built."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from lrfd.models.catalogue import published_model
 from lrfd.models.criteria import NO_ERROR, PLACES, Criterion, Response
 from lrfd.models.inputs import Quantity
 from lrfd.models.life import LifeModel, Positions
+from lrfd.models.traffic import Traffic
 
 SHORT_FORMS: dict[str, Response] = {"fatigue": "tensile-strain", "rutting": "compressive-strain"}
 
@@ -19,21 +21,25 @@ class FailureMode:
     By default, fatigue is by the tensile strain under every asphalt layer, and rutting by the
     compressive strain on the last layer.
 
-    model, error, layer, response, limit, positions, pressure: as for a `Criterion`.
+    model, error, layer, response, limit, positions, pressure, traffic, distress: as for a
+        `Criterion`.
     """
 
-    model: LifeModel | str | None = None
+    model: LifeModel | str | Callable[..., Any] | None = None
     _: KW_ONLY
     error: Quantity = NO_ERROR
     layer: str | None = None
     response: Response | None = None
     limit: Quantity | None = None
     positions: Positions | None = None
-    pressure: float | None = None
+    pressure: Quantity | None = None
+    traffic: Traffic | None = None
+    distress: str | None = None
 
     def spelt_out(self, name: str) -> Criterion:
         """Returns the `Criterion` that it stands for under this `name`, "fatigue" or "rutting"."""
-        given: dict[str, Any] = vars(self) | {"response": self.response or SHORT_FORMS[name]}
+        usual = None if self.distress else SHORT_FORMS[name]
+        given: dict[str, Any] = vars(self) | {"response": self.response or usual}
         return Criterion(name, **given)
 
 
@@ -44,6 +50,7 @@ def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any)
     name: the model's name in the catalogue.
     material: "cemented" picks a guide's model for such a base, where it has one for asphalt too.
     mix: the model's properties, such as `air_voids` and `binder_volume`. The manual lists them.
+        Each may be random or derived, unless it picks the guide's edition, mix or margin.
 
     Returns the `LifeModel`, for the `model` of a `Criterion` or a `FailureMode`.
     """

@@ -60,6 +60,7 @@ class GuideModel(FormulaModel):
     axles_apart: each axle of a group is taken as a single axle, far from the others.
     thickness_margin: its guide's margin also allows for scatter of thickness, and `scatter` not.
     climate_factor: it has a factor of its own for the climate.
+    with_wander: it was calibrated with the wheels' wander in its damage.
     """
 
     lookups: tuple[Lookup, ...] = ()
@@ -68,6 +69,7 @@ class GuideModel(FormulaModel):
     axles_apart: bool = False
     thickness_margin: bool = False
     climate_factor: bool = False
+    with_wander: bool = False
 
     def _terms(self) -> Iterable[str]:
         return (*LENGTHS, *(lookup.name for lookup in self.lookups))

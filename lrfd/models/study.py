@@ -1,35 +1,44 @@
 """Everything that is known about a road, and what is asked of it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from numbers import Real
+from typing import Any, Literal
 
 import sympy
 
 from lrfd.errors import InputError, one_of
-from lrfd.models import derived, formulas
-from lrfd.models.axles import Axle, merged
-from lrfd.models.criteria import Criterion
+from lrfd.models import changes, formulas
+from lrfd.models.axles import SIZES, Axle, AxleClass, axle_inputs, merged
+from lrfd.models.criteria import Criterion, criterion_inputs, distress_of, limit_response
+from lrfd.models.distress import LIFE, RESPONSE
 from lrfd.models.factors import Factors
+from lrfd.models.formulas import VARIABLES
+from lrfd.models.input_table import InputTable
 from lrfd.models.inputs import (
+    COV,
     FINITE,
     NOT_NEGATIVE,
     POSITIVE,
+    SCATTER,
+    Given,
+    Implied,
     Input,
+    Quantity,
     Range,
     Uncertain,
-    central_value,
     split,
 )
-from lrfd.models.pavement import Layer, Season, asphalt_layers, traffic_shares
-from lrfd.models.sections import Sections
+from lrfd.models.life import MODEL, QUANTITIES, model_inputs, terms_of, with_inputs
+from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs, traffic_shares
+from lrfd.models.sections import Sections, sections_from_frame
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
-from lrfd.models.site import GuideModel
+from lrfd.models.site import LENGTHS, GuideModel
 from lrfd.models.survey import Survey, with_stand_ins
-from lrfd.models.traffic import Traffic
+from lrfd.models.traffic import Traffic, traffic_inputs
 
 # Well above real use. They keep a slip from becoming an endless run.
 LIMITS = {
@@ -40,6 +49,7 @@ LIMITS = {
     "points": 100_000,
     "criteria": 50,
 }
+_RESERVED = (*QUANTITIES, *LENGTHS, "E", "modulus", "pi")  # a formula gives these its own meaning
 _CORRELATION = Range(-1, 1, "between -1 and 1")
 
 
@@ -47,15 +57,17 @@ _CORRELATION = Range(-1, 1, "between -1 and 1")
 class Study:
     """A road, in N, mm and MPa. Each analysis says which of the optional parts it needs.
 
-    An input is named "<layer>.<property>", "traffic.<field>", "<criterion>.error" or
-    "<criterion>.limit".
+    Each input has a dotted name, such as "base.modulus", "axle.load", "traffic.esals",
+    "fatigue.error" or "fatigue.air_voids".
 
     layers: from the surface down.
     axle: the standard axle, in which lives and ESALs are counted.
     title: heads its results.
     units: "si" or "us", for what is shown: printed tables, plots, CSV and reports.
     traffic, seasons: what loads it, and how the year changes its moduli.
-    sections: roads that differ from it in some inputs.
+    sections: roads that differ from it in some inputs: `Sections`, or a DataFrame with a column
+        for each of those inputs.
+    variables: further inputs, for formulas to name.
     target, design, cost, calibration: what `design`, `least_cost` and `calibrate` are to do.
     criteria: the ways to fail. `fatigue` and `rutting` are short forms of two more.
     correlations: by pairs of inputs.
@@ -87,19 +99,27 @@ class Study:
     warnings: Sequence[str] = ()
     fwd: Survey | None = None
     units: Literal["si", "us"] = "si"
+    variables: Mapping[str, Quantity] = field(default_factory=dict)
+    # Fixed inputs that an analysis is going to change, for a study that has no table to say so.
+    _varied: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __post_init__(self) -> None:
         for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
         one_of("units", self.units, ("si", "us"))
+        if hasattr(self.sections, "iloc"):
+            vars(self)["sections"], frame = None, self.sections
+            self._check_kinds()
+            vars(self)["sections"] = sections_from_frame(frame, self._inputs)
+            del vars(self)["_inputs"]  # the columns say which of them vary
         self._check_kinds()
         self._check_survey()
         self._check_layers()
         self._check_seasons()
         self._check_criteria()
         self._check_names()
-        for axle in merged(self.traffic.axles if self.traffic else ())[0]:
-            axle.loads(self.axle)
+        for axle in merged(self._axle_classes())[0]:
+            axle.loads(central_axle(self))
         for point in self.points:
             if len(point) != 3:
                 raise InputError(f"a point is {point!r}, but must be (x, y, z)")
@@ -107,35 +127,49 @@ class Study:
                 allowed.require(f"a point's {axis}", x)
 
     @cached_property
+    def _inputs(self) -> InputTable:
+        table = self.fwd.basins.stations if self.fwd else self.sections
+        varied = {*self._varied, *(table.values if table else ())}
+        # A column of CBR sets the modulus of each row, which stays an input of its own.
+        following = {*self._varied, *(x.removesuffix(COV) for x in varied if x.endswith(COV))}
+        inputs = [one for layer in self.layers for one in layer_inputs(layer, following)]
+        inputs += traffic_inputs(self.traffic) if self.traffic else []
+        inputs += [one for criterion in self._spelt_out() for one in criterion_inputs(criterion)]
+        inputs += axle_inputs(self.axle)
+        inputs += [
+            Input(VARIABLES, key, quantity, FINITE, "variable", signed=True)
+            for key, quantity in self.variables.items()
+        ]
+        return InputTable(inputs, varied)
+
+    @property
     def inputs(self) -> Mapping[str, float | Uncertain]:
         """Everything that may be random, or a column of the sections, by name."""
-        return derived.independent(self.as_given)
+        return self._inputs.independent
 
     @cached_property
-    def as_given(self) -> Mapping[str, Input]:
+    def as_given(self) -> Mapping[str, Given]:
         """Every input by name, with the derived ones."""
-        traffic = [self.traffic] if self.traffic else []
-        owners: list[Layer | Traffic | Criterion] = [*self.layers, *traffic, *self._spelt_out()]
-        return {name: value for owner in owners for name, value in owner.inputs().items()}
+        by_laws = [f"{layer.name}.modulus" for layer in self.layers if layer.law]
+        return {
+            name: one.given
+            for name, one in self._inputs.items()
+            if name not in by_laws and not name.endswith(SCATTER)
+        }
 
-    @cached_property
+    @property
     def rules(self) -> Mapping[str, sympy.Expr]:
         """The expression of each derived input, after those that it uses."""
-        by_laws = {
-            f"{x.name}.modulus": x.law.at_stress(x.name, x.usual_stresses, x.least_modulus)
-            for x in self.layers
-            if x.law
-        }
-        return derived.rules(self.as_given, by_laws)
+        return self._inputs.rules
 
     @cached_property
     def stress_dependent(self) -> bool:
         return any(layer.law for layer in self.layers)
 
-    @cached_property
+    @property
     def central(self) -> Mapping[str, float]:
         """The central value of every input, with the derived ones."""
-        return derived.worked_out(self.rules, {k: central_value(v) for k, v in self.inputs.items()})
+        return self._inputs.central
 
     @cached_property
     def asphalt(self) -> Sequence[str]:
@@ -150,13 +184,78 @@ class Study:
 
     def life_expression(self, mode: str) -> sympy.Expr | None:
         """A criterion's life, with the inputs in it spelt as here. None for a limit."""
-        model, inputs = self.modes[mode].life_model, derived.usable_in_formulas(self.as_given)
-        inputs += [name for name in self.rules if name not in inputs]
-        return formulas.bound(f"{mode}.model", model.expression(), inputs) if model else None
+        if (model := self.modes[mode].life_model) is None:
+            return None
+        varying = [x for x in model_inputs(model) if f"{mode}.{x.key}" in self._inputs.varying]
+        symbols = {one.key: sympy.Symbol(one.name) for one in varying}
+        life = with_inputs(model, symbols).expression() if varying else model.expression()
+        life = life.xreplace({x: sympy.Symbol(f"{mode}.{key}") for key, x in symbols.items()})
+        return formulas.bound(f"{mode}.{MODEL}", life, self._inputs.usable, terms_of(model))
 
     def response_of(self, name: str) -> str:
         """If this input is a criterion's limit, the response that gives it its unit."""
-        return self.modes[split(name)[0]].response if name.endswith(".limit") else ""
+        is_limit = name in self._inputs and self._inputs[name].key == "limit"
+        criterion = self.modes.get(split(name)[0]) if is_limit else None
+        return limit_response(criterion) if criterion else ""
+
+    def with_values(self, values: Mapping[str, Quantity]) -> "Study":
+        """The same study with other values of some inputs.
+
+        Parameters
+        ----------
+        values : mapping
+            By input, in N, mm and MPa. A number replaces the central value and keeps the COV, as
+            a cell of the sections does. A random variable or a `Derived` replaces the input
+            whole. A name such as "base.modulus.cov" sets that input's COV.
+
+        Returns
+        -------
+        Study
+            A new one. This one does not change.
+
+        Examples
+        --------
+        >>> import lrfd
+        >>> study = lrfd.load_example("highway").with_values({"asphalt.thickness": 200})
+        >>> round(study.central["asphalt.thickness"], 6)
+        200.0
+        """
+        study = self
+        for written, value in values.items():
+            name = formulas.input_named(written.removesuffix(COV), self._inputs)
+            study._require_settable(name, whole=not isinstance(value, Real))
+            one = study._inputs[name]
+            change = changes.with_cov if written.endswith(COV) else changes.with_value
+            study = replace(study, **changes.fields_with(vars(study), one, change(one, value)))
+        return study
+
+    def _require_settable(self, name: str, *, whole: bool) -> None:
+        one_of("an input", name, [*self.as_given, *self.rules])
+        if name not in self.as_given or (not whole and isinstance(self.as_given[name], Implied)):
+            self.require_independent(name, "with_values cannot set it")
+        table = self.fwd.basins.stations if self.fwd else self.sections
+        if not whole and table and name in table.values:
+            raise InputError(f"{name} is a column of the sections, which would override it")
+        if self.fwd and name in self.fwd.unknowns:
+            raise InputError(f"{name} comes from the survey, which would override it")
+
+    @cached_property
+    def _central_axle(self) -> Axle:
+        sizes: dict[str, Any] = {key: self.central.get(f"axle.{key}") for key in SIZES}
+        return replace(self.axle, **sizes)
+
+    @cached_property
+    def _per_pass(self) -> dict[str, sympy.Expr]:
+        found, terms = {}, [*QUANTITIES, "E", RESPONSE.name, LIFE.name]
+        for name, criterion in self.modes.items():
+            own = {RESPONSE: sympy.Symbol(criterion.quantity), LIFE: self.life_expression(name)}
+            equation, inputs = distress_of(criterion).per_pass, self._inputs.usable
+            found[name] = formulas.bound(f"{name}.distress", equation, inputs, terms).xreplace(own)
+        return found
+
+    def _axle_classes(self) -> list[AxleClass]:
+        traffics = [self.traffic, *(criterion.traffic for criterion in self._spelt_out())]
+        return [axle for traffic in traffics if traffic for axle in traffic.axles]
 
     def _spelt_out(self) -> list[Criterion]:
         short = [(name, getattr(self, name)) for name in SHORT_FORMS]
@@ -172,7 +271,13 @@ class Study:
             for item in value if isinstance(value, tuple) else [value]:
                 if not isinstance(item, kind) and (item is not None or name == "axle"):
                     raise InputError(f"{name} has {item!r:.60}, but needs lrfd.{kind.__name__}")
-        axles = self.traffic.axles if self.traffic else ()
+        for key in self.variables:
+            if not (isinstance(key, str) and key.isidentifier()) or key in _RESERVED:
+                raise InputError(
+                    f"a variable is named {key!r}, but needs a name of letters, digits and _, "
+                    f"other than {', '.join(_RESERVED)}"
+                )
+        axles = self._axle_classes()
         counted = self.layers, self.seasons, axles, merged(axles)[0], self.points, self.criteria
         for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
             if len(items) > limit:
@@ -187,11 +292,10 @@ class Study:
                 )
             vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
             self.fwd.check(self.layers)
-        for layer in (layer for layer in self.layers if layer.modulus is None):
-            raise InputError(
-                f"{layer.name}.modulus is missing"
-                + ", and fwd.fit does not have it" * bool(self.fwd)
-            )
+        for layer in self.layers:
+            if layer.modulus is None:
+                unfitted = ", and fwd.fit does not have it" if self.fwd else ""
+                raise InputError(f"{layer.name}.modulus is missing{unfitted}")
         for sizing in (self.design, *(self.cost.vary if self.cost else ())):
             if (
                 sizing
@@ -245,7 +349,7 @@ class Study:
         for name, criterion in self.modes.items():
             if name in SHORT_FORMS and (short := getattr(self, name)):
                 vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
-            self.life_expression(name)
+            per_pass(self, name)
             if isinstance(criterion.model, GuideModel):
                 materials: dict[str, str | None] = {
                     layer.name: layer.material for layer in self.layers
@@ -253,8 +357,6 @@ class Study:
                 criterion.model.require_materials(
                     name, str(criterion.layer), materials, self.asphalt
                 )
-            if criterion.limit is not None:
-                criterion.limit_range.require(f"{name}.limit", self.central[f"{name}.limit"])
         for name in self.target.by_mode if self.target else ():
             if name not in self.modes:
                 raise InputError(f"target.{name} is given, but the study has no {name} model")
@@ -265,16 +367,22 @@ class Study:
                 where = f"a layer in modulus_factors of season {season.name!r}"
                 one_of(where, layer, [x.name for x in self.layers])
         random = [name for name, value in self.inputs.items() if isinstance(value, Uncertain)]
-        for pair, value in self.correlations.items():
+        for pair, value in correlations_of(self).items():
             for name in pair:
                 one_of("a correlated random input", name, random)
             _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
         table = self.fwd.basins.stations if self.fwd else self.sections
         for name in table.values if table else ():
+            if name.endswith(COV):
+                one_of("an input with a column of COVs", name.removesuffix(COV), self.as_given)
+                continue
             self.require_independent(name, "the sections cannot set it")
             if name in [f"{x.name}.shear_spring" for x in self.layers if x.semi_bonded]:
                 raise InputError(f"{name} is semi-bonded, so the sections cannot set it")
             one_of("an input of the sections", name, self.inputs)
+            owner, key = split(name)
+            if key == "cbr" and table and f"{owner}.modulus" in table.values:
+                raise InputError(f"the sections give both {name} and {owner}.modulus: keep one")
         if self.design:
             one_of("design.layer", self.design.layer, self._finite_layers())
         for sizing in (self.design, *(self.cost.vary if self.cost else ())):
@@ -296,3 +404,40 @@ class Study:
 
     def _finite_layers(self) -> list[str]:
         return [layer.name for layer in self.layers if layer.thickness is not None]
+
+
+def inputs_of(study: Study) -> InputTable:
+    return study._inputs
+
+
+def with_varied(study: Study, names: Iterable[str], **changes: Any) -> Study:
+    """The study, for an analysis that will give these inputs other values."""
+    return replace(study, _varied=study._varied | {*names}, **changes)
+
+
+def central_axle(study: Study) -> Axle:
+    """The standard axle, with a plain number for each of its inputs."""
+    return study._central_axle
+
+
+def traffic_of(study: Study, criterion: Criterion | None) -> tuple[str, Traffic | None]:
+    """A criterion's own traffic or else the study's, after the owner of its inputs."""
+    if criterion and criterion.traffic:
+        return f"{criterion.name}.traffic", criterion.traffic
+    return "traffic", study.traffic
+
+
+def correlations_of(study: Study) -> dict[tuple[str, str], float]:
+    """By the names of the random variables. A derived input's own part is its scatter."""
+
+    def variable(written: str) -> str:
+        name = formulas.input_named(written, study._inputs)
+        implied = name in study._inputs and isinstance(study._inputs[name].given, Implied)
+        return name + SCATTER if implied and name + SCATTER in study._inputs else name
+
+    return {(variable(a), variable(b)): value for (a, b), value in study.correlations.items()}
+
+
+def per_pass(study: Study, mode: str) -> sympy.Expr:
+    """What one pass does to a criterion, from the responses, the layer's terms and the inputs."""
+    return study._per_pass[mode]

@@ -8,8 +8,8 @@ from typing import Literal
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models.basins import Basins
-from lrfd.models.inputs import POSITIVE, Derived, Range, range_of
-from lrfd.models.pavement import Layer
+from lrfd.models.inputs import POSITIVE, Derived, Range
+from lrfd.models.pavement import LAYER_RANGES, Layer
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE
 
 Bounds = tuple[float, float]
@@ -126,7 +126,9 @@ def unknowns_of(fit: Mapping[str, Bounds], thicknesses: Mapping[str, Bounds]) ->
             where = f"fwd.{key}.{layer}"
             if not (isinstance(ends, Sequence) and len(ends) == 2):
                 raise InputError(f"{where} is {ends!r:.60}, but must be [least, greatest]")
-            low, high = (range_of(kind).require(where, POSITIVE.require(where, x)) for x in ends)
+            low, high = (
+                LAYER_RANGES[kind].require(where, POSITIVE.require(where, x)) for x in ends
+            )
             if not 1.001 * low < high <= 1e6 * low:
                 raise InputError(
                     f"{where} is [{low:g}, {high:g}], but must rise, by at most a million times. "

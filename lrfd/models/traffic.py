@@ -1,12 +1,22 @@
 """How many axles cross the road."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lrfd.errors import InputError
 from lrfd.models.axles import AxleClass
-from lrfd.models.inputs import Input, Quantity, Range, checked
+from lrfd.models.inputs import POSITIVE, SHARE, Given, Input, Quantity, Range, by_name, stand_in
 
+_COUNTS = {
+    "esals": POSITIVE,
+    "years": Range(0, 1000, "above 0 and below 1000"),
+    "growth": Range(-1, 1, "a yearly rate between -1 and 1, such as 0.03 for 3%"),
+    "error": POSITIVE,
+    "direction": SHARE,
+    "lane": SHARE,
+    "trucks_per_day": POSITIVE,
+}
+_LOAD_FACTOR = Range(0.1, 10, "a multiplier from 0.1 to 10, such as 1.1 for 10% more", (True, True))
 _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is in mm", (True, True))
 
 
@@ -20,6 +30,10 @@ class Traffic:
         traffic arrives.
     error, direction, lane: each multiplies every count.
     wander: the standard deviation of the wheel path's place across the road, in mm.
+    load_factor: multiplies the load of every axle, for overloading or a weigh station's bias.
+        Lives are still counted in the standard axle as it is given.
+    trucks_per_day: the trucks that the axles' counts stand for, at its central value. A sample, a
+        column or a later change of it scales the counts.
     """
 
     esals: Quantity | None = None
@@ -30,6 +44,9 @@ class Traffic:
     direction: Quantity = 1.0
     lane: Quantity = 1.0
     wander: float = 0.0
+    load_factor: Quantity = 1.0
+    trucks_per_day: Quantity | None = None
+    _counted_trucks: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         vars(self)["axles"] = tuple(self.axles)
@@ -41,20 +58,44 @@ class Traffic:
             raise InputError(
                 "every per_day or total of traffic.axles is 0, but one must be positive"
             )
-        checked("traffic.growth", self.growth)
+        Input("traffic", "growth", self.growth, _COUNTS["growth"], "count")
         if self.wander != 0:
             _WANDER.require("traffic.wander", self.wander)
-        self.inputs()
+        traffic_inputs(self)
+        if self.trucks_per_day is not None and self._counted_trucks is None:
+            trucks = stand_in("trucks_per_day", self.trucks_per_day)
+            if not (self.counts_by_day and isinstance(trucks, int | float)):
+                raise InputError(
+                    "traffic.trucks_per_day must be the number that the axles' per_day stand for"
+                )
+            vars(self)["_counted_trucks"] = trucks
 
     @property
     def counts_by_day(self) -> bool:
         """Whether `years` and `growth` add to the traffic."""
         return any(axle.per_day is not None for axle in self.axles)
 
-    def inputs(self) -> dict[str, Input]:
+    def inputs(self) -> dict[str, Given]:
         """Returns its inputs, checked, by names such as "traffic.esals"."""
-        names = ("esals", "years", "growth", "error", "direction", "lane")
-        given = {f"traffic.{name}": getattr(self, name) for name in names}
-        if self.years is None:
-            del given["traffic.growth"]
-        return {name: checked(name, value) for name, value in given.items() if value is not None}
+        return by_name(traffic_inputs(self))
+
+
+def traffic_inputs(traffic: Traffic, owner: str = "traffic") -> list[Input]:
+    given = {key: getattr(traffic, key) for key in _COUNTS}
+    if traffic.years is None:
+        del given["growth"]
+    counts = [
+        Input(owner, key, value, _COUNTS[key], "count", signed=key == "growth")
+        for key, value in given.items()
+        if value is not None
+    ]
+    loose = {"loosely_bounded": True, "built_in": True}
+    return [
+        *counts,
+        Input(owner, "load_factor", traffic.load_factor, _LOAD_FACTOR, "load", **loose),
+    ]
+
+
+def counted_trucks(traffic: Traffic) -> float:
+    """The trucks a day that its axles' counts are for. 1 if it does not say."""
+    return 1.0 if traffic.trucks_per_day is None else traffic._counted_trucks or 1.0

@@ -12,7 +12,7 @@ import layered
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
-from lrfd.engine import batches, limit_states
+from lrfd.engine import limit_states
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.modes import (
     case_count,
@@ -21,8 +21,9 @@ from lrfd.engine.modes import (
     require_criteria,
     require_reliability,
 )
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, with_thickness
+from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, trial_thickness
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
@@ -71,7 +72,7 @@ def around_least_cost(study: Study, layer: str, chosen: Mapping[str, float]) -> 
 
 
 def _section(study: Study) -> SectionBatch:
-    return batches.valid_sections(study)[0].take([0])
+    return valid_sections(study)[0].take([0])
 
 
 def nominal_structure(study: Study, season: int | None = None) -> layered.Structure:
@@ -81,6 +82,12 @@ def nominal_structure(study: Study, season: int | None = None) -> layered.Struct
     return structure_of(
         study, {k: np.ravel(v)[min(season or 0, np.size(v) - 1)] for k, v in values.items()}
     )
+
+
+def nominal_wheels(study: Study) -> list[layered.Load]:
+    """One end of the first section's standard axle."""
+    _, axle = next(_section(study).by_axle())
+    return axle.loads()
 
 
 class Sweep(NamedTuple):
@@ -108,7 +115,7 @@ def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
     low, high = min(low, given), max(high, given)
     # The dip of a thin surfacing is narrow, so the points crowd there.
     grid = np.linspace(np.sqrt(low), np.sqrt(high), 60) ** 2
-    trials = with_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
+    trials = trial_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
     columns: dict[str, dict[str, Any]]
     if of_damage:
         columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}
@@ -145,7 +152,7 @@ def sample(study: Study, mode: str, samples: int, seed: int) -> Samples:
         u = random.standard_normal((min(chunk, samples - start), len(problem.names)))
         values = {k: np.broadcast_to(v, len(u)) for k, v in problem.to_physical(u).items()}
         life, traffic, actual = life_and_traffic(section, mode, values)
-        endless = actual.harmless & (actual.mode.life is not None)
+        endless = actual.harmless & actual.mode.has_life
         parts.append([plainly(values).response, np.where(endless, np.inf, life), traffic])
     response, life, traffic = np.concatenate(parts, axis=1)
     if np.isnan(response + traffic).any():

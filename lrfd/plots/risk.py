@@ -12,7 +12,7 @@ from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.columns import number
 from lrfd.analyses.result import Result
 from lrfd.display import Units
-from lrfd.engine.modes import require_reliability
+from lrfd.engine.modes import modes_with_years, require_reliability
 from lrfd.errors import InputError
 from lrfd.models.study import Study
 from lrfd.plots import common
@@ -31,9 +31,9 @@ def reliability_vs_years(
     Returns the axes: `ax`, or those of a new figure.
     """
     study = common.study_of(source)
-    if "traffic.years" not in study.as_given:
-        raise InputError("traffic.years is missing: reliability against years needs the period")
     require_reliability(study)
+    if not modes_with_years(study):
+        raise InputError("traffic.years is missing: reliability against years needs the period")
     table = common.section_table(source, section, "years", assess)
 
     ax, handles = drawing.axes(ax), []

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import sympy
+
 from lrfd.engine.modes import random_modes
 from lrfd.engine.placement import PEAK_MARGIN, positions_of
-from lrfd.models.criteria import Criterion
+from lrfd.models.criteria import Criterion, distress_of
 from lrfd.models.site import GuideModel
-from lrfd.models.study import Study
+from lrfd.models.study import Study, per_pass, traffic_of
 from lrfd.models.traffic import Traffic
 from lrfd.report.words import method_name
 
@@ -105,29 +107,51 @@ def damage_equations(study: Study) -> Iterator[Equation]:
             for term, meaning in model.meanings().items() if isinstance(model, GuideModel) else ():
                 note += f" {term} is {meaning}."
             yield Equation(f"{name} life", str(model), note + source)
+        elif criterion.distress:
+            distress = distress_of(criterion)
+            how = (
+                "is the sum over all passes" if distress.cumulative else "is the worst pass's value"
+            )
+            formula = f"D = {sympy.N(distress.damage, 6)}"
+            note += f" `accumulated` {how} of {sympy.N(per_pass(study, name), 6)}."
+            yield Equation(f"{name} {criterion.distress}", formula, note)
         else:
             formula = f"D = {criterion.quantity} / (error * limit)"
             yield Equation(f"{name} limit", formula, f"{note} The worst season and axle count.")
-    if study.traffic and any(criterion.model for criterion in study.modes.values()):
-        yield from _traffic_equations(study.traffic)
-        note = "The sum is over seasons and axles."
-        note += " Each season takes its share of the traffic." * bool(study.seasons)
-        if wander := study.traffic.wander:
+    counted = [x for x in study.modes.values() if distress_of(x).cumulative]
+    traffics = {owner: x for owner, x in (traffic_of(study, one) for one in counted) if x}
+    note = "The sum is over seasons and axles."
+    if study.seasons:
+        note += " Each season takes its share of the traffic."
+    for owner, traffic in traffics.items():
+        yield from _traffic_equations(owner, traffic)
+        if traffic.wander:
+            whose = "" if len(traffics) == 1 else f" of {owner}"
             note += (
-                " Each pass's damage is averaged over a normal offset across the road, with a "
-                f"standard deviation of {wander:g} mm, and the worst place counts."
+                f" The damage of each pass{whose} is averaged over a normal offset across the "
+                f"road, with a standard deviation of {traffic.wander:g} mm, and the worst place "
+                "counts."
             )
+    if traffics and any(criterion.model for criterion in counted):
         yield Equation("Miner's damage", "D = Σ n / (model error * N)", note)
 
 
-def _traffic_equations(traffic: Traffic) -> Iterator[Equation]:
-    counts = ["esals"] * (not traffic.axles) + ["total"] * any(x.total for x in traffic.axles)
-    counts += ["365 * count a day * ((1 + growth)**years − 1) / growth"] * traffic.counts_by_day
-    note = "Each axle of a group is one application, with the response to all the group's wheels."
-    for count in counts:
-        yield Equation(
-            "Traffic", f"n = {count} * error * direction * lane", note * bool(traffic.axles)
+def _traffic_equations(owner: str, traffic: Traffic) -> Iterator[Equation]:
+    counts = {
+        "esals": not traffic.axles,
+        "total": any(axle.total for axle in traffic.axles),
+        "365 * count a day * ((1 + growth)**years − 1) / growth": traffic.counts_by_day,
+    }
+    notes = []
+    if traffic.axles:
+        notes.append(
+            "Each axle of a group is one application, with the response to all the group's wheels."
         )
+    if traffic.load_factor != 1:
+        notes.append(f"Each load is multiplied by {owner}.load_factor.")
+    title = "Traffic" if owner == "traffic" else f"Traffic of {owner.removesuffix('.traffic')}"
+    for count in (count for count, used in counts.items() if used):
+        yield Equation(title, f"n = {count} * error * direction * lane", " ".join(notes))
 
 
 def beta_equations(study: Study, methods: Iterable[str] = ()) -> Iterator[Equation]:

@@ -9,16 +9,17 @@ import numpy as np
 import reliability as rel
 from lrfd.analyses.columns import number
 from lrfd.display import Units, input_text
-from lrfd.engine import batches
 from lrfd.engine.modes import random_modes
+from lrfd.engine.rows import valid_sections
 from lrfd.history.rules import Rules
 from lrfd.models.axles import AxleClass
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Derived, of_a_layer, spread_of
+from lrfd.models.inputs import Derived, Implied, spread_of
 from lrfd.models.laws import EQUATIONS
 from lrfd.models.settings import Sizing
-from lrfd.models.study import Study
+from lrfd.models.study import Study, central_axle, inputs_of
 from lrfd.models.temperature import REFERENCE
+from lrfd.models.traffic import Traffic
 from lrfd.report.chapter import Chapter
 from lrfd.report.tables import MOST_ROWS, Table, table
 from lrfd.report.words import method_name
@@ -31,7 +32,10 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
     if study.correlations and whole:
         pairs = [(*pair, number(value)) for pair, value in study.correlations.items()]
         yield table("Correlations", ("between", "and", "coefficient"), pairs)
-    yield _axles(study, units, whole)
+    yield _axles("Axles", study, study.traffic, units, whole)
+    for name, criterion in study.modes.items():
+        if criterion.traffic and criterion.traffic.axles:
+            yield _axles(f"Axles for {name}", study, criterion.traffic, units, whole)
     if study.seasons:
         yield _seasons(study, units)
     if study.sections and study.sections.values and not study.sections.posterior:
@@ -41,11 +45,18 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
 
 
 def _variables(study: Study, units: Units, whole: bool) -> Table:
-    batch = batches.valid_sections(study)[0]
+    batch = valid_sections(study)[0]
     variables, nominal = batch.variables(bounded=False), batch.nominal()
-    rows = []
+    inputs, rows = inputs_of(study), []
+    shown = inputs if whole else inputs.behind(inputs.with_role("layer", "load"))
+    # A fixed CBR or load factor is stated nowhere else.
+    for name, one in inputs.items():
+        if name not in (*variables, *study.rules) and (
+            one.key == "cbr" or (one.key == "load_factor" and one.given != 1)
+        ):
+            variables[name] = nominal[name] = np.array(study.central[name])
     for name, variable in variables.items():
-        if not (whole or of_a_layer(name)):
+        if name not in shown:
             continue
         span = partial(_span, name, units=units, response=study.response_of(name))
         if isinstance(variable, rel.Variable):
@@ -61,7 +72,7 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
             described = ("fixed", "", "", "")
         rows.append((name, *described, span(nominal[name])))
     derived = Rules.of(study).without_seasons().unchecked(nominal)
-    for name in (name for name in study.rules if whole or of_a_layer(name)):
+    for name in (name for name in study.rules if name in shown):
         value = _span(name, derived[name], units, study.response_of(name))
         rows.append(
             (name, "derived" if name in study.as_given else "at a usual stress", "", "", "", value)
@@ -76,8 +87,11 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
             f"Under {' and '.join(halves)} it is semi-bonded: responses are the mean of the bonded "
             "and the sliding ones. Pictures of the road show it bonded."
         )
-    given = study.as_given.items()
-    notes += [f"{k} = {v.formula}, in N, mm and MPa." for k, v in given if isinstance(v, Derived)]
+    for name, given in study.as_given.items():
+        if isinstance(given, Implied):
+            notes.append(f"{name} follows the CBR, {given.formula}.")
+        elif isinstance(given, Derived):
+            notes.append(f"{name} = {given.formula}, in N, mm and MPa.")
     notes += _laws(study, units)
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")
@@ -132,14 +146,16 @@ def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
     return family
 
 
-def _axles(study: Study, units: Units, whole: bool) -> Table:
+def _axles(title: str, study: Study, traffic: Traffic | None, units: Units, whole: bool) -> Table:
+    standard: Any = central_axle(study)
+
     def text(key: str, value: float | None) -> str:
         return "" if value is None else input_text(key, value, units)
 
     def described(axle: AxleClass) -> list[str]:
-        wheels, tyre = axle.wheels or study.axle.wheels, axle.loads(study.axle)[0]
-        spacing = (axle.spacing or study.axle.spacing) if wheels == "dual" else None
-        gap = (axle.group_spacing or study.axle.group_spacing) if axle.group != "single" else None
+        wheels, tyre = axle.wheels or standard.wheels, axle.loads(standard)[0]
+        spacing = (axle.spacing or standard.spacing) if wheels == "dual" else None
+        gap = (axle.group_spacing or standard.group_spacing) if axle.group != "single" else None
         places = (
             [wheels]
             if isinstance(wheels, str)
@@ -157,8 +173,8 @@ def _axles(study: Study, units: Units, whole: bool) -> Table:
             *(text(*item) for item in sizes.items()),
         ]
 
-    classes = study.traffic.axles if study.traffic else ()
-    rows = [["standard", *described(AxleClass(load=study.axle.load, total=1)), "", ""]]
+    classes = traffic.axles if traffic else ()
+    rows = [["standard", *described(AxleClass(load=standard.load, total=1)), "", ""]]
     rows += [
         [
             f"{i}: {x.group}",
@@ -184,7 +200,7 @@ def _axles(study: Study, units: Units, whole: bool) -> Table:
     if classes:
         notes[0] += " A load is the whole group's, and a count a day is for the first year."
     cells = [[row[i] for i in used] for row in rows]
-    return table("Axles", [headings[i] for i in used], cells, notes, 1 + len(classes))
+    return table(title, [headings[i] for i in used], cells, notes, 1 + len(classes))
 
 
 def _seasons(study: Study, units: Units) -> Table:

@@ -65,11 +65,10 @@ def _drawing(chapter: Chapter[Any], row: Row) -> Picture:
     study, (sizes, state) = chapter.study, chapter.drawn(row)
 
     def draw(ax: Axes) -> None:
-        structure = curves.nominal_structure(curves.one_section(study, row["section"], sizes))
+        section = curves.one_section(study, row["section"], sizes)
+        structure, wheels = curves.nominal_structure(section), curves.nominal_wheels(section)
         names = [layer.name for layer in study.layers]
-        layered.plots.section(
-            structure, study.axle.loads(), names=names, units=chapter.units, ax=ax
-        )
+        layered.plots.section(structure, wheels, names=names, units=chapter.units, ax=ax)
 
     which = f"Section {row['section']}" if study.sections else "The section"
     seasons = " with no seasonal factors" if study.seasons else ""

@@ -1,6 +1,7 @@
 """A study's layers as `layered` takes them: as a structure, or as the cells of a plain array."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 import layered
 from lrfd.errors import Unsettled
 from lrfd.history.rules import Values
-from lrfd.models.inputs import COEFFICIENTS, LAYER_PROPERTIES, Floats, of_a_layer, split
+from lrfd.models.inputs import COEFFICIENTS, LAYER_PROPERTIES, Floats, split
 from lrfd.models.laws import StressLaw
 from lrfd.models.study import Study
 
@@ -22,7 +23,7 @@ _ANY_PROBE = layered.Probe("compressive-strain", -1)
 
 @dataclass(frozen=True)
 class Ground:
-    """All about the layers that is no input. `laws` have stand-ins for their coefficients."""
+    """The layer data that never varies. `laws` have stand-ins for their coefficients."""
 
     layers: tuple[str, ...]
     rigid_base: bool
@@ -56,7 +57,7 @@ class Ground:
     @property
     def properties(self) -> tuple[str, ...]:
         """The columns of a plain array."""
-        return LAYER_PROPERTIES + COEFFICIENTS * any(self.laws)
+        return LAYER_PROPERTIES + COEFFICIENTS if any(self.laws) else LAYER_PROPERTIES
 
     def blank(self) -> Floats:
         """(layer, property): a road that any solver accepts."""
@@ -66,12 +67,16 @@ class Ground:
     def cell(self, name: str) -> tuple[int, int] | None:
         """The place of an input in a plain array, if the solver reads it."""
         layer, key = split(name)
-        if not of_a_layer(name) or name != f"{layer}.{key}" or layer not in self.layers:
+        if layer not in self.layers:
             return None
         index = self.layers.index(layer)
-        return (
-            None if key == "modulus" and self.laws[index] else (index, self.properties.index(key))
-        )
+        read = (*LAYER_PROPERTIES[1:], *COEFFICIENTS) if self.laws[index] else LAYER_PROPERTIES
+        return (index, self.properties.index(key)) if key in read else None
+
+    def axis(self, name: str) -> int:
+        """The same place, in a flattened array."""
+        layer, key = split(name)
+        return self.layers.index(layer) * len(self.properties) + self.properties.index(key)
 
     def plain(self, values: Values, shape: tuple[int, ...] = ()) -> Floats:
         """(..., layer, property), from inputs that broadcast to `shape`."""
@@ -101,12 +106,14 @@ def structure_of(study: Study, values: Values) -> layered.Structure:
     return ground.structure(ground.plain(values, shape))
 
 
-def as_linear(study: Study, structure: layered.Structure) -> tuple[layered.Structure, Any]:
-    """With any law's layer in slices, under the standard axle, and the layer of each."""
+def as_linear(
+    study: Study, structure: layered.Structure, loads: Sequence[layered.Load]
+) -> tuple[layered.Structure, Any]:
+    """With any law's layer in slices, under these loads, and the layer of each."""
     if not study.stress_dependent:
         return structure, np.arange(len(study.layers))
     try:
-        found = layered.solve_slices(structure, study.axle.loads(), [_ANY_PROBE])
+        found = layered.solve_slices(structure, loads, [_ANY_PROBE])
     except layered.ConvergenceError:
         raise Unsettled("slices") from None
     return found.structure(), found.layer

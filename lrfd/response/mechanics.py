@@ -1,26 +1,30 @@
-"""The responses of a batch of sections in each season and under each axle, from `layered`."""
+"""The responses of a batch of sections in each season and under each axle, by a response model."""
 
+import math
 import threading
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import layered
-from lrfd import threads
+from lrfd.history.loading import Cases
 from lrfd.history.rules import Values
-from lrfd.models.inputs import Floats, range_of
-from lrfd.response.correction.anchors import Anchors, Asked, Correction, Responses
-from lrfd.response.ground import K1, MAX_CONTRAST, MODULUS, SPRING, Ground
+from lrfd.models.inputs import ABSENT, Floats
+from lrfd.models.pavement import LAYER_RANGES
+from lrfd.response.ground import K1, MAX_CONTRAST, MODULUS, SPRING, THICKNESS, Ground
+from lrfd.response.model import Request, ResponseModel, Responses, Roads, Sections
 
 STRAINS_HELD = 130_000  # at once, on each thread
-SAMPLING_TOLERANCE = 1e-5  # on a response. It moves a sampled beta by about 1e-5
 # The values of a gauge's switch.
 UNUSED, AT_GUIDE_POSITIONS, AT_PEAK = 0.0, 1.0, 2.0
+SETTLED = ", as settled"  # ends the name of each constant of a model
 
 _STRAY = 1e15  # mm or MPa: beyond this, a response is left undefined
 _SLACK_SPRING = 1e-9  # MPa/mm
-_LEAST_K1 = 1e-9
+_LEAST = {K1: 1e-9, THICKNESS: ABSENT / 10}
 
 
 class Gauge(NamedTuple):
@@ -39,20 +43,21 @@ class Readings(NamedTuple):
     """
 
     values: Floats  # (gauge, season, case, section)
-    slopes: Floats  # (input, gauge, season, case, section)
-    found: layered.CriticalResponses | layered.SlicedResponses
-    uncorrected: Floats  # the values by slices alone
+    slopes: Mapping[str, Floats]  # the same, by input
+    found: Responses  # as the model gave them
 
     @property
     def places(self) -> Floats:
         """(gauge, season, case, section, (x, y))"""
-        return self.found.positions.swapaxes(2, 3)
+        return self.found.positions().swapaxes(2, 3)
 
     @property
-    def corrections(self) -> Floats:
-        """What the mesh added to each value, as a part of the slices' own."""
-        size = np.abs(self.uncorrected)
-        return np.asarray((self.values - self.uncorrected) / np.where(size > 0, size, np.inf))
+    def corrections(self) -> Floats | None:
+        """What a mesh added to each value, as a part of the slices' own."""
+        if self.found.uncorrected is None:
+            return None
+        plain = self.found.uncorrected.swapaxes(2, 3)
+        return np.asarray((self.values - plain) / np.where(plain != 0, np.abs(plain), np.inf))
 
 
 @dataclass(frozen=True)
@@ -60,60 +65,62 @@ class Mechanics:
     """All that the responses depend on, besides the inputs."""
 
     ground: Ground
-    cases: tuple[layered.LoadCase, ...]
+    cases: Cases
     gauges: tuple[Gauge, ...]
-    correction: Correction | None  # if any layer is stress-dependent
-    _solvers: dict[object, "_Solver"] = field(default_factory=dict, init=False, compare=False)
+    model: ResponseModel
+    _readers: dict[object, "_Reader"] = field(default_factory=dict, init=False, compare=False)
 
-    def without_seasons(self) -> "Mechanics":
-        return replace(self, correction=self.correction and self.correction.without_seasons())
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """Those that its models read, besides the layers'."""
+        return tuple(name for model in self.model.chain() for name in model.inputs())
+
+    @cached_property
+    def solves(self) -> int:
+        """For one section in one season."""
+        return len(self.cases) * math.prod(x.solves_per_case() for x in self.model.chain())
+
+    def constants(self, sections: Sections) -> dict[str, Floats]:
+        found = (model.constants(sections).items() for model in self.model.chain())
+        return {name + SETTLED: value for some in found for name, value in some}
+
+    def arguments(self, values: Values) -> dict[str, Any]:
+        """From all the inputs, switches and constants, those that `read` takes."""
+        own = {*self.inputs, *(gauge.switch for gauge in self.gauges)}
+        cell = self.ground.cell
+        return {k: x for k, x in values.items() if k in own or cell(k) or k.endswith(SETTLED)}
 
     def read(self, values: Values, by: tuple[str, ...] = (), *, sampled: bool = False) -> Readings:
-        """`values` has the layers' inputs, the switches and any anchors, and no others."""
         key = tuple(values), by, sampled
-        if key not in self._solvers:
-            self._solvers[key] = _Solver(self, *key)
-        return self._solvers[key](values)
+        if key not in self._readers:
+            self._readers[key] = _Reader(self, *key)
+        return self._readers[key](values)
 
 
-class _Solver:
-    """From named inputs straight to the solver's plain arrays.
-
-    One FORM step takes less time than it would take to build and check a `layered.Structure`.
-    """
+class _Reader:
+    """From named inputs to the plain arrays that a model takes, and back."""
 
     def __init__(
         self, mechanics: Mechanics, names: tuple[str, ...], by: tuple[str, ...], sampled: bool
     ) -> None:
         ground = mechanics.ground
-        self.mechanics, self.semi_bonded = mechanics, list(ground.semi_bonded)
         self.switches = [gauge.switch for gauge in mechanics.gauges]
         self.cells = {name: cell for name in names if (cell := ground.cell(name))}
-        self.by = np.array([self.cells[name] for name in by], np.intp).reshape(-1, 2).T
-        self.probes = [
-            layered.Probe(x.response, ground.layers.index(x.layer)) for x in mechanics.gauges
-        ]
-        self.blank = ground.blank()
-        like = ground.plain({name: 0.3 for name in self.cells if name.endswith(".shear_spring")})
-        options: dict[str, Any] = {"tolerance": SAMPLING_TOLERANCE} if sampled else {}
-        self.solve = (layered.SliceSolver if mechanics.correction else layered.Solver)(
-            ground.structure(like),
-            mechanics.cases,
-            self.probes,
-            derivatives=[(ground.properties[key], layer) for layer, key in self.by.T.tolist()],
-            **options,
-        )
+        self.others = [x for x in names if x in mechanics.inputs or x.endswith(SETTLED)]
+        probes = [layered.Probe(x.response, ground.layers.index(x.layer)) for x in mechanics.gauges]
+        request = Request(ground, mechanics.cases, tuple(probes), by, sampled)
+        self.solve, self.blank = mechanics.model.prepare(request), ground.blank()
         self.least, self.most = np.zeros_like(self.blank), np.full_like(self.blank, np.inf)
-        for name, at in self.cells.items():
-            if name.endswith(".shear_spring"):  # it has no derivative at zero
-                self.least[at] = _SLACK_SPRING if name in by else 0
+        for name, (layer, key) in self.cells.items():
+            allowed = LAYER_RANGES[ground.properties[key]]
+            if key == SPRING:  # it has no derivative at zero
+                self.least[layer, key] = _SLACK_SPRING if name in by else 0
             else:
-                self.least[at], self.most[at] = range_of(name).low, min(range_of(name).high, _STRAY)
-            if at[1] == K1:
-                self.least[at] = _LEAST_K1
+                self.least[layer, key] = _LEAST.get(key, allowed.low)
+                self.most[layer, key] = min(allowed.high, _STRAY)
         # Within this, no two moduli can be too far apart.
         self.usual = self.most.copy()
-        self.usual[:, MODULUS] = MAX_CONTRAST * range_of("modulus").low
+        self.usual[:, MODULUS] = MAX_CONTRAST * LAYER_RANGES["modulus"].low
         self.last = threading.local()
 
     def __call__(self, values: Values) -> Readings:
@@ -128,53 +135,37 @@ class _Solver:
         switches = np.empty((len(self.switches), count))
         for gauge, name in enumerate(self.switches):
             switches[gauge] = values[name]
-        correction, cases = self.mechanics.correction, len(self.mechanics.cases)
-        anchors = correction.anchors(values, (seasons, count), cases) if correction else None
+        others = np.empty((len(self.others), seasons, 1, count))
+        for index, name in enumerate(self.others):
+            others[index] = values[name]
         # Each gauge asks in turn at the same points, and one solve answers all.
-        asked = columns, switches, *([anchors.places, anchors.weight] if anchors else [])
+        asked = columns, switches, others
         if not all(map(_same, getattr(self.last, "asked", [np.empty(0)]), asked)):
-            self.last.answer = self._solve(columns[..., 0, :], switches.T, anchors)
+            self.last.answer = self._read(columns[..., 0, :], switches.T, others[:, :, 0])
             self.last.asked = asked
         answer: Readings = self.last.answer
         return answer
 
-    def _solve(self, columns: Floats, switches: Floats, anchors: Anchors | None) -> Readings:
+    def _read(self, columns: Floats, switches: Floats, others: Floats) -> Readings:
         usual = (columns >= self.least[..., None, None]) & (columns <= self.usual[..., None, None])
-        sections, odd = columns.transpose(2, 3, 0, 1), None
+        layers, odd = columns.transpose(2, 3, 0, 1), None
         if np.count_nonzero(usual) < usual.size:
-            sections, odd = sections.copy(), np.nonzero(~usual.all(axis=(0, 1)))
-            sections[odd], rate, undefined = self._repair(sections[odd])
-        found, plain, (values, slopes) = self._responses(sections, switches, anchors)
-        if self.semi_bonded:
-            sliding = sections.copy()
-            sliding[..., self.semi_bonded, SPRING] = 0.0
-            anchors = anchors and anchors.sliding()
-            found, other_plain, other = self._responses(sliding, switches, anchors)
-            values, slopes = (values + other.values) / 2, (slopes + other.slopes) / 2
-            plain = (plain + other_plain) / 2
+            layers, odd = layers.copy(), np.nonzero(~usual.all(axis=(0, 1)))
+            layers[odd], rate, undefined = self._repair(layers[odd])
+        named = {name.removesuffix(SETTLED): x for name, x in zip(self.others, others, strict=True)}
+        found = self.solve(Roads(layers, switches == AT_PEAK, named))
+        values, slopes = found.values, found.slopes
         if odd is not None:
             values[:, odd[0][undefined], odd[1][undefined]] = np.nan
-            slopes[:, :, odd[0], odd[1]] *= rate[:, self.by[0], self.by[1]].T[:, None, :, None]
+            for name in slopes.keys() & self.cells.keys():
+                slopes[name][:, odd[0], odd[1]] *= rate[:, *self.cells[name], None]
         if np.count_nonzero(switches) < switches.size:
             section, gauge = np.nonzero(switches == UNUSED)
-            values[gauge, :, section], slopes[:, gauge, :, section] = -1.0, 0.0
-        return Readings(
-            values.swapaxes(-1, -2), slopes.swapaxes(-1, -2), found, plain.swapaxes(-1, -2)
-        )
-
-    def _responses(
-        self, sections: Floats, switches: Floats, anchors: Anchors | None
-    ) -> tuple[layered.CriticalResponses | layered.SlicedResponses, Floats, Responses]:
-        """What the solver found, its own values, and those to use."""
-        at_peak = switches == AT_PEAK
-        found = self.solve(sections, peak=at_peak, workers=threads.allowed())
-        slopes = np.array(list(found.derivatives.values())).reshape(-1, *found.values.shape)
-        responses = Responses(found.values, slopes)
-        if anchors:
-            by = (self.by[0] * self.blank.shape[1] + self.by[1]).tolist()
-            asked = Asked(self.mechanics.cases, self.probes, at_peak, by)
-            responses = anchors.apply(sections, asked, responses)
-        return found, found.values, responses
+            values[gauge, :, section] = -1.0
+            for slope in slopes.values():
+                slope[gauge, :, section] = 0.0
+        by_case = {name: slope.swapaxes(-1, -2) for name, slope in slopes.items()}
+        return Readings(values.swapaxes(-1, -2), by_case, found)
 
     def _repair(self, packed: Floats) -> tuple[Floats, Floats, Any]:
         """Values that the solver accepts, their slopes, and the sections that have no response.

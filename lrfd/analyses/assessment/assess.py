@@ -13,18 +13,20 @@ from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Esti
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import join
-from lrfd.diagnostics.study import missed_peak, reliability_diagnostics
+from lrfd.diagnostics.study import missed_peak, of_method, reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.beta import Index
 from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.placement import positions_of
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.rows import valid_sections
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.verification import LINES, verified_index
 from lrfd.errors import one_of
 from lrfd.history.loading import standard_axle
-from lrfd.models.inputs import Floats, require_samples, require_seed
+from lrfd.models.diagnostics import caution, note
+from lrfd.models.inputs import Floats, Mask, require_samples, require_seed
 from lrfd.models.study import Study
 from lrfd.ties import first_least
 
@@ -61,7 +63,7 @@ def assess(
     Returns an `Assessment` of the study, in N, mm and MPa.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     require_criteria(study)
     chosen = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     for method in chosen or ("",):
@@ -85,7 +87,9 @@ def assess(
     by_batch = batches.results_of(task, batch, effort, executor, progress, workers)
     warnings = reliability_diagnostics(batch)
     if samples is not None and not counts:
-        warnings.append("samples is not used, because no sampling method was asked for")
+        warnings.append(
+            note("idle-key", "samples is not used, because no sampling method was asked for")
+        )
     return Assessment(*join(study, by_batch, invalid, warnings), seed=seed, samples=counts)
 
 
@@ -100,8 +104,7 @@ def _assess_batch(
     output, study = BatchResult(), batch.study
     damages = {mode: life_and_traffic(batch, mode) for mode in study.modes}
     nominal = {mode: _at_nominal(batch, *found) for mode, found in damages.items()}
-    harmless = {mode: actual.harmless for mode, (_, _, actual) in damages.items()}
-    random = {mode: harmless[mode] for mode in random_modes(study)}
+    random = {mode: damages[mode][2].harmless for mode in random_modes(study)}
     fixed = {mode: nominal[mode]["damage"] for mode in fixed_modes(study)}
     estimator = Estimator(batch, random, fixed, samples, seed)
     found = {
@@ -109,14 +112,14 @@ def _assess_batch(
         for done, method in enumerate(methods)
     }
     for mode in found[methods[0]]:
-        note = _note(output, study, mode, harmless.get(mode))
+        remark = _remark(output, batch, mode, damages[mode][2] if mode in damages else None)
         for method in methods:
             estimate = found[method][mode]
             output.fail(batch, estimate.reasons, f"{mode} by {method}")
-            output.warnings += [f"{mode} by {method}: {text}" for text in estimate.warnings]
+            output.warnings += of_method(f"{mode} by {method}", estimate.warnings)
             shared = nominal.get(mode) or _for_system(nominal, found[method])
             columns = {"mode": mode, "method": method, **_probabilities(estimate), **shared}
-            columns |= {"main_input": estimate.main_input, "note": note}
+            columns |= {"main_input": estimate.main_input, "note": remark}
             known = None if mode in fixed else ~np.isnan(estimate.beta)
             output.add("rows", batch.rows, columns, known)
     for _, _, actual in damages.values():
@@ -138,8 +141,12 @@ def _misled(batch: SectionBatch, mode: str, form: Index, at_peak: Mask, seed: in
     if not abs(true[worst] - form.beta[worst]) > _MISLED:
         return []
     return [
-        f"{mode}: sampling gives β {true[worst]:.2f} where FORM gives {form.beta[worst]:.2f}. "
-        "Use the method line-sampling"
+        caution(
+            "form-misled",
+            f"{mode}: sampling gives β {true[worst]:.2f} where FORM gives {form.beta[worst]:.2f}. "
+            "Use the method line-sampling",
+            batch.labels[[worst]],
+        )
     ]
 
 
@@ -151,7 +158,7 @@ def _at_nominal(
     columns = quantities | dict.fromkeys(["life", "damage", "traffic"], blank)
     columns |= {"seasonal_life": blank} if study.seasons else {}
     columns |= {"damage": np.where(actual.harmless, 0.0, actual.total), **actual.place()}
-    if mode.life is None:
+    if not mode.has_life:
         return columns | {mode.quantity: actual.response}
     standard = damage(batch, mode.name, traffic=standard_axle, seasons=False)
     columns[mode.quantity], columns["traffic"] = standard.response, traffic
@@ -183,18 +190,21 @@ def _probabilities(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def _note(output: BatchResult, study: Study, mode: str, harmless: Mask | None) -> Any:
+def _remark(output: BatchResult, batch: SectionBatch, mode: str, found: Damage | None) -> Any:
+    """For the column `note`."""
+    study = batch.study
     usual = _FIXED if mode in fixed_modes(study) and random_modes(study) else ""
-    if harmless is None or not harmless.any():
+    if found is None or not found.harmless.any():
         return usual
+    remarks = np.where(found.unplaced, f"it has no {found.mode.layers[-1]}", usual).astype(object)
+    if not np.any(harmless := found.harmless & ~found.unplaced):
+        return remarks
     criterion = study.modes[mode]
     state = "is not compressed" if criterion.response.startswith("comp") else "is in compression"
     state = "does not sink" if criterion.response == "deflection" else state
     state += " under the wheels" if positions_of(criterion) == "guide" else ""
     text = f"{criterion.place} {state} at the nominal inputs: no {mode} damage"
-    output.warnings.append(
-        f"{text}. Its beta counts only the chance that scatter changes that"
-        if random_inputs(study, mode)
-        else text
-    )
-    return np.where(harmless, text, usual).astype(object)
+    chance = ". Its beta counts only the chance that scatter changes that"
+    message = text + chance if random_inputs(study, mode) else text
+    output.warnings.append(note("no-damage", message, batch.labels[harmless]))
+    return np.where(harmless, text, remarks)

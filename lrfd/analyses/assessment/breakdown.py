@@ -10,11 +10,12 @@ from lrfd.engine import limit_states
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage, life_and_traffic
-from lrfd.engine.modes import fixed_modes, random_inputs, random_modes
+from lrfd.engine.modes import modes_with_years, random_inputs, random_modes
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
 from lrfd.engine.targets import with_thickness
 from lrfd.history.loading import class_names
+from lrfd.models.diagnostics import note
 from lrfd.models.settings import Sizing
 from lrfd.ties import first_greatest
 
@@ -27,8 +28,9 @@ def add_breakdown(output: BatchResult, batch: SectionBatch, form: Mapping[str, I
         if mode in form:
             _add_importance(output, batch, mode, form[mode])
         _add_damage(output, batch, mode)
-    if form and study.traffic and study.traffic.years is not None:
-        _add_years(output, batch)
+    periods = modes_with_years(study)
+    for period in dict.fromkeys(periods.values()):
+        _add_years(output, batch, period, [mode for mode in periods if periods[mode] == period])
 
 
 def add_existing(output: BatchResult, stations: SectionBatch) -> None:
@@ -37,9 +39,7 @@ def add_existing(output: BatchResult, stations: SectionBatch) -> None:
         stations = with_thickness(stations, Sizing(layer.name), np.zeros(len(stations)))
     for mode in random_modes(stations.study):
         index, (life, _, found) = form_index(stations, mode), life_and_traffic(stations, mode)
-        life = (
-            np.where(found.harmless, np.inf, life) if found.mode.life is not None else np.nan * life
-        )
+        life = np.where(found.harmless, np.inf, life) if found.mode.has_life else np.nan * life
         columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
         columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
         output.add("existing", stations.rows, columns)
@@ -67,7 +67,7 @@ def _add_damage(output: BatchResult, batch: SectionBatch, mode: str) -> None:
     study, found = batch.study, damage(batch, mode)
     classes, cases, shares = map(np.array, zip(*found.mode.loading.members, strict=True))
     by_member = np.where(found.responses > 0, found.parts, 0)[:, cases]
-    if found.mode.life is None:  # nothing adds up: the worst season and axle have it all
+    if not found.mode.distress.cumulative:  # nothing adds up: the worst season and axle have it all
         flat = (by_member * (shares[:, None] > 0)).reshape(-1, len(batch))
         worst = np.arange(len(flat))[:, None] == first_greatest(flat)
         by_member = (flat * worst).reshape(by_member.shape)
@@ -81,15 +81,16 @@ def _add_damage(output: BatchResult, batch: SectionBatch, mode: str) -> None:
     columns = {
         "mode": mode,
         "season": np.array(seasons)[season],
-        "axle": np.array(class_names(study) or ["standard"])[axle],
+        "axle": np.array(class_names(study, study.modes[mode]) or ["standard"])[axle],
         "damage": parts.ravel(),
         "share": (parts / np.where(total > 0, total, 1)).ravel(),
     }
     output.add("damage", batch.rows[section], columns)
 
 
-def _add_years(output: BatchResult, batch: SectionBatch) -> None:
-    periods = batch.central("traffic.years")
+def _add_years(output: BatchResult, batch: SectionBatch, name: str, modes: list[str]) -> None:
+    """name: of the input that is the design period of these modes."""
+    periods = batch.central(name)
     years = [
         np.append(np.arange(1, period - 1e-9, np.ceil(period / _YEARS)), period)
         for period in periods
@@ -97,12 +98,16 @@ def _add_years(output: BatchResult, batch: SectionBatch) -> None:
     members = np.arange(len(batch)).repeat([len(own) for own in years])
     sections, year = batch.take(members), np.concatenate(years)
     age = year / periods[members]
-    found = {mode: form_index(sections, mode, age) for mode in random_modes(batch.study)}
-    if not fixed_modes(batch.study):
+    found = {mode: form_index(sections, mode, age) for mode in modes}
+    if len(modes) == len(batch.study.modes):
         found = with_system(found)
     for mode, index in found.items():
         columns = {"mode": mode, "year": year, "beta": index.beta, "bound": index.bound}
         columns["reliability"] = special.ndtr(index.beta)
         output.add("years", sections.rows, columns, ~np.isnan(index.beta))
         if index.reasons:
-            output.warnings.append(f"{mode}: years at which FORM does not converge are left out")
+            output.warnings.append(
+                note(
+                    "years-left-out", f"{mode}: years at which FORM does not converge are left out"
+                )
+            )

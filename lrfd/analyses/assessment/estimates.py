@@ -13,12 +13,13 @@ from lrfd.engine import limit_states
 from lrfd.engine.batches import Progress, stage
 from lrfd.engine.beta import FAR, Index, form_index, index_by
 from lrfd.engine.modes import points_at_once
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import series_index, with_system
 from lrfd.engine.targets import fails_deterministically
 from lrfd.engine.verification import verified_index
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Floats
+from lrfd.models.diagnostics import note
+from lrfd.models.inputs import Floats, Mask
 from lrfd.ties import first_greatest
 
 # With the default number of samples.
@@ -147,7 +148,7 @@ class Estimator:
         index = self.form.get(mode) or series_index(list(self.form.values()))
         if not (index.bound[0] or index.beta[0] > FAR):
             return None
-        warning = "failure is out of the sampler's reach, so beta is FORM's"
+        warning = note("out-of-reach", "failure is out of the sampler's reach, so beta is FORM's")
         return Estimate(index.beta, index.bound, warnings=(warning,))
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope
 from lrfd.engine.modes import fixed_modes, random_modes
+from lrfd.history.loading import is_standard
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Uncertain
 from lrfd.models.life import QUANTITIES
@@ -74,7 +75,7 @@ class Assessment(Result):
             footnote[0] += (
                 " with no seasons, but life is over them all." if self.study.seasons else "."
             )
-            if self.study.seasons or (self.study.traffic and self.study.traffic.axles):
+            if self.study.seasons or not all(is_standard(self.study, x) for x in criteria):
                 footnote.append("The place is where the worst season and axle strike.")
         for mode in random_modes(self.study):
             error = self.study.inputs.get(f"{mode}.error")

@@ -20,16 +20,18 @@ from lrfd.analyses.basis import with_basis
 from lrfd.analyses.calibration.grouping import HELD, grouping_advice
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.calibration.sections import design_points, designs_by
-from lrfd.analyses.calibration.selection import Runner, select_factors
+from lrfd.analyses.calibration.selection import select_factors
 from lrfd.analyses.result import join
+from lrfd.analyses.system import Runner, is_for_system, mode_targets, system_by
 from lrfd.analyses.views import PLACE
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches, limit_states
-from lrfd.engine.batches import BatchResult, Progress
+from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import require_settled
 from lrfd.engine.factored import check_for, group_labels, sides
 from lrfd.engine.modes import require_reliability
-from lrfd.engine.sections import Indices, Mask, SectionBatch
+from lrfd.engine.rows import valid_sections
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import (
     SIZING_EFFORT,
     DesignTarget,
@@ -39,8 +41,9 @@ from lrfd.engine.targets import (
 )
 from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
+from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import NOT_NEGATIVE, Floats
+from lrfd.models.inputs import NOT_NEGATIVE, Floats, Indices, Mask
 from lrfd.models.study import Study
 from lrfd.ties import first_least
 
@@ -59,6 +62,7 @@ def calibrate(
 ) -> Calibration:
     """One set of factors for each mode, target and group, as `study.calibration` says.
 
+    For a system's target, each mode's are fitted to a higher one, so that together they meet it.
     They aim at the beta of the target's method. `seed` is for the sampling that verifies them.
 
     workers, executor, progress: as for `assess`.
@@ -66,17 +70,19 @@ def calibrate(
     Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     if invalid:
         first = invalid[min(invalid)]
         raise InputError(f"section {first.section}: {first.reason}")
     require_reliability(study)
     require_settled(study, batch)
     aims, warnings = design_targets(study, seed), reliability_diagnostics(batch)
-    warnings += [f"{x} gets no factors, since nothing random acts on it" for x in aims[0].fixed]
-    if aims[0].system and len(study.modes) > 1:
-        warnings.append("factors are calibrated for each mode alone, not for the system's target")
-    blanks, weights = list(_blanks(study, batch, aims)), _weights(study, len(batch))
+    warnings += [
+        note("no-factors", f"{x} gets no factors, since nothing random acts on it")
+        for x in aims[0].fixed
+    ]
+    weights, quietly = _weights(study, len(batch)), _runner(executor, None, workers)
+    blanks = list(_blanks(study, batch, aims, weights, quietly))
     by_set, sets, summaries = [], list[Factors](), []
     for done, (blank, sections) in enumerate(blanks):
         aim = replace(aims[0], betas={blank.mode: blank.target_beta or 0.0}, system=False, fixed=())
@@ -86,12 +92,22 @@ def calibrate(
         except _Ungoverned as error:
             if len(study.modes) == 1 or (done + 1 == len(blanks) and not sets):
                 raise AnalysisError(str(error)) from None
-            warnings.append(f"{error}. So it gets no factors")
+            warnings.append(note("no-factors", f"{error}. So it gets no factors"))
             continue
         factors, summary, output = found
         by_set.append(output)
         sets.append(factors)
         summaries.append(asdict(factors) | summary)
+    for aim in filter(is_for_system, aims):
+        for group, sections in _groups(study, batch).items():
+            level = (group, max(aim.betas.values()))
+            own = [i for i, x in enumerate(sets) if (x.group, x.system_target_beta) == level]
+            if own:
+                task = partial(system_by, sets=[sets[i] for i in own], aim=replace(aim, fixed=()))
+                found_betas = quietly(task, sections).set_index(sections.rows)
+                warnings += _system_not_held(sections, found_betas, level[1])
+                for i in own:
+                    _add_system(by_set[i], summaries[i], found_betas)
     if progress:
         progress(1.0)
     _, tables, all_warnings, failures = join(study, by_set, {}, warnings)
@@ -118,7 +134,7 @@ def _one_set(
         why = points["reason"].max() or "each has no weight, or passes at the least thickness"
         kind = AnalysisError if points["reason"].max() else _Ungoverned
         raise kind(f"no section can calibrate {_name(blank)}: {why}")
-    factors, note = select_factors(
+    factors, remark = select_factors(
         sections.take(fitted), points[fitted], weights[fitted], blank, run
     )
     delivered = run(partial(designs_by, factors=factors, seed=aim.seed), sections)
@@ -133,21 +149,21 @@ def _one_set(
         why = reasons.max() or "each passes them at the least thickness"
         raise AnalysisError(f"no section can verify {_name(blank)}: {why}")
 
-    output = BatchResult(warnings=[note] if note else [])
+    output = BatchResult(warnings=[note("factor-fit", remark)] if remark else [])
     output.fail(sections, {i: why for i, why in enumerate(reasons) if why}, _name(blank))
     output.add("rows", sections.rows, _rows(sections, blank, points, delivered, fitted), known)
     built = with_thickness(sections, layer_to_size(study), delivered["thickness"].to_numpy()).take(
         fitted
     )
     traffic = sides(built, factors).traffic
-    doubts = [
+    found = [
         *_left_out(study, sections.rows[ungoverned], miss[ungoverned]),
         *_not_held(study, built, traffic, miss[fitted]),
         *_optimistic(delivered[fitted], aim),
     ]
-    output.warnings += [f"{_name(blank)}: {doubt}" for doubt in doubts]
+    output.warnings += [prefixed(_name(blank), text) for text in found]
     summary = _summary(built, blank.mode, delivered[fitted], weights[fitted], aim.seed)
-    return with_basis(factors, built, traffic), summary | {"note": note}, output
+    return with_basis(factors, built, traffic), summary | {"note": remark}, output
 
 
 def _runner(executor: Executor | None, progress: Progress | None, workers: int | None) -> Runner:
@@ -162,26 +178,57 @@ def _runner(executor: Executor | None, progress: Progress | None, workers: int |
     return run
 
 
+def _groups(study: Study, batch: SectionBatch) -> dict[str | None, SectionBatch]:
+    if study.calibration.group is None:
+        return {None: batch}
+    labels = group_labels(study, study.calibration.group, "calibration.group")
+    keys = np.char.lower(labels)
+    firsts = np.sort(np.unique(keys, return_index=True)[1])
+    return {str(labels[i]): batch.take(keys == keys[i]) for i in firsts}
+
+
 def _blanks(
-    study: Study, batch: SectionBatch, aims: list[DesignTarget]
+    study: Study, batch: SectionBatch, aims: list[DesignTarget], weights: Floats, run: Runner
 ) -> Iterator[tuple[Factors, SectionBatch]]:
     """Each set of factors to be found, and its sections."""
-    settings = study.calibration
-    groups: dict[str | None, SectionBatch] = {None: batch}
-    if settings.group is not None:
-        labels = group_labels(study, settings.group, "calibration.group")
-        keys = np.char.lower(labels)
-        firsts = np.sort(np.unique(keys, return_index=True)[1])
-        groups = {str(labels[i]): batch.take(keys == keys[i]) for i in firsts}
+    settings, groups = study.calibration, _groups(study, batch)
+    for_system = {
+        (level, group): mode_targets(members, weights[members.rows], replace(aim, fixed=()), run)
+        for level, aim in enumerate(aims)
+        for group, members in groups.items()
+        if is_for_system(aim)
+    }
     for mode in aims[0].betas:
-        check = check_for(study.modes[mode], settings.check)
-        common = Factors(mode=mode, check=check)
-        for target in dict.fromkeys(aim.betas[mode] for aim in aims):
+        check, wanted = check_for(study.modes[mode], settings.check), [x.betas[mode] for x in aims]
+        for target in dict.fromkeys(wanted):
             for group, members in groups.items():
-                yield (
-                    replace(common, target_beta=target, group_column=settings.group, group=group),
-                    members,
+                raised = for_system.get((wanted.index(target), group))
+                blank = Factors(
+                    mode=mode,
+                    check=check,
+                    target_beta=raised[mode] if raised else target,
+                    system_target_beta=target if raised else None,
+                    group_column=settings.group,
+                    group=group,
                 )
+                yield blank, members
+
+
+def _add_system(output: BatchResult, summary: dict[str, Any], found: pd.DataFrame) -> None:
+    for rows in output.tables["rows"]:
+        rows["lrfd_system_beta"] = found["beta"].reindex(rows[ROW]).to_numpy()
+    governed = found.loc[~found["at_minimum"], "beta"]
+    summary |= {"system_beta_min": governed.min(), "system_beta_max": governed.max()}
+
+
+def _system_not_held(sections: SectionBatch, found: pd.DataFrame, target: float) -> Iterator[str]:
+    if np.any(short := (found["beta"] < target - HELD).to_numpy()):
+        yield caution(
+            "not-held",
+            f"by these factors, the system's β falls as low as {found['beta'].min():.2f}, against "
+            f"its target of {target:.2f}: see lrfd_system_beta",
+            sections.labels[short],
+        )
 
 
 def _weights(study: Study, count: int) -> Floats:
@@ -232,13 +279,22 @@ def _left_out(study: Study, rows: Indices, miss: Floats) -> Iterator[str]:
     names = study.sections.names[rows].tolist() if study.sections else ["1"]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     yield (
-        f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
-        "Such sections are left out of the fit and of its range of beta, but their beta is verified"
+        note(
+            "least-thickness-governs",
+            f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
+            "Such sections are left out of the fit and of its range of beta, but their beta is "
+            "verified",
+            names,
+        )
     )
     if miss.min() < -HELD:
         yield (
-            f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
-            "target"
+            caution(
+                "not-held",
+                f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
+                "target",
+                [names[miss.argmin()]],
+            )
         )
 
 
@@ -252,17 +308,23 @@ def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) 
         if name not in built.sized and name != "traffic.esals"
     }
     yield (
-        f"one set of factors cannot hold these sections within {HELD} of the target: they miss it "
-        f"by {miss.min():+.2f} to {miss.max():+.2f}. "
-        + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
-        + '. Or try check = "partial"' * (study.calibration.check != "partial")
+        caution(
+            "not-held",
+            f"one set of factors cannot hold these sections within {HELD} of the target: they "
+            f"miss it by {miss.min():+.2f} to {miss.max():+.2f}. "
+            + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
+            + ("" if study.calibration.check == "partial" else '. Or try check = "partial"'),
+        )
     )
 
 
 def _optimistic(delivered: pd.DataFrame, aim: DesignTarget) -> Iterator[str]:
     gap = (delivered["beta"] - delivered["verified_beta"]).mean()
     if gap > SHORTFALL and not aim.sampled:
-        yield f"FORM is optimistic here, and the true β is about {gap:.2f} lower. {REMEDY}"
+        yield caution(
+            "form-misled",
+            f"FORM is optimistic here, and the true β is about {gap:.2f} lower. {REMEDY}",
+        )
 
 
 def _summary(

@@ -18,11 +18,13 @@ class Calibration(Result):
         `partial_factors`; `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`,
         from the recommended factors and by the target's method; `verified_beta`, by line sampling;
         `fitted`, false if a bound on thickness governs; and the
-        place that governs there, as for an `Assessment`.
+        place that governs there, as for an `Assessment`. With a system's target,
+        `lrfd_system_beta` is the whole road's, at the thickness that passes every mode's factors.
     factors: the fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of
         the fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling
         of the two worst; `verified_beta_min` and `verified_beta_max`;
-        `sections`, how many were fitted; and a `note`.
+        `sections`, how many were fitted; and a `note`. With a system's target,
+        `system_beta_min` and `system_beta_max`.
     """
 
     factors: tuple[Factors, ...]
@@ -50,6 +52,7 @@ class Calibration(Result):
         sets = "mode group target_beta"
         columns = (
             f"{sets} check phi gamma beta_min beta_max verified_beta_min verified_beta_max sections"
+            " system_target_beta system_beta_min system_beta_max"
         )
         yield View("Recommended factors", factors, columns.split())
         partial = [
@@ -67,6 +70,7 @@ class Calibration(Result):
             "Each section's own factors, and its design by the recommended ones",
             rows,
             "section mode target_beta phi gamma given_beta lrfd_thickness lrfd_beta verified_beta"
+            + " lrfd_system_beta"
             + ("" if rows["fitted"].all() else " fitted"),
             -(rows["lrfd_beta"] - rows["target_beta"]).abs(),
             "the farthest from the target",

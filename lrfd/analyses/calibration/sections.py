@@ -11,11 +11,18 @@ from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.factored import size_by
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.targets import UNSIZED, DesignTarget, layer_to_size, one_mm_thicker, with_thickness
+from lrfd.engine.targets import (
+    UNSIZED,
+    DesignTarget,
+    layer_to_size,
+    one_mm_thicker,
+    trial_thickness,
+)
 from lrfd.engine.thickness_search import Sized
 from lrfd.engine.verification import verified_index
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, of_a_layer
+from lrfd.models.inputs import FACTORED, Floats
+from lrfd.models.study import inputs_of
 
 
 def design_points(batch: SectionBatch, blank: Factors, aim: DesignTarget) -> pd.DataFrame:
@@ -46,12 +53,13 @@ def _own_factors(batch: SectionBatch, blank: Factors, point: Any) -> dict[str, F
     design = nominal | {name: point[name] for name in random}
     life, _, actual = life_and_traffic(batch, mode, nominal)
     designed = damage(batch, mode, design)
-    gamma = np.broadcast_to(designed.volume / actual.volume, len(batch))
     # A rate of growth may be zero, and so has no factor of its own.
-    factored = [n for n in random if n != "traffic.growth" and np.all(nominal[n] > 0)]
-    if blank.check == "partial":  # the layers have factors of their own
-        layers = {name: design[name] for name in factored if of_a_layer(name)}
-        actual = damage(batch, mode, nominal | layers)
+    inputs = inputs_of(study)
+    factored = [n for n in random if inputs[n].key != "growth" and np.all(nominal[n] > 0)]
+    if blank.check == "partial":
+        own = {name: design[name] for name in factored if inputs[name].role in FACTORED}
+        actual = damage(batch, mode, nominal | own)
+    gamma = np.broadcast_to(designed.volume / actual.volume, len(batch))
     phi = gamma * actual.total / designed.total
     if blank.check == "log-life":
         phi = np.log(phi * life) / np.log(life)
@@ -74,7 +82,7 @@ def _at_size(
     """Sections at their unrounded thickness, with FORM's beta and its slopes there."""
     layer = layer_to_size(batch.study)
     size = np.nan_to_num(sized.thickness, nan=layer.max)
-    sections = with_thickness(batch, layer, size)
+    sections = trial_thickness(batch, layer, size)
     index, beyond = (form_index(x, mode) for x in (sections, one_mm_thicker(sections, layer)))
     slope = beyond.beta - index.beta
     reason = np.where(np.isnan(slope + sized.thickness), UNSIZED, "").astype(object)

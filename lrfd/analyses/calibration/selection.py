@@ -5,7 +5,6 @@ the factors at every thickness, and drop to the least. So each fit is tried out,
 mean of the sections' own factors, and the best is kept.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -14,18 +13,17 @@ import pandas as pd
 
 from lrfd.analyses.calibration.fitting import Evidence, best_of, fit
 from lrfd.analyses.calibration.sections import designs_by
+from lrfd.analyses.system import Runner
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import layer_to_size, one_mm_thicker, with_thickness
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import Floats, of_a_layer
+from lrfd.models.inputs import FACTORED, Floats
 from lrfd.models.settings import Fit
+from lrfd.models.study import inputs_of
 
 _LINEAR = 0.1  # a miss in beta beyond this is fitted again, from the thicknesses that it gave
 _SAME_BRANCH = 1.3  # the most that a thickness may change by, for its slopes to be of use
 _UNSIZED = 10.0  # the miss of a section that the factors cannot size
-
-# Runs a task on the batches of some sections, and joins its tables.
-Runner = Callable[[Callable[[SectionBatch], pd.DataFrame], SectionBatch], pd.DataFrame]
 
 
 def select_factors(
@@ -71,7 +69,7 @@ def _evidence(
 ) -> Evidence:
     study, names = sections.study, ["phi", "gamma"]
     if blank.check == "partial":
-        names += [name for name in study.inputs if of_a_layer(name) and name in points]
+        names += [name for name in inputs_of(study).with_role(*FACTORED) if name in points]
     layer = layer_to_size(study)
     sections = with_thickness(sections, layer, sized["thickness"].to_numpy(float))
     return Evidence(

@@ -22,11 +22,19 @@ from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.modes import random_modes
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, with_thickness
+from lrfd.engine.targets import (
+    DesignTarget,
+    design_targets,
+    layer_to_size,
+    trial_thickness,
+    with_thickness,
+)
 from lrfd.engine.thickness_search import Sized, round_up
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
+from lrfd.models.diagnostics import note
 from lrfd.models.inputs import Floats
 from lrfd.models.settings import Costs, Sizing
 from lrfd.models.study import Study
@@ -100,7 +108,7 @@ def least_cost(
     Returns a `LeastCost`, with thicknesses in mm and costs for a square metre.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     if study.cost is None:
         raise InputError("cost is missing: give the price of each layer")
     layer, others = _varied(study, study.cost)
@@ -110,7 +118,11 @@ def least_cost(
         raise InputError(f"cost.prices has no price for {name}, whose thickness is to be chosen")
     warnings, costs = reliability_diagnostics(batch), study.cost
     if costs.repair_ratio and not random_modes(study):
-        warnings.append("cost.repair_ratio has no effect: with nothing random, no design fails")
+        warnings.append(
+            note(
+                "idle-key", "cost.repair_ratio has no effect: with nothing random, no design fails"
+            )
+        )
         costs = replace(costs, repair_ratio=None)
     inner = progress if len(batch) == 1 and executor is None else None
     task = partial(_cost_section, costs=costs, aims=design_targets(study, seed), progress=inner)
@@ -172,7 +184,9 @@ def _add_curve(
     curve = distinct([point(beta) for beta in _LEVELS])
     if not curve:
         output.warnings.append(
-            "no reliability can be reached within the bounds, so none is cheapest"
+            note(
+                "no-optimum", "no reliability can be reached within the bounds, so none is cheapest"
+            )
         )
         return
     if len(curve) > 1:
@@ -188,7 +202,11 @@ def _add_curve(
     best = int(np.argmin([row["expected_cost"] for row in curve]))
     if best in (0, len(curve) - 1):
         output.warnings.append(
-            "the least expected cost is at an end of the reliabilities tried or within the bounds"
+            note(
+                "no-optimum",
+                "the least expected cost is at an end of the reliabilities tried or within the "
+                "bounds",
+            )
         )
     for name, rows in (("curve", curve), ("optimum", curve[best : best + 1])):
         output.add(name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]})
@@ -223,7 +241,7 @@ def _cheapest(
         rounded = round_up(np.nan_to_num(sized.thickness), layer)
         built = _cost(tried, costs, layer, rounded)
         if ratio:
-            *_, weakest = aim.aimed(with_thickness(tried, layer, rounded)).indices.values()
+            *_, weakest = aim.aimed(trial_thickness(tried, layer, rounded)).indices.values()
             built = built * (1 + ratio * special.ndtr(-np.nan_to_num(weakest.beta, nan=-np.inf)))
         # Of equal costs, the one with the most to spare is the safest.
         built = np.where(usable, built + 1e-9 * exact, np.inf)

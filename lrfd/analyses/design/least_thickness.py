@@ -16,6 +16,7 @@ from lrfd.analyses.views import View, abridged
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import ROW, BatchResult, Progress
+from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import (
     SIZING_EFFORT,
@@ -90,7 +91,7 @@ def design(
     Returns a `Design`, with thicknesses in mm.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = batches.valid_sections(study)
+    batch, invalid = valid_sections(study)
     aims = design_targets(study, seed)
     task = partial(_design_batch, aims=aims)
     by_batch = batches.results_of(task, batch, SIZING_EFFORT, executor, progress, workers)

@@ -9,17 +9,18 @@ from scipy import special
 
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope
-from lrfd.diagnostics.study import missed_peak
+from lrfd.diagnostics.study import missed_peak, of_method
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
 from lrfd.engine.damage import damage, of_mode
 from lrfd.engine.modes import random_modes
-from lrfd.engine.sections import Mask, SectionBatch
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import UNSIZED, DesignTarget, Margins, with_thickness
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
 from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Floats
+from lrfd.models.diagnostics import caution, note
+from lrfd.models.inputs import Floats, Mask
 from lrfd.models.settings import Sizing
 from lrfd.ties import first_least
 
@@ -39,9 +40,8 @@ def design_columns(
     known = np.isfinite(sized.thickness) & np.isfinite(reached.margin)
     output.fail(batch, dict.fromkeys(np.flatnonzero(~known).tolist(), UNSIZED), layer.layer)
     indices, damages = reached.indices, reached.damages
-    output.warnings += [
-        f"{mode}: {text}" for mode in indices for text in verified.indices[mode].warnings
-    ]
+    for mode in indices:
+        output.warnings += of_method(mode, verified.indices[mode].warnings)
 
     governing = _governing(output, built, aim, reached, verified)
     passes = sized.passes & (reached.margin >= -aim.slack)
@@ -62,7 +62,7 @@ def design_columns(
         "thin_thickness": _or_none(thin),
         "greatest_thickness": _or_none(np.floor(100 * sized.ceiling) / 100),
         "note": _notes(
-            output, aim, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
+            output, batch, aim, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
         ),
         "shortfall": shortfall,
         **governing,
@@ -95,9 +95,12 @@ def _unloaded(layer: Sizing, sized: Sized, reached: Margins) -> Iterator[str]:
     if np.any(sized.at_minimum & np.all(idle, axis=0)):
         margin = f"β above {FAR:g}" if reached.indices else "next to no damage"
         yield (
-            f"the least {layer.layer} allowed already passes with {margin}, which few real roads "
-            "do. Does each criterion look at the layer that would fail, and are the load, the "
-            "traffic and the model in the right units?"
+            caution(
+                "nothing-governs",
+                f"the least {layer.layer} allowed already passes with {margin}, which few real "
+                "roads do. Does each criterion look at the layer that would fail, and are the "
+                "load, the traffic and the model in the right units?",
+            )
         )
 
 
@@ -146,6 +149,7 @@ def _governing(
 
 def _notes(
     output: BatchResult,
+    batch: SectionBatch,
     aim: DesignTarget,
     layer: Sizing,
     sized: Sized,
@@ -157,34 +161,50 @@ def _notes(
     thinner = (
         "a thin surfacing" if np.all(thin[np.isfinite(thin)] <= SURFACING) else "a thinner layer"
     )
-    note = np.full(len(thin), "", object)
-    note[sized.at_minimum] = "the least thickness allowed already passes"
-    note[np.isfinite(thin)] = f"{thinner} also passes, but thicker ones fail before this"
-    note[np.isfinite(sized.ceiling)] = "thicker layers fail again, beyond greatest_thickness"
-    note[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
+    remarks = np.full(len(thin), "", object)
+    remarks[sized.at_minimum] = "the least thickness allowed already passes"
+    remarks[np.isfinite(thin)] = f"{thinner} also passes, but thicker ones fail before this"
+    remarks[np.isfinite(sized.ceiling)] = "thicker layers fail again, beyond greatest_thickness"
+    remarks[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
     if np.isfinite(thin).any():
         output.warnings.append(
-            f"{thinner} of {layer.layer} also meets {target}: see thin_thickness. "
-            "Layers a little thicker than that fail"
+            note(
+                "thin-surfacing",
+                f"{thinner} of {layer.layer} also meets {target}: see thin_thickness. "
+                "Layers a little thicker than that fail",
+                batch.labels[np.isfinite(thin)],
+            )
         )
     if np.isfinite(sized.ceiling).any():
         output.warnings.append(
-            f"a criterion gets worse as {layer.layer} thickens, so only a window of thicknesses "
-            "passes: build no more than greatest_thickness"
+            note(
+                "thickness-window",
+                f"a criterion gets worse as {layer.layer} thickens, so only a window of "
+                "thicknesses passes: build no more than greatest_thickness",
+                batch.labels[np.isfinite(sized.ceiling)],
+            )
         )
     if (short := shortfall > SHORTFALL).any():
-        note[short] = [f"{text}; {_SHORT}".removeprefix("; ") for text in note[short]]
+        remarks[short] = [f"{text}; {_SHORT}".removeprefix("; ") for text in remarks[short]]
         output.warnings.append(
-            f"FORM is optimistic here: the true β of a design falls more than {SHORTFALL} short of "
-            f"its target. See verified_beta and shortfall. {REMEDY}"
+            caution(
+                "form-misled",
+                f"FORM is optimistic here: the true β of a design falls more than {SHORTFALL} "
+                f"short of its target. See verified_beta and shortfall. {REMEDY}",
+                batch.labels[short],
+            )
         )
     if failed.any():
         low, high = layer.bounds
         output.warnings.append(
-            f"{target} cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
-            f"the best {best} reached is given"
+            note(
+                "target-not-met",
+                f"{target} cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
+                f"the best {best} reached is given",
+                batch.labels[failed],
+            )
         )
-    return note
+    return remarks
 
 
 def _thin_surfacing(batch: SectionBatch, aim: DesignTarget, layer: Sizing, thin: Floats) -> Floats:

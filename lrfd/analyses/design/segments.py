@@ -12,11 +12,12 @@ import pandas as pd
 from scipy import special
 
 from lrfd.engine.beta import FAR
-from lrfd.engine.sections import Indices, SectionBatch
-from lrfd.engine.targets import DesignTarget, Margins, with_thickness
+from lrfd.engine.sections import SectionBatch
+from lrfd.engine.targets import DesignTarget, Margins, trial_thickness, with_thickness
 from lrfd.engine.thickness_search import least_thickness, round_up
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Floats
+from lrfd.models.diagnostics import caution
+from lrfd.models.inputs import Floats, Indices
 from lrfd.models.settings import Sizing
 from lrfd.ties import first_greatest, first_least
 
@@ -104,7 +105,7 @@ def _size(
         """By what must hold, the beta of some segments."""
         counts = np.array([len(parts[i]) for i in members])
         rows = np.concatenate([parts[i] for i in members])
-        built = with_thickness(stations.take(rows), layer, thickness.repeat(counts))
+        built = trial_thickness(stations.take(rows), layer, thickness.repeat(counts))
         found: Margins = aim.judge(built, screen=True) if how == "screen" else aim.aimed(built)
         means = {
             # A station with no beta counts as failed.
@@ -148,6 +149,10 @@ def weak_spots(segments: pd.DataFrame) -> Iterator[str]:
     spots = segments.loc[segments["weakest_reliability"] < 0.5, "weakest_station"].unique()
     if len(spots):
         yield (
-            f"under its segment's thickness, station {', '.join(spots[:5])} is more likely than "
-            "not to fail. Repair such spots first, or give them their own thickness"
+            caution(
+                "weak-station",
+                f"under its segment's thickness, station {', '.join(spots[:5])} is more likely "
+                "than not to fail. Repair such spots first, or give them their own thickness",
+                spots,
+            )
         )

@@ -11,12 +11,13 @@ from lrfd.io.fwd.drops import Drops, Given, distinct, number
 from lrfd.io.numbers import split_unit
 from lrfd.io.tables.columns import read_numbers
 from lrfd.io.tables.read import read_table
-from lrfd.io.tables.sections import check_other, unchanged
+from lrfd.io.tables.sections import check_other, input_in, unchanged
 from lrfd.io.tables.table import Table, split_header
-from lrfd.io.text import fold, spelt
+from lrfd.io.text import fold
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
 from lrfd.models.diagnostics import note
-from lrfd.models.inputs import Floats, of_a_layer
+from lrfd.models.inputs import Floats, split
+from lrfd.models.pavement import LAYER_RANGES
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
 
@@ -173,17 +174,14 @@ def _sort_columns(
         if _is_heading(text):
             table.header[column] = text = _with_brackets(text)
         written = split_header(text)[0]
-        name, sensor = (
-            spelt(written, study.inputs) if study else written,
-            _SENSOR.fullmatch(fold(written)),
-        )
+        sensor = _SENSOR.fullmatch(fold(written))
         kind: dict[Any, int]
         key: Any
         if fold(written) in _NAMES:
             kind, key = named, _NAMES[fold(written)]
         elif sensor:
             kind, key = sensors, int(sensor[1])
-        elif name in study.inputs if study else "." in name and of_a_layer(name):
+        elif name := input_in(table, column, study) if study else _of_a_layer(written):
             kind, key = inputs, name
         else:
             kind, key = others, text
@@ -193,6 +191,12 @@ def _sort_columns(
             raise InputError(f"{table.heading(column)} repeats an earlier column")
         kind[key] = column
     return named, dict(sorted(sensors.items())), inputs, others
+
+
+def _of_a_layer(heading: str) -> str | None:
+    """With no study to say what the inputs are, a heading such as "base.thickness" is one."""
+    layer, key = split(heading)
+    return heading if layer and key in LAYER_RANGES else None
 
 
 def _offsets(numbers: list[int], given: Given, warnings: list[str]) -> list[float] | None:

@@ -13,9 +13,12 @@ from lrfd.io.study.document import name_of_item
 from lrfd.io.tables.write import cell_text
 from lrfd.models.basins import Basins
 from lrfd.models.criteria import DefaultError, DefaultLayer
+from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import Uncertain, central_value
+from lrfd.models.life import LifeModel, published_as
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
+from lrfd.models.traffic import Traffic, counted_trucks
 
 _ROUNDING = 1e-12
 
@@ -41,6 +44,8 @@ def _parts(value: Any) -> Any:
     """What decides the answers, as a mapping, a list or one value."""
     if isinstance(value, DefaultError | DefaultLayer):
         return None
+    if isinstance(value, GuideModulus):
+        return vars(value)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Sequence) and not isinstance(value, str):
@@ -52,7 +57,11 @@ def _parts(value: Any) -> Any:
         return _parameters(value.variable) | stands_for
     if not is_dataclass(value):
         return value
-    parts = {field.name: getattr(value, field.name) for field in fields(value)}
+    parts = {field.name: getattr(value, field.name) for field in fields(value) if field.compare}
+    if isinstance(value, LifeModel):
+        parts |= published_as(value) or {}
+    if isinstance(value, Traffic):
+        parts["_counted_trucks"] = counted_trucks(value)
     if isinstance(value, Study):
         del parts["warnings"]
         # A column of this name weights the sections by default, and the reader says so.

@@ -4,7 +4,6 @@ A class's fields are its table's keys, so a new field is written with no change 
 file spells in another way has a function of its own.
 """
 
-import inspect
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import MISSING, Field, fields, is_dataclass
@@ -18,14 +17,14 @@ import reliability as rel
 from lrfd.errors import InputError
 from lrfd.io.blocks import FORMAT
 from lrfd.io.units import PLAIN, Kind, kind_of
-from lrfd.models.catalogue import guides_for, published_model
-from lrfd.models.criteria import Criterion, DefaultError, DefaultLayer
+from lrfd.models.criteria import Criterion, DefaultError, DefaultLayer, limit_response
 from lrfd.models.factors import Factors
+from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import FILM, Uncertain, split
-from lrfd.models.life import FatigueModel, FormulaModel, LifeModel, RuttingModel
+from lrfd.models.life import FatigueModel, FormulaModel, LifeModel, RuttingModel, published_as
 from lrfd.models.pavement import Layer
 from lrfd.models.settings import Target
-from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
 
 Keys = dict[str, Any]
@@ -71,6 +70,9 @@ def _value(value: Any, where: str, kind: Kind = PLAIN) -> Any:
         return bool(value)
     if isinstance(value, str):
         return str(value)
+    if isinstance(value, GuideModulus):
+        cov = {"cov": value.cov} if value.cov else {}
+        return {"guide": value.guide, "cbr": _value(value.cbr, f"{where}.cbr"), **cov}
     if isinstance(value, Real):
         return _number(value, kind)
     if isinstance(value, Mapping):
@@ -96,7 +98,7 @@ def _fields(owner: Any, where: str, without: Collection[str] = (), response: str
     """Those that are not at their defaults. `response` gives a limit its unit."""
     keys = {}
     for field in fields(owner):
-        if field.name in without:
+        if field.name in without or field.name.startswith("_"):
             continue
         name = f"{where}.{field.name}".removeprefix(".")
         # Factors record their origin in plain numbers.
@@ -169,19 +171,19 @@ def _layer(layer: Layer) -> Keys:
 
 
 def _criterion(criterion: Criterion | FailureMode, name: str) -> Keys:
-    response = criterion.response or SHORT_FORMS[name]
+    response = limit_response(
+        criterion.spelt_out(name) if isinstance(criterion, FailureMode) else criterion
+    )
     keys = _fields(criterion, name, without=("model",), response=response)
     if criterion.model is not None:
-        keys["model"] = _life_model(criterion.model, f"{name}.model", response)
+        keys["model"] = _life_model(criterion.model, f"{name}.model")
     return keys
 
 
-def _life_model(model: Any, where: str, response: str) -> Keys | str:
-    for name, guide in guides_for(response).items():
-        takes = inspect.signature(guide.MODELS[response]).parameters.values()
-        plain = all(parameter.default is not parameter.empty for parameter in takes)
-        if plain and model == published_model(where, response, name, {}):
-            return name
+def _life_model(model: Any, where: str) -> Keys | str:
+    if isinstance(model, LifeModel) and (asked := published_as(model)):
+        written = {key: _value(x, f"{where}.{key}", kind_of(key)) for key, x in asked.items()}
+        return written if len(written) > 1 else str(asked["name"])
     if type(model) not in (FatigueModel, RuttingModel, FormulaModel):
         what = f"a {type(model).__name__}" if isinstance(model, LifeModel) else f"{model!r:.60}"
         raise InputError(

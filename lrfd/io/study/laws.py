@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from pydantic import ValidationError, ValidationInfo
+from pydantic import ValidationInfo
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.blocks import Block, Word, warn
 from lrfd.io.numbers import split_unit
-from lrfd.io.study.variables import quantity_in
-from lrfd.io.text import fold, spelt
+from lrfd.io.study.variables import coefficient
+from lrfd.io.text import spelt
 from lrfd.io.units import PLAIN, UNIT_WEIGHT, Kind
-from lrfd.models.inputs import COEFFICIENTS, Derived, Input, central_value
+from lrfd.models.inputs import COEFFICIENTS, Derived, Given, central_value
 from lrfd.models.laws import LAWS, StressLaw
 from lrfd.models.life import MODULUS_UNITS
 
@@ -44,9 +44,7 @@ def stress_law(given: object, info: ValidationInfo) -> StressLaw:
         sizes = {key.lower(): size / MODULUS_UNITS[unit] for key, size in MODULUS_UNITS.items()}
         stress = Kind(examples="a stress, such as MPa, kPa, psi or ksi", scales=sizes)
         found = {
-            key: _coefficient(
-                key, value, stress if key in _WITH_UNIT.get(name, ()) else PLAIN, info
-            )
+            key: coefficient(key, value, stress if key in _WITH_UNIT.get(name, ()) else PLAIN, info)
             for key, value in block.given().items()
             if key in COEFFICIENTS
         }
@@ -65,26 +63,7 @@ def _unit_of(given: object) -> str:
     return next((x for x in units if spelt(x, MODULUS_UNITS) in MODULUS_UNITS), "")
 
 
-def _coefficient(key: str, given: object, kind: Kind, info: ValidationInfo) -> Input:
-    try:
-        if not isinstance(given, dict):
-            return kind.read(given)[0]
-        keys = {fold(name): value for name, value in given.items()}
-        if key != "k1" and "distribution" not in keys and "mean" in keys:
-            given = _signed(given, keys, kind)
-        return quantity_in(kind, given, info)
-    except InputError as error:
-        raise InputError(f"{key} {error}") from None
-    except ValidationError as error:
-        raise InputError(f"{key} {error.errors()[0]['msg'].partition(', ')[2]}") from None
-
-
-def _signed(given: dict[str, Any], keys: dict[str, Any], kind: Kind) -> dict[str, Any]:
-    """No lognormal variable has a mean of zero or less, so such a coefficient is normal."""
-    return given if kind.read(keys["mean"])[0] > 0 else {**given, "distribution": "normal"}
-
-
-def _require_order(k1: Input, k2: Input) -> None:
+def _require_order(k1: Given, k2: Given) -> None:
     """Some programs write the knee's stress first."""
     if isinstance(k1, Derived) or isinstance(k2, Derived):
         return

@@ -1,29 +1,22 @@
 """A life model as a study file writes it: a guide's by name, or the user's own."""
 
 import re
-from typing import Any
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.study import schema
-from lrfd.io.text import fold, located, respelt, spelt
-from lrfd.io.units import LENGTH, PLAIN, RATIO, STRESS
+from lrfd.io.text import located, spelt
 from lrfd.models.catalogue import published_model
 from lrfd.models.life import MODULUS_UNITS, FatigueModel, FormulaModel, LifeModel, RuttingModel
 
 _POWER_LAWS = ((FatigueModel, ("k1", "k2", "k3")), (RuttingModel, ("c1", "c2")))
-# A model's other properties are plain numbers.
-_KINDS = {"risk": RATIO, "strength": STRESS, "thickness_std": LENGTH}
-_WORDS = ("mix", "important_road")
 
 
 def life_model(
     field: str, response: str, block: schema.ModelBlock, material: str | None
 ) -> LifeModel:
     """material: of the layer that its criterion names."""
-    extra = block.model_extra or {}
-    numbers = respelt(extra, {fold(key).replace(" ", "_") for key in extra}, field)
-    numbers = {key: _property(field, key, value) for key, value in numbers.items()}
-    given = block.given(*extra)
+    numbers = block.model_extra or {}
+    given = {k: x for k, x in block.given(*numbers).items() if k in schema.ModelBlock.model_fields}
     if block.name is not None:
         if others := given.keys() - {"name"}:
             raise InputError(f"{field} has a name, so it takes no {min(others)}")
@@ -45,10 +38,3 @@ def life_model(
             return FormulaModel(**given)
         given.pop("formula", None)
         return law(**given | numbers)
-
-
-def _property(field: str, key: str, given: Any) -> Any:
-    try:
-        return given if key in _WORDS else _KINDS.get(key, PLAIN).read(given)[0]
-    except InputError as error:
-        raise InputError(f"{field}.{key} {error}") from None

@@ -5,14 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-import reliability as rel
-from lrfd.errors import InputError, one_of
+from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word, fixed
 from lrfd.io.study.laws import stress_law
-from lrfd.io.study.variables import quantity, require_cov
+from lrfd.io.study.variables import coefficient, quantity, require_cov
 from lrfd.io.text import located, spelt
-from lrfd.io.units import RATIO, STRESS, read_temperature
-from lrfd.models.catalogue import all_guides
+from lrfd.io.units import STRESS, kind_of, read_temperature
+from lrfd.models.guide_modulus import GuideModulus, guide_with_rules
 from lrfd.models.inputs import COEFFICIENTS, Derived, Uncertain, central_value
 from lrfd.models.pavement import ASPHALT_MODULUS
 from lrfd.models.temperature import Curve, MasterCurve, ModulusTable
@@ -50,7 +49,10 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
     if has("law", *COEFFICIENTS):
         return stress_law(given, info)
     if has("guide"):
-        return ByGuide.model_validate(given)
+        rule = ByGuide.model_validate(given)
+        if rule.cbr is not None:
+            rule.cbr = coefficient("cbr", rule.cbr, kind_of("cbr"), info)
+        return rule
     for block, curve in ((_Table, ModulusTable), (_MasterCurve, MasterCurve)):
         if has(*block.model_fields.keys() - {"cov"}):
             keys = block.model_validate(given, context=info.context).given()
@@ -59,7 +61,7 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
                 built = curve(**keys)
             except InputError as error:
                 raise InputError(f"cannot follow the temperature: {error}") from None
-            fixed(float(built.modulus(20.0)), info)  # for its doubts
+            fixed(float(built.modulus(20.0)), info)  # for its cautions
             return built
     return quantity(given, info)
 
@@ -68,18 +70,15 @@ Modulus = Annotated[Any, PlainValidator(_modulus)]
 
 
 def by_guide(layers: Sequence[Any], index: int) -> Any:
-    """A layer's modulus. Any rule of a guide becomes a number, a variable or a formula."""
+    """A layer's modulus. Any rule of a guide for granular layers becomes a formula."""
     moduli, names = [x.modulus for x in layers], [x.name for x in layers]
     if not isinstance(rule := moduli[index], ByGuide):
         return rule
     with located(f"{names[index]}.modulus"):
-        guides = {k: v for k, v in all_guides().items() if hasattr(v, "granular_modulus")}
-        one_of("guide", rule.guide, guides)
+        guide = guide_with_rules(rule.guide)
         require_cov(rule.cov)
-        guide = guides[rule.guide]
         if rule.cbr is not None:
-            modulus = guide.subgrade_modulus(guide.PROPERTIES["cbr"].require("cbr", _cbr(rule.cbr)))
-            return rel.Lognormal(modulus, cov=rule.cov) if rule.cov else modulus
+            return GuideModulus(rule.guide, rule.cbr, rule.cov)
         granular = [isinstance(x, ByGuide) and x.cbr is None for x in moduli]
         if all(granular[index:]):
             raise InputError("cbr is missing: the last layer has no support to follow")
@@ -100,8 +99,3 @@ def _is_bound(layer: Any) -> bool:
     if isinstance(layer.modulus, float | Uncertain):
         return central_value(layer.modulus) >= ASPHALT_MODULUS
     return isinstance(layer.modulus, Curve)
-
-
-def _cbr(given: object) -> float:
-    value, unit = RATIO.read(given)
-    return round(100 * value, 9) if unit in ("%", "percent") else value

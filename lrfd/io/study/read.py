@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lrfd.diagnostics.slips import doubts
+from lrfd.diagnostics.slips import slips
 from lrfd.errors import InputError, one_of
 from lrfd.io.blocks import require_format
 from lrfd.io.encodings import assuming
@@ -17,14 +17,15 @@ from lrfd.io.study import schema
 from lrfd.io.study.life_models import life_model
 from lrfd.io.study.moduli import by_guide
 from lrfd.io.study.survey import read_survey
-from lrfd.io.tables.axles import read_axles
+from lrfd.io.study.traffic import read_traffic
 from lrfd.io.tables.sections import with_sections
-from lrfd.io.tables.spectra import Fleet, read_spectrum
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
 from lrfd.io.weather import read_weather
-from lrfd.models.axles import Axle, AxleClass
+from lrfd.models.axles import Axle
 from lrfd.models.climate import hourly_seasons, monthly_seasons
 from lrfd.models.criteria import Criterion
+from lrfd.models.diagnostics import prefixed
+from lrfd.models.formulas import input_named
 from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
@@ -93,25 +94,30 @@ def _read(
         _gather_targets(document)
         own_sections = _take_file(path, document, "sections")
         factors = _take_file(path, document, "factors")
-        traffic, climate = (document.get(spelt(key, document)) for key in ("traffic", "climate"))
-        spectrum, by_truck = (_take_file(path, traffic, key) for key in ("axles", "spectrum"))
-        weather = _take_file(path, climate, "weather")
+        weather = _take_file(path, document.get(spelt("climate", document)), "weather")
         own_basins = _take_file(path, document.get(spelt("fwd", document)), "file")
-        warnings = [f"{path.name}: {note}" for note in notes]
+        warnings: list[str] = [prefixed(path.name, text) for text in notes]
         block = schema.StudyBlock.parse(document, "the study", warnings)
         if basins and not block.fwd:
             raise InputError("fwd is missing: give the layers to fit to the basins")
         if block.fwd and (sections or own_sections):
             raise InputError("the stations of fwd are the sections: put any inputs in its table")
-        fleet = _fleet(block.traffic, by_truck, listed=bool(spectrum))
-    axles, notes = read_axles(spectrum) if spectrum else ([], [])
-    if by_truck and fleet and block.traffic:
-        axles, notes = read_spectrum(by_truck, fleet, block.traffic.load_unit)
+    tables: list[Path] = []
+
+    def find(key: str, name: str) -> Path:
+        tables.append(_named_file(path, key, name))
+        return tables[-1]
+
+    traffics: dict[str | None, Traffic] = {}
+    criteria = filter(None, (block.fatigue, block.rutting, *block.criteria))
+    for name, given in ((None, block.traffic), *((x.name, x.traffic) for x in criteria)):
+        if given:
+            traffics[name], notes = read_traffic(given, f"{path}: {name}" if name else path, find)
+            warnings += notes
     by_month, gaps = read_weather(weather) if weather else ([], [])
     with located(path):
-        study = _build(block, axles, by_month)
-        notes += gaps
-        study = replace(study, warnings=list(dict.fromkeys(warnings + notes + doubts(study))))
+        study = _build(block, traffics, by_month)
+        study = replace(study, warnings=list(dict.fromkeys(warnings + gaps + slips(study))))
     if factors := factors if saved_factors else None:
         study = replace(study, factors=load_factors(factors))
     if table := sections or own_sections:
@@ -120,7 +126,7 @@ def _read(
         survey = read_survey(block.fwd, basins or own_basins, study, path)
         with located(path):
             study = replace(study, fwd=survey)
-    files = path, table, own_sections, spectrum, by_truck, weather, factors, basins, own_basins
+    files = path, table, own_sections, *tables, weather, factors, basins, own_basins
     return study, [file for file in files if file]
 
 
@@ -169,14 +175,21 @@ def _gather_targets(document: dict[str, Any]) -> None:
 def _take_file(study: Path, table: object, key: str) -> Path | None:
     """Remove a key if it names a file, which is relative to the study."""
     if isinstance(table, dict) and isinstance(name := table.get(key := spelt(key, table)), str):
-        if not name.strip():
-            raise InputError(f"{key} is empty, but must name a file")
         del table[key]
-        return study.parent / name.translate(_AS_SLASHES).strip()
+        return _named_file(study, key, name)
     return None
 
 
-def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[float]]) -> Study:
+def _named_file(study: Path, key: str, name: str) -> Path:
+    if not name.strip():
+        raise InputError(f"{key} is empty, but must name a file")
+    return study.parent / name.translate(_AS_SLASHES).strip()
+
+
+def _build(
+    block: schema.StudyBlock, traffics: Mapping[str | None, Traffic], weather: list[list[float]]
+) -> Study:
+    """traffics: by the name of the criterion that has one of its own, and by None the study's."""
     names = [layer.name for layer in block.layers]
     if len(set(map(fold, names))) < len(names):
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
@@ -194,10 +207,15 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
         layers=with_stand_ins(layers, unknowns),
         seasons=_seasons(block, weather, names),
         axle=_axle(block),
-        traffic=_traffic(block.traffic, axles) if block.traffic else None,
-        fatigue=FailureMode(**_criterion(block.fatigue, materials)) if block.fatigue else None,
-        rutting=FailureMode(**_criterion(block.rutting, materials)) if block.rutting else None,
-        criteria=[Criterion(x.name, **_criterion(x, materials)) for x in block.criteria],
+        traffic=traffics.get(None),
+        variables=block.variables,
+        fatigue=FailureMode(**_criterion(block.fatigue, materials, traffics))
+        if block.fatigue
+        else None,
+        rutting=FailureMode(**_criterion(block.rutting, materials, traffics))
+        if block.rutting
+        else None,
+        criteria=[Criterion(x.name, **_criterion(x, materials, traffics)) for x in block.criteria],
         target=_target(block.target, [x.name for x in block.criteria]) if block.target else None,
         design=_sizing(block.design, names) if block.design else None,
         cost=_costs(block.cost, names) if block.cost else None,
@@ -208,7 +226,9 @@ def _build(block: schema.StudyBlock, axles: list[AxleClass], weather: list[list[
     )
     correlations: dict[tuple[str, str], float] = {}
     for correlation in block.correlations:
-        a, b = (spelt(name, study.inputs) for name in correlation.between)
+        a, b = (
+            input_named(spelt(name, study.central), study.central) for name in correlation.between
+        )
         if a == b or (a, b) in correlations or (b, a) in correlations:
             raise InputError(f"correlations pair {a} with {b}, but each pair of inputs goes once")
         correlations[a, b] = correlation.value
@@ -255,35 +275,21 @@ def _seasons(
         )
 
 
-def _fleet(block: schema.TrafficBlock | None, spectrum: Path | None, listed: bool) -> Fleet | None:
-    """listed: whether the traffic has a table of axles."""
-    given = block.given() if block else {}
-    if spectrum is None:
-        for key in (key for key in (*Fleet._fields, "load_unit") if key in given):
-            raise InputError(f"traffic.{key} is given, but traffic.spectrum is missing")
-        return None
-    if listed or given.keys() & {"axles", "esals"}:
-        raise InputError("traffic must have one of esals, axles and spectrum, and no more")
-    for key in (key for key in Fleet._fields if key not in given):
-        raise InputError(f"traffic.{key} is missing: a spectrum needs it, to count its axles")
-    return Fleet(*(given[key] for key in Fleet._fields))
-
-
-def _traffic(block: schema.TrafficBlock, from_table: list[AxleClass]) -> Traffic:
-    axles = []
-    for number, axle in enumerate(block.axles or (), 1):
-        with located(f"traffic.axles[{number}]"):
-            axles.append(AxleClass(**axle.given()))
-    return Traffic(**block.given("axles", "load_unit", *Fleet._fields), axles=axles or from_table)
-
-
-def _criterion(block: schema.CriterionBlock, materials: Mapping[str, str | None]) -> dict[str, Any]:
-    given = block.given("name")
+def _criterion(
+    block: schema.CriterionBlock,
+    materials: Mapping[str, str | None],
+    traffics: Mapping[str | None, Traffic],
+) -> dict[str, Any]:
+    given: dict[str, Any] = block.given("name") | {"traffic": traffics.get(block.name)}
+    if not (block.response or block.distress):
+        raise InputError(f"{block.name}.response is missing")
     if block.layer:
         given["layer"] = spelt(block.layer, materials)
     if block.model:
         material = materials.get(given.get("layer", ""))
-        given["model"] = life_model(f"{block.name}.model", block.response, block.model, material)
+        given["model"] = life_model(
+            f"{block.name}.model", str(block.response), block.model, material
+        )
     return given
 
 

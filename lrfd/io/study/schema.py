@@ -3,11 +3,13 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     ConfigDict,
     Field,
     PlainValidator,
     ValidationInfo,
+    WrapValidator,
     model_validator,
 )
 
@@ -17,9 +19,9 @@ from lrfd.io.factors import FactorsBlock
 from lrfd.io.study.laws import read_unit_weight
 from lrfd.io.study.moduli import Modulus, Temperature
 from lrfd.io.study.survey import SurveyBlock
-from lrfd.io.study.variables import Quantity, quantity
-from lrfd.io.text import spelt, word
-from lrfd.io.units import LENGTH, read_temperature
+from lrfd.io.study.variables import Quantity, coefficient, quantity
+from lrfd.io.text import fold, spelt, word
+from lrfd.io.units import LENGTH, PLAIN, RATIO, kind_of, read_temperature
 from lrfd.models.criteria import PLACES
 from lrfd.models.laws import StressLaw
 from lrfd.models.pavement import SEMI_BONDED
@@ -93,35 +95,50 @@ def _wheels(given: Any) -> Any:
     return [(LENGTH.read(x)[0], LENGTH.read(y)[0]) for x, y in given]
 
 
+_Wheels = Annotated[Any, PlainValidator(_wheels)]
+
+
 class AxleBlock(Block):
     model_config = ConfigDict(title="axle")
+    load: Quantity
+    wheels: _Wheels = None
+    spacing: Quantity = None
+    group_spacing: Quantity = None
+    pressure: Quantity = None
+    radius: Quantity = None
+
+
+class AxleClassBlock(Block):
+    model_config = ConfigDict(title="traffic.axles")
     load: Fixed
-    wheels: Annotated[Any, PlainValidator(_wheels)] = None
+    wheels: _Wheels = None
     spacing: Fixed | None = None
     group_spacing: Fixed | None = None
     pressure: Fixed | None = None
     radius: Fixed | None = None
-
-
-class AxleClassBlock(AxleBlock):
-    model_config = ConfigDict(title="traffic.axles")
     per_day: Fixed | None = None
     total: Fixed | None = None
     group: Word | None = None
 
 
+_OrFile = WrapValidator(
+    lambda given, validate: given if isinstance(given, str) else validate(given)
+)
+
+
 class TrafficBlock(Block):
     model_config = ConfigDict(title="traffic")
     esals: Quantity = None
-    axles: list[AxleClassBlock] | None = None
+    axles: Annotated[list[AxleClassBlock] | None, _OrFile] = None
     years: Quantity = None
     growth: Quantity = None
     error: Quantity = None
     direction: Quantity = None
     lane: Quantity = None
     wander: Fixed | None = None
-    spectrum: None = None  # a file's name, which is taken out first
-    trucks_per_day: Fixed | None = None
+    load_factor: Quantity = None
+    spectrum: str | None = None
+    trucks_per_day: Quantity = None
     class_shares: dict[str, Ratio] | None = None
     axles_per_truck: dict[str, dict[str, Number]] | None = None
     load_unit: str = ""
@@ -139,7 +156,28 @@ class ModelBlock(Block):
     built_in_reliability: Ratio | None = None
 
 
-_Model = Annotated[ModelBlock, BeforeValidator(lambda x: {"name": x} if isinstance(x, str) else x)]
+_WORDS = ("mix", "important_road")  # a model's other properties are numbers
+
+
+def _properties(block: ModelBlock, info: ValidationInfo) -> ModelBlock:
+    """With its further keys spelt as Python's, and their values read."""
+    given = dict(block.__pydantic_extra__)
+    block.__pydantic_extra__.clear()
+    for written, value in given.items():
+        key = fold(written).replace(" ", "_")
+        if key in block.__pydantic_extra__:
+            raise InputError(f"has one name twice, among: {', '.join(given)}")
+        kind = PLAIN if kind_of(key) is RATIO and key != "risk" else kind_of(key)
+        read = value if key in _WORDS else coefficient(key, value, kind, info)
+        block.__pydantic_extra__[key] = read
+    return block
+
+
+_Model = Annotated[
+    ModelBlock,
+    BeforeValidator(lambda x: {"name": x} if isinstance(x, str) else x),
+    AfterValidator(_properties),
+]
 
 
 def _response(given: Any) -> Any:
@@ -154,13 +192,15 @@ _Response = Annotated[str, PlainValidator(_response)]
 
 class CriterionBlock(Block):
     name: str
-    response: _Response
+    response: _Response | None = None
+    distress: Word | None = None
     layer: str | None = None
     model: _Model | None = None
     limit: Quantity = None
     error: Quantity = None
     positions: Word | None = None
-    pressure: Fixed | None = None
+    pressure: Quantity = None
+    traffic: TrafficBlock | None = None
 
 
 class FatigueBlock(CriterionBlock):
@@ -241,6 +281,10 @@ def _coordinates(given: Any) -> Any:
     return dict(zip("xyz", given, strict=True))
 
 
+def _variables(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+    return {key: coefficient(key, x, kind_of("variables"), info) for key, x in given.items()}
+
+
 class StudyBlock(Block):
     model_config = ConfigDict(title="study")
     format: Any = None
@@ -257,6 +301,7 @@ class StudyBlock(Block):
     fatigue: FatigueBlock | None = None
     rutting: RuttingBlock | None = None
     criteria: Annotated[list[CriterionBlock], _OneOrMore] = Field(default_factory=list)
+    variables: Annotated[dict[str, Any], AfterValidator(_variables)] = Field(default_factory=dict)
     correlations: list[CorrelationBlock] = Field(default_factory=list)
     target: TargetBlock | None = None
     design: SizingBlock | None = None

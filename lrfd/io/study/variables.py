@@ -3,14 +3,14 @@
 import inspect
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, ValidationInfo
+from pydantic import PlainValidator, ValidationError, ValidationInfo
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.io.blocks import Block, Ratio, Word, fixed, kind_for, warn
+from lrfd.io.blocks import Block, KeyWithin, Ratio, Word, fixed, kind_for, warn
 from lrfd.io.text import fold, spelt
 from lrfd.io.units import Kind
-from lrfd.models.inputs import Derived, Input, Uncertain
+from lrfd.models.inputs import Derived, Given, Uncertain
 
 _FAMILIES: dict[str, Any] = {
     family.__name__.lower(): family
@@ -41,13 +41,13 @@ class _Derived(Block):
     cov: Ratio = 0.0
 
 
-def quantity(given: object, info: ValidationInfo) -> Input:
+def quantity(given: object, info: ValidationInfo) -> Given:
     return (
         quantity_in(kind_for(info), given, info) if isinstance(given, dict) else fixed(given, info)
     )
 
 
-def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Input:
+def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Given:
     """A random or a derived one."""
     if spelt("formula", given) in given:
         return _derived(given)
@@ -74,6 +74,26 @@ def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Inpu
     if kind.unit and 0 < values.get("std", 0) < min(1, centre / 200):
         warn(info, f"has a std of only {values['std']:g} {kind.unit}. Is it a cov?")
     return Uncertain(variable, nominal, "median" if "median" in values else "mean")
+
+
+def coefficient(key: str, given: object, kind: Kind, info: ValidationInfo) -> Given:
+    """A quantity within the key that is being validated, such as a law's k1."""
+    try:
+        if not isinstance(given, dict):
+            return kind.read(given)[0]
+        keys = {fold(name): value for name, value in given.items()}
+        if key != "k1" and "distribution" not in keys and "mean" in keys:
+            given = _signed(given, keys, kind)
+        return quantity_in(kind, given, info)
+    except InputError as error:
+        raise KeyWithin(f"{key} {error}") from None
+    except ValidationError as error:
+        raise KeyWithin(f"{key} {error.errors()[0]['msg'].partition(', ')[2]}") from None
+
+
+def _signed(given: dict[str, Any], keys: dict[str, Any], kind: Kind) -> dict[str, Any]:
+    """No lognormal variable has a mean of zero or less, so such a coefficient is normal."""
+    return given if kind.read(keys["mean"])[0] > 0 else {**given, "distribution": "normal"}
 
 
 def require_cov(cov: float) -> None:

@@ -17,20 +17,26 @@ from lrfd.io.tables.columns import read_numbers
 from lrfd.io.tables.read import read_table
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, narrow, spelt
-from lrfd.io.units import kind_of, relative
-from lrfd.models.inputs import Floats, central_value
+from lrfd.io.units import Kind, kind_of, relative
+from lrfd.models.catalogue import all_guides
+from lrfd.models.diagnostics import caution, note, prefixed
+from lrfd.models.headings import input_for
+from lrfd.models.inputs import COV, Floats, Range, split
+from lrfd.models.life import published_as
 from lrfd.models.sections import Sections
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of
 
 # Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
 _PROPERTY = re.compile(
     r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
 )
+_MATERIAL = re.compile(r"\b(cbr|voids?|binder|vfa|pressure|load|aadtt?|trucks)\b")
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(
-    r"axle (load|pressure|radius|wheels|(group )?spacing)|target (beta|reliability)"
-    r"|design (layer|min|max|step)|(fatigue|rutting) (model|layer)|wall radius|rigid base"
+    r"axle wheels|target (beta|reliability)|design (layer|min|max|step)|wall radius|rigid base"
+    r"|(traffic )?wander|(fatigue|rutting) (model|layer)"
 )
+_ZERO = re.compile(r"0+([.,]0*)?( ?[a-zA-Z]+)?")
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -58,7 +64,7 @@ def with_sections(study: Study, path: Path) -> Study:
         kinds = {column: kind_of(name, study.response_of(name)) for name, column in inputs.items()}
         if weight and weight in others:
             kinds[others[weight]] = relative(split_header(weight)[1])
-        numbers = read_numbers(table, kinds)
+        numbers = read_inputs(table, kinds, inputs)
         columns = {
             name: numbers[i] if name == weight else unchanged(table.columns[i], table.mark)
             for name, i in others.items()
@@ -66,7 +72,8 @@ def with_sections(study: Study, path: Path) -> Study:
         if group:
             columns[group] = _groups(table, others[group])
         for name, column in inputs.items():
-            _doubt_scale(table, column, numbers[column], central_value(study.inputs[name]))
+            if name in study.inputs:
+                _check_scale(table, column, name, numbers[column], study.central[name])
         sections = Sections(
             {name: numbers[column] for name, column in inputs.items()},
             names=None if named is None else _names(table, named),
@@ -77,18 +84,41 @@ def with_sections(study: Study, path: Path) -> Study:
         study,
         sections=sections,
         calibration=replace(study.calibration, group=group, weight=weight),
-        warnings=(*study.warnings, *(f"{path.name}: {text}" for text in table.warnings)),
+        warnings=(*study.warnings, *(prefixed(path.name, text) for text in table.warnings)),
     )
 
 
+def read_inputs(table: Table, kinds: dict[int, Kind], inputs: dict[str, int]) -> dict[int, Floats]:
+    """As `read_numbers`. Where a layer's thickness is 0, its other cells may be empty."""
+    for name, column in inputs.items():
+        layer, key = split(name)
+        if key == "thickness":
+            absent = np.array(
+                [bool(_ZERO.fullmatch(x)) for x in table.columns[column].tolist()], bool
+            )
+            for other in (i for x, i in inputs.items() if x.startswith(f"{layer}.")):
+                table.columns[other] = np.where(absent, "0", table.columns[other]).astype(object)
+    return read_numbers(table, kinds)
+
+
 def _is_heading(text: str, study: Study) -> bool:
-    name = fold(_of_a_law(split_header(text)[0]))
-    return name == "section" or bool(name and _nearest(name, study))
+    name = split_header(text)[0]
+    try:
+        known = input_for(name, inputs_of(study))
+    except InputError:  # it names several
+        return True
+    return fold(name) == "section" or bool(known or (name and _nearest(fold(name), study)))
 
 
-def _of_a_law(heading: str) -> str:
-    """A coefficient may be named by its whole path in the study file."""
-    return re.sub(r"(?i)[._ ]modulus(?=[._ ]k[1-4]$)", "", heading)
+def input_in(table: Table, column: int, study: Study) -> str | None:
+    """The input that a column holds, or whose COVs it holds."""
+    try:
+        name = input_for(split_header(table.header[column])[0], inputs_of(study))
+    except InputError as error:
+        raise InputError(f"{table.heading(column)} {error}") from None
+    if name and not name.endswith(COV):
+        study.require_independent(name, f"{table.heading(column)} cannot set it")
+    return name
 
 
 def _nearest(folded: str, study: Study) -> str | None:
@@ -102,8 +132,8 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     inputs: dict[str, int] = {}
     others: dict[str, int] = {}
     for column, text in enumerate(table.header):
-        name = spelt(_of_a_law(split_header(text)[0]), study.inputs)
-        kind, key = (inputs, name) if name in study.inputs else (others, text)
+        name = input_in(table, column, study)
+        kind, key = (inputs, name) if name else (others, text)
         if key in kind or (fold(key) == "section" and "section" in map(fold, others)):
             raise InputError(f"{table.heading(column)} repeats an earlier column")
         kind[key] = column
@@ -118,15 +148,19 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
 
 
 def check_other(table: Table, column: int, study: Study) -> None:
-    """Refuse a column that was surely meant to change the analysis, and doubt one that may be."""
+    """Refuse a column that was surely meant to change the analysis, and warn of one that may be."""
     name, unit = split_header(table.header[column])
     folded, where = fold(name), table.heading(column)
-    study.require_independent(spelt(name, study.rules), f"{where} cannot set it")
     owners = {fold(key.rpartition(".")[0]) for key in study.inputs}
     owners |= {"axle", "traffic", "target", "design", "fatigue", "rutting"}
     extended = [key for key in study.inputs if folded.startswith(fold(key) + " ")]
-    if _STUDY_WIDE.fullmatch(folded) or (extended and _SPREAD.search(folded)):
+    if _STUDY_WIDE.fullmatch(folded) or folded in _model_settings(study):
         raise InputError(f"{where} cannot vary by section: set it in the study file")
+    if extended and _SPREAD.search(folded):
+        raise InputError(
+            f"{where} cannot vary by section: set it in the study file, or give a column "
+            f"{extended[0] + COV!r}"
+        )
     nearest = _nearest(folded, study) or next(iter(extended), None)
     if nearest:
         raise InputError(
@@ -137,9 +171,40 @@ def check_other(table: Table, column: int, study: Study) -> None:
     dotted = dot and rest and (fold(owner) in owners or _PROPERTY.fullmatch(fold(rest)))
     if dotted or _PROPERTY.fullmatch(folded):
         raise InputError(f"{where} is not an input. The inputs are: {', '.join(study.inputs)}")
-    mentioned = _PROPERTY.search(folded) or fold(unit) in ("mpa", "gpa", "psi", "ksi")
+    if folded in _guide_properties() and not (folded == "cbr" and _sets_soil(table, study)):
+        message = f"{where} changes nothing, because no model or modulus of the study takes it"
+        table.warnings.append(caution("unused-column", message))
+        return
+    mentioned = (
+        _PROPERTY.search(folded)
+        or _MATERIAL.search(folded)
+        or fold(unit) in ("mpa", "gpa", "psi", "ksi")
+    )
     if mentioned or folded == "traffic" or (unit and owners & {folded, *folded.split()}):
-        table.warnings.append(f"{where} is not an input, so it only passes through to the results")
+        table.warnings.append(
+            note(
+                "passed-through",
+                f"{where} is not an input, so it only passes through to the results",
+            )
+        )
+
+
+def _model_settings(study: Study) -> set[str]:
+    """Those that pick a guide's edition, mix or margin."""
+    asked = {name: x.life_model and published_as(x.life_model) for name, x in study.modes.items()}
+    return {fold(f"{name}.{key}") for name, keys in asked.items() for key in keys or ()}
+
+
+def _guide_properties() -> set[str]:
+    """Those of a material, which a table may well hold."""
+    allowed = [getattr(guide, "PROPERTIES", {}) for guide in all_guides().values()]
+    return {fold(key) for some in allowed for key, x in some.items() if type(x) is Range}
+
+
+def _sets_soil(table: Table, study: Study) -> bool:
+    modulus = f"{study.layers[-1].name}.modulus"
+    headings = (fold(split_header(text)[0]) for text in table.header)
+    return fold(modulus) in headings
 
 
 def _column_for(name: str | None, headings: Collection[str]) -> str | None:
@@ -170,7 +235,9 @@ def _groups(table: Table, column: int) -> NDArray[np.object_]:
     spellings = [first.setdefault(narrow(x).casefold().rstrip("."), str(x)) for x in labels]
     changed = [f"{a!r} as {b!r}" for a, b in zip(labels, spellings, strict=True) if a != b]
     if changed:
-        table.warnings.append(f"{table.heading(column)}: took {', '.join(changed[:5])}")
+        table.warnings.append(
+            note("group-spelling", f"{table.heading(column)}: took {', '.join(changed[:5])}")
+        )
     for row in np.flatnonzero(table.columns[column] == "").tolist():
         table.faults.setdefault(row, f"{table.cell(row, column)} is empty, but needs a group")
     return np.array(spellings, object)[codes]
@@ -183,18 +250,28 @@ def _names(table: Table, column: int) -> NDArray[np.object_]:
     repeats = np.flatnonzero(pd.Index(names, dtype=object).duplicated())
     if len(repeats):
         table.warnings.append(
-            f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
-            + (f", and {len(repeats) - 1:,} more rows repeat a name" if len(repeats) > 1 else "")
+            note(
+                "repeated-name",
+                f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
+                + (
+                    f", and {len(repeats) - 1:,} more rows repeat a name"
+                    if len(repeats) > 1
+                    else ""
+                ),
+            )
         )
     return names
 
 
-def _doubt_scale(table: Table, column: int, values: Floats, usual: float) -> None:
+def _check_scale(table: Table, column: int, name: str, values: Floats, usual: float) -> None:
     """Ksi under a header with no unit pass for MPa, unless they are set beside the study's own."""
-    name, unit = split_header(table.header[column])
-    inside, values = kind_of(fold(name).rpartition(" ")[2]).unit, values[values > 0]
+    unit = split_header(table.header[column])[1]
+    inside, values = kind_of(name).unit, values[values > 0]
     if inside and not unit and len(values) and not usual / 5 < np.median(values) < usual * 5:
         table.warnings.append(
-            f"{table.heading(column)} has no unit, so it is in {inside}, "
-            f"but it is far from the study's {usual:g} {inside}"
+            caution(
+                "unusual-value",
+                f"{table.heading(column)} has no unit, so it is in {inside}, "
+                f"but it is far from the study's {usual:g} {inside}",
+            )
         )

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lrfd.engine.sections import Mask
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Mask
 
 LEAST = 0.005  # no real basin fits better
 ASSUMED = 0.02  # where the misfits say too little

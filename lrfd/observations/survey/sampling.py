@@ -10,8 +10,7 @@ import numpy as np
 from scipy import special
 
 import reliability as rel
-from lrfd.engine.sections import Indices
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices
 from lrfd.observations.survey.road import SurveyedRoad
 from reliability.updating import Samples, sample_posterior
 

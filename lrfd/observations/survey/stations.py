@@ -10,9 +10,10 @@ import numpy as np
 
 from lrfd.engine import batches
 from lrfd.engine.batches import Progress
-from lrfd.engine.sections import Failure, Indices, SectionBatch
+from lrfd.engine.rows import valid_sections
+from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.errors import InputError
-from lrfd.models.inputs import Floats, require_seed
+from lrfd.models.inputs import Floats, Indices, require_seed
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study
 from lrfd.observations.survey import sampling
@@ -61,7 +62,7 @@ def survey_stations(
     require_seed(seed)
     basins, road = survey.basins, SurveyedRoad.of(study, survey)
     plain = replace(study, fwd=None, sections=basins.stations.without(without_temperature(survey)))
-    stations, invalid = batches.valid_sections(plain)
+    stations, invalid = valid_sections(plain)
     measured, corrections = basins.deflections[stations.rows], corrections_of(stations, survey)
 
     def run(

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from lrfd import plots
 from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.assessment.result import Assessment
-from lrfd.engine.modes import case_count, fixed_modes, random_inputs, random_modes
-from lrfd.models.inputs import of_a_layer
+from lrfd.engine.modes import case_count, fixed_modes, modes_with_years, random_inputs, random_modes
+from lrfd.models.study import inputs_of
 from lrfd.plots import curves
 from lrfd.report.assessment_verdict import AssessmentVerdict
 from lrfd.report.chapter import Chapter
@@ -62,7 +62,7 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
             yield "The inputs that drive the risk, by FORM.", draw(plots.importance)
             caption = "What a change of thickness would do, by FORM."
             yield caption, draw(plots.beta_vs_thickness, units=self.units)
-            if "traffic.years" in study.as_given:
+            if modes_with_years(study):
                 caption = "Reliability as the traffic accumulates, by FORM."
                 yield caption, draw(plots.reliability_vs_years)
         if fixed_modes(study):
@@ -76,7 +76,8 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
             if cases > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
                 caption = f"Where the {mode} damage comes from."
                 yield caption, draw(plots.damage_shares, mode=mode, units=self.units)
-            if criterion.model and any(map(of_a_layer, random_inputs(study, mode))):
+            mechanical = inputs_of(study).behind(inputs_of(study).with_role("layer", "load"))
+            if criterion.model and mechanical & {*random_inputs(study, mode)}:
                 caption = f"The scatter of the {criterion.quantity} that governs {mode}."
                 yield caption, draw(plots.strain_distribution, mode=mode, **sampling)
             if random_inputs(study, mode):

@@ -53,20 +53,20 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
         which += [row["season"]] if names else []
         where = f" ({', '.join(which)})" if which else ""
 
+        section = curves.one_section(study, row["section"])
+        wheels = curves.nominal_wheels(section)
+
         def draw(plot: Callable[..., Axes], *components: str) -> Callable[..., None]:
             def on(ax: Axes) -> None:
-                structure = curves.nominal_structure(
-                    curves.one_section(study, row["section"]), season
-                )
-                structure, _ = as_linear(study, structure)
+                structure, _ = as_linear(study, curves.nominal_structure(section, season), wheels)
                 for component in [[name] for name in components] or [[]]:
-                    plot(structure, study.axle.loads(), *component, units=self.units, ax=ax)
+                    plot(structure, wheels, *component, units=self.units, ax=ax)
 
             return on
 
         def draw_moduli(ax: Axes) -> None:
-            structure = curves.nominal_structure(curves.one_section(study, row["section"]), season)
-            wheel = layered.Load(**circles_of(layered.LoadCase(study.axle.loads()))[0]._asdict())
+            structure = curves.nominal_structure(section, season)
+            wheel = layered.Load(**circles_of(layered.LoadCase(wheels))[0]._asdict())
             mesh = layered.solve_mesh(structure, wheel, fineness=2)
             layered.plots.moduli(mesh, units=self.units, ax=ax)
 

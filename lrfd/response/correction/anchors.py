@@ -2,31 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import layered
-from lrfd.engine.sections import Mask, SectionBatch
-from lrfd.history.rules import Rules, Values
-from lrfd.models.inputs import Floats
-from lrfd.models.study import Study
-from lrfd.response.correction.lattice import DISTANCES, STEP, VERTICAL, Lattice, curves_at, terms_at
+from lrfd.history.rules import Rules
+from lrfd.models.inputs import Floats, Mask
+from lrfd.response.correction.lattice import (
+    DISTANCES,
+    STEP,
+    THICKNESS_STEP,
+    VERTICAL,
+    Lattice,
+    curves_at,
+    terms_at,
+)
 from lrfd.response.correction.wheels import Circle, circles_of, distance_of
 from lrfd.response.ground import BONDED, SPRING, THICKNESS, Ground
+from lrfd.response.model import Request, Responses, Roads, Sections, Setting
 
 MOST_SECTIONS = 100  # that each get an anchor of their own
 _MOST_CASES = 16  # of seasons and axles, beyond which they take every second point of the lattice
-AT_ANCHOR = " at its anchor"  # ends the names of the values that pick one
-_SHARING = f"sharing{AT_ANCHOR}"
+_AT_ANCHOR = " at its anchor"  # ends the names of the values that pick one
+_SHARING, _BLENDED = "whether anchors are shared", "the axis along which anchors are blended"
 _SHARED_MODULI = 4.0  # steps between anchors in a long table. Thicknesses matter more, and take 2
 _ENDLESS = 60  # steps, beyond which a spring is bonded or frictionless
-
-
-class Responses(NamedTuple):
-    values: Floats  # (gauge, season, section, case)
-    slopes: Floats  # (input, ...)
 
 
 class Asked(NamedTuple):
@@ -51,60 +53,53 @@ class Asked(NamedTuple):
         return np.asarray(np.where(at_peak, curves[..., -1:][which], fixed[which]))
 
 
-def anchor_inputs(batch: SectionBatch) -> dict[str, Floats]:
-    """What `Correction` needs of each section. They are constants of its limit state."""
-    if not batch.study.stress_dependent:
-        return {}
-    names = _behind_layers(batch.study)
-    sharing = np.full(len(batch), float(batch.table_size > MOST_SECTIONS))
-    centrals = {x: np.minimum(batch.central(x), BONDED) for x in batch.names if x in names}
-    return {name + AT_ANCHOR: value for name, value in centrals.items()} | {_SHARING: sharing}
-
-
-def _behind_layers(study: Study) -> set[str]:
-    return Rules.of(study).behind(filter(Ground.of(study).cell, study.as_given))
-
-
 @dataclass(frozen=True)
 class Correction:
     """For the gauges and the load cases of one `Mechanics`."""
 
     lattice: Lattice
     rules: Rules
-    sized: int  # the axis of the designed thickness
     by_row: tuple[int, ...]  # the axes on which a section's own value may be its anchor
     standard: tuple[Circle, Circle]
 
     @classmethod
-    def of(
-        cls, study: Study, probes: Sequence[layered.Probe], standard: layered.LoadCase
-    ) -> "Correction":
-        ground = Ground.of(study)
-        width, names = len(ground.properties), ground.layers
-        sized = study.design or (study.cost.vary[0] if study.cost and study.cost.vary else None)
-        varied = [f"{x.layer}.thickness" for x in (study.cost.vary if study.cost else ())]
-        cells = (ground.cell(name) for name in study.inputs if name not in varied)
+    def of(cls, setting: Setting) -> "Correction":
+        study, ground = setting.study, Ground.of(setting.study)
         origin = tuple(ground.plain(study.central).ravel().tolist())
         return cls(
-            Lattice(ground, tuple(probes), origin),
-            Rules.of(study),
-            width * (names.index(sized.layer) if sized else 0) + THICKNESS,
-            tuple(width * layer + key for layer, key in filter(None, cells)),
-            circles_of(standard),
+            Lattice(ground, setting.probes, origin),
+            setting.rules,
+            tuple(ground.axis(name) for name in study.inputs if ground.cell(name)),
+            circles_of(setting.standard),
         )
 
-    def without_seasons(self) -> "Correction":
-        return replace(self, rules=self.rules.without_seasons())
+    def constants(self, sections: Sections) -> dict[str, Floats]:
+        ground, searching = self.lattice.ground, sections.searching
+        centrals = {x: np.minimum(sections.central(x), BONDED) for x in sections.names}
+        # The trials of a search share their meshes.
+        for name in sections.sized - {searching} if searching else ():
+            origin = self.lattice.origin[ground.axis(name)]
+            steps = np.round(np.log(centrals[name] / origin) / THICKNESS_STEP)
+            centrals[name] = origin * np.exp(THICKNESS_STEP * steps)
+        ones = np.ones_like(next(iter(centrals.values())))
+        return {name + _AT_ANCHOR: x for name, x in centrals.items()} | {
+            _SHARING: ones * (sections.table_size > MOST_SECTIONS),
+            _BLENDED: ones * (ground.axis(searching) if searching else THICKNESS),
+        }
 
-    def anchors(self, values: Values, shape: tuple[int, int], cases: int) -> "Anchors":
-        """shape: (season, section)"""
-        ground, size = self.lattice.ground, (shape[0], 1, shape[1])
-        given = {k.removesuffix(AT_ANCHOR): v for k, v in values.items() if k.endswith(AT_ANCHOR)}
+    def anchors(self, roads: Roads, cases: int) -> "Anchors":
+        ground, shape = self.lattice.ground, roads.layers.shape[:2]
+        size, blended = (shape[0], 1, shape[1]), int(roads.values[_BLENDED].flat[0])
+        given = {
+            name.removesuffix(_AT_ANCHOR): x[0]
+            for name, x in roads.values.items()
+            if name.endswith(_AT_ANCHOR)
+        }
         central, plain = (
             self.lattice.places(ground.plain(rules.unchecked(given), size)[:, 0])[0]
             for rules in (self.rules, self.rules.without_seasons())
         )
-        shared = np.broadcast_to(values[_SHARING], shape[1])[:, None] > 0
+        shared = roads.values[_SHARING][0, :, None] > 0
         origin = self.lattice.places(np.reshape(self.lattice.origin, ground.blank().shape))[0]
         base = np.where(np.isin(np.arange(len(origin)), self.by_row) & ~shared, plain, origin)
         spacing = np.where(shared | (shape[0] * cases > _MOST_CASES), 2.0, 1.0)
@@ -113,9 +108,13 @@ class Correction:
         places = base + apart * np.round((central - base) / apart)
         springs = slice(SPRING, None, len(ground.properties))
         places[..., springs] = np.where(np.abs(central) > _ENDLESS, central, places)[..., springs]
-        along, gap = central[..., self.sized], np.where(shared[:, 0], 2.0, 1.0)
-        places[..., self.sized] = gap * np.floor(along / gap)
-        return Anchors(self, places, gap, along / gap % 1, float(spacing.max(initial=1)))
+        # A semi-bonded interface is solved once with no friction.
+        sliding = roads.layers[..., SPRING] == 0
+        slack = self.lattice.places(np.zeros_like(ground.blank()))[0][springs]
+        places[..., springs] = np.where(sliding, slack, places[..., springs])
+        along, gap = central[..., blended], np.where(shared[:, 0], 2.0, 1.0)
+        places[..., blended] = gap * np.floor(along / gap)
+        return Anchors(self, places, blended, gap, along / gap % 1, float(spacing.max(initial=1)))
 
 
 @dataclass(frozen=True)
@@ -123,37 +122,36 @@ class Anchors:
     """Those of some sections, by season."""
 
     correction: Correction
-    places: Floats  # (season, section, axis), the lower along the sized layer
+    places: Floats  # (season, section, axis), the lower of the two that are blended
+    blended: int  # the axis along which they are
     gap: Floats  # (section,), to the upper
     weight: Floats  # (season, section), of the upper
     spacing: float  # of the loads
 
-    def sliding(self) -> "Anchors":
-        """With no friction at the semi-bonded interfaces."""
-        lattice, places = self.correction.lattice, self.places.copy()
-        slack = lattice.places(np.zeros_like(lattice.ground.blank()))[0]
-        axes = [len(lattice.ground.properties) * i + SPRING for i in lattice.ground.semi_bonded]
-        places[..., axes] = slack[axes]
-        return replace(self, places=places)
-
-    def apply(self, roads: Floats, asked: Asked, sliced: Responses) -> Responses:
-        """roads: (season, section, layer, property)"""
-        places, rates = self.correction.lattice.places(roads)
-        shift, slopes = np.zeros_like(sliced.values), np.zeros_like(sliced.slopes)
+    def apply(
+        self, request: Request, roads: Roads, sliced: Responses
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """The corrected values, and their slopes."""
+        by = [request.ground.axis(name) for name in sliced.slopes]
+        asked = Asked(request.cases, request.probes, roads.at_peak, by)
+        places, rates = self.correction.lattice.places(roads.layers)
+        shift, slopes = np.zeros_like(sliced.values), np.zeros((len(by), *sliced.values.shape))
         for circles, standard, share in self._circles(asked):
             loads, base = np.log(circles) / STEP, np.log(standard) / STEP
             nodes = base + self.spacing * np.round((loads - base) / self.spacing)
             for node in np.unique(nodes, axis=0):
                 members = np.flatnonzero((nodes == node).all(axis=1))
                 some = asked._replace(cases=[asked.cases[i] for i in members.tolist()])
-                found = self._around(places, node, loads[members] - node, some)
-                shift[..., members] += share[..., members] * found.values
-                slopes[..., members] += share[..., members] * found.slopes
+                sums, rises = self._around(places, node, loads[members] - node, some)
+                shift[..., members] += share[..., members] * sums
+                slopes[..., members] += share[..., members] * rises
         slopes *= np.moveaxis(rates[..., asked.by], -1, 0)[:, None, ..., None]
         vertical = asked.vertical[:, None, None, None]
         factor = np.exp(np.where(vertical, shift, 0))
         values = np.where(vertical, sliced.values * factor, sliced.values + shift)
-        return Responses(values, sliced.slopes * factor + np.where(vertical, values, 1) * slopes)
+        slopes *= np.where(vertical, values, 1)
+        by_input = zip(sliced.slopes.items(), slopes, strict=True)
+        return values, {name: own * factor + added for (name, own), added in by_input}
 
     def _circles(self, asked: Asked) -> list[tuple[Floats, Circle, Floats]]:
         """Each case's circle, the standard axle's, and its share (probe, 1, 1, case).
@@ -171,11 +169,13 @@ class Anchors:
         together = [(wide, standard[1], share)] if share.any() else []
         return [(one, standard[0], 1 - share), *together]
 
-    def _around(self, places: Floats, node: Floats, loads: Floats, asked: Asked) -> Responses:
+    def _around(
+        self, places: Floats, node: Floats, loads: Floats, asked: Asked
+    ) -> tuple[Floats, Floats]:
         """The sums or logarithms, and their slopes, for `loads` (case, 2) from one node."""
         lattice, count = self.correction.lattice, places.shape[-1]
         moved = np.asarray((np.abs(places - self.places) > 1e-7).any(axis=(0, 1)))
-        moved[[*asked.by, self.correction.sized]] = True
+        moved[[*asked.by, self.blended]] = True
         moved[SPRING :: len(lattice.ground.properties)] = False  # it hardly changes a correction
         axes = np.flatnonzero(moved).tolist()
         load_axes = np.flatnonzero((np.abs(loads) > 1e-7).any(axis=0))
@@ -188,7 +188,7 @@ class Anchors:
         slopes = np.zeros((count, *values.shape))
         for side, weight in enumerate((1 - self.weight, self.weight)):
             anchors = self.places.copy()
-            anchors[..., self.correction.sized] += side * self.gap
+            anchors[..., self.blended] += side * self.gap
             distinct, which = _distinct(anchors)
             curves = np.array([curves_at(lattice, (*x, *node), every) for x in distinct])
             curves = curves[:, :, [lattice.probes.index(probe) for probe in asked.probes]]
@@ -199,7 +199,7 @@ class Anchors:
             if asked.by:
                 parts = weighted[:, :, of_road[1:]].reshape(*rises.shape, *weighted.shape[-2:])
                 slopes[axes] += np.einsum("ynka,ynkapc->apync", rises, parts)
-        return Responses(values, slopes[asked.by])
+        return values, slopes[asked.by]
 
 
 def _distinct(anchors: Floats) -> tuple[list[list[float]], Any]:

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 import layered
-from lrfd.engine.sections import Mask
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Mask
 from lrfd.response.ground import K1, POISSON, SPRING, THICKNESS, Ground
 
-_THICKNESS_STEP, STEP = math.log(1.25), math.log(1.5)  # the second is of moduli and loads
+THICKNESS_STEP, STEP = math.log(1.25), math.log(1.5)  # the second is of moduli and loads
 _REACH = 3.0  # steps, at which a curve levels off
 _SCANNED, _THINNED = np.sinh(np.linspace(0, 4, 201)), 4  # radii from the load's axis
 DISTANCES = _SCANNED[::_THINNED]
@@ -33,7 +32,7 @@ class Lattice:
     def _scales(self) -> tuple[Floats, Mask]:
         road = np.reshape(self.origin, self.ground.blank().shape)
         steps, logarithmic = np.full(road.shape, STEP), np.ones(road.shape, bool)
-        steps[:, THICKNESS], steps[:, POISSON] = _THICKNESS_STEP, 0.05
+        steps[:, THICKNESS], steps[:, POISSON] = THICKNESS_STEP, 0.05
         steps[:, K1 + 1 :] = np.maximum(0.2 * np.abs(road[:, K1 + 1 :]), 0.12)
         for index, law in enumerate(self.ground.laws):
             if law and law.law == "bilinear" and road[index, K1 + 1]:  # k2 has a unit

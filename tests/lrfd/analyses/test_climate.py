@@ -11,7 +11,7 @@ import layered
 import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.sections import split_by_validity
+from lrfd.engine.rows import split_by_validity
 from lrfd.models.temperature import pavement_temperature
 from tests.lrfd.studies import fixed_road, rows
 

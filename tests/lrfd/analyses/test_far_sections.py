@@ -10,7 +10,7 @@ import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.least_margin import LeastMargin
-from lrfd.engine.sections import split_by_validity
+from lrfd.engine.rows import split_by_validity
 from tests.lrfd.studies import example, rows
 
 

@@ -17,8 +17,6 @@ from tests.lrfd.io import test_basins
 HERE = Path(__file__).parent
 FILES = {path.stem: path for path in (Path(lrfd.__file__).parent / "examples").glob("*.toml")}
 FILES |= {path.parent.name: path for path in HERE.glob("format1*/study.toml")}
-BY_GUIDES = ("cemented", "china", "france", "india", "mepdg", "format1-guides")
-UNNAMED = pytest.mark.xfail(strict=True, reason="a guide's model does not keep its properties")
 ROAD = lrfd.Study(
     layers=[
         lrfd.Layer("asphalt", modulus=rel.Lognormal(3000, cov=0.2), poisson=0.35, thickness=180),
@@ -65,9 +63,7 @@ def assert_same_answers(analysis, one, other):
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize(
-    "name", [pytest.param(x, marks=[UNNAMED] if x in BY_GUIDES else []) for x in sorted(FILES)]
-)
+@pytest.mark.parametrize("name", sorted(FILES))
 def test_every_example_and_sample(name, path):
     study = lrfd.load_study(FILES[name])
     again = saved(study, path)

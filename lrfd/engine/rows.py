@@ -1,0 +1,123 @@
+"""From the rows of a study's table to a batch of sections, and the rows that cannot be used."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from lrfd.engine.sections import Failure, SectionBatch
+from lrfd.errors import InputError
+from lrfd.models import distributions
+from lrfd.models.formulas import evaluate, names_in
+from lrfd.models.guide_modulus import GuideModulus, cbr_rule
+from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain, split
+from lrfd.models.study import Study, inputs_of, with_varied
+from lrfd.response.ground import MAX_CONTRAST
+
+_COV = Range(0, 3, 'a COV from 0 to 3, such as 0.2 or "20%"', (True, True))
+Faults = Iterator[tuple[int, str]]  # rows, each with a reason
+
+
+def valid_sections(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
+    """As `split_by_validity`, where there must be a valid one."""
+    if not isinstance(study, Study):
+        raise InputError(f"study is {study!r:.60}, but must be a Study: see load_study")
+    batch, invalid = split_by_validity(study)
+    if not len(batch):
+        first = invalid[min(invalid)]
+        raise InputError(f"no section is valid. Section {first.section}: {first.reason}")
+    return batch, invalid
+
+
+def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
+    """The valid sections, and by row the others."""
+    sections = study.sections
+    if sections is None:
+        alone = SectionBatch(study, np.zeros(1, np.intp), {})
+        for _, reason in _too_unlike(alone):
+            raise InputError(reason)
+        return alone, {}
+    by_cbr = _moduli_by_cbr(study, sections.values)
+    values = _with_absent_layers(study, {**sections.values, **by_cbr})
+    converted = {f"{split(name)[0]}.cbr" for name in by_cbr}
+    tableless = with_varied(study, values.keys() - converted, sections=None)
+    rows = np.arange(len(sections))
+    everyone = SectionBatch(
+        tableless, rows, values, sections.names, table_size=len(rows), posterior=sections.posterior
+    )
+    reasons = dict(sections.invalid)
+    for check in (_bad_cells, _bad_formulas, _too_unlike):
+        for row, reason in check(everyone):
+            reasons.setdefault(row, reason)
+    valid = np.ones(len(sections), bool)
+    valid[list(reasons)] = False
+    failures = {row: Failure(sections.names[row], why, True) for row, why in reasons.items()}
+    return everyone.take(valid), failures
+
+
+def _moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Where a column of fixed CBRs stands for one of moduli."""
+    return {
+        f"{layer.name}.modulus": evaluate(cbr_rule(layer.name, layer.modulus), values)
+        for layer in study.layers
+        if isinstance(layer.modulus, GuideModulus)
+        and f"{layer.name}.cbr" in values
+        and f"{layer.name}.modulus" in study.inputs
+    }
+
+
+def _with_absent_layers(study: Study, values: dict[str, Floats]) -> dict[str, Floats]:
+    """A thickness of 0 leaves a film too thin to matter, which is bonded to the layer below.
+
+    The layer's other cells may then be empty, or 0.
+    """
+    for layer in study.layers:
+        thickness, spring = f"{layer.name}.thickness", f"{layer.name}.shear_spring"
+        if not np.any(absent := values.get(thickness) == 0):
+            continue
+        for name, column in list(values.items()):
+            if split(name.removesuffix(COV))[0] == layer.name:
+                usual = 0.0 if name.endswith(COV) else study.central[name]
+                values[name] = np.where(absent, usual, column)
+        values[thickness] = np.where(absent, FILM if layer.new else ABSENT, values[thickness])
+        given = study.inputs.get(spring)
+        if not layer.new and isinstance(given, float) and (given < math.inf or spring in values):
+            values[spring] = np.where(absent, math.inf, values.get(spring, given))
+    return values
+
+
+def _rows(wrong: Mask) -> list[int]:
+    return np.flatnonzero(wrong).tolist()
+
+
+def _bad_cells(batch: SectionBatch) -> Faults:
+    for name, column in batch.values.items():
+        one = inputs_of(batch.study).get(name)  # a column of COVs is no input
+        allowed = one.range if one else _COV
+        absent = batch.lacks(one.owner) if one and one.role == "layer" else False
+        for row in _rows(~(allowed.holds(column) | absent)):
+            yield row, allowed.complaint(name, column[row])
+        if one and isinstance(one.given, Uncertain):
+            for row in _rows(~distributions.can_move(one, column)):
+                yield row, f"{name} is {column[row]:g}, to which its distribution cannot be scaled"
+
+
+def _bad_formulas(batch: SectionBatch) -> Faults:
+    inputs = inputs_of(batch.study)
+    for name, rule in batch.study.rules.items():
+        one, column = inputs[name], batch.central(name)
+        for row in _rows(~one.range.holds(column)):
+            yield row, one.range.complaint(f"{name}, by its formula,", column[row])
+        for used in (inputs[x] for x in names_in(rule)):
+            if used.role == "layer" and used.key != "thickness":
+                for row in _rows(batch.lacks(used.owner) & ~batch.lacks(one.owner)):
+                    yield row, f"{name} follows {used.name}, but this row has no {used.owner}"
+
+
+def _too_unlike(batch: SectionBatch) -> Faults:
+    limit = MAX_CONTRAST / 100  # leaves room for scatter
+    for upper, lower in pairwise(f"{layer.name}.modulus" for layer in batch.study.layers):
+        one, other = batch.central(upper), batch.central(lower)
+        for row in _rows((one > limit * other) | (other > limit * one)):
+            yield row, f"{upper} and {lower} must be at most {limit:g} times apart"

@@ -1,0 +1,49 @@
+"""Burmister's linear elastic layers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import layered
+from lrfd import threads
+from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve
+
+SAMPLING_TOLERANCE = 1e-5  # on a response. It moves a sampled beta by about 1e-5
+
+
+@dataclass(frozen=True)
+class Elastic(ResponseModel):
+    RANK = 0
+
+    @classmethod
+    def of(cls, setting: Setting, inner: Any) -> "Elastic":
+        return cls(None)
+
+    def prepare(self, request: Request) -> Solve:
+        return by_solver(layered.Solver, request)
+
+
+def by_solver(kind: type[layered.Solver | layered.SliceSolver], request: Request) -> Solve:
+    """It works on plain arrays, since a FORM step takes less time than building a `Structure`."""
+    ground = request.ground
+    cells = {name: cell for name in request.by if (cell := ground.cell(name))}
+    options: dict[str, Any] = {"tolerance": SAMPLING_TOLERANCE} if request.sampled else {}
+    solver = kind(
+        ground.structure(ground.plain(dict.fromkeys(cells, 0.3))),  # with its springs finite
+        request.cases,
+        request.probes,
+        derivatives=[(ground.properties[key], layer) for layer, key in cells.values()],
+        **options,
+    )
+
+    def solve(roads: Roads) -> Responses:
+        found = solver(roads.layers, peak=roads.at_peak, workers=threads.allowed())
+        slopes = dict(zip(cells, found.derivatives.values(), strict=True))
+        stuck = isinstance(found, layered.SlicedResponses) and not found.converged.all()
+        return Responses(
+            found.values, slopes, lambda: found.positions, None, "slices" if stuck else ""
+        )
+
+    return solve
+
+
+MODEL = Elastic

@@ -1,0 +1,129 @@
+"""Loads, pressures and spacings that differ from one sample or section to the next.
+
+A solver is prepared for fixed load cases. So the logarithm of each such input is cut into short
+intervals, the cases are solved at five Chebyshev points of the interval that a value is in, and a
+polynomial through them gives the response and its slope. That is good to about 1e-8, and to about
+0.1% where the worst position changes within an interval. The study's own value is a point.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+import layered
+from lrfd.errors import InputError
+from lrfd.history.loading import CaseMaker
+from lrfd.models.inputs import Floats
+from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve
+
+_WIDTH = 0.25  # of an interval
+_NODES = np.array([-1, -np.sqrt(0.5), 0, np.sqrt(0.5), 1]) / 2  # in widths, from its middle
+_BASIS = np.linalg.inv(polynomial.polyvander(_NODES, len(_NODES) - 1))  # (power, node)
+_FARTHEST = 14.0  # in the logarithm. Only a stray step of FORM goes beyond, and has no response
+
+
+@dataclass(frozen=True)
+class VariedLoads(ResponseModel):
+    maker: CaseMaker
+    centres: tuple[tuple[str, float], ...]  # each input's name and central value
+
+    RANK = 100  # the others see plain load cases
+
+    @classmethod
+    def of(cls, setting: Setting, inner: Any) -> "VariedLoads | None":
+        loading = setting.loading
+        return cls(inner, loading.maker, loading.varying) if loading.varying else None
+
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.centres)
+
+    def solves_per_case(self) -> int:
+        return int(len(_NODES) ** len(self.centres))
+
+    def prepare(self, request: Request) -> Solve:
+        @lru_cache(maxsize=max(20_000 // (len(request.cases) * self.solves_per_case()), 4))
+        def solver_in(interval: tuple[float, ...]) -> Solve:
+            return self._at_nodes(request, interval)
+
+        def solve(roads: Roads) -> Responses:
+            values = np.array([roads.values[name][0] for name in self.inputs()])
+            with np.errstate(all="ignore"):
+                logs = np.log(values / np.array([[centre] for _, centre in self.centres]))
+            usable = (np.abs(logs) < _FARTHEST).all(axis=0)
+            places = np.where(usable, logs, 0) / _WIDTH
+            intervals, which = np.unique(np.round(places), axis=1, return_inverse=True)
+            parts, members = [], [np.flatnonzero(which == i) for i in range(intervals.shape[1])]
+            for interval, some in zip(intervals.T, members, strict=True):
+                found = solver_in(tuple(interval.tolist()))(roads.take(some))
+                offsets = places[:, some] - interval[:, None]
+                parts.append(self._interpolated(request, found, offsets, values[:, some]))
+            whole = _joined(parts, np.argsort(np.concatenate(members)))
+            whole.values[:, :, ~usable] = np.nan
+            return whole
+
+        return solve
+
+    def _at_nodes(self, request: Request, interval: tuple[float, ...]) -> Solve:
+        """Its cases are (node, case), flattened."""
+        axes = [
+            (centre * np.exp(_WIDTH * (middle + _NODES))).tolist()
+            for (_, centre), middle in zip(self.centres, interval, strict=True)
+        ]
+        cases: list[layered.LoadCase] = []
+        for node in itertools.product(*axes):
+            cases += self.maker.cases(dict(zip(self.inputs(), node, strict=True)))
+        if len(cases) != len(request.cases) * self.solves_per_case():
+            raise InputError(
+                f"as {' and '.join(self.inputs())} varies, the wheels of one axle reach the next"
+            )
+        solve: Solve = self.inner.prepare(request._replace(cases=tuple(cases)))
+        return solve
+
+    def _interpolated(
+        self, request: Request, found: Responses, offsets: Floats, values: Floats
+    ) -> Responses:
+        """offsets, values: (input, section)"""
+        along = [polynomial.polyval(x, _BASIS).T for x in offsets]  # each (section, node)
+        weights = reduce(_outer, along)
+
+        def mixed(at_nodes: Floats, weights: Floats = weights) -> Floats:
+            by_node = at_nodes.reshape(*at_nodes.shape[:3], -1, len(request.cases))
+            return np.asarray(np.einsum("pysnc,sn->pysc", by_node, weights))
+
+        def positions() -> Floats:
+            by_node = found.positions().reshape(*found.values.shape[:3], -1, len(request.cases), 2)
+            return by_node[:, :, np.arange(len(weights)), weights.argmax(axis=1)]
+
+        slopes = {name: mixed(slope) for name, slope in found.slopes.items()}
+        for index, name in enumerate(self.inputs()):
+            if name in request.by:
+                rise = polynomial.polyval(offsets[index], polynomial.polyder(_BASIS)).T
+                rise = rise / (_WIDTH * values[index, :, None])
+                factors = [*along[:index], rise, *along[index + 1 :]]
+                slopes[name] = mixed(found.values, reduce(_outer, factors))
+        plain = None if found.uncorrected is None else mixed(found.uncorrected)
+        return Responses(mixed(found.values), slopes, positions, plain, found.failure)
+
+
+def _outer(one: Floats, other: Floats) -> Floats:
+    return (one[:, :, None] * other[:, None, :]).reshape(len(one), -1)
+
+
+def _joined(parts: list[Responses], order: Any) -> Responses:
+    def join(arrays: list[Any]) -> Floats:
+        return np.asarray(np.concatenate(arrays, axis=2)[:, :, order])
+
+    return Responses(
+        join([x.values for x in parts]),
+        {name: join([x.slopes[name] for x in parts]) for name in parts[0].slopes},
+        lambda: join([x.positions() for x in parts]),
+        None if parts[0].uncorrected is None else join([x.uncorrected for x in parts]),
+        max(x.failure for x in parts),
+    )
+
+
+MODEL = VariedLoads
