@@ -114,8 +114,8 @@ def estimate_error(
     require_criteria(study)
     require_seed(seed)
     require_settled(study, batch)
-    mode, state = _chosen(study, mode), _states(study)
-    _require_own_traffic(study, mode)
+    mode = _chosen(study, mode)
+    state = _states(study, mode)
     task = partial(_log_damages, mode=mode, seed=seed)
     centres, variance = map(
         np.vstack, zip(*batches.run(task, batch, 16, executor, progress, workers), strict=True)
@@ -157,11 +157,12 @@ def _chosen(study: Study, mode: str | None) -> str:
     return mode
 
 
-def _states(study: Study) -> np.typing.NDArray[np.int8]:
+def _states(study: Study, mode: str) -> np.typing.NDArray[np.int8]:
     sections = study.sections
     title = same_name("failed", sections.columns if sections else ())
     if sections is None or title not in sections.columns:
         raise InputError("the sections need a column `failed`, with yes, no or before in each row")
+    _require_own_traffic(study, mode)
     words = [str(cell).strip().lower() for cell in sections.columns[title].tolist()]
     for name, word in zip(sections.names, words, strict=True):
         if word not in _STATES:

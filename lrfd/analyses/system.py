@@ -1,7 +1,8 @@
 """Factors for the target of a whole road, which fails if any of its modes does.
 
-A set of factors is for one mode. So each mode gets a higher target of its own: the beta that it
-has, on average, in the sections that it governs once they are sized for the system's target.
+A set of factors is for one mode, so each mode gets a higher target of its own. Once a section is
+sized for the system's target, its weakest mode has a beta from that target, if no other mode comes
+near, to well above it, if several fail alike. The middle of that range misses least either way.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -36,15 +37,18 @@ def is_for_system(aim: DesignTarget) -> bool:
 def mode_targets(
     sections: SectionBatch, weights: Floats, aim: DesignTarget, run: Runner
 ) -> dict[str, float]:
-    """A mode that governs no section gets an equal share of the chance of failure."""
-    betas = run(partial(_sized_for_system, aim=aim), sections)
-    system = max(aim.betas.values())
-    targets = dict.fromkeys(aim.betas, special.ndtri(special.ndtr(system) ** (1 / len(aim.betas))))
-    usable = betas.notna().all(axis=1).to_numpy() & (weights > 0)
-    governing = first_least(betas.fillna(0).to_numpy().T)
+    """A mode that asks for more on average, in the sections that it governs, gets that."""
+    table, system = run(partial(_sized_for_system, aim=aim), sections), max(aim.betas.values())
+    usable = table.notna().all(axis=1).to_numpy() & (weights > 0)
+    if not usable.any():  # then each mode gets an equal share of the chance of failure
+        share = special.ndtri(special.ndtr(system) ** (1 / len(aim.betas)))
+        return dict.fromkeys(aim.betas, round(float(share), 2))
+    betas, weights = table.to_numpy()[usable], weights[usable]
+    weakest, governing = betas.min(axis=1), first_least(betas.T)
+    targets = dict.fromkeys(aim.betas, (weakest.min() + weakest.max()) / 2)
     for index, mode in enumerate(aim.betas):
-        if np.any(own := usable & (governing == index)):
-            targets[mode] = np.average(betas[mode][own], weights=weights[own])
+        if np.any(own := governing == index):
+            targets[mode] = max(targets[mode], np.average(weakest[own], weights=weights[own]))
     return {mode: max(round(float(beta), 2), system) for mode, beta in targets.items()}
 
 

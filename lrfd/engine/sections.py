@@ -96,7 +96,7 @@ class SectionBatch:
     def lacks(self, layer: str) -> Mask:
         """The sections that have no such layer."""
         thickness = self.values.get(f"{layer}.thickness", math.inf)
-        return np.broadcast_to(thickness <= ABSENT, len(self))
+        return np.broadcast_to(thickness == ABSENT, len(self))
 
     def by_axle(self) -> Iterator[tuple["SectionBatch", Axle]]:
         """The sections that have each nominal standard axle, and that axle in plain numbers."""

@@ -29,7 +29,7 @@ from lrfd.models.inputs import Floats
 from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.traffic import counted_trucks
 
-AGE = "age"  # the part of the design period that has passed
+AGE = "traffic.age"  # the part of the design period that has passed
 _FEW = 12  # axle classes, which need no stand-ins
 _SIXTHS = np.array([1, 3, 5]) / 6
 Cases = tuple[layered.LoadCase, ...]

@@ -1,7 +1,7 @@
 """How many axles cross the road."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lrfd.errors import InputError
 from lrfd.models.axles import AxleClass
@@ -66,7 +66,8 @@ class Traffic:
             trucks = stand_in("trucks_per_day", self.trucks_per_day)
             if not (self.counts_by_day and isinstance(trucks, int | float)):
                 raise InputError(
-                    "traffic.trucks_per_day must be the number that the axles' per_day stand for"
+                    "traffic.trucks_per_day is given, but traffic.spectrum is missing. Beside "
+                    "axles, it must be the number that their per_day stand for"
                 )
             vars(self)["_counted_trucks"] = trucks
 
@@ -99,3 +100,13 @@ def traffic_inputs(traffic: Traffic, owner: str = "traffic") -> list[Input]:
 def counted_trucks(traffic: Traffic) -> float:
     """The trucks a day that its axles' counts are for. 1 if it does not say."""
     return 1.0 if traffic.trucks_per_day is None else traffic._counted_trucks or 1.0
+
+
+def recounted(traffic: Traffic) -> Traffic:
+    """The same, with the axles' counts for the central number of trucks, as a file gives them."""
+    trucks = None if traffic.trucks_per_day is None else stand_in("", traffic.trucks_per_day)
+    if not isinstance(trucks, int | float):
+        return traffic
+    scale = trucks / counted_trucks(traffic)
+    axles = [replace(x, per_day=scale * x.per_day) if x.per_day else x for x in traffic.axles]
+    return replace(traffic, axles=axles, _counted_trucks=trucks)

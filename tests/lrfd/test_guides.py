@@ -196,7 +196,7 @@ def test_a_name_alone_does_not_stand_for_a_mix():
         ("fatigue", "shell", {"binder_volume": 110}, "binder_volume is 110"),
         ("fatigue", "shell", {"binder_volume": math.nan}, "binder_volume is nan"),
         ("fatigue", "shell", {"binder_volume": "11"}, "must be a number"),
-        ("fatigue", "shell", {"binder_volume": rel.Normal(11, std=1)}, "must be a fixed number"),
+        ("rutting", "irc37-2018", {"reliability": rel.Normal(80, std=1)}, "must be a fixed number"),
         ("fatigue", "asphalt-institute", {"air_voids": 4}, "binder_volume is missing.*both"),
         ("fatigue", "asphalt-institute", {"binder_volume": 11}, "air_voids is missing.*both"),
         ("fatigue", "asphalt-institute", MIX | {"air_voids": 0.04}, "air_voids is 0.04.*4 for 4%"),

@@ -18,7 +18,7 @@ from lrfd.models.inputs import Uncertain, central_value
 from lrfd.models.life import LifeModel, published_as
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
-from lrfd.models.traffic import Traffic, counted_trucks
+from lrfd.models.traffic import Traffic, recounted
 
 _ROUNDING = 1e-12
 
@@ -55,13 +55,13 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Uncertain):
         stands_for = {"central": central_value(value), "nominal": value.nominal}
         return _parameters(value.variable) | stands_for
+    if isinstance(value, Traffic):
+        value = recounted(value)
     if not is_dataclass(value):
         return value
     parts = {field.name: getattr(value, field.name) for field in fields(value) if field.compare}
     if isinstance(value, LifeModel):
         parts |= published_as(value) or {}
-    if isinstance(value, Traffic):
-        parts["_counted_trucks"] = counted_trucks(value)
     if isinstance(value, Study):
         del parts["warnings"]
         # A column of this name weights the sections by default, and the reader says so.

@@ -26,6 +26,7 @@ from lrfd.models.pavement import Layer
 from lrfd.models.settings import Target
 from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
+from lrfd.models.traffic import Traffic, recounted
 
 Keys = dict[str, Any]
 _BY_MOMENTS = (rel.Normal, rel.Lognormal, rel.Gamma, rel.Weibull, rel.Gumbel, rel.Exponential)
@@ -87,6 +88,8 @@ def _value(value: Any, where: str, kind: Kind = PLAIN) -> Any:
         return _layer(value)
     if isinstance(value, Criterion | FailureMode):
         return _criterion(value, where)
+    if isinstance(value, Traffic):
+        return _fields(recounted(value), where)
     if isinstance(value, Target):
         return _target(value, where)
     if is_dataclass(value):

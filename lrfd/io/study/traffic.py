@@ -46,7 +46,7 @@ def read_traffic(
 def _fleet(block: TrafficBlock) -> Fleet | None:
     given = block.given()
     if block.spectrum is None:
-        if unused := [key for key in ("trucks_per_day", *_FOR_A_SPECTRUM) if key in given]:
+        if unused := [key for key in _FOR_A_SPECTRUM if key in given]:
             raise InputError(f"traffic.{unused[0]} is given, but traffic.spectrum is missing")
         return None
     if given.keys() & {"axles", "esals"}:

@@ -70,14 +70,15 @@ def survey(problem: Problem, hints: Array) -> Survey:
     found = np.flatnonzero((state.status == Status.CONVERGED) & (side * state.beta > -1e-9))
     points = state.beta[:, None] * state.alpha
     distinct: list[int] = []
-    # Equally near points go in order along a fixed oblique line, so that rounding does not choose.
-    rank = abs(state.beta[found]) + _TIE * state.alpha[found] @ scattered(dimension)[0]
-    for member in found[np.argsort(rank, kind="stable")]:
+    for member in found[np.argsort(abs(state.beta[found]), kind="stable")]:
         if distinct and state.beta[member] ** 2 > state.beta[distinct[0]] ** 2 + _NEGLIGIBLE:
             break
         if (norm(points[distinct] - points[member]) > _SAME_POINT).all():
             distinct.append(member)
-    return Survey(state, np.array(distinct, dtype=np.intp), crossed)
+    # Equally near points go in order along a fixed oblique line, so that rounding does not choose.
+    chosen = np.array(distinct, dtype=np.intp)
+    rank = abs(state.beta[chosen]) + _TIE * state.alpha[chosen] @ scattered(dimension)[0]
+    return Survey(state, chosen[np.argsort(rank, kind="stable")], crossed)
 
 
 def _crossed(single: State, side: float) -> Array:

@@ -220,7 +220,7 @@ def test_respond():
     [
         (lambda: lrfd.Layer("a", modulus=-1, poisson=0.3), "a.modulus is -1, but must be positive"),
         (lambda: lrfd.Layer("a", modulus=1, poisson=rel.Normal(0.6, std=0.1)), "0 to 0.5"),
-        (lambda: lrfd.Axle(load=rel.Normal(8e4, cov=0.1), pressure=1), "must be a fixed number"),
+        (lambda: lrfd.AxleClass(load=rel.Normal(8e4, cov=0.1), total=1), "must be a fixed number"),
         (lambda: lrfd.Traffic(), "either esals or axles"),
         (lambda: lrfd.Target(reliability=95), "0.95 for 95%"),
         (lambda: lrfd.Sizing("a", min=110, max=120, step=25), "no multiple"),

@@ -105,7 +105,9 @@ def test_a_material_settles_which_layers_are_asphalt():
         stiff = replace(base, modulus=5000, material=material)
         result = lrfd.assess(replace(fixed_road(), layers=[asphalt, stiff, subgrade]))
         assert rows(result).governing_layer[0] == result.study.fatigue.layer == layer
-        assert not result.warnings
+        assert [x.code for x in result.diagnostics] == (
+            ["unchecked-layer"] if layer == "asphalt" else []
+        )
 
 
 def test_a_stress_and_its_own_pressure_and_unit():

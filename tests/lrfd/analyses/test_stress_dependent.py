@@ -11,8 +11,8 @@ import layered
 import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.batches import valid_sections
 from lrfd.engine.damage import damage
+from lrfd.engine.rows import valid_sections
 from tests.lrfd.studies import example, fixed_road, rows
 from tests.stress_dependent import SECTIONS
 

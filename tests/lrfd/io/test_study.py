@@ -162,7 +162,7 @@ def test_families_keep_their_moments_and_are_not_truncated(tmp_path, name):
         ("60 MPa", "6 10⁶ Pa", "subgrade.modulus"),
         ("60 MPa", "60 MPa**9**9**9", "has the unit"),
         ("80 kN", "8 ton", "axle.load has the unit 'ton'"),
-        ('"80 kN"', "{ mean = 8e4, cov = 0.1 }", "axle.load is a table, but must be one fixed"),
+        ('"80 kN"', "{ cov = 0.1 }", "axle.load is not a valid random variable"),
         ('"60 MPa"', "60 MPa", "go in quotes"),
         ('"60 MPa"', "“60 MPa”", "straight quotes"),
         ("0.35", "0,35", "decimal point"),

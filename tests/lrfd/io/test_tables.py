@@ -196,8 +196,8 @@ def test_shifted_rows_are_invalid(tmp_path, row):
         ("subgrade.thickness", "is not an input"),
         ("Thickness (mm)", "is not an input"),
         ("ESALs", "is not an input"),
-        ("axle.load (kN)", "cannot vary by section"),
-        ("asphalt.modulus.cov", "cannot vary by section"),
+        ("traffic.wander (mm)", "cannot vary by section"),
+        ("asphalt.modulus.std", "cannot vary by section"),
         ("Subgrade.Modulus (psi)", "repeats an earlier column"),
     ],
 )
