@@ -16,7 +16,7 @@ from lrfd import threads
 from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
 from lrfd.engine.sections import SectionBatch
-from lrfd.errors import Unsettled
+from lrfd.errors import InputError, Unsettled
 from lrfd.response.correction.anchors import MOST_SECTIONS
 from lrfd.threads import Outcome
 
@@ -24,6 +24,10 @@ Progress = Callable[[float], None]  # takes the fraction done
 ROW = "row"  # the column by which tables know their sections, until they are joined
 _SECTIONS = 4096  # in a batch of the cheapest kind
 _OWN_MESHES, _SHARED_MESHES = 1024, 8  # times that effort, with stress-dependent layers
+_POINTS_OF_FORM = 30  # at which it evaluates a section, roughly
+# In responses, which is a season and an axle of a section: those held at once, and those in all.
+MOST_HELD, MOST_WORK = 5e6, 1e12
+_LAW_WORK = 100  # of a response with stress-dependent layers
 
 
 @dataclass
@@ -58,6 +62,7 @@ def run(
 
     The batches do not depend on who runs them, so neither does any digit of a result.
     """
+    require_bounded(batch, _POINTS_OF_FORM * (effort if effort < np.inf else 1))
     batches = _split(batch, effort)
     found = _outcomes(task, batches, executor, workers)
     outcomes, done = [], 0
@@ -68,6 +73,32 @@ def run(
             if progress:
                 progress(done / len(batch))
     return outcomes
+
+
+def require_bounded(batch: SectionBatch, points: float) -> None:
+    """Refuse, before it starts, work that would not fit in memory or would take days.
+
+    points: at which each section is to be evaluated.
+    """
+    study, cases = batch.study, case_count(batch.study)
+    work = len(batch) * cases * points * (_LAW_WORK if study.stress_dependent else 1)
+    if cases <= MOST_HELD and work <= MOST_WORK:
+        return
+    causes = (
+        f"{max(len(study.seasons), 1)} seasons, the axles, any wander, and five values of each "
+        "load input that varies"
+    )
+    if cases > MOST_HELD:
+        raise InputError(
+            f"one section takes {cases:,} responses, from {causes}, but the limit is "
+            f"{MOST_HELD:,.0f}"
+        )
+    law = f", each {_LAW_WORK} times the work with a stress law," if study.stress_dependent else ""
+    raise InputError(
+        f"{len(batch):,} sections, at about {points:,.0f} points of {cases:,} responses{law} are "
+        f"{work:.0e} responses, but the limit is {MOST_WORK:.0e}: use fewer samples, sections, "
+        "seasons or axle classes"
+    )
 
 
 def _isolate_failures(

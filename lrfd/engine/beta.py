@@ -9,7 +9,7 @@ import numpy as np
 
 import reliability as rel
 from lrfd.engine import limit_states
-from lrfd.engine.damage import damage
+from lrfd.engine.damage import damage, is_harmless
 from lrfd.engine.modes import FAINT
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.inputs import Floats, Indices, Mask
@@ -64,7 +64,7 @@ def _fill(
 def form_index(batch: SectionBatch, mode: str, age: Floats | None = None) -> Index:
     """FORM. Where there is no design point because g keeps its sign as far as FAR, a bound."""
     problem = limit_states.problem(batch, mode, age=age)
-    harmless = damage(batch, mode).harmless
+    harmless = is_harmless(batch, mode)
     index = _blank(problem)
     # With no damage at its nominal inputs, a section is most often too safe to be worth a search.
     _bound(index, problem, np.flatnonzero(harmless))

@@ -12,6 +12,7 @@ from lrfd.engine.wander import wandered
 from lrfd.errors import AnalysisError, Unsettled
 from lrfd.history.loading import all_traffic, is_standard, standard_axle
 from lrfd.history.rules import Values
+from lrfd.history.spectrum import typical_traffic
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats, Indices, Mask
 from lrfd.models.study import Study
@@ -94,7 +95,7 @@ def damage(
     inputs = mode.rules.values({**(values or design_values(batch, name)), **switches})
     responses, readings = mode.read(inputs)
     if wander_of(batch.study, name):
-        parts = wandered(batch.study, mode, traffic, inputs)
+        parts, _ = wandered(batch.study, mode, traffic, inputs)
     else:
         parts = mode.parts(inputs, responses)
     accumulated = mode.accumulated(parts)
@@ -113,6 +114,15 @@ def damage(
     return Damage(
         total, in_worst(measured), total * shares, harmless, layer, mode, inputs, readings
     )
+
+
+def is_harmless(batch: SectionBatch, name: str) -> Mask:
+    """`Damage.harmless` at the nominal inputs, for less work."""
+    mode, switches = placed(
+        batch, name, typical_traffic if batch.study.stress_dependent else all_traffic
+    )
+    responses, _ = mode.read(mode.rules.values({**design_values(batch, name), **switches}))
+    return np.asarray((responses[mode.quantity] <= 0).all(axis=(0, 1, 2)))
 
 
 def life_and_traffic(

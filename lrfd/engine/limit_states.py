@@ -21,7 +21,7 @@ import sympy
 import reliability as rel
 from lrfd.engine.modes import Mode, constant_name, damaging, points_at_once, shared
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.wander import CORRECTION, for_limit_state
+from lrfd.engine.shortcuts import CORRECTION, for_limit_state
 from lrfd.history.loading import AGE
 from lrfd.history.rules import Values
 from lrfd.models.criteria import quantity_of

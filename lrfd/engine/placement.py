@@ -10,8 +10,9 @@ import numpy as np
 
 from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of
 from lrfd.engine.sections import SectionBatch
-from lrfd.history.loading import all_traffic, typical_traffic
+from lrfd.history.loading import all_traffic
 from lrfd.history.rules import Values
+from lrfd.history.spectrum import typical_traffic
 from lrfd.models.axles import sizes_of
 from lrfd.models.criteria import Criterion, DefaultLayer
 from lrfd.models.inputs import Floats, Mask

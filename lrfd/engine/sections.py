@@ -70,7 +70,10 @@ class SectionBatch:
             labels=self.labels[members],
             values=values,
             posterior=posterior,
-            placements={},
+            placements={
+                key: {name: np.atleast_1d(column[members]) for name, column in own.items()}
+                for key, own in self.placements.items()
+            },
         )
 
     def with_values(self, values: Mapping[str, Floats]) -> "SectionBatch":

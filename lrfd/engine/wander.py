@@ -1,203 +1,143 @@
 """Wheel wander: the damage of one pass at each offset, averaged under a normal density.
 
-The worst place across the road governs. A fine rule gives that at fixed inputs. A limit state has
-a coarse rule about a fixed place, which follows the samples, times the ratio of the two at the
-section's central inputs.
+The worst place across the road governs. A fine rule gives that at fixed inputs. Of a long spectrum,
+it solves a few loads of each kind of axle, and interpolates the other classes' responses.
 """
 
-import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
+import scipy  # its submodules load on first use
 
-import layered
-from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, wander_of
-from lrfd.engine.placement import placed, positions_of
-from lrfd.engine.sections import SectionBatch
-from lrfd.history.loading import CaseMaker, Cases, Loading, all_traffic
+from lrfd.engine.modes import Mode, Traffic, mode_of, wander_of
+from lrfd.engine.placement import positions_of
+from lrfd.history.loading import Loading, all_traffic
+from lrfd.history.offsets import Offsets, offsets_of, recounted
 from lrfd.history.rules import Rules, Values
+from lrfd.history.spectrum import Classes, distinct_classes, interpolation_nodes
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study
-from lrfd.response.mechanics import AT_GUIDE_POSITIONS
+from lrfd.response.mechanics import AT_GUIDE_POSITIONS, STRAINS_HELD
 
-CORRECTION = "wander"  # the term that takes a coarse rule to a fine one
-_TAIL = 3.5  # standard deviations beyond the outermost rim
-_LONGEST = 2.5  # panel, in standard deviations
-_SLIGHT = 0.003  # a coarse rule drops an offset that is this much less likely than another
-# On each panel of a fine rule. Where the cases are few, a wheel's panels can afford enough for the
-# narrow ridges under a very thin layer.
-_NODES, _MORE_NODES, _FEW = 5, 16, 24
-
-
-class _Offsets(NamedTuple):
-    """A loading with a case for each offset of each case of another."""
-
-    loading: Loading
-    parent: Indices  # that other case
-    chances: Floats  # (place across the road, offset)
+MANY_CASES = 60  # distinct axles, beyond which a spectrum is long
 
 
 @dataclass(frozen=True)
-class _Across:
-    """A `Traffic` at its offsets: by a fine rule, or by a coarse one about one place.
-
-    A coarse one has the offsets' chances in its counts.
-    """
+class Across:
+    """A `Traffic` at its offsets: by a fine rule, or by a coarse one about one place."""
 
     traffic: Traffic
-    place: int | None = None
+    place: float | None = None
+    like: tuple[int, ...] = ()
 
     def __call__(self, study: Study, criterion: Criterion) -> Loading:
         return self.offsets(study, criterion).loading
 
-    def offsets(self, study: Study, criterion: Criterion) -> _Offsets:
+    def offsets(self, study: Study, criterion: Criterion) -> Offsets:
         between, std = positions_of(criterion) != "guide", wander_of(study, criterion.name)
-        return _offsets(self.traffic(study, criterion), std, self.place, between)
+        return offsets_of(self.traffic(study, criterion), std, between, self.place, self.like)
 
 
-@dataclass(frozen=True)
-class _AtOffsets:
-    """Makes the cases of another `CaseMaker`, each watched at one offset across the road."""
-
-    maker: CaseMaker
-    offsets: tuple[tuple[int, float], ...]  # each with the index of its case
-    between: bool  # a pass is also watched halfway to the group's next axles
-
-    def cases(self, values: Mapping[str, float]) -> Cases:
-        passes = [(case.loads, self._along(case)) for case in self.maker.cases(values)]
-        return tuple(
-            layered.LoadCase(passes[index][0], [(x, y) for y in passes[index][1]])
-            for index, x in self.offsets
-        )
-
-    def _along(self, case: layered.LoadCase) -> list[float]:
-        halfway = filter(math.isfinite, case.y_range if self.between else ())
-        return sorted({*(y for _, y in case.places()), *halfway})
-
-
-def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> Floats:
-    """`Mode.parts` at the worst place across the road."""
-    parts, by_place, (_, parent, chances) = _across(study, mode, traffic, inputs)
-    parts *= chances[by_place.argmax(axis=1)].swapaxes(1, 2)[:, None]
-    return np.add.reduceat(parts, np.unique(parent, return_index=True)[1], axis=2)
-
-
-def _across(
-    study: Study, mode: Mode, traffic: Traffic, inputs: Values
-) -> tuple[Floats, Floats, _Offsets]:
-    """`Mode.parts` with the wheels at each offset, and the damage by (layer, place, section)."""
-    fine = _Across(traffic)
-    offsets = fine.offsets(study, study.modes[mode.name])
-    parts = _parts(
-        mode_of(study, mode.name, mode.layers, fine, mode.rules == Rules.of(study)), inputs
-    )
-    return parts, np.einsum("ko,lop->lkp", offsets.chances, parts.sum(axis=1)), offsets
+class _FineRule(NamedTuple):
+    solved: Across
+    spread: Any  # a sparse matrix from the solved responses to those at every offset, or None
+    counts: Loading  # of every offset of every case
+    starts: Indices  # each case's first offset
+    places: Floats
+    chances: Floats  # (place, offset)
 
 
 @lru_cache(maxsize=32)
-def _usual_place(study: Study, name: str) -> int:
-    """The worst for the study's own section. No row picks it, so none depends on another."""
-    alone = SectionBatch(study, np.zeros(1, np.intp), {})
-    mode, fixed = placed(alone, name)
-    inputs = mode.rules.values({**alone.centrals(), **fixed})
-    return int(_across(study, mode, all_traffic, inputs)[1].max(axis=0).argmax())
+def _fine_rule(study: Study, name: str, traffic: Traffic) -> _FineRule:
+    criterion, solved, spread = study.modes[name], Across(traffic), None
+    loading = traffic(study, criterion)
+    if traffic is all_traffic and len(loading.cases) > MANY_CASES:
+        solved, spread, parent, columns = _interpolated(study, criterion)
+        offsets = solved.offsets(study, criterion)
+        chances = offsets.chances[:, columns]
+    else:
+        offsets = solved.offsets(study, criterion)
+        parent, chances = offsets.parent, offsets.chances
+    starts = np.unique(parent, return_index=True)[1]
+    return _FineRule(solved, spread, recounted(loading, parent), starts, offsets.places, chances)
 
 
-def for_limit_state(batch: SectionBatch, name: str) -> tuple[Mode, Values]:
-    """As `placed`, with any wander."""
-    study, (mode, fixed) = batch.study, placed(batch, name)
-    if not wander_of(study, name):
-        return mode, fixed
-    coarse = mode_of(study, name, mode.layers, _Across(all_traffic, _usual_place(study, name)))
-    if (key := f"{name} {CORRECTION}") not in batch.placements:
-        inputs = mode.rules.values({**batch.centrals(), **fixed})
-        fine = mode.accumulated(wandered(study, mode, all_traffic, inputs))
-        ratios = fine / coarse.accumulated(_parts(coarse, inputs))
-        names = [constant_name(name, CORRECTION, layer) for layer in mode.layers]
-        batch.placements[key] = dict(zip(names, ratios, strict=True))
-    return coarse, {**fixed, **_at_offsets(mode, fixed), **batch.placements[key]}
+def _interpolated(study: Study, criterion: Criterion) -> tuple[Across, Any, Indices, Indices]:
+    """What to solve, the matrix, and for each of its rows the case and a like solved offset."""
+    classes = distinct_classes(study, criterion)
+    kinds = interpolation_nodes(classes)
+    nodes = Classes(tuple(node for _, own, _ in kinds for node in own))
+    own_cases, node_cases = (
+        _cases_by_class(x(study, criterion)) for x in (Classes(tuple(classes)), nodes)
+    )
+    like: dict[int, int] = {}
+    blocks: dict[int, tuple[list[int], Floats]] = {}  # by case: its nodes' cases, and their weights
+    for members, own, matrix in kinds:
+        by_node, node_cases = np.array(node_cases[: len(own)]), node_cases[len(own) :]
+        wear = np.array([classes[i].count * classes[i].load ** 4 for i in members])
+        for cases in by_node.T.tolist():  # one for each axle of the group
+            like |= dict.fromkeys(cases, cases[int(np.argmax(wear @ matrix))])
+        for member, weights in zip(members, matrix, strict=True):
+            blocks |= {
+                x: (y, weights) for x, y in zip(own_cases[member], by_node.T.tolist(), strict=True)
+            }
+    solved = Across(nodes, like=tuple(like[case] for case in sorted(like)))
+    _, firsts, counts = np.unique(
+        solved.offsets(study, criterion).parent, return_index=True, return_counts=True
+    )
+    rows = [
+        (case, firsts[cases] + offset, weights)
+        for case, (cases, weights) in sorted(blocks.items())
+        for offset in range(counts[cases[0]])
+    ]
+    parent, columns, data = zip(*rows, strict=True)
+    ends = np.cumsum([0, *map(len, data)])
+    matrix = scipy.sparse.csr_array(
+        (np.concatenate(data), np.concatenate(columns), ends), (len(rows), counts.sum())
+    )
+    return solved, matrix, np.array(parent), np.array([x[0] for x in columns])
 
 
-def _at_offsets(mode: Mode, values: Values) -> dict[str, Floats]:
+def _cases_by_class(loading: Loading) -> list[list[int]]:
+    found: dict[int, list[int]] = {}
+    for member in loading.members:
+        found.setdefault(member.axle_class, []).append(member.case)
+    return list(found.values())
+
+
+def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> tuple[Floats, Floats]:
+    """`Mode.parts` at the worst place across the road, and by (layer, section) that place."""
+    rule = _fine_rule(study, mode.name, traffic)
+    solved = mode_of(study, mode.name, mode.layers, rule.solved, mode.rules == Rules.of(study))
+    counted, found = replace(solved, loading=rule.counts), []
+    inputs = {**inputs, **at_offsets(mode, inputs)}
+    count = max(np.shape(value)[-1] for value in inputs.values() if np.ndim(value))
+    size = max(4 * STRAINS_HELD // (len(mode.rules.shares) * len(rule.counts.counts)), 1)
+    for start in range(0, count, size):
+        some = {
+            k: x[..., start : start + size] if np.shape(x)[-1:] == (count,) else x
+            for k, x in inputs.items()
+        }
+        responses = solved.read(some)[0]
+        if rule.spread is not None:
+            responses = {quantity: _spread(rule.spread, x) for quantity, x in responses.items()}
+        parts = counted.parts(some, responses)
+        worst = np.einsum("ko,lop->lkp", rule.chances, parts.sum(axis=1)).argmax(axis=1)
+        parts *= rule.chances[worst].swapaxes(1, 2)[:, None]
+        found.append((np.add.reduceat(parts, rule.starts, axis=2), rule.places[worst]))
+    parts, places = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
+    return parts, places
+
+
+def _spread(matrix: Any, responses: Floats) -> Floats:
+    by_case = np.moveaxis(responses, 2, 0)
+    spread = (matrix @ by_case.reshape(len(by_case), -1)).reshape(-1, *by_case.shape[1:])
+    return np.asarray(np.moveaxis(spread, 0, 2))
+
+
+def at_offsets(mode: Mode, values: Values) -> dict[str, Floats]:
     """Switches that seek no peak."""
     return {x: np.minimum(values[x], AT_GUIDE_POSITIONS) for x in map(mode.switch, mode.layers)}
-
-
-def _parts(mode: Mode, inputs: Values) -> Floats:
-    return mode.parts(inputs, mode.read({**inputs, **_at_offsets(mode, inputs)})[0])
-
-
-@lru_cache(maxsize=32)
-def _offsets(loading: Loading, std: float, place: int | None, between: bool) -> _Offsets:
-    mirrored = all(map(_is_symmetric, loading.cases))
-    places = _places(loading, std, mirrored)
-    places, fine = (places, True) if place is None else (places[[place]], False)
-    nodes = (_NODES if len(loading.cases) > _FEW else _MORE_NODES) if fine else None
-    offsets, chances = [], []
-    for index, case in enumerate(loading.cases):
-        x, widths = _rule(case.loads, std, mirrored, nodes)
-        sides = (places, -places) if mirrored else (places,)
-        chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
-        chance = chance * widths / (std * math.sqrt(2 * math.pi))
-        kept = fine | (chance[0] >= _SLIGHT * chance[0].max())
-        offsets += [(index, offset) for offset in x[kept].tolist()]
-        chances.append(chance[:, kept])
-    weights, parent = np.hstack(chances), [index for index, _ in offsets]
-    counts = np.array(loading.counts)[parent] * (1 if fine else weights[0])
-    maker = _AtOffsets(loading.maker, tuple(offsets), between)
-    spread = replace(
-        loading,
-        cases=maker.cases({}),
-        counts=tuple(counts.tolist()),
-        daily=tuple(loading.daily[i] for i in parent),
-        axles=tuple(loading.axles[i] for i in parent),
-        members=(),
-        maker=maker,
-    )
-    return _Offsets(spread, np.array(parent), weights)
-
-
-def _is_symmetric(case: layered.LoadCase) -> bool:
-    wheels = {(w.x, w.y, w.radius, w.pressure) for w in case.loads}
-    return wheels == {(-x, *rest) for x, *rest in wheels}
-
-
-def _places(loading: Loading, std: float, mirrored: bool) -> Floats:
-    """Where the damage may be worst. Under a thin layer, that may be just beyond a rim."""
-    rims = [w.x + side * 1.2 * w.radius for x in loading.cases for w in x.loads for side in (-1, 1)]
-    step = std / 12
-    return step * np.arange(0 if mirrored else min(rims) // step, max(rims) // step + 1)
-
-
-def _rule(
-    wheels: Sequence[layered.Load], std: float, mirrored: bool, nodes: int | None
-) -> tuple[Floats, Floats]:
-    """Gauss's offsets and weights. `nodes` are on each panel under a wheel, or None if coarse."""
-    radius = min(wheel.radius for wheel in wheels)
-    rims = {wheel.x + side * wheel.radius for wheel in wheels for side in (-1, 1)}
-    if nodes:
-        beyond = [radius * (2**i - 1) / 2 for i in range(1, 12)]
-        beyond = [*(x for x in beyond if x < _TAIL * std / 2), _TAIL * std + radius]
-        rims |= {wheel.x for wheel in wheels}
-    else:
-        beyond = [max(2 * radius, 1.5 * std)]
-    edges = sorted({*rims, *(max(rims) + x for x in beyond), *(min(rims) - x for x in beyond)})
-    panels = []
-    for start, stop in pairwise([0.0, *(x for x in edges if x > 0)] if mirrored else edges):
-        ends = np.linspace(start, stop, math.ceil((stop - start) / (_LONGEST * std)) + 1)
-        for a, b in pairwise(ends):
-            loaded = any(abs((a + b) / 2 - w.x) < w.radius for w in wheels)
-            few = min(math.ceil((b - a) / min(radius, std)), 2) + loaded
-            panels.append((a, b, few if not nodes else nodes if loaded else _NODES))
-    rules = [((a + b) / 2, (b - a) / 2, *_gauss(count)) for a, b, count in panels]
-    offsets = np.concatenate([middle + half * x for middle, half, x, _ in rules])
-    return offsets, np.concatenate([half * weights for _, half, _, weights in rules])
-
-
-_gauss = lru_cache(leggauss)

@@ -21,7 +21,6 @@ from lrfd.models.axles import (
     applications,
     axle_count,
     merged,
-    with_count,
 )
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import evaluate
@@ -30,8 +29,6 @@ from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.traffic import counted_trucks
 
 AGE = "traffic.age"  # the part of the design period that has passed
-_FEW = 12  # axle classes, which need no stand-ins
-_SIXTHS = np.array([1, 3, 5]) / 6
 Cases = tuple[layered.LoadCase, ...]
 
 
@@ -136,25 +133,9 @@ def is_standard(study: Study, criterion: Criterion | None = None) -> bool:
     )
 
 
-def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
-    """A few classes that stand for a long spectrum, by the fourth power of their loads."""
-    owner, traffic = traffic_of(study, criterion)
-    classes, _ = merged(traffic.axles if traffic else ())
-    if len(classes) <= _FEW:
-        return all_traffic(study, criterion)
-    kinds: dict[object, list[AxleClass]] = {}
-    for axle in sorted(classes, key=lambda axle: axle.load):
-        if axle.count:
-            kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(axle)
-    chosen = tuple(axle for kind in kinds.values() for axle in _stand_ins(kind))
-    return _loading(study, criterion, chosen, owner)
-
-
-def _stand_ins(classes: Sequence[AxleClass]) -> list[AxleClass]:
-    """Three of one kind, by rising load, that each take a third of its wear."""
-    wear = np.cumsum([axle.count * axle.load**4 for axle in classes])
-    picked = [classes[i] for i in np.searchsorted(wear, _SIXTHS * wear[-1])]
-    return [with_count(axle, wear[-1] / 3 / axle.load**4) for axle in picked]
+def in_classes(study: Study, criterion: Criterion | None, classes: Sequence[AxleClass]) -> Loading:
+    """The traffic, with these classes in place of its own."""
+    return _loading(study, criterion, tuple(classes), traffic_of(study, criterion)[0])
 
 
 def _loading(

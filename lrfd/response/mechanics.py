@@ -15,7 +15,7 @@ from lrfd.history.rules import Values
 from lrfd.models.inputs import ABSENT, Floats
 from lrfd.models.pavement import LAYER_RANGES
 from lrfd.response.ground import K1, MAX_CONTRAST, MODULUS, SPRING, THICKNESS, Ground
-from lrfd.response.model import Request, ResponseModel, Responses, Roads, Sections
+from lrfd.response.model import Request, ResponseModel, Responses, Roads, Sections, joined
 
 STRAINS_HELD = 130_000  # at once, on each thread
 # The values of a gauge's switch.
@@ -121,7 +121,7 @@ class _Reader:
         # Within this, no two moduli can be too far apart.
         self.usual = self.most.copy()
         self.usual[:, MODULUS] = MAX_CONTRAST * LAYER_RANGES["modulus"].low
-        self.last = threading.local()
+        self.solves, self.last = mechanics.solves, threading.local()
 
     def __call__(self, values: Values) -> Readings:
         shapes: list[Any] = [getattr(column, "shape", ()) for column in values.values()]
@@ -153,7 +153,7 @@ class _Reader:
             layers, odd = layers.copy(), np.nonzero(~usual.all(axis=(0, 1)))
             layers[odd], rate, undefined = self._repair(layers[odd])
         named = {name.removesuffix(SETTLED): x for name, x in zip(self.others, others, strict=True)}
-        found = self.solve(Roads(layers, switches == AT_PEAK, named))
+        found = self._in_runs(Roads(layers, switches == AT_PEAK, named))
         values, slopes = found.values, found.slopes
         if odd is not None:
             values[:, odd[0][undefined], odd[1][undefined]] = np.nan
@@ -166,6 +166,15 @@ class _Reader:
                 slope[gauge, :, section] = 0.0
         by_case = {name: slope.swapaxes(-1, -2) for name, slope in slopes.items()}
         return Readings(values.swapaxes(-1, -2), by_case, found)
+
+    def _in_runs(self, roads: Roads) -> Responses:
+        """A few sections at a time, since a model may hold many numbers for each response."""
+        seasons, count = roads.layers.shape[:2]
+        size = max(STRAINS_HELD // (seasons * self.solves), 1)
+        if count <= size:
+            return self.solve(roads)
+        runs = np.split(np.arange(count), range(size, count, size))
+        return joined([self.solve(roads.take(run)) for run in runs])
 
     def _repair(self, packed: Floats) -> tuple[Floats, Floats, Any]:
         """Values that the solver accepts, their slopes, and the sections that have no response.

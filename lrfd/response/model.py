@@ -9,6 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+import numpy as np
+
 import layered
 from lrfd.history.loading import Cases, Loading
 from lrfd.history.rules import Rules
@@ -56,6 +58,21 @@ class Responses(NamedTuple):
     positions: Callable[[], Floats]  # with a last axis of (x, y)
     uncorrected: Floats | None = None  # the values before any correction by a mesh
     failure: str = ""  # why a value may be NaN, as `Unsettled` takes it
+
+
+def joined(parts: list[Responses], order: Any = slice(None)) -> Responses:
+    """The responses of several runs of sections as one, with the sections in this order."""
+
+    def join(arrays: list[Any]) -> Floats:
+        return np.asarray(np.concatenate(arrays, axis=2)[:, :, order])
+
+    return Responses(
+        join([x.values for x in parts]),
+        {name: join([x.slopes[name] for x in parts]) for name in parts[0].slopes},
+        lambda: join([x.positions() for x in parts]),
+        None if parts[0].uncorrected is None else join([x.uncorrected for x in parts]),
+        max(x.failure for x in parts),
+    )
 
 
 class Sections(Protocol):

@@ -78,6 +78,7 @@ def assess(
     if "line-sampling" in chosen:
         counts["line-sampling"] = min(samples or LINES, _MOST_LINES)
 
+    batches.require_bounded(batch, sum(counts.values()))
     # A lone section is a single batch, so there the sampler itself reports progress.
     inner = progress if len(batch) == 1 and executor is None else None
     detailed = len(batch) <= _DETAILED

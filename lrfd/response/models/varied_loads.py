@@ -18,7 +18,7 @@ import layered
 from lrfd.errors import InputError
 from lrfd.history.loading import CaseMaker
 from lrfd.models.inputs import Floats
-from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve
+from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve, joined
 
 _WIDTH = 0.25  # of an interval
 _NODES = np.array([-1, -np.sqrt(0.5), 0, np.sqrt(0.5), 1]) / 2  # in widths, from its middle
@@ -61,7 +61,7 @@ class VariedLoads(ResponseModel):
                 found = solver_in(tuple(interval.tolist()))(roads.take(some))
                 offsets = places[:, some] - interval[:, None]
                 parts.append(self._interpolated(request, found, offsets, values[:, some]))
-            whole = _joined(parts, np.argsort(np.concatenate(members)))
+            whole = joined(parts, np.argsort(np.concatenate(members)))
             whole.values[:, :, ~usable] = np.nan
             return whole
 
@@ -111,19 +111,6 @@ class VariedLoads(ResponseModel):
 
 def _outer(one: Floats, other: Floats) -> Floats:
     return (one[:, :, None] * other[:, None, :]).reshape(len(one), -1)
-
-
-def _joined(parts: list[Responses], order: Any) -> Responses:
-    def join(arrays: list[Any]) -> Floats:
-        return np.asarray(np.concatenate(arrays, axis=2)[:, :, order])
-
-    return Responses(
-        join([x.values for x in parts]),
-        {name: join([x.slopes[name] for x in parts]) for name in parts[0].slopes},
-        lambda: join([x.positions() for x in parts]),
-        None if parts[0].uncorrected is None else join([x.uncorrected for x in parts]),
-        max(x.failure for x in parts),
-    )
 
 
 MODEL = VariedLoads

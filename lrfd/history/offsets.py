@@ -1,0 +1,128 @@
+"""Wandering traffic as load cases at offsets across the road, each with its chance."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+import layered
+from lrfd.history.loading import CaseMaker, Cases, Loading
+from lrfd.models.inputs import Floats, Indices
+
+_TAIL = 3.5  # standard deviations beyond the outermost rim
+_LONGEST = 2.5  # panel, in standard deviations
+_SLIGHT = 0.003  # a coarse rule drops an offset that is this much less likely than another
+# On each panel of a fine rule. Where the cases are few, a wheel's panels can afford enough for the
+# narrow ridges under a very thin layer.
+_NODES, _MORE_NODES, _FEW = 5, 16, 24
+
+
+class Offsets(NamedTuple):
+    """A loading with a case for each offset of each case of another."""
+
+    loading: Loading
+    parent: Indices  # that other case
+    places: Floats  # across the road, where the damage may be worst
+    chances: Floats  # (place, offset)
+
+
+@dataclass(frozen=True)
+class _AtOffsets:
+    """Makes the cases of another `CaseMaker`, each watched at one offset across the road."""
+
+    maker: CaseMaker
+    offsets: tuple[tuple[int, float], ...]  # each with the index of its case
+    between: bool  # a pass is also watched halfway to the group's next axles
+
+    def cases(self, values: Mapping[str, float]) -> Cases:
+        passes = [(case.loads, self._along(case)) for case in self.maker.cases(values)]
+        return tuple(
+            layered.LoadCase(passes[index][0], [(x, y) for y in passes[index][1]])
+            for index, x in self.offsets
+        )
+
+    def _along(self, case: layered.LoadCase) -> list[float]:
+        halfway = filter(math.isfinite, case.y_range if self.between else ())
+        return sorted({*(y for _, y in case.places()), *halfway})
+
+
+@lru_cache(maxsize=32)
+def offsets_of(
+    loading: Loading,
+    std: float,
+    between: bool,
+    place: float | None = None,
+    like: tuple[int, ...] = (),
+) -> Offsets:
+    """By a fine rule, or by a coarse one about one place, which has the chances in its counts.
+
+    like: for each case, the one whose wheels set its offsets. By default its own.
+    """
+    mirrored, fine = all(map(_is_symmetric, loading.cases)), place is None
+    places = _places(loading, std, mirrored) if place is None else np.array([place])
+    nodes = (_NODES if like or len(loading.cases) > _FEW else _MORE_NODES) if fine else None
+    offsets, chances = [], []
+    for index in range(len(loading.cases)):
+        x, widths = _rule(loading.cases[like[index] if like else index].loads, std, mirrored, nodes)
+        sides = (places, -places) if mirrored else (places,)
+        chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
+        chance = chance * widths / (std * math.sqrt(2 * math.pi))
+        kept = fine | (chance[0] >= _SLIGHT * chance[0].max())
+        offsets += [(index, offset) for offset in x[kept].tolist()]
+        chances.append(chance[:, kept])
+    weights, parent = np.hstack(chances), np.array([index for index, _ in offsets])
+    maker = _AtOffsets(loading.maker, tuple(offsets), between)
+    spread = recounted(loading, parent, 1.0 if fine else weights[0])
+    return Offsets(replace(spread, cases=maker.cases({}), maker=maker), parent, places, weights)
+
+
+def recounted(loading: Loading, parent: Indices, chances: Floats | float = 1.0) -> Loading:
+    """With the counts of these of its cases, times their chances."""
+    counts = np.array(loading.counts)[parent] * chances
+    daily = np.array(loading.daily)[parent]
+    return replace(loading, counts=tuple(counts.tolist()), daily=tuple(daily.tolist()))
+
+
+def _is_symmetric(case: layered.LoadCase) -> bool:
+    wheels = {(w.x, w.y, w.radius, w.pressure) for w in case.loads}
+    return wheels == {(-x, *rest) for x, *rest in wheels}
+
+
+def _places(loading: Loading, std: float, mirrored: bool) -> Floats:
+    """Where the damage may be worst. Under a thin layer, that may be just beyond a rim."""
+    rims = [w.x + side * 1.2 * w.radius for x in loading.cases for w in x.loads for side in (-1, 1)]
+    step = std / 12
+    return step * np.arange(0 if mirrored else min(rims) // step, max(rims) // step + 1)
+
+
+def _rule(
+    wheels: Sequence[layered.Load], std: float, mirrored: bool, nodes: int | None
+) -> tuple[Floats, Floats]:
+    """Gauss's offsets and weights. `nodes` are on each panel under a wheel, or None if coarse."""
+    radius = min(wheel.radius for wheel in wheels)
+    rims = {wheel.x + side * wheel.radius for wheel in wheels for side in (-1, 1)}
+    if nodes:
+        beyond = [radius * (2**i - 1) / 2 for i in range(1, 12)]
+        beyond = [*(x for x in beyond if x < _TAIL * std / 2), _TAIL * std + radius]
+        rims |= {wheel.x for wheel in wheels}
+    else:
+        beyond = [max(2 * radius, 1.5 * std)]
+    edges = sorted({*rims, *(max(rims) + x for x in beyond), *(min(rims) - x for x in beyond)})
+    panels = []
+    for start, stop in pairwise([0.0, *(x for x in edges if x > 0)] if mirrored else edges):
+        ends = np.linspace(start, stop, math.ceil((stop - start) / (_LONGEST * std)) + 1)
+        for a, b in pairwise(ends):
+            loaded = any(abs((a + b) / 2 - w.x) < w.radius for w in wheels)
+            few = min(math.ceil((b - a) / min(radius, std)), 2) + loaded
+            panels.append((a, b, few if not nodes else nodes if loaded else _NODES))
+    rules = [((a + b) / 2, (b - a) / 2, *_gauss(count)) for a, b, count in panels]
+    offsets = np.concatenate([middle + half * x for middle, half, x, _ in rules])
+    return offsets, np.concatenate([half * weights for _, half, _, weights in rules])
+
+
+_gauss = lru_cache(leggauss)

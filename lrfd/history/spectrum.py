@@ -1,0 +1,82 @@
+"""A long spectrum by a few of its classes, for work that would be too slow on them all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from lrfd.history.loading import Loading, all_traffic, in_classes
+from lrfd.models.axles import AxleClass, merged, with_count
+from lrfd.models.criteria import Criterion
+from lrfd.models.inputs import Floats
+from lrfd.models.study import Study, traffic_of
+
+_FEW = 12  # axle classes, which need no stand-ins
+_MINOR = 0.05  # a kind of axle with less of the damage than this gets one stand-in, and not three
+_NODES = 6  # loads of one kind, between which its responses are interpolated
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Used as `all_traffic` is, it gives these classes in place of the traffic's own."""
+
+    classes: tuple[AxleClass, ...]
+
+    def __call__(self, study: Study, criterion: Criterion) -> Loading:
+        return in_classes(study, criterion, self.classes)
+
+
+def distinct_classes(study: Study, criterion: Criterion | None) -> list[AxleClass]:
+    traffic = traffic_of(study, criterion)[1]
+    return merged(traffic.axles if traffic else ())[0]
+
+
+def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
+    """A few classes that stand for a long spectrum, by the fourth power of their loads."""
+    classes = distinct_classes(study, criterion)
+    if len(classes) <= _FEW:
+        return all_traffic(study, criterion)
+    wear = np.array([axle.count * axle.load**4 for axle in classes])
+    return in_classes(study, criterion, stand_ins(classes, wear, minor=0.0))
+
+
+def stand_ins(classes: Sequence[AxleClass], wear: Floats, minor: float = _MINOR) -> list[AxleClass]:
+    """Of each group and wheels, three classes that each take a third of its wear."""
+    kinds: dict[object, list[int]] = {}
+    for index in sorted(np.flatnonzero(wear).tolist(), key=lambda i: classes[i].load):
+        axle = classes[index]
+        kinds.setdefault((axle.group, axle.wheels, axle.total is None), []).append(index)
+    chosen = []
+    for members in kinds.values():
+        total = np.cumsum(wear[members])
+        count = 3 if total[-1] > minor * wear.sum() else 1
+        for place in np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]):
+            axle, own = classes[members[place]], wear[members[place]]
+            chosen.append(with_count(axle, axle.count * total[-1] / count / own))
+    return chosen
+
+
+def interpolation_nodes(
+    classes: Sequence[AxleClass],
+) -> list[tuple[list[int], list[AxleClass], Floats]]:
+    """For each set of classes that differ only in load: their indices, the classes to solve in
+    their place, and the matrix (class, node) that gives their responses from those."""
+    kinds: dict[AxleClass, list[int]] = {}
+    for index, axle in enumerate(classes):
+        kinds.setdefault(replace(axle, load=1, per_day=None, total=1), []).append(index)
+    found = []
+    for kind, members in kinds.items():
+        loads = np.array([classes[i].load for i in members])
+        nodes = np.unique(loads)
+        matrix = np.equal.outer(loads, nodes).astype(float)
+        if len(nodes) > _NODES:
+            # A response over its load is smooth in the load's logarithm.
+            middle, half = np.log(nodes[-1] * nodes[0]) / 2, np.log(nodes[-1] / nodes[0]) / 2
+            points = chebyshev.chebpts2(_NODES)
+            nodes = np.exp(middle + half * points)
+            basis = chebyshev.chebvander((np.log(loads) - middle) / half, _NODES - 1)
+            matrix = basis @ np.linalg.inv(chebyshev.chebvander(points, _NODES - 1))
+            matrix *= loads[:, None] / nodes
+        found.append((members, [replace(kind, load=load) for load in nodes.tolist()], matrix))
+    return found
