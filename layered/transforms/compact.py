@@ -12,6 +12,7 @@ of the next modes on a response, they estimate the error, by which each section 
 
 import math
 from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,7 @@ class _Basis(NamedTuple):
     amplitudes: Floats  # (mode, chosen node)
 
 
+@lru_cache(maxsize=512)  # every geometry shares them
 def compact(long: float, short: float, aim: float, fine_nodes: range) -> Compact:
     """For a scale's longest and shortest length in mm, and a relative error of about `aim`."""
     grid, chosen, residuals, modes, amplitudes = _basis(max(long / short, 4.0))

@@ -21,6 +21,7 @@ from layered.transforms.hankel import Integers
 FINE = 0  # the scale of a section that no compact rule suits
 TOLERANCE = 1e-7  # the default, on a response's relative error
 _SAFETY = 2.8  # on the estimate of that error
+_POSITIONS_KEPT = 70_000  # in all the compact rules that a geometry keeps: about 100 MB
 _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
 _THIN, _WIDE = _OCTAVES + 5, 6  # in octaves: 32 mm, and lengths 64 times apart
 
@@ -64,9 +65,10 @@ class Geometry:
         if wall_radius:
             for case in cases:
                 wall.check(wall_radius, case.loads, self.distance)
-        self.fine = lru_cache(maxsize=16)(self._fine)
+        room = _POSITIONS_KEPT // len(self.positions)
+        self.fine = lru_cache(maxsize=min(max(room // 16, 2), 16))(self._fine)
         self.compact_nodes = cache(self._compact_nodes)
-        self.compact = cache(self._compact)
+        self.compact = lru_cache(maxsize=max(room, 16))(self._compact)
 
     def _fine(self, nodes: range) -> Rule:
         integrals = [hankel.J0, hankel.J2, hankel.J2, hankel.DEFLECTION]

@@ -20,6 +20,7 @@ _SLIGHT = 0.003  # a coarse rule drops an offset that is this much less likely t
 # On each panel of a fine rule. Where the cases are few, a wheel's panels can afford enough for the
 # narrow ridges under a very thin layer.
 _NODES, _MORE_NODES, _FEW = 5, 16, 24
+_SHARED_NODES = 4  # where many loads share their offsets, and so smooth each other's ridges
 
 
 class Offsets(NamedTuple):
@@ -65,10 +66,11 @@ def offsets_of(
     """
     mirrored, fine = all(map(_is_symmetric, loading.cases)), place is None
     places = _places(loading, std, mirrored) if place is None else np.array([place])
-    nodes = (_NODES if like or len(loading.cases) > _FEW else _MORE_NODES) if fine else None
+    nodes = _SHARED_NODES if like else _NODES if len(loading.cases) > _FEW else _MORE_NODES
     offsets, chances = [], []
     for index in range(len(loading.cases)):
-        x, widths = _rule(loading.cases[like[index] if like else index].loads, std, mirrored, nodes)
+        wheels = loading.cases[like[index] if like else index].loads
+        x, widths = _rule(wheels, std, mirrored, nodes if fine else None)
         sides = (places, -places) if mirrored else (places,)
         chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
         chance = chance * widths / (std * math.sqrt(2 * math.pi))
@@ -119,7 +121,7 @@ def _rule(
         for a, b in pairwise(ends):
             loaded = any(abs((a + b) / 2 - w.x) < w.radius for w in wheels)
             few = min(math.ceil((b - a) / min(radius, std)), 2) + loaded
-            panels.append((a, b, few if not nodes else nodes if loaded else _NODES))
+            panels.append((a, b, few if not nodes else nodes if loaded else min(nodes, _NODES)))
     rules = [((a + b) / 2, (b - a) / 2, *_gauss(count)) for a, b, count in panels]
     offsets = np.concatenate([middle + half * x for middle, half, x, _ in rules])
     return offsets, np.concatenate([half * weights for _, half, _, weights in rules])

@@ -80,8 +80,8 @@ def _add_damage(output: BatchResult, batch: SectionBatch, mode: str) -> None:
     section, season, axle = np.indices(parts.shape).reshape(3, -1)
     columns = {
         "mode": mode,
-        "season": np.array(seasons)[season],
-        "axle": np.array(class_names(study, study.modes[mode]) or ["standard"])[axle],
+        "season": np.array(seasons, object)[season],
+        "axle": np.array(class_names(study, study.modes[mode]) or ["standard"], object)[axle],
         "damage": parts.ravel(),
         "share": (parts / np.where(total > 0, total, 1)).ravel(),
     }
