@@ -19,6 +19,8 @@ PROSE = ("version", "warnings", "note")
 # A search stops at its tolerance, wherever the processor's rounding has led it.
 CLOSE = {"rel": 1e-4, "abs": 1e-9}
 LOOSER = {
+    # The release let the processor's sort order equal starts, which moved these within their noise.
+    **{key: {"abs": 0.01} for key in ("sampled_beta_min", "sampled_beta_max")},
     **{key: {"abs": 1e-3} for key in ("alpha", "importance", "shortfall", "beta_std")},
     **{key: {"abs": 0.5} for key in ("x", "y", "governing_x", "governing_y")},
     **{key: {"rel": 2e-3} for key in ("pf", "design_point")},
