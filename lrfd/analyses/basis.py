@@ -162,20 +162,23 @@ def _other_scatter(study: Study, factors: Factors) -> Iterator[str]:
 
 
 def section_differences(
-    batch: SectionBatch, factors: Factors, traffic: Floats
+    batch: SectionBatch, resized: SectionBatch, factors: Factors, traffic: Floats
 ) -> Iterator[tuple[Mask, str, str]]:
-    """Some sections that differ, a note for each of them, and a warning."""
+    """Some sections that differ, a note for each of them, and a warning.
+
+    resized: the same sections, at the thickness that the factors require.
+    """
     values, ranges = _values(batch, factors.mode, traffic), dict(factors.ranges)
     errors = [name for name in values if name.endswith(".error")]
     unrecorded = factors.distributions is None
     for name in errors if unrecorded else ():
         ranges |= {name + bias: (1.0, 1.0) for bias in _BIASES}
 
-    def outside(name: str) -> Mask:
+    def outside(name: str, value: Floats | None = None) -> Mask:
         """Less scatter is safe."""
-        low, high = ranges[name]
-        below = not name.endswith(_SPREADS) and values[name] < low - _SLACK * abs(low)
-        return np.asarray(below | (values[name] > high + _SLACK * abs(high)))
+        (low, high), value = ranges[name], values[name] if value is None else value
+        below = not name.endswith(_SPREADS) and value < low - _SLACK * abs(low)
+        return np.asarray(below | (value > high + _SLACK * abs(high)))
 
     for name in (name for name in ranges if name in values and not name.endswith(".mean")):
         (low, high), members = ranges[name], outside(name)
@@ -200,12 +203,15 @@ def section_differences(
             warning = (
                 f"{name} is outside the range that the factors were calibrated on, {span}{unit}"
             )
-        if members.any():
-            yield (
-                members,
-                remark,
-                caution("outside-calibration", f"{warning}, {DIFFERS}", batch.labels[members]),
-            )
+        if not members.any():
+            continue
+        message, unsafe = f"{warning}, {DIFFERS}", members
+        if name in resized.sized:  # a thickness only has to be held against the required one
+            unsafe = members & outside(name, resized.nominal()[name])
+        if unsafe.any():
+            yield members, remark, caution("outside-calibration", message, batch.labels[unsafe])
+        else:
+            yield members, remark, note("other-thickness", message, batch.labels[members])
 
 
 def thinner_and_more_scattered(

@@ -161,7 +161,7 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
     notes = np.full(len(batch), "", object)
     resized = with_thickness(batch, layer, np.where(sized.passes, required, thickness))
     for members, remark, warning in (
-        *section_differences(batch, factors, found.traffic),
+        *section_differences(batch, resized, factors, found.traffic),
         *thinner_and_more_scattered(batch, resized, factors),
     ):
         notes[members] += f"{remark}; "

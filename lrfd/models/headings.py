@@ -1,11 +1,15 @@
 """Which input the heading of a column names, in a file or in a DataFrame."""
 
+import difflib
 import re
+from collections.abc import Sequence
 
 from lrfd.errors import InputError
+from lrfd.models.catalogue import all_guides
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.input_table import InputTable
-from lrfd.models.inputs import COEFFICIENTS, COV, split
+from lrfd.models.inputs import COEFFICIENTS, COV, Range, split
 from lrfd.models.spelling import fold, spelt
 
 _COV = re.compile(r"(?i)(.+?)[._ ]+(?:cov|cv)")
@@ -13,21 +17,31 @@ _WHOLE_PATH = re.compile(r"(?i)[._ ](modulus|model)(?=[._ ]\w)(?![._ ]+(cov|cv|s
 # Engineers write these alone, as they do a model's properties.
 # A bare "thickness", "load" or "error" could mean too many things.
 _BARE_KEYS = ("cbr", "load_factor", "trucks_per_day")
+# Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
+_PROPERTY = re.compile(
+    r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
+)
+_MATERIAL = re.compile(r"\b(cbr|voids?|binder|vfa|pressure|load|aadtt?|trucks)\b")
+_SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
+_STUDY_WIDE = re.compile(
+    r"axle wheels|target (beta|reliability)|design (layer|min|max|step)|wall radius|rigid base"
+    r"|(traffic )?wander|(fatigue|rutting) (model|layer)"
+)
 
 
-def input_for(heading: str, inputs: InputTable) -> str | None:
+def input_for(where: str, heading: str, inputs: InputTable) -> str | None:
     """The name of the input, or of its column of COVs. None if the heading names neither.
 
-    heading: without its unit.
+    where: the column, as a message names it. heading: without its unit.
     """
-    if name := _named(heading, inputs):
+    if name := _named(where, heading, inputs):
         return name
     match = _COV.fullmatch(heading.strip())
-    name = _named(match[1], inputs) if match else None
+    name = _named(where, match[1], inputs) if match else None
     return name + COV if name else None
 
 
-def _named(heading: str, inputs: InputTable) -> str | None:
+def _named(where: str, heading: str, inputs: InputTable) -> str | None:
     # An input may be named by its whole path in the study file, as "base.modulus.k1".
     for written in (heading, _WHOLE_PATH.sub("", heading), f"{VARIABLES}.{heading}"):
         if (name := spelt(written, inputs)) in inputs:
@@ -36,5 +50,64 @@ def _named(heading: str, inputs: InputTable) -> str | None:
     meant = [x.name for x in bare if fold(heading) == fold(x.key) and x.key not in COEFFICIENTS]
     if len(meant) > 1:
         owners = " or ".join(split(name)[0] for name in meant)
-        raise InputError(f"may be that of {owners}: write a column for each, such as {meant[0]!r}")
+        raise InputError(
+            f"{where} may be that of {owners}: write a column for each, such as {meant[0]!r}"
+        )
     return meant[0] if meant else None
+
+
+def nearest_input(heading: str, inputs: InputTable) -> str | None:
+    names = {fold(name): name for name in inputs.independent}
+    close = difflib.get_close_matches(fold(heading), names, n=1, cutoff=0.85)
+    return names[close[0]] if close else None
+
+
+def check_unused(
+    where: str, heading: str, unit: str, headings: Sequence[str], inputs: InputTable
+) -> list[str]:
+    """Refuse a column that was surely meant to change the analysis, and warn of one that may be.
+
+    where: the column, as a message names it. headings: all those of its table.
+    """
+    folded, known = fold(heading), inputs.independent
+    owners = {fold(one.owner) for one in inputs.values()}
+    owners |= {"axle", "traffic", "target", "design", "fatigue", "rutting"}
+    properties, settings = _guide_keys()
+    extended = [name for name in known if folded.startswith(fold(name) + " ")]
+    if _STUDY_WIDE.fullmatch(folded) or folded in {f"{x} {y}" for x in owners for y in settings}:
+        raise InputError(f"{where} cannot vary by section: set it in the study file")
+    if extended and _SPREAD.search(folded):
+        raise InputError(
+            f"{where} cannot vary by section: set it in the study file, or give a column "
+            f"{extended[0] + COV!r}"
+        )
+    if nearest := nearest_input(heading, inputs) or next(iter(extended), None):
+        raise InputError(
+            f"{where} is not an input. Did you mean {nearest!r}, with any unit in brackets? "
+            "If it is only a note, give it a name less like that"
+        )
+    owner, dot, rest = heading.partition(".")
+    dotted = dot and rest and (fold(owner) in owners or _PROPERTY.fullmatch(fold(rest)))
+    if dotted or _PROPERTY.fullmatch(folded):
+        raise InputError(f"{where} is not an input. The inputs are: {', '.join(known)}")
+    # Beside a column of the soil's moduli, its CBR is only a record.
+    soil = fold(f"{inputs[inputs.with_role('layer')[-1]].owner}.modulus")
+    recorded = "cbr" in folded.split() and soil in map(fold, headings)
+    if properties & {folded, *(folded.removeprefix(f"{x} ") for x in owners)} and not recorded:
+        message = f"{where} changes nothing, because no model or modulus of the study takes it"
+        return [caution("unused-column", message)]
+    mentioned = _PROPERTY.search(folded) or _MATERIAL.search(folded) or folded == "traffic"
+    stress = fold(unit) in ("mpa", "gpa", "psi", "ksi")
+    if mentioned or stress or (unit and owners & {folded, *folded.split()}):
+        message = f"{where} is not an input, so it only passes through to the results"
+        return [note("passed-through", message)]
+    return []
+
+
+def _guide_keys() -> tuple[set[str], set[str]]:
+    """The properties that are inputs, and those that pick an edition, a mix or a margin."""
+    allowed = [
+        x for guide in all_guides().values() for x in getattr(guide, "PROPERTIES", {}).items()
+    ]
+    inputs = {fold(key) for key, values in allowed if type(values) is Range}
+    return inputs, {fold(key) for key, _ in allowed} - inputs

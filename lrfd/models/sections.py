@@ -1,6 +1,7 @@
 """A table of sections that differ from their study in some inputs."""
 
 import copy
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lrfd.errors import InputError, one_of
-from lrfd.models.headings import input_for
+from lrfd.errors import InputError
+from lrfd.models.headings import check_unused, input_for
 from lrfd.models.input_table import InputTable
 from lrfd.models.inputs import Floats
 from lrfd.models.posterior import Posterior
-
-_INVENTORY = {"lane", "direction", "years"}  # everyday columns of a network, and no inputs
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -84,42 +83,35 @@ class Sections:
         return f"Sections({len(self)} rows of {', '.join([*self.values, *self.columns])})"
 
 
-def sections_from_frame(frame: Any, inputs: InputTable) -> Sections:
-    """A DataFrame in N, mm and MPa. Its column `section`, or else its index, has the names."""
-    values, others, names = {}, {}, None
-    for heading, column in frame.items():
-        name = _input_of(str(heading), inputs)
-        if name in values or heading in others:
-            raise InputError(f"the sections' column {heading!r} repeats an earlier column")
+def sections_from_frame(frame: Any, inputs: InputTable) -> tuple[Sections, list[str]]:
+    """From a DataFrame in N, mm and MPa, with any warnings.
+
+    Its column `section`, or else its index, has the names.
+    """
+    values: dict[str, Any] = {}
+    others, names, warnings = {}, None, []
+    headings = [re.split(r"[(\[]", str(title))[0].strip() for title in frame.columns]
+    for heading, (title, column) in zip(headings, frame.items(), strict=True):
+        where = f"the sections' column {title!r}"
+        name = input_for(where, heading, inputs)
+        if name in values or str(title) in others:
+            raise InputError(f"{where} repeats an earlier column")
+        if name and heading != str(title).strip():
+            raise InputError(
+                f"{where} has a unit, but a DataFrame is in N, mm and MPa: name it {name!r}"
+            )
         if name:
-            values[name] = column.to_numpy(na_value=np.nan) if column.hasnans else column.to_numpy()
-        elif str(heading).strip().lower() == "section":
+            values[name] = column.astype(object).where(column.notna(), np.nan).to_numpy()
+        elif heading.lower() == "section":
             names = column.to_numpy()
         else:
-            others[str(heading)] = column.to_numpy()
+            warnings += check_unused(where, heading, "", headings, inputs)
+            others[str(title)] = column.to_numpy()
     if not values:
         raise InputError(f"no column of the sections is an input: {', '.join(inputs.independent)}")
     if names is None and (frame.index.name or list(frame.index) != list(range(len(frame)))):
-        names = frame.index.to_numpy()
-    return Sections(values, names=names, columns=others)
-
-
-def _input_of(heading: str, inputs: InputTable) -> str | None:
-    bare = heading.partition("(")[0].partition("[")[0].strip()
-    try:
-        name = input_for(bare, inputs)
-    except InputError as error:
-        raise InputError(f"the sections' column {heading!r} {error}") from None
-    if name and bare != heading.strip():
-        raise InputError(
-            f"the sections' column {heading!r} has a unit, but a DataFrame is in N, mm and MPa: "
-            f"name it {name!r}"
-        )
-    if not name and (
-        "." in bare.strip(".") or bare.lower() in {x.key for x in inputs.values()} - _INVENTORY
-    ):
-        one_of("a column of the sections", heading, inputs.independent)
-    return name
+        names = list(frame.index.map(str))
+    return Sections(values, names=names, columns=others), warnings
 
 
 def _copy(column: ArrayLike) -> NDArray[Any]:

@@ -110,7 +110,8 @@ class Study:
         if hasattr(self.sections, "iloc"):
             vars(self)["sections"], frame = None, self.sections
             self._check_kinds()
-            vars(self)["sections"] = sections_from_frame(frame, self._inputs)
+            sections, warnings = sections_from_frame(frame, self._inputs)
+            vars(self).update(sections=sections, warnings=(*self.warnings, *warnings))
             del vars(self)["_inputs"]  # the columns say which of them vary
         self._check_kinds()
         self._check_survey()

@@ -1,6 +1,5 @@
 """The table of sections."""
 
-import difflib
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -18,24 +17,12 @@ from lrfd.io.tables.read import read_table
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, narrow, spelt
 from lrfd.io.units import Kind, kind_of, relative
-from lrfd.models.catalogue import all_guides
 from lrfd.models.diagnostics import caution, note, prefixed
-from lrfd.models.headings import input_for
-from lrfd.models.inputs import COV, Floats, Range, split
-from lrfd.models.life import published_as
+from lrfd.models.headings import check_unused, input_for, nearest_input
+from lrfd.models.inputs import COV, Floats, split
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study, inputs_of
 
-# Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
-_PROPERTY = re.compile(
-    r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
-)
-_MATERIAL = re.compile(r"\b(cbr|voids?|binder|vfa|pressure|load|aadtt?|trucks)\b")
-_SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
-_STUDY_WIDE = re.compile(
-    r"axle wheels|target (beta|reliability)|design (layer|min|max|step)|wall radius|rigid base"
-    r"|(traffic )?wander|(fatigue|rutting) (model|layer)"
-)
 _ZERO = re.compile(r"0+([.,]0*)?( ?[a-zA-Z]+)?")
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
@@ -104,27 +91,20 @@ def read_inputs(table: Table, kinds: dict[int, Kind], inputs: dict[str, int]) ->
 def _is_heading(text: str, study: Study) -> bool:
     name = split_header(text)[0]
     try:
-        known = input_for(name, inputs_of(study))
+        known = input_for(text, name, inputs_of(study))
     except InputError:  # it names several
         return True
-    return fold(name) == "section" or bool(known or (name and _nearest(fold(name), study)))
+    return fold(name) == "section" or bool(
+        known or (name and nearest_input(name, inputs_of(study)))
+    )
 
 
 def input_in(table: Table, column: int, study: Study) -> str | None:
     """The input that a column holds, or whose COVs it holds."""
-    try:
-        name = input_for(split_header(table.header[column])[0], inputs_of(study))
-    except InputError as error:
-        raise InputError(f"{table.heading(column)} {error}") from None
+    name = input_for(table.heading(column), split_header(table.header[column])[0], inputs_of(study))
     if name and not name.endswith(COV):
         study.require_independent(name, f"{table.heading(column)} cannot set it")
     return name
-
-
-def _nearest(folded: str, study: Study) -> str | None:
-    names = {fold(name): name for name in study.inputs}
-    close = difflib.get_close_matches(folded, names, n=1, cutoff=0.85)
-    return names[close[0]] if close else None
 
 
 def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str, int]]:
@@ -149,62 +129,9 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
 
 def check_other(table: Table, column: int, study: Study) -> None:
     """Refuse a column that was surely meant to change the analysis, and warn of one that may be."""
+    headings = [split_header(text)[0] for text in table.header]
     name, unit = split_header(table.header[column])
-    folded, where = fold(name), table.heading(column)
-    owners = {fold(key.rpartition(".")[0]) for key in study.inputs}
-    owners |= {"axle", "traffic", "target", "design", "fatigue", "rutting"}
-    extended = [key for key in study.inputs if folded.startswith(fold(key) + " ")]
-    if _STUDY_WIDE.fullmatch(folded) or folded in _model_settings(study):
-        raise InputError(f"{where} cannot vary by section: set it in the study file")
-    if extended and _SPREAD.search(folded):
-        raise InputError(
-            f"{where} cannot vary by section: set it in the study file, or give a column "
-            f"{extended[0] + COV!r}"
-        )
-    nearest = _nearest(folded, study) or next(iter(extended), None)
-    if nearest:
-        raise InputError(
-            f"{where} is not an input. Did you mean {nearest!r}, with any unit in brackets? "
-            "If it is only a note, give it a name less like that"
-        )
-    owner, dot, rest = name.partition(".")
-    dotted = dot and rest and (fold(owner) in owners or _PROPERTY.fullmatch(fold(rest)))
-    if dotted or _PROPERTY.fullmatch(folded):
-        raise InputError(f"{where} is not an input. The inputs are: {', '.join(study.inputs)}")
-    if folded in _guide_properties() and not (folded == "cbr" and _sets_soil(table, study)):
-        message = f"{where} changes nothing, because no model or modulus of the study takes it"
-        table.warnings.append(caution("unused-column", message))
-        return
-    mentioned = (
-        _PROPERTY.search(folded)
-        or _MATERIAL.search(folded)
-        or fold(unit) in ("mpa", "gpa", "psi", "ksi")
-    )
-    if mentioned or folded == "traffic" or (unit and owners & {folded, *folded.split()}):
-        table.warnings.append(
-            note(
-                "passed-through",
-                f"{where} is not an input, so it only passes through to the results",
-            )
-        )
-
-
-def _model_settings(study: Study) -> set[str]:
-    """Those that pick a guide's edition, mix or margin."""
-    asked = {name: x.life_model and published_as(x.life_model) for name, x in study.modes.items()}
-    return {fold(f"{name}.{key}") for name, keys in asked.items() for key in keys or ()}
-
-
-def _guide_properties() -> set[str]:
-    """Those of a material, which a table may well hold."""
-    allowed = [getattr(guide, "PROPERTIES", {}) for guide in all_guides().values()]
-    return {fold(key) for some in allowed for key, x in some.items() if type(x) is Range}
-
-
-def _sets_soil(table: Table, study: Study) -> bool:
-    modulus = f"{study.layers[-1].name}.modulus"
-    headings = (fold(split_header(text)[0]) for text in table.header)
-    return fold(modulus) in headings
+    table.warnings += check_unused(table.heading(column), name, unit, headings, inputs_of(study))
 
 
 def _column_for(name: str | None, headings: Collection[str]) -> str | None:

@@ -2,8 +2,10 @@
 
 A solver is prepared for fixed load cases. So the logarithm of each such input is cut into short
 intervals, the cases are solved at five Chebyshev points of the interval that a value is in, and a
-polynomial through them gives the response and its slope. That is good to about 1e-8, and to about
-0.1% where the worst position changes within an interval. The study's own value is a point.
+polynomial through them gives the response and its slope. The study's own value is a point.
+
+The largest response of several positions has kinks, so each position is interpolated alone. That is
+good to about 1e-8. A kink that remains, where a peak jumps, costs up to 0.1% nearby.
 """
 
 import itertools
@@ -17,8 +19,9 @@ from numpy.polynomial import polynomial
 import layered
 from lrfd.errors import InputError
 from lrfd.history.loading import CaseMaker
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices
 from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve, joined
+from lrfd.ties import first_greatest
 
 _WIDTH = 0.25  # of an interval
 _NODES = np.array([-1, -np.sqrt(0.5), 0, np.sqrt(0.5), 1]) / 2  # in widths, from its middle
@@ -30,13 +33,14 @@ _FARTHEST = 14.0  # in the logarithm. Only a stray step of FORM goes beyond, and
 class VariedLoads(ResponseModel):
     maker: CaseMaker
     centres: tuple[tuple[str, float], ...]  # each input's name and central value
+    by_position: bool  # a mesh's correction is for all the positions of a case together
 
     RANK = 100  # the others see plain load cases
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "VariedLoads | None":
-        loading = setting.loading
-        return cls(inner, loading.maker, loading.varying) if loading.varying else None
+        loading, linear = setting.loading, not setting.study.stress_dependent
+        return cls(inner, loading.maker, loading.varying, linear) if loading.varying else None
 
     def inputs(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.centres)
@@ -45,9 +49,14 @@ class VariedLoads(ResponseModel):
         return int(len(_NODES) ** len(self.centres))
 
     def prepare(self, request: Request) -> Solve:
-        @lru_cache(maxsize=max(20_000 // (len(request.cases) * self.solves_per_case()), 4))
+        counts = [len(self._parts(case)) for case in request.cases]
+        ends = np.cumsum(counts)
+        # (case, position): indices into all positions, with each case's last one repeated
+        positions = np.minimum((ends - counts)[:, None] + np.arange(max(counts)), ends[:, None] - 1)
+
+        @lru_cache(maxsize=max(20_000 // (sum(counts) * self.solves_per_case()), 4))
         def solver_in(interval: tuple[float, ...]) -> Solve:
-            return self._at_nodes(request, interval)
+            return self._at_nodes(request, interval, sum(counts))
 
         def solve(roads: Roads) -> Responses:
             values = np.array([roads.values[name][0] for name in self.inputs()])
@@ -63,20 +72,26 @@ class VariedLoads(ResponseModel):
                 parts.append(self._interpolated(request, found, offsets, values[:, some]))
             whole = joined(parts, np.argsort(np.concatenate(members)))
             whole.values[:, :, ~usable] = np.nan
-            return whole
+            return _largest(whole, positions)
 
         return solve
 
-    def _at_nodes(self, request: Request, interval: tuple[float, ...]) -> Solve:
-        """Its cases are (node, case), flattened."""
+    def _parts(self, case: layered.LoadCase) -> list[layered.LoadCase]:
+        if not self.by_position:
+            return [case]
+        return [layered.LoadCase(case.loads, [at], y_range=case.y_range) for at in case.places()]
+
+    def _at_nodes(self, request: Request, interval: tuple[float, ...], count: int) -> Solve:
+        """Its cases are (node, position), flattened. Each node has `count` positions."""
         axes = [
             (centre * np.exp(_WIDTH * (middle + _NODES))).tolist()
             for (_, centre), middle in zip(self.centres, interval, strict=True)
         ]
         cases: list[layered.LoadCase] = []
         for node in itertools.product(*axes):
-            cases += self.maker.cases(dict(zip(self.inputs(), node, strict=True)))
-        if len(cases) != len(request.cases) * self.solves_per_case():
+            made = self.maker.cases(dict(zip(self.inputs(), node, strict=True)))
+            cases += [part for case in made for part in self._parts(case)]
+        if len(cases) != count * self.solves_per_case():
             raise InputError(
                 f"as {' and '.join(self.inputs())} varies, the wheels of one axle reach the next"
             )
@@ -91,11 +106,11 @@ class VariedLoads(ResponseModel):
         weights = reduce(_outer, along)
 
         def mixed(at_nodes: Floats, weights: Floats = weights) -> Floats:
-            by_node = at_nodes.reshape(*at_nodes.shape[:3], -1, len(request.cases))
+            by_node = at_nodes.reshape(*at_nodes.shape[:3], weights.shape[1], -1)
             return np.asarray(np.einsum("pysnc,sn->pysc", by_node, weights))
 
         def positions() -> Floats:
-            by_node = found.positions().reshape(*found.values.shape[:3], -1, len(request.cases), 2)
+            by_node = found.positions().reshape(*found.values.shape[:3], weights.shape[1], -1, 2)
             return by_node[:, :, np.arange(len(weights)), weights.argmax(axis=1)]
 
         slopes = {name: mixed(slope) for name, slope in found.slopes.items()}
@@ -107,6 +122,23 @@ class VariedLoads(ResponseModel):
                 slopes[name] = mixed(found.values, reduce(_outer, factors))
         plain = None if found.uncorrected is None else mixed(found.uncorrected)
         return Responses(mixed(found.values), slopes, positions, plain, found.failure)
+
+
+def _largest(found: Responses, positions: Indices) -> Responses:
+    """Of each case's positions, that with the largest value."""
+    best = first_greatest(np.moveaxis(found.values[..., positions], -1, 0))
+    chosen = positions[np.arange(len(positions)), best]
+
+    def pick(array: Floats) -> Floats:
+        return np.take_along_axis(array, chosen, axis=3)
+
+    return Responses(
+        pick(found.values),
+        {name: pick(slope) for name, slope in found.slopes.items()},
+        lambda: np.take_along_axis(found.positions(), chosen[..., None], axis=3),
+        None if found.uncorrected is None else pick(found.uncorrected),
+        found.failure,
+    )
 
 
 def _outer(one: Floats, other: Floats) -> Floats:
