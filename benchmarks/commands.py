@@ -17,12 +17,22 @@ from common import dense_solves, interleaved, show
 
 EXAMPLES = Path(__file__).parent.parent / "lrfd" / "examples"
 RUTTING = '[rutting]\nmodel = "asphalt-institute"\nerror = { median = 1, cov = 0.5 }\n'
+CLIMATE = "[climate]\nmonthly_means = [-5, -2, 4, 10, 15, 21, 24, 22, 18, 11, 5, -3]\nstd = 5\n"
 # MEPDG's load bins, in kip.
 BINS = {
     "single": range(3, 42),
     "tandem": range(6, 84, 2),
     "tridem": range(12, 105, 3),
     "quad": range(12, 105, 3),
+}
+SAMPLED = "assess kim.toml --json --method monte-carlo --samples"
+LINES = {
+    "start": "assess kim.toml --json",
+    "few samples": f"{SAMPLED} 100",
+    "a million samples": f"{SAMPLED} 1e6",
+    "assess, 100,000 sections": "assess kim.toml --sections assess.csv --json",
+    "design, 2,000 sections, two modes": "design two-modes.toml --sections design.csv --json",
+    "assess, 12 seasons and 140 axle classes": "assess spectrum.toml --json",
 }
 
 
@@ -49,6 +59,14 @@ def write_studies(folder: Path) -> None:
     table = pd.DataFrame(axles, columns=["load (kip)", "group", "per_day"])
     table.to_csv(folder / "axles.csv", index=False)
 
+    # An agency's study: 36 seasons from its climate, that spectrum, and wander.
+    curve = "modulus = { temperatures = [-10, 20, 50], moduli = [20000, 5200, 400], cov = 0.15 }"
+    agency = re.sub(
+        r"(?s)\[\[seasons.*(?=\[axle\])", CLIMATE, (folder / "spectrum.toml").read_text()
+    )
+    agency = re.sub(r"(?m)^modulus = .*", curve, agency, count=1)
+    (folder / "agency.toml").write_text(agency.replace("[traffic]", "[traffic]\nwander = 254"))
+
 
 def write_networks(folder: Path) -> None:
     uniform = np.random.default_rng(0).uniform
@@ -63,6 +81,12 @@ def write_networks(folder: Path) -> None:
         else:
             columns["asphalt.thickness"] = uniform(50, 450, count)
         pd.DataFrame(columns).round(1).to_csv(folder / f"{name}.csv", index_label="section")
+    for count in (10, 50):
+        columns = {
+            "asphalt.thickness": uniform(120, 350, count),
+            "subgrade.modulus": uniform(30, 120, count),
+        }
+        pd.DataFrame(columns).round(1).to_csv(folder / f"{count}.csv", index_label="section")
 
 
 def launch(line: str, folder: Path, tree: Path = EXAMPLES.parent.parent) -> subprocess.Popen[bytes]:
@@ -93,14 +117,10 @@ def megabytes(line: str, folder: Path) -> float:
 
 
 def commands(folder: Path) -> None:
-    sampled = "assess kim.toml --json --method monte-carlo --samples"
-    lines = {
-        "start": "assess kim.toml --json",
-        "few samples": f"{sampled} 100",
-        "a million samples": f"{sampled} 1e6",
-        "assess, 100,000 sections": "assess kim.toml --sections assess.csv --json",
-        "design, 2,000 sections, two modes": "design two-modes.toml --sections design.csv --json",
-        "assess, 12 seasons and 140 axle classes": "assess spectrum.toml --json",
+    lines = LINES | {
+        "assess, an agency's study": "assess agency.toml",
+        "  of 10 sections": "assess agency.toml --sections 10.csv",
+        "  of 50 sections": "assess agency.toml --sections 50.csv",
     }
     run(lines["design, 2,000 sections, two modes"], folder)  # compiles every kernel
     tasks = {name: (partial(run, line, folder), 1) for name, line in lines.items()}
@@ -120,27 +140,32 @@ def commands(folder: Path) -> None:
     show("assess, a million sections", f"{ratio:.1f} times the time, {peak:.0f} MB")
 
 
-def start_up(folder: Path, other: Path | None) -> None:
-    line = "assess kim.toml"
-    tasks = {"help": (partial(run, "--help", folder), 1), "ours": (partial(run, line, folder), 1)}
-    if other:
-        (folder / "other").mkdir()
-        study = (other / "lrfd/examples/kim.toml").read_text()
-        (folder / "other/kim.toml").write_text(re.sub(r"(?m)^sections = .*", "", study))
-        tasks["other"] = (partial(run, line, folder / "other", other.resolve()), 1)
-    taken = interleaved(tasks)
-    show("lrfd --help", f"{taken['help']:.2f} s")
-    show("lrfd assess, one section, printed", f"{taken['ours']:.2f} s")
-    if other:
-        show("  against the other tree", f"{taken['ours'] / taken['other']:.2f} of its time")
+def start_up(folder: Path) -> None:
+    lines = {"lrfd --help": "--help", "lrfd assess, one section, printed": "assess kim.toml"}
+    tasks = {name: (partial(run, line, folder), 1) for name, line in lines.items()}
+    for name, took in interleaved(tasks).items():
+        show(name, f"{took:.2f} s")
+
+
+def against(folder: Path, other: Path) -> None:
+    """Each command in this checkout and in another, by turns."""
+    examples = ("design highway", "calibrate code", "design granular", "design overlay")
+    for line in (*LINES.values(), *(x.replace(" ", f" {EXAMPLES}/") + ".toml" for x in examples)):
+        ours, theirs = partial(run, line, folder), partial(run, line, folder, other.resolve())
+        theirs()  # compiles its kernels
+        taken = interleaved({"ours": (ours, 1), "theirs": (theirs, 1)}, rounds=5)
+        show(line.replace(f"{EXAMPLES}/", ""), f"{taken['ours'] / taken['theirs']:.2f} of its time")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", type=Path, help="another checkout, to compare start-up with")
-    against = parser.parse_args().against
+    parser.add_argument("--against", type=Path, help="only compare with this other checkout")
+    other = parser.parse_args().against
     with tempfile.TemporaryDirectory() as scratch:
         write_studies(Path(scratch))
         write_networks(Path(scratch))
-        commands(Path(scratch))
-        start_up(Path(scratch), against)
+        if other:
+            against(Path(scratch), other)
+        else:
+            commands(Path(scratch))
+            start_up(Path(scratch))

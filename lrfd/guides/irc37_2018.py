@@ -93,8 +93,11 @@ MODELS = {
 }
 
 
-def subgrade_modulus(cbr: float) -> sympy.Expr:
-    return sympy.Piecewise((10 * cbr, cbr <= 5), (17.6 * cbr**0.64, True))
+def subgrade_modulus(cbr: float, *, continuous: bool = False) -> sympy.Expr:
+    """The rule steps down by 1.4% at a CBR of 5. `continuous` joins that to 5.5 by a line."""
+    line = 50 + (cbr - 5) * (17.6 * 5.5**0.64 - 50) / 0.5
+    joined = [(line, cbr < 5.5)] if continuous else []
+    return sympy.Piecewise((10 * cbr, cbr <= 5), *joined, (17.6 * cbr**0.64, True))
 
 
 def granular_modulus(layers: Sequence[str], support: str) -> str:

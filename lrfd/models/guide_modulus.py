@@ -74,12 +74,14 @@ def cbr_input(layer: str, modulus: GuideModulus) -> Input:
     return Input(layer, "cbr", modulus.cbr, allowed, "layer", loosely_bounded=True, built_in=True)
 
 
-def cbr_rule(layer: str, modulus: GuideModulus) -> sympy.Expr:
-    return guide_with_rules(modulus.guide).subgrade_modulus(sympy.Symbol(f"{layer}.cbr"))
+def cbr_rule(layer: str, modulus: GuideModulus, *, continuous: bool = False) -> sympy.Expr:
+    rule = guide_with_rules(modulus.guide).subgrade_modulus
+    return rule(sympy.Symbol(f"{layer}.cbr"), continuous=continuous)
 
 
 def modulus_by_cbr(cbr: Input, modulus: GuideModulus, varied: bool) -> Quantity:
     """Under a fixed CBR it is an input like any other, which a column or a survey may replace."""
     if varied or not isinstance(cbr.given, float):
-        return Implied(f"by {modulus.guide}", modulus.cov, cbr_rule(cbr.owner, modulus))
+        rule = cbr_rule(cbr.owner, modulus, continuous=True)  # FORM cannot cross a step
+        return Implied(f"by {modulus.guide}", modulus.cov, rule)
     return rel.Lognormal(float(modulus), cov=modulus.cov) if modulus.cov else float(modulus)

@@ -161,6 +161,16 @@ def test_a_random_load_on_a_fixed_radius_has_a_closed_form():
     assert found[1] == pytest.approx(expected, abs=0.05)
 
 
+def test_form_crosses_the_step_in_the_rule_for_a_cbr():
+    study = replace(
+        on_cbr(rel.Lognormal(4, cov=0.25)), rutting=by_model("rutting", "asphalt-institute")
+    )
+    table = lrfd.Sections({"asphalt.thickness": np.linspace(60, 260, 101)})
+    result = lrfd.assess(replace(study, sections=table))
+    assert not result.failures
+    assert (np.diff(result.beta[result.mode == "rutting"]) > 0).all()
+
+
 def test_a_load_factor_is_heavier_axles_and_leaves_the_standard_one():
     heavier = [replace(axle, load=1.2 * axle.load) for axle in SPECTRUM]
     stated = fixed_road(traffic=lrfd.Traffic(axles=heavier, years=20))
