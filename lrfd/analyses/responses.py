@@ -273,11 +273,7 @@ def _add_slices(output: BatchResult, batch: SectionBatch, loads: list[layered.Lo
 def _add_points(output: BatchResult, batch: SectionBatch, loads: list[layered.Load]) -> None:
     study, seasons = batch.study, _season_names(batch.study)
     bonded = _by_season(batch)
-    sliding = {
-        f"{x.name}.shear_spring": np.where(batch.lacks(x.name), np.inf, 0)
-        for x in study.layers
-        if x.semi_bonded
-    }
+    sliding = {f"{layer.name}.shear_spring": 0.0 for layer in study.layers if layer.semi_bonded}
     roads = [
         as_linear(study, structure_of(study, values), loads)
         for values in ([bonded, bonded | sliding] if sliding else [bonded])

@@ -1,6 +1,5 @@
 """From the rows of a study's table to a batch of sections, and the rows that cannot be used."""
 
-import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -68,22 +67,20 @@ def _moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Floa
 
 
 def _with_absent_layers(study: Study, values: dict[str, Floats]) -> dict[str, Floats]:
-    """A thickness of 0 leaves a film too thin to matter, which is bonded to the layer below.
+    """A thickness of 0 leaves a film too thin to matter. Its other cells may then be empty.
 
-    The layer's other cells may then be empty, or 0.
+    Those that hold a value keep it, since a design may yet give the layer a thickness.
     """
     for layer in study.layers:
-        thickness, spring = f"{layer.name}.thickness", f"{layer.name}.shear_spring"
+        thickness = f"{layer.name}.thickness"
         if not np.any(absent := values.get(thickness) == 0):
             continue
         for name, column in list(values.items()):
             if split(name.removesuffix(COV))[0] == layer.name:
-                usual = 0.0 if name.endswith(COV) else study.central[name]
-                values[name] = np.where(absent, usual, column)
+                one = inputs_of(study).get(name)
+                usable, usual = (one.range, study.central[name]) if one else (_COV, 0.0)
+                values[name] = np.where(absent & ~usable.holds(column), usual, column)
         values[thickness] = np.where(absent, FILM if layer.new else ABSENT, values[thickness])
-        given = study.inputs.get(spring)
-        if not layer.new and isinstance(given, float) and (given < math.inf or spring in values):
-            values[spring] = np.where(absent, math.inf, values.get(spring, given))
     return values
 
 

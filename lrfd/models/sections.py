@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lrfd.errors import InputError
+from lrfd.models.formulas import input_named
 from lrfd.models.headings import check_unused, input_for
 from lrfd.models.input_table import InputTable
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import COV, Floats
 from lrfd.models.posterior import Posterior
 
 
@@ -81,6 +82,16 @@ class Sections:
 
     def __repr__(self) -> str:
         return f"Sections({len(self)} rows of {', '.join([*self.values, *self.columns])})"
+
+
+def respelt(sections: Sections, inputs: InputTable) -> Sections:
+    """With the whole name of each variable."""
+
+    def whole(name: str) -> str:
+        own = input_named(name.removesuffix(COV), inputs)
+        return own + COV if name.endswith(COV) else own
+
+    return sections._with(values={whole(name): x for name, x in sections.values.items()})
 
 
 def sections_from_frame(frame: Any, inputs: InputTable) -> tuple[Sections, list[str]]:

@@ -33,7 +33,7 @@ from lrfd.models.inputs import (
 )
 from lrfd.models.life import MODEL, QUANTITIES, model_inputs, terms_of, with_inputs
 from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs, traffic_shares
-from lrfd.models.sections import Sections, sections_from_frame
+from lrfd.models.sections import Sections, respelt, sections_from_frame
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.site import LENGTHS, GuideModel
@@ -107,13 +107,12 @@ class Study:
         for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
         one_of("units", self.units, ("si", "us"))
-        if hasattr(self.sections, "iloc"):
-            vars(self)["sections"], frame = None, self.sections
-            self._check_kinds()
-            sections, warnings = sections_from_frame(frame, self._inputs)
-            vars(self).update(sections=sections, warnings=(*self.warnings, *warnings))
-            del vars(self)["_inputs"]  # the columns say which of them vary
+        frame = self.sections if hasattr(self.sections, "iloc") else None
+        if frame is not None:
+            vars(self)["sections"] = None
         self._check_kinds()
+        if frame is not None or (self.sections and self.variables):
+            self._name_columns(frame)
         self._check_survey()
         self._check_layers()
         self._check_seasons()
@@ -126,6 +125,19 @@ class Study:
                 raise InputError(f"a point is {point!r}, but must be (x, y, z)")
             for axis, allowed, x in zip("xyz", (FINITE, FINITE, NOT_NEGATIVE), point, strict=True):
                 allowed.require(f"a point's {axis}", x)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The equation of a function that SymPy cannot follow does not pickle, so is made anew."""
+        return {key: value for key, value in vars(self).items() if key != "_per_pass"}
+
+    def _name_columns(self, frame: Any) -> None:
+        """Gives the sections, or a DataFrame of them, the inputs' own names."""
+        if self.sections:
+            vars(self)["sections"] = respelt(self.sections, self._inputs)
+        else:
+            sections, warnings = sections_from_frame(frame, self._inputs)
+            vars(self).update(sections=sections, warnings=(*self.warnings, *warnings))
+        del vars(self)["_inputs"]  # the columns say which of them vary
 
     @cached_property
     def _inputs(self) -> InputTable:
@@ -375,7 +387,7 @@ class Study:
         table = self.fwd.basins.stations if self.fwd else self.sections
         for name in table.values if table else ():
             if name.endswith(COV):
-                one_of("an input with a column of COVs", name.removesuffix(COV), self.as_given)
+                self._require_own_scatter(name.removesuffix(COV))
                 continue
             self.require_independent(name, "the sections cannot set it")
             if name in [f"{x.name}.shear_spring" for x in self.layers if x.semi_bonded]:
@@ -392,6 +404,13 @@ class Study:
         if self.cost:
             for layer in (*self.cost.prices, *(sizing.layer for sizing in self.cost.vary)):
                 one_of("a layer in cost", layer, self._finite_layers())
+
+    def _require_own_scatter(self, name: str) -> None:
+        one_of("an input with a column of COVs", name, self.as_given)
+        owner, key = split(name)
+        old = [layer.name for layer in self.layers if not layer.new]
+        if self.fwd and (name in self.fwd.unknowns or (key == "cbr" and owner in old)):
+            raise InputError(f"the survey gives {owner} its scatter, so {name}{COV} cannot")
 
     def require_criteria(self) -> None:
         if not self.modes:

@@ -11,7 +11,7 @@ import numpy as np
 import layered
 from lrfd.errors import Unsettled
 from lrfd.history.rules import Values
-from lrfd.models.inputs import COEFFICIENTS, LAYER_PROPERTIES, Floats, split
+from lrfd.models.inputs import ABSENT, COEFFICIENTS, LAYER_PROPERTIES, Floats, Mask, split
 from lrfd.models.laws import StressLaw
 from lrfd.models.study import Study
 
@@ -100,10 +100,17 @@ class Ground:
         return layered.Structure(layers, rigid_base=self.rigid_base, wall_radius=self.wall_radius)
 
 
+def is_absent(roads: Floats) -> Mask:
+    """(..., layer): the films that stand for no layer. Each takes its interface with it."""
+    return roads[..., THICKNESS] < 100 * ABSENT
+
+
 def structure_of(study: Study, values: Values) -> layered.Structure:
     ground = Ground.of(study)
     shape = np.broadcast_shapes(*(np.shape(v) for k, v in values.items() if ground.cell(k)))
-    return ground.structure(ground.plain(values, shape))
+    roads = ground.plain(values, shape)
+    roads[..., SPRING][is_absent(roads)] = math.inf
+    return ground.structure(roads)
 
 
 def as_linear(

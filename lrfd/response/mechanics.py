@@ -14,7 +14,16 @@ from lrfd.history.loading import Cases
 from lrfd.history.rules import Values
 from lrfd.models.inputs import ABSENT, Floats
 from lrfd.models.pavement import LAYER_RANGES
-from lrfd.response.ground import K1, MAX_CONTRAST, MODULUS, SPRING, THICKNESS, Ground
+from lrfd.response.ground import (
+    BONDED,
+    K1,
+    MAX_CONTRAST,
+    MODULUS,
+    SPRING,
+    THICKNESS,
+    Ground,
+    is_absent,
+)
 from lrfd.response.model import Request, ResponseModel, Responses, Roads, Sections, joined
 
 STRAINS_HELD = 130_000  # at once, on each thread
@@ -121,6 +130,7 @@ class _Reader:
         # Within this, no two moduli can be too far apart.
         self.usual = self.most.copy()
         self.usual[:, MODULUS] = MAX_CONTRAST * LAYER_RANGES["modulus"].low
+        self.sprung = any(key == SPRING for _, key in self.cells.values())
         self.solves, self.last = mechanics.solves, threading.local()
 
     def __call__(self, values: Values) -> Readings:
@@ -152,6 +162,9 @@ class _Reader:
         if np.count_nonzero(usual) < usual.size:
             layers, odd = layers.copy(), np.nonzero(~usual.all(axis=(0, 1)))
             layers[odd], rate, undefined = self._repair(layers[odd])
+        if self.sprung:
+            layers = layers.copy()
+            layers[..., SPRING][is_absent(layers)] = BONDED
         named = {name.removesuffix(SETTLED): x for name, x in zip(self.others, others, strict=True)}
         found = self._in_runs(Roads(layers, switches == AT_PEAK, named))
         values, slopes = found.values, found.slopes

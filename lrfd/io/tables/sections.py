@@ -77,15 +77,20 @@ def with_sections(study: Study, path: Path) -> Study:
 
 def read_inputs(table: Table, kinds: dict[int, Kind], inputs: dict[str, int]) -> dict[int, Floats]:
     """As `read_numbers`. Where a layer's thickness is 0, its other cells may be empty."""
+    idle: dict[int, Any] = {}
     for name, column in inputs.items():
         layer, key = split(name)
         if key == "thickness":
-            absent = np.array(
-                [bool(_ZERO.fullmatch(x)) for x in table.columns[column].tolist()], bool
-            )
-            for other in (i for x, i in inputs.items() if x.startswith(f"{layer}.")):
-                table.columns[other] = np.where(absent, "0", table.columns[other]).astype(object)
-    return read_numbers(table, kinds)
+            cells = table.columns[column]
+            absent = np.isin(cells, [x for x in pd.unique(cells).tolist() if _ZERO.fullmatch(x)])
+            if not absent.any():
+                continue
+            own = (i for x, i in inputs.items() if split(x.removesuffix(COV))[0] == layer)
+            idle |= {i: absent & np.isin(table.columns[i], ["", "-"]) for i in own}
+    for column, rows in idle.items():
+        table.columns[column] = np.where(rows, "0", table.columns[column]).astype(object)
+    numbers = read_numbers(table, kinds)
+    return {i: np.where(idle.get(i, False), np.nan, x) for i, x in numbers.items()}
 
 
 def _is_heading(text: str, study: Study) -> bool:

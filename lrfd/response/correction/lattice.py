@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import layered
-from lrfd.models.inputs import ABSENT, Floats, Mask
-from lrfd.response.ground import K1, POISSON, SPRING, THICKNESS, Ground
+from lrfd.models.inputs import Floats, Mask
+from lrfd.response.ground import K1, POISSON, SPRING, THICKNESS, Ground, is_absent
 
 THICKNESS_STEP, STEP = math.log(1.25), math.log(1.5)  # the second is of moduli and loads
 _REACH = 3.0  # steps, at which a curve levels off
@@ -55,7 +55,7 @@ class Lattice:
         road = values[:-2].reshape(self.ground.blank().shape)
         road[:, POISSON] = road[:, POISSON].clip(0, 0.5)
         # No mesh can hold the film of a layer that a section lacks. One of 1 mm acts alike.
-        road[road[:, THICKNESS] < 100 * ABSENT, THICKNESS] = 1.0
+        road[is_absent(road), THICKNESS] = 1.0
         springs = road[:, SPRING]
         springs[springs < 1e-11], springs[springs > 1e11] = 0.0, math.inf
         return self.ground.structure(road), layered.Load(force=values[-2], pressure=values[-1])

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lrfd.models.inputs import ABSENT
-from lrfd.response.ground import SPRING, THICKNESS
+from lrfd.response.ground import SPRING, is_absent
 from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve
 
 
@@ -23,9 +22,7 @@ class SemiBonded(ResponseModel):
 
         def mean(roads: Roads) -> Responses:
             layers = roads.layers.copy()
-            # A layer that a section does not have takes its interface with it.
-            present = layers[..., above, THICKNESS] > 100 * ABSENT
-            layers[..., above, SPRING] = np.where(present, 0.0, np.inf)
+            layers[..., above, SPRING] = np.where(is_absent(layers)[..., above], np.inf, 0.0)
             bonded, sliding = solve(roads), solve(roads._replace(layers=layers))
             plain = sliding.uncorrected
             return Responses(

@@ -138,6 +138,12 @@ def test_a_derived_one_follows_a_variable(name):
     study = replace(materials(state(usual)), variables={"half": other / 2})
     found = answer(study.with_values({name: lrfd.Derived("2 * half")}))
     assert found == pytest.approx(answer(materials(state(other))), rel=1e-5)
+    by_row = replace(
+        study, variables={"half": usual / 2}, sections=lrfd.Sections({"half": [other / 2]})
+    )
+    assert answer(by_row.with_values({name: lrfd.Derived("2 * half")})) == pytest.approx(
+        found, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("name", STATED)
@@ -294,6 +300,13 @@ def test_a_thickness_of_zero_is_a_road_without_that_layer(spring, modulus):
     )
 
 
+def test_a_design_gives_a_layer_of_no_thickness_all_that_its_row_says():
+    top, *lower = fixed_road().layers
+    study = fixed_road(layers=[replace(top, shear_spring=1.0), *lower], target=lrfd.Target(2.0))
+    table = lrfd.Sections({"asphalt.thickness": [0, 150], "asphalt.modulus": [1500, 1500]})
+    assert np.ptp(lrfd.design(replace(study, sections=table)).thickness) == 0
+
+
 def test_a_row_without_a_lift_looks_under_the_lift_above():
     top, base, soil = materials(fixed_road()).layers
     lower = replace(top, name="binder", modulus=9000)
@@ -386,6 +399,8 @@ def test_a_function_is_a_life_model(function):
     study = fixed_road().with_values({"asphalt.modulus": rel.Lognormal(3000, cov=0.3)})
     own = replace(study, fatigue=replace(study.fatigue, model=function))
     assert answer(own) == pytest.approx(answer(study), rel=1e-6)
+    if function is by_numpy:
+        assert answer(pickle.loads(pickle.dumps(own))) == pytest.approx(answer(own))
     many = lrfd.Sections({"asphalt.thickness": np.full(9000, 150.0)})
     assert lrfd.assess(replace(own, sections=many), workers=2).beta == pytest.approx(
         answer(study)[0, 0]
