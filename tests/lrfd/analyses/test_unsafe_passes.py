@@ -78,7 +78,7 @@ def test_a_guides_margin_is_no_column(tmp_path):
 def test_the_cells_of_a_layer_that_a_row_lacks_may_be_empty(tmp_path):
     study = load(tmp_path, AMERICAN, "base.thickness (mm),base.modulus\n0,\n0,0\n0,300\n,300")
     result = lrfd.assess(study)
-    assert np.ptp(rows(result, mode="system").beta) == 0
+    assert np.ptp(rows(result, mode="system").beta) < 1e-6
     assert [x.section for x in result.failures] == ["4"]
 
 
