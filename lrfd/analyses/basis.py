@@ -182,7 +182,7 @@ def section_differences(
 
     for name in (name for name in ranges if name in values and not name.endswith(".mean")):
         (low, high), members = ranges[name], outside(name)
-        span = f"{low:.4g}" + f" to {high:.4g}" * (f"{low:.4g}" != f"{high:.4g}")
+        span = " to ".join(dict.fromkeys([f"{low:.4g}", f"{high:.4g}"]))
         if name.endswith(".median"):
             # Another scatter about the same mean moves the median too, and is no bias.
             given = name.removesuffix(".median")

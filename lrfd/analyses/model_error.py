@@ -19,7 +19,7 @@ from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.damage import require_settled
 from lrfd.engine.modes import case_count, require_criteria
-from lrfd.engine.rows import valid_sections
+from lrfd.engine.rows import every_section
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.diagnostics import caution, note
@@ -108,9 +108,7 @@ def estimate_error(
     Returns an `ErrorEstimate`, whose `error` a criterion takes.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = valid_sections(study)
-    for failure in invalid.values():  # leaving roads out would bias the rest
-        raise InputError(f"section {failure.section}: {failure.reason}")
+    batch = every_section(study)
     require_criteria(study)
     require_seed(seed)
     require_settled(study, batch)

@@ -79,7 +79,8 @@ class Responses(Result):
         if "axles" in self.tables:  # the standard axle may be none of the traffic
             critical = critical[critical["axle"] != STANDARD]
         size = critical.filter(QUANTITIES).max(axis=1)
-        keys = ["section"] * (len(self.study.sections or ()) <= _FEW_SECTIONS) + ["mode", "layer"]
+        few = len(self.study.sections or ()) <= _FEW_SECTIONS
+        keys = ["section", "mode", "layer"] if few else ["mode", "layer"]
         largest = size.groupby([critical[key] for key in keys], sort=False)
         shown = "mode response layer season axle axle_number positions x y strain stress deflection"
         if "axles" not in self.tables:

@@ -378,9 +378,9 @@ def _scatter(
         )
     if overall is None:
         return _Scatter(_MODEL_STD.require("model_std", model), False, method)
-    for name in _inputs.random_names({**pavement._inputs(), **traffic}):
+    if random := _inputs.random_names({**pavement._inputs(), **traffic}):
         raise InputError(
-            f"{name} is random, but overall_std already counts its scatter: "
+            f"{random[0]} is random, but overall_std already counts its scatter: "
             "give a number, or model_std in place of overall_std"
         )
     return _Scatter(_OVERALL_STD.require("overall_std", overall), True, method)

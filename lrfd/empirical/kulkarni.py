@@ -172,8 +172,8 @@ def compare(
 def _sized(name: str, pavement: Pavement, life: float) -> tuple[Pavement, list[str]]:
     require_kind(f"the pavement of {name}", pavement, aashto.Flexible, aashto.Rigid)
     equation = Equation(pavement)
-    for random in _inputs.random_names(equation.inputs):
-        raise InputError(f"{random} of {name} is random, but its life error already counts that")
+    if random := _inputs.random_names(equation.inputs):
+        raise InputError(f"{random[0]} of {name} is random, but its life error already counts that")
     try:
         size, notes = equation.root(equation.centre, math.log10(life))
     except AnalysisError as error:

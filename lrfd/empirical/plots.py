@@ -108,7 +108,9 @@ def basma_chart(
     ax = _curves(ax, pavements, _span("esals", esals), value)
     ax.set_xscale("log")
     name = "mean" if moment == "mean" else "standard deviation of"
-    title = "Interim Guide" + (f", {method}, traffic COV {traffic_cov:g}" * (moment == "std"))
+    title = "Interim Guide" + (
+        f", {method}, traffic COV {traffic_cov:g}" if moment == "std" else ""
+    )
     return _finish(ax, f"mean {_ESALS}", f"{name} {label}", title)
 
 

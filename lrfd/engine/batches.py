@@ -104,7 +104,7 @@ def require_bounded(batch: SectionBatch, points: float) -> None:
 def _isolate_failures(
     task: Callable[[SectionBatch], BatchResult], batch: SectionBatch
 ) -> BatchResult:
-    """The task's findings. A section whose moduli do not settle fails, and spares the rest."""
+    """The task's result. A section whose moduli do not settle fails, and spares the rest."""
     try:
         return task(batch)
     except Unsettled as error:

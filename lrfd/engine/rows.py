@@ -29,13 +29,22 @@ def valid_sections(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     return batch, invalid
 
 
+def every_section(study: Study) -> SectionBatch:
+    """For an analysis that would be biased by leaving any out."""
+    batch, invalid = valid_sections(study)
+    if invalid:
+        first = invalid[min(invalid)]
+        raise InputError(f"section {first.section}: {first.reason}")
+    return batch
+
+
 def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     """The valid sections, and by row the others."""
     sections = study.sections
     if sections is None:
         alone = SectionBatch(study, np.zeros(1, np.intp), {})
-        for _, reason in _too_unlike(alone):
-            raise InputError(reason)
+        if faults := list(_too_unlike(alone)):
+            raise InputError(faults[0][1])
         return alone, {}
     by_cbr = _moduli_by_cbr(study, sections.values)
     values = _with_absent_layers(study, {**sections.values, **by_cbr})

@@ -135,7 +135,7 @@ def fixed(given: object, info: ValidationInfo) -> float:
     kind = kind_for(info)
     value, unit = kind.read(given)
     if kind.unusual(value, bare=not unit):
-        warn(info, kind.doubt(value, bare=not unit))
+        warn(info, kind.query(value, bare=not unit))
     return value
 
 

@@ -109,7 +109,7 @@ class Kind:
         margin = np.where(bare, 1, _BENEFIT_OF_DOUBT)
         return (value > 0) & ((value < self.usual[0] / margin) | (value > self.usual[1] * margin))
 
-    def doubt(self, value: float, *, bare: bool) -> str:
+    def query(self, value: float, *, bare: bool) -> str:
         """The end of a sentence about an unusual value."""
         large = bool(value > self.usual[1])
         read = f"{value:g} {self.unit}".strip()

@@ -14,6 +14,7 @@ from lrfd.models.inputs import (
     COEFFICIENTS,
     NOT_NEGATIVE,
     Derived,
+    Implied,
     Input,
     Quantity,
     Uncertain,
@@ -83,6 +84,8 @@ def _layer(layer: Layer, one: Input, quantity: Any) -> Layer:
     modulus = layer.modulus
     if one.key == "cbr" and isinstance(modulus, GuideModulus):
         return replace(layer, modulus=GuideModulus(modulus.guide, quantity, modulus.cov))
+    if isinstance(quantity, Implied) and isinstance(modulus, GuideModulus):  # only its COV is new
+        return replace(layer, modulus=GuideModulus(modulus.guide, modulus.cbr, quantity.cov))
     if one.key in COEFFICIENTS and layer.law:
         return replace(layer, modulus=replace(layer.law, **{one.key: quantity}))
     if one.key == "modulus" and layer.curve:

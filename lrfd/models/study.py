@@ -1,6 +1,5 @@
 """Everything that is known about a road, and what is asked of it."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +10,8 @@ import sympy
 
 from lrfd.errors import InputError, one_of
 from lrfd.models import changes, formulas
-from lrfd.models.axles import SIZES, Axle, AxleClass, axle_inputs, merged
+from lrfd.models import study_checks as checks
+from lrfd.models.axles import SIZES, Axle, axle_inputs, merged
 from lrfd.models.criteria import Criterion, criterion_inputs, distress_of, limit_response
 from lrfd.models.distress import LIFE, RESPONSE
 from lrfd.models.factors import Factors
@@ -20,37 +20,21 @@ from lrfd.models.input_table import InputTable
 from lrfd.models.inputs import (
     COV,
     FINITE,
-    NOT_NEGATIVE,
-    POSITIVE,
     SCATTER,
     Given,
     Implied,
     Input,
     Quantity,
-    Range,
     Uncertain,
     split,
 )
 from lrfd.models.life import MODEL, QUANTITIES, model_inputs, terms_of, with_inputs
-from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs, traffic_shares
+from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs
 from lrfd.models.sections import Sections, respelt, sections_from_frame
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
-from lrfd.models.site import LENGTHS, GuideModel
 from lrfd.models.survey import Survey, with_stand_ins
 from lrfd.models.traffic import Traffic, traffic_inputs
-
-# Well above real use. They keep a slip from becoming an endless run.
-LIMITS = {
-    "layers": 50,
-    "seasons": 366,
-    "axle classes": 100_000,
-    "different axle classes": 1000,
-    "points": 100_000,
-    "criteria": 50,
-}
-_RESERVED = (*QUANTITIES, *LENGTHS, "E", "modulus", "pi")  # a formula gives these its own meaning
-_CORRELATION = Range(-1, 1, "between -1 and 1")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,7 +59,7 @@ class Study:
     points: (x, y, z) for `respond`.
     factors: for `check`.
     fwd: a deflection survey. Its stations are then the sections, with the moduli that it finds.
-    warnings: doubts about the inputs, which every result repeats.
+    warnings: about the inputs, which every result repeats.
     """
 
     layers: Sequence[Layer]
@@ -106,25 +90,31 @@ class Study:
     def __post_init__(self) -> None:
         for name in ("layers", "criteria", "seasons", "factors", "points", "warnings"):
             vars(self)[name] = tuple(getattr(self, name))
-        one_of("units", self.units, ("si", "us"))
         frame = self.sections if hasattr(self.sections, "iloc") else None
         if frame is not None:
             vars(self)["sections"] = None
-        self._check_kinds()
+        checks.check_kinds(self)
+        if self.fwd:
+            if self.sections or frame is not None:
+                raise InputError(
+                    "the stations of fwd are the sections: put any inputs in its table"
+                )
+            vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
+            self.fwd.check(self.layers)
+        checks.check_layers(self)
         if frame is not None or (self.sections and self.variables):
             self._name_columns(frame)
-        self._check_survey()
-        self._check_layers()
-        self._check_seasons()
-        self._check_criteria()
-        self._check_names()
-        for axle in merged(self._axle_classes())[0]:
+        checks.check_seasons(self)
+        checks.check_criteria(self)
+        for name, criterion in self.modes.items():
+            per_pass(self, name)  # which checks the names in its formula
+            if name in SHORT_FORMS and (short := getattr(self, name)):
+                vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
+        checks.check_correlations(self, correlations_of(self))
+        checks.check_columns(self)
+        checks.check_sizing(self)
+        for axle in merged(checks.axle_classes(self))[0]:
             axle.loads(central_axle(self))
-        for point in self.points:
-            if len(point) != 3:
-                raise InputError(f"a point is {point!r}, but must be (x, y, z)")
-            for axis, allowed, x in zip("xyz", (FINITE, FINITE, NOT_NEGATIVE), point, strict=True):
-                allowed.require(f"a point's {axis}", x)
 
     def __getstate__(self) -> dict[str, Any]:
         """The equation of a function that SymPy cannot follow does not pickle, so is made anew."""
@@ -141,7 +131,7 @@ class Study:
 
     @cached_property
     def _inputs(self) -> InputTable:
-        table = self.fwd.basins.stations if self.fwd else self.sections
+        table = checks.table_of(self)
         varied = {*self._varied, *(table.values if table else ())}
         # A column of CBR sets the modulus of each row, which stays an input of its own.
         following = {*self._varied, *(x.removesuffix(COV) for x in varied if x.endswith(COV))}
@@ -192,7 +182,7 @@ class Study:
     @cached_property
     def modes(self) -> Mapping[str, Criterion]:
         """Every criterion by name, with its layer."""
-        layers = [layer.name for layer in self.layers], self._finite_layers(), self.asphalt
+        layers = [layer.name for layer in self.layers], checks.finite_layers(self), self.asphalt
         return {criterion.name: criterion.in_layers(*layers) for criterion in self._spelt_out()}
 
     def life_expression(self, mode: str) -> sympy.Expr | None:
@@ -233,24 +223,27 @@ class Study:
         >>> round(study.central["asphalt.thickness"], 6)
         200.0
         """
-        study = self
+        study = replace(self, sections=None) if self.sections else self
         for written, value in values.items():
             name = formulas.input_named(written.removesuffix(COV), self._inputs)
-            study._require_settable(name, whole=not isinstance(value, Real))
-            one = study._inputs[name]
-            change = changes.with_cov if written.endswith(COV) else changes.with_value
-            study = replace(study, **changes.fields_with(vars(study), one, change(one, value)))
-        return study
+            one_of("an input", name, [*self.as_given, *self.rules])
+            of_cov, one = written.endswith(COV), study._inputs[name]
+            moves = isinstance(value, Real) and not of_cov
+            if name not in self.as_given or (moves and isinstance(one.given, Implied)):
+                self.require_independent(name, "with_values cannot set it")
+            if moves or of_cov:
+                self._require_no_column(name + COV if of_cov else name)
+            if self.fwd and name in self.fwd.unknowns:
+                raise InputError(f"{name} comes from the survey, which would override it")
+            quantity = changes.with_cov(one, value) if of_cov else changes.with_value(one, value)
+            study = replace(study, **changes.fields_with(vars(study), one, quantity))
+        return replace(study, sections=self.sections) if self.sections else study
 
-    def _require_settable(self, name: str, *, whole: bool) -> None:
-        one_of("an input", name, [*self.as_given, *self.rules])
-        if name not in self.as_given or (not whole and isinstance(self.as_given[name], Implied)):
-            self.require_independent(name, "with_values cannot set it")
-        table = self.fwd.basins.stations if self.fwd else self.sections
-        if not whole and table and name in table.values:
-            raise InputError(f"{name} is a column of the sections, which would override it")
-        if self.fwd and name in self.fwd.unknowns:
-            raise InputError(f"{name} comes from the survey, which would override it")
+    def _require_no_column(self, name: str) -> None:
+        table, (owner, key) = checks.table_of(self), split(name)
+        for column in (name, f"{owner}.cbr") if key == "modulus" else (name,):
+            if table and column in table.values:
+                raise InputError(f"{column} is a column of the sections, which would override it")
 
     @cached_property
     def _central_axle(self) -> Axle:
@@ -266,151 +259,9 @@ class Study:
             found[name] = formulas.bound(f"{name}.distress", equation, inputs, terms).xreplace(own)
         return found
 
-    def _axle_classes(self) -> list[AxleClass]:
-        traffics = [self.traffic, *(criterion.traffic for criterion in self._spelt_out())]
-        return [axle for traffic in traffics if traffic for axle in traffic.axles]
-
     def _spelt_out(self) -> list[Criterion]:
         short = [(name, getattr(self, name)) for name in SHORT_FORMS]
         return [*(mode.spelt_out(name) for name, mode in short if mode), *self.criteria]
-
-    def _check_kinds(self) -> None:
-        kinds = {"axle": Axle, "traffic": Traffic, "sections": Sections, "target": Target}
-        kinds |= {"design": Sizing, "cost": Costs, "calibration": CalibrationSettings}
-        kinds |= {"fwd": Survey}
-        kinds |= {"layers": Layer, "criteria": Criterion, "seasons": Season, "factors": Factors}
-        for name, kind in (kinds | dict.fromkeys(SHORT_FORMS, FailureMode)).items():
-            value = getattr(self, name)
-            for item in value if isinstance(value, tuple) else [value]:
-                if not isinstance(item, kind) and (item is not None or name == "axle"):
-                    raise InputError(f"{name} has {item!r:.60}, but needs lrfd.{kind.__name__}")
-        for key in self.variables:
-            if not (isinstance(key, str) and key.isidentifier()) or key in _RESERVED:
-                raise InputError(
-                    f"a variable is named {key!r}, but needs a name of letters, digits and _, "
-                    f"other than {', '.join(_RESERVED)}"
-                )
-        axles = self._axle_classes()
-        counted = self.layers, self.seasons, axles, merged(axles)[0], self.points, self.criteria
-        for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
-            if len(items) > limit:
-                raise InputError(f"the study has {len(items):,} {what}, but the limit is {limit:,}")
-
-    def _check_survey(self) -> None:
-        """Also gives its unknowns their stand-ins."""
-        if self.fwd:
-            if self.sections:
-                raise InputError(
-                    "the stations of fwd are the sections: put any inputs in its table"
-                )
-            vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
-            self.fwd.check(self.layers)
-        for layer in self.layers:
-            if layer.modulus is None:
-                unfitted = ", and fwd.fit does not have it" if self.fwd else ""
-                raise InputError(f"{layer.name}.modulus is missing{unfitted}")
-        for sizing in (self.design, *(self.cost.vary if self.cost else ())):
-            if (
-                sizing
-                and not sizing.min
-                and sizing.layer not in [x.name for x in self.layers if x.new]
-            ):
-                raise InputError(
-                    "design.min is 0, but must be positive and finite, unless its layer is new"
-                )
-
-    def _check_layers(self) -> None:
-        if len(self.layers) + self.rigid_base < 2:
-            raise InputError("layers must have at least one layer and the subgrade below it")
-        for what, parts in (("layers", self.layers), ("seasons", self.seasons)):
-            names = [part.name for part in parts]
-            for name in (name for name in names if names.count(name) > 1):
-                raise InputError(f"two {what} are named {name!r}, but each needs its own name")
-        last = self.layers[-1]
-        for layer in self.layers if self.rigid_base else self.layers[:-1]:
-            if layer.thickness is None:
-                raise InputError(f"{layer.name}.thickness is missing: only a half-space has none")
-        if not self.rigid_base and last.thickness is not None:
-            raise InputError(
-                f"{last.name}.thickness is given, but the last layer is a half-space: "
-                "leave it out, or set rigid_base"
-            )
-        if not self.rigid_base and last.shear_spring != math.inf:
-            raise InputError(
-                f"{last.name}.shear_spring is given, but nothing lies below the last layer: "
-                "a spring belongs to the layer above its interface"
-            )
-        if self.wall_radius is not None:
-            POSITIVE.require("wall_radius", self.wall_radius)
-
-    def _check_seasons(self) -> None:
-        traffic_shares(self.seasons)
-        for layer in (layer for layer in self.layers if layer.curve):
-            unknown = [f"season {x.name!r}" for x in self.seasons if x.temperature is None]
-            for lacking in unknown if self.seasons else ["the study"]:
-                raise InputError(
-                    f"{layer.name}.modulus follows the temperature, but {lacking} has none: give "
-                    "a climate, or seasons with an air_temperature or a pavement_temperature"
-                )
-
-    def _check_criteria(self) -> None:
-        """Also fills in the model and the layer of each short form."""
-        names = [criterion.name for criterion in self._spelt_out()]
-        for i, name in enumerate(names):
-            if formulas.same_name(name, names[:i]) in names[:i]:
-                raise InputError(f"two criteria are named {name!r}, but each needs its own name")
-        for name, criterion in self.modes.items():
-            if name in SHORT_FORMS and (short := getattr(self, name)):
-                vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
-            per_pass(self, name)
-            if isinstance(criterion.model, GuideModel):
-                materials: dict[str, str | None] = {
-                    layer.name: layer.material for layer in self.layers
-                }
-                criterion.model.require_materials(
-                    name, str(criterion.layer), materials, self.asphalt
-                )
-        for name in self.target.by_mode if self.target else ():
-            if name not in self.modes:
-                raise InputError(f"target.{name} is given, but the study has no {name} model")
-
-    def _check_names(self) -> None:
-        for season in self.seasons:
-            for layer in season.modulus_factors:
-                where = f"a layer in modulus_factors of season {season.name!r}"
-                one_of(where, layer, [x.name for x in self.layers])
-        random = [name for name, value in self.inputs.items() if isinstance(value, Uncertain)]
-        for pair, value in correlations_of(self).items():
-            for name in pair:
-                one_of("a correlated random input", name, random)
-            _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
-        table = self.fwd.basins.stations if self.fwd else self.sections
-        for name in table.values if table else ():
-            if name.endswith(COV):
-                self._require_own_scatter(name.removesuffix(COV))
-                continue
-            self.require_independent(name, "the sections cannot set it")
-            if name in [f"{x.name}.shear_spring" for x in self.layers if x.semi_bonded]:
-                raise InputError(f"{name} is semi-bonded, so the sections cannot set it")
-            one_of("an input of the sections", name, self.inputs)
-            owner, key = split(name)
-            if key == "cbr" and table and f"{owner}.modulus" in table.values:
-                raise InputError(f"the sections give both {name} and {owner}.modulus: keep one")
-        if self.design:
-            one_of("design.layer", self.design.layer, self._finite_layers())
-        for sizing in (self.design, *(self.cost.vary if self.cost else ())):
-            if sizing:
-                self.require_independent(f"{sizing.layer}.thickness", "it cannot be designed")
-        if self.cost:
-            for layer in (*self.cost.prices, *(sizing.layer for sizing in self.cost.vary)):
-                one_of("a layer in cost", layer, self._finite_layers())
-
-    def _require_own_scatter(self, name: str) -> None:
-        one_of("an input with a column of COVs", name, self.as_given)
-        owner, key = split(name)
-        old = [layer.name for layer in self.layers if not layer.new]
-        if self.fwd and (name in self.fwd.unknowns or (key == "cbr" and owner in old)):
-            raise InputError(f"the survey gives {owner} its scatter, so {name}{COV} cannot")
 
     def require_criteria(self) -> None:
         if not self.modes:
@@ -421,9 +272,6 @@ class Study:
             raise InputError(f"{name} follows the stress, so {or_else}: use {split(name)[0]}.k1")
         if name in self.rules:
             raise InputError(f"{name} is derived from other inputs, so {or_else}")
-
-    def _finite_layers(self) -> list[str]:
-        return [layer.name for layer in self.layers if layer.thickness is not None]
 
 
 def inputs_of(study: Study) -> InputTable:

@@ -97,9 +97,9 @@ class Survey:
             if layer.law or layer.semi_bonded:
                 what = "a law for its modulus" if layer.law else "a semi-bonded interface"
                 raise InputError(f"{layer.name} has {what}, which a survey's fit cannot take")
-            for name in (k for k, x in layer.inputs().items() if isinstance(x, Derived)):
+            if derived := [k for k, x in layer.inputs().items() if isinstance(x, Derived)]:
                 raise InputError(
-                    f"{name} is derived, but a surveyed layer's must be given or fitted"
+                    f"{derived[0]} is derived, but a surveyed layer's must be given or fitted"
                 )
             if layer.curve and (layer.name not in self.fit or self.temperature is None):
                 raise InputError(
@@ -111,8 +111,8 @@ class Survey:
                     f"a modulus that follows the temperature is an input at {REFERENCE:g} °C, "
                     "so fwd.reference_temperature must be that"
                 )
-        for name in self.unknowns.keys() & self.basins.stations.values.keys():
-            raise InputError(f"{name} is to be fitted, so the basins' table cannot give it")
+        if given := [name for name in self.unknowns if name in self.basins.stations.values]:
+            raise InputError(f"{given[0]} is to be fitted, so the basins' table cannot give it")
         if len(self.unknowns) > len(self.basins.offsets):
             raise InputError(
                 f"fwd has {len(self.unknowns)} unknowns, but {len(self.basins.offsets)} sensors"

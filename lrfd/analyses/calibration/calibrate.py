@@ -30,7 +30,7 @@ from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import require_settled
 from lrfd.engine.factored import check_for, group_labels, sides
 from lrfd.engine.modes import require_reliability
-from lrfd.engine.rows import valid_sections
+from lrfd.engine.rows import every_section
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import (
     SIZING_EFFORT,
@@ -70,10 +70,7 @@ def calibrate(
     Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
     """
     study = with_stations(study, seed, workers, executor, progress)
-    batch, invalid = valid_sections(study)
-    if invalid:
-        first = invalid[min(invalid)]
-        raise InputError(f"section {first.section}: {first.reason}")
+    batch = every_section(study)
     require_reliability(study)
     require_settled(study, batch)
     aims, warnings = design_targets(study, seed), reliability_diagnostics(batch)

@@ -101,8 +101,8 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
         values = _as_printed(rounded)
         if settings.fit == "least-squares":
             values = _break_tie(miss, values, weights, least)
-    unusual = ["φ is above 1"] * int(values[_PHI] > 1) + ["γ is below 1"] * int(values[_GAMMA] < 1)
-    if unusual:
+    signs = {"φ is above 1": values[_PHI] > 1, "γ is below 1": values[_GAMMA] < 1}
+    if unusual := [text for text, holds in signs.items() if holds]:
         notes.append(
             f"{' and '.join(unusual)} because of a bias in the inputs: their nominal values are "
             "already safer than the target needs"

@@ -114,8 +114,8 @@ def least_cost(
     layer, others = _varied(study, study.cost)
     if len(others) >= _MOST_VARIED:
         raise InputError(f"cost varies {len(others) + 1} layers, but the limit is {_MOST_VARIED}")
-    for name in (x.layer for x in (layer, *others) if x.layer not in study.cost.prices):
-        raise InputError(f"cost.prices has no price for {name}, whose thickness is to be chosen")
+    if free := [x.layer for x in (layer, *others) if x.layer not in study.cost.prices]:
+        raise InputError(f"cost.prices has no price for {free[0]}, whose thickness is to be chosen")
     warnings, costs = reliability_diagnostics(batch), study.cost
     if costs.repair_ratio and not random_modes(study):
         warnings.append(

@@ -68,7 +68,7 @@ class Design(Result):
     def _summary(self) -> list[str]:
         shown = ("segment", "first_station", "last_station", "thickness", "beta", "passes")
         segments = self._table("segments")
-        return super()._summary() + [self._text(segments, shown)] * bool(len(segments))
+        return super()._summary() + ([self._text(segments, shown)] if len(segments) else [])
 
 
 def design(

@@ -30,7 +30,8 @@ from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
-from lrfd.models.study import LIMITS, Study
+from lrfd.models.study import Study
+from lrfd.models.study_checks import LIMITS
 from lrfd.models.survey import with_stand_ins
 from lrfd.models.traffic import Traffic
 

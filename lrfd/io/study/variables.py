@@ -68,7 +68,7 @@ def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Give
 
     centre = float(variable.median if "median" in values else variable.mean)
     if kind.unusual(centre, bare=bare):
-        warn(info, kind.doubt(centre, bare=bare))
+        warn(info, kind.query(centre, bare=bare))
     if block.cov > 1:
         warn(info, f"has a cov of {block.cov:g}, which is {block.cov:.0%}. Is it a percentage?")
     if kind.unit and 0 < values.get("std", 0) < min(1, centre / 200):

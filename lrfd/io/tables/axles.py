@@ -13,7 +13,7 @@ from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
 from lrfd.models.axles import AxleClass, merged
 from lrfd.models.diagnostics import note, prefixed
-from lrfd.models.study import LIMITS
+from lrfd.models.study_checks import LIMITS
 
 _COLUMNS = [field.name for field in fields(AxleClass)]
 _COUNTS = ("per_day", "total")

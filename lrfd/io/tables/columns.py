@@ -102,8 +102,8 @@ def _values(
     if len(unusual := np.flatnonzero(kind.unusual(values, bare=bare))):
         row = int(unusual[0])
         more = f" So are {len(unusual) - 1:,} more of its rows." if len(unusual) > 1 else ""
-        doubt = kind.doubt(values[row], bare=bare[row])
-        table.warnings.append(caution("unusual-value", f"{table.cell(row, column)} {doubt}{more}"))
+        query = kind.query(values[row], bare=bare[row])
+        table.warnings.append(caution("unusual-value", f"{table.cell(row, column)} {query}{more}"))
     return values
 
 

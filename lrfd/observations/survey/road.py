@@ -29,8 +29,9 @@ class SurveyedRoad:
         ground, basins = Ground.of(study).below(sum(x.new for x in study.layers)), survey.basins
         random = [k for k, x in study.inputs.items() if is_random(x)]
         others = [name for name in random if ground.cell(name) and name not in survey.unknowns]
-        for name in {x for pair in study.correlations for x in pair} & {*others, *survey.unknowns}:
-            raise InputError(f"correlations has {name}, but the survey gives it its correlations")
+        paired = [name for pair in study.correlations for name in pair]
+        if own := [name for name in paired if name in (*others, *survey.unknowns)]:
+            raise InputError(f"correlations has {own[0]}, but the survey gives it its correlations")
         if study.wall_radius and basins.offsets.max() >= study.wall_radius:
             raise InputError("a sensor lies beyond wall_radius")
         return cls(

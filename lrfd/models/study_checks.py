@@ -1,0 +1,180 @@
+"""What the parts of a study must agree on. Each part has already checked itself."""
+
+import math
+from typing import TYPE_CHECKING
+
+from lrfd.errors import InputError, one_of
+from lrfd.models import formulas
+from lrfd.models.axles import Axle, AxleClass, merged
+from lrfd.models.criteria import Criterion
+from lrfd.models.factors import Factors
+from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
+from lrfd.models.life import QUANTITIES
+from lrfd.models.pavement import Layer, Season, traffic_shares
+from lrfd.models.sections import Sections
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.site import LENGTHS, GuideModel
+from lrfd.models.survey import Survey
+from lrfd.models.traffic import Traffic
+
+if TYPE_CHECKING:
+    from lrfd.models.study import Study
+
+# Well above real use. They keep a slip from becoming an endless run.
+LIMITS = {
+    "layers": 50,
+    "seasons": 366,
+    "axle classes": 100_000,
+    "different axle classes": 1000,
+    "points": 100_000,
+    "criteria": 50,
+}
+_KINDS = {
+    **{"axle": Axle, "traffic": Traffic, "sections": Sections, "target": Target, "design": Sizing},
+    **{"cost": Costs, "calibration": CalibrationSettings, "fwd": Survey, "layers": Layer},
+    **{"criteria": Criterion, "seasons": Season, "factors": Factors},
+    **dict.fromkeys(SHORT_FORMS, FailureMode),
+}
+_RESERVED = (*QUANTITIES, *LENGTHS, "E", "modulus", "pi")  # a formula gives these its own meaning
+_CORRELATION = Range(-1, 1, "between -1 and 1")
+
+
+def axle_classes(study: "Study") -> list[AxleClass]:
+    """Those of its traffic, and of any criterion's own."""
+    owners = filter(None, (study, study.fatigue, study.rutting, *study.criteria))
+    traffics = [getattr(owner, "traffic", None) for owner in owners]
+    return [axle for x in traffics if isinstance(x, Traffic) for axle in x.axles]
+
+
+def table_of(study: "Study") -> Sections | None:
+    return study.fwd.basins.stations if study.fwd else study.sections
+
+
+def finite_layers(study: "Study") -> list[str]:
+    return [layer.name for layer in study.layers if layer.thickness is not None]
+
+
+def check_kinds(study: "Study") -> None:
+    one_of("units", study.units, ("si", "us"))
+    for name, kind in _KINDS.items():
+        value = getattr(study, name)
+        for item in value if isinstance(value, tuple) else [value]:
+            if not isinstance(item, kind) and (item is not None or name == "axle"):
+                raise InputError(f"{name} has {item!r:.60}, but needs lrfd.{kind.__name__}")
+    for key in study.variables:
+        if not (isinstance(key, str) and key.isidentifier()) or key in _RESERVED:
+            raise InputError(
+                f"a variable is named {key!r}, but needs a name of letters, digits and _, "
+                f"other than {', '.join(_RESERVED)}"
+            )
+    axles = axle_classes(study)
+    counted = study.layers, study.seasons, axles, merged(axles)[0], study.points, study.criteria
+    for (what, limit), items in zip(LIMITS.items(), counted, strict=True):
+        if len(items) > limit:
+            raise InputError(f"the study has {len(items):,} {what}, but the limit is {limit:,}")
+    for point in study.points:
+        if len(point) != 3:
+            raise InputError(f"a point is {point!r}, but must be (x, y, z)")
+        for axis, allowed, x in zip("xyz", (FINITE, FINITE, NOT_NEGATIVE), point, strict=True):
+            allowed.require(f"a point's {axis}", x)
+
+
+def check_layers(study: "Study") -> None:
+    for layer in study.layers:
+        if layer.modulus is None:
+            unfitted = ", and fwd.fit does not have it" if study.fwd else ""
+            raise InputError(f"{layer.name}.modulus is missing{unfitted}")
+    if len(study.layers) + study.rigid_base < 2:
+        raise InputError("layers must have at least one layer and the subgrade below it")
+    for what, parts in (("layers", study.layers), ("seasons", study.seasons)):
+        names = [part.name for part in parts]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"two {what} are named {twice[0]!r}, but each needs its own name")
+    last = study.layers[-1]
+    for layer in study.layers if study.rigid_base else study.layers[:-1]:
+        if layer.thickness is None:
+            raise InputError(f"{layer.name}.thickness is missing: only a half-space has none")
+    if not study.rigid_base and last.thickness is not None:
+        raise InputError(
+            f"{last.name}.thickness is given, but the last layer is a half-space: "
+            "leave it out, or set rigid_base"
+        )
+    if not study.rigid_base and last.shear_spring != math.inf:
+        raise InputError(
+            f"{last.name}.shear_spring is given, but nothing lies below the last layer: "
+            "a spring belongs to the layer above its interface"
+        )
+    if study.wall_radius is not None:
+        POSITIVE.require("wall_radius", study.wall_radius)
+
+
+def check_seasons(study: "Study") -> None:
+    traffic_shares(study.seasons)
+    curved = [layer.name for layer in study.layers if layer.curve]
+    unknown = [f"season {x.name!r}" for x in study.seasons if x.temperature is None]
+    if curved and (lacking := unknown if study.seasons else ["the study"]):
+        raise InputError(
+            f"{curved[0]}.modulus follows the temperature, but {lacking[0]} has none: give "
+            "a climate, or seasons with an air_temperature or a pavement_temperature"
+        )
+    for season in study.seasons:
+        for layer in season.modulus_factors:
+            where = f"a layer in modulus_factors of season {season.name!r}"
+            one_of(where, layer, [x.name for x in study.layers])
+
+
+def check_criteria(study: "Study") -> None:
+    names = [*(x for x in SHORT_FORMS if getattr(study, x)), *(x.name for x in study.criteria)]
+    for i, name in enumerate(names):
+        if formulas.same_name(name, names[:i]) in names[:i]:
+            raise InputError(f"two criteria are named {name!r}, but each needs its own name")
+    materials: dict[str, str | None] = {layer.name: layer.material for layer in study.layers}
+    for name, criterion in study.modes.items():
+        if isinstance(criterion.model, GuideModel):
+            criterion.model.require_materials(name, str(criterion.layer), materials, study.asphalt)
+    for name in study.target.by_mode if study.target else ():
+        if name not in study.modes:
+            raise InputError(f"target.{name} is given, but the study has no {name} model")
+
+
+def check_correlations(study: "Study", correlations: dict[tuple[str, str], float]) -> None:
+    random = [name for name, value in study.inputs.items() if isinstance(value, Uncertain)]
+    for pair, value in correlations.items():
+        for name in pair:
+            one_of("a correlated random input", name, random)
+        _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
+
+
+def check_columns(study: "Study") -> None:
+    table = table_of(study)
+    columns = table.values if table else {}
+    old = [layer.name for layer in study.layers if not layer.new]
+    for column in columns:
+        name = column.removesuffix(COV)
+        owner, key = split(name)
+        if name != column:
+            one_of("an input with a column of COVs", name, study.as_given)
+            if study.fwd and (name in study.fwd.unknowns or (key == "cbr" and owner in old)):
+                raise InputError(f"the survey gives {owner} its scatter, so {column} cannot")
+            continue
+        study.require_independent(name, "the sections cannot set it")
+        if name in [f"{x.name}.shear_spring" for x in study.layers if x.semi_bonded]:
+            raise InputError(f"{name} is semi-bonded, so the sections cannot set it")
+        one_of("an input of the sections", name, study.inputs)
+        if key == "cbr" and f"{owner}.modulus" in columns:
+            raise InputError(f"the sections give both {name} and {owner}.modulus: keep one")
+
+
+def check_sizing(study: "Study") -> None:
+    if study.design:
+        one_of("design.layer", study.design.layer, finite_layers(study))
+    for sizing in filter(None, (study.design, *(study.cost.vary if study.cost else ()))):
+        if not sizing.min and sizing.layer not in [x.name for x in study.layers if x.new]:
+            raise InputError(
+                "design.min is 0, but must be positive and finite, unless its layer is new"
+            )
+        study.require_independent(f"{sizing.layer}.thickness", "it cannot be designed")
+    if study.cost:
+        for layer in (*study.cost.prices, *(sizing.layer for sizing in study.cost.vary)):
+            one_of("a layer in cost", layer, finite_layers(study))
