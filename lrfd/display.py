@@ -12,7 +12,8 @@ from scipy import special
 
 from lrfd.analyses.columns import COLUMNS, column, number
 from lrfd.engine.verification import SHORTFALL
-from lrfd.io.units import LENGTH, STRAIN, STRESS, kind_of
+from lrfd.io.units import LENGTH, STRAIN, STRESS, THICKNESS, kind_of
+from lrfd.models.inputs import ABSENT
 from lrfd.models.life import MICROSTRAIN
 
 Units = Literal["si", "us"]
@@ -54,6 +55,8 @@ def input_text(name: str, value: float, units: Units, response: str = "") -> str
         return f"{number(value / MICROSTRAIN)} µε"
     if not kind.unit:
         return number(value)
+    if kind is THICKNESS and value == ABSENT:
+        value = 0.0
     for word, meaning in kind.words.items():
         if value == meaning:
             return word

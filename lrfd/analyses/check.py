@@ -188,7 +188,7 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
         "demand": found.demand,
         "passes": passes,
         "layer": layer.layer,
-        "thickness": thickness,
+        "thickness": np.where(batch.lacks(layer.layer), 0.0, thickness),
         "required_thickness": np.where(sized.passes, required.astype(object), np.array(None)),
         "note": [text.removesuffix("; ") for text in notes],
         **found.damage.place(),

@@ -79,9 +79,18 @@ def nominal_structure(study: Study, season: int | None = None) -> layered.Struct
     """The first section at its nominal inputs: in one season, or with no seasonal factors."""
     rules = Rules.of(study).without_seasons() if season is None else Rules.of(study)
     values = rules.values(_section(study).nominal())
-    return structure_of(
+    whole = structure_of(
         study, {k: np.ravel(v)[min(season or 0, np.size(v) - 1)] for k, v in values.items()}
     )
+    present = layer_names(study)
+    layers = [own for x, own in zip(study.layers, whole.layers, strict=True) if x.name in present]
+    return replace(whole, layers=layers)
+
+
+def layer_names(study: Study) -> list[str]:
+    """Those that the first section has."""
+    section = _section(study)
+    return [layer.name for layer in study.layers if not section.lacks(layer.name)[0]]
 
 
 def nominal_wheels(study: Study) -> list[layered.Load]:

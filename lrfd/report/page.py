@@ -67,7 +67,7 @@ def _drawing(chapter: Chapter[Any], row: Row) -> Picture:
     def draw(ax: Axes) -> None:
         section = curves.one_section(study, row["section"], sizes)
         structure, wheels = curves.nominal_structure(section), curves.nominal_wheels(section)
-        names = [layer.name for layer in study.layers]
+        names = curves.layer_names(section)
         layered.plots.section(structure, wheels, names=names, units=chapter.units, ax=ax)
 
     which = f"Section {row['section']}" if study.sections else "The section"

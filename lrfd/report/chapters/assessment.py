@@ -10,6 +10,7 @@ from lrfd import plots
 from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.engine.modes import case_count, fixed_modes, modes_with_years, random_inputs, random_modes
+from lrfd.history.loading import all_traffic
 from lrfd.models.study import inputs_of
 from lrfd.plots import curves
 from lrfd.report.assessment_verdict import AssessmentVerdict
@@ -73,7 +74,8 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
         rows = self.result.to_frame()
         rows = rows[rows["section"] == section]
         for mode, criterion in study.modes.items():
-            if cases > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
+            parts = max(len(study.seasons), 1) * len(all_traffic(study, criterion).cases)
+            if parts > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
                 caption = f"Where the {mode} damage comes from."
                 yield caption, draw(plots.damage_shares, mode=mode, units=self.units)
             mechanical = inputs_of(study).behind(inputs_of(study).with_role("layer", "load"))
