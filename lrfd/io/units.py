@@ -268,7 +268,11 @@ _KINDS = {
     "radius": replace(LENGTH, usual=(30, 500), slips=THICKNESS.slips),
     "weeks": WEEKS,
     "wander": replace(LENGTH, usual=(50, 2000), slips=THICKNESS.slips),
-    "trucks_per_day": _counted("a count for one day", "-", "/day", "trucks", "trucks/day"),
+    "trucks_per_day": replace(
+        _counted("a count for one day", "-", "/day", "trucks", "trucks/day"),
+        usual=(5, 2e5),
+        slips=("in thousands", "for a year"),
+    ),
     "load_factor": replace(RATIO, usual=(0.5, 2), slips=("the overload alone", "a percentage")),
     "strength": STRESS,
     "thickness_std": LENGTH,

@@ -11,7 +11,7 @@ import numpy as np
 import layered
 from lrfd.errors import Unsettled
 from lrfd.history.rules import Values
-from lrfd.models.inputs import ABSENT, COEFFICIENTS, LAYER_PROPERTIES, Floats, Mask, split
+from lrfd.models.inputs import COEFFICIENTS, FILM, LAYER_PROPERTIES, Floats, Mask, split
 from lrfd.models.laws import StressLaw
 from lrfd.models.study import Study
 
@@ -102,7 +102,7 @@ class Ground:
 
 def is_absent(roads: Floats) -> Mask:
     """(..., layer): the films that stand for no layer. Each takes its interface with it."""
-    return roads[..., THICKNESS] < 100 * ABSENT
+    return roads[..., THICKNESS] < 5 * FILM
 
 
 def structure_of(study: Study, values: Values) -> layered.Structure:

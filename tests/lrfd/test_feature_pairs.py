@@ -32,7 +32,6 @@ FEATURES = (
 PAIRS = [pytest.param(frozenset(pair), id=" + ".join(pair)) for pair in combinations(FEATURES, 2)]
 # With a law as well, it would take minutes.
 ALL_BUT_A_LAW = pytest.param(frozenset(FEATURES) - {"law"}, id="all but a law")
-FILM_FAULT = "a layer that is left out stays in the mesh as a film, on which the mesh fails"
 
 NAMES = ("A", "B")
 COLUMNS = {"asphalt.modulus": (2800, 2500), "base.thickness": (235, 220)}
@@ -173,13 +172,6 @@ def assess_all(study):
     return result
 
 
-@pytest.fixture
-def allow_the_film_fault(request, features):
-    """It strikes this pair's `existing` table by chance. The strict tests of it are below."""
-    if features == {"law", "survey"}:
-        request.applymarker(pytest.mark.xfail(raises=lrfd.AnalysisError, reason=FILM_FAULT))
-
-
 def by_mode(result, index, column):
     """A column of an assessment, for one section."""
     section = rows(result).section.unique()[index]
@@ -188,7 +180,6 @@ def by_mode(result, index, column):
 
 
 @pytest.mark.parametrize("features", [*PAIRS, ALL_BUT_A_LAW])
-@pytest.mark.usefixtures("allow_the_film_fault")
 def test_assess(features, weather):
     result = assess_all(study_of(features, weather))
     roads, constants = roads_of(features), life_constants(features)
@@ -205,7 +196,6 @@ def test_assess(features, weather):
 
 
 @pytest.mark.parametrize("features", [*PAIRS, ALL_BUT_A_LAW])
-@pytest.mark.usefixtures("allow_the_film_fault")
 def test_design(features, weather):
     # Far from the answer, to show any temperature or formula that stays with the given thickness.
     study = study_of(features, weather).with_values({"asphalt.thickness": 190})
@@ -256,9 +246,7 @@ def test_surveyed_asphalt_follows_the_weather(weather):
     assert result.damage[:2] == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.xfail(strict=True, raises=lrfd.AnalysisError, reason=FILM_FAULT)
 def test_the_existing_road_has_no_law_of_a_new_layer(weather):
-    """Of so many stations, the fault is sure to strike one."""
     deflections = [hand.basin([(modulus, None)]) for modulus in (35, 45, 55, 70, 85, 100)]
     survey = lrfd.Survey(basins_of(deflections), {"subgrade": (10, 400)}, noise=hand.NOISE)
     linear = replace(study_of(frozenset({"survey"}), weather), fwd=survey)
@@ -271,7 +259,6 @@ def test_the_existing_road_has_no_law_of_a_new_layer(weather):
     assert list(found.damage) == pytest.approx(list(expected.damage), rel=0.05)
 
 
-@pytest.mark.xfail(strict=True, raises=lrfd.AnalysisError, reason=FILM_FAULT)
 @pytest.mark.parametrize("absent", ["base", "subbase"])
 def test_a_row_without_a_layer_beside_a_law(absent, weather):
     study = study_of(frozenset({"law"}), weather)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -48,17 +48,25 @@ class Lattice:
         places = np.where(logarithmic, np.log(positive), flat) / steps
         return places, np.where(logarithmic, 1 / positive, 1.0) / steps
 
-    def problem(self, place: Sequence[float]) -> tuple[layered.Structure, layered.Load]:
+    def problem(
+        self, place: Sequence[float]
+    ) -> tuple[layered.Structure, layered.Load, list[layered.Probe]]:
+        """Without any film that stands for no layer, since no mesh can hold one."""
         steps, logarithmic = self._scales
         values = np.multiply(place, steps)
         np.exp(values, out=values, where=logarithmic)
         road = values[:-2].reshape(self.ground.blank().shape)
         road[:, POISSON] = road[:, POISSON].clip(0, 0.5)
-        # No mesh can hold the film of a layer that a section lacks. One of 1 mm acts alike.
-        road[is_absent(road), THICKNESS] = 1.0
         springs = road[:, SPRING]
         springs[springs < 1e-11], springs[springs > 1e11] = 0.0, math.inf
-        return self.ground.structure(road), layered.Load(force=values[-2], pressure=values[-1])
+        whole, kept = self.ground.structure(road), np.flatnonzero(~is_absent(road))
+        probes = []
+        for probe in self.probes:  # a film's underside is that of the layer above it
+            above = probe.response.startswith("tensile") and probe.layer not in kept
+            index = np.clip(np.searchsorted(kept, probe.layer) - above, 0, len(kept) - 1)
+            probes.append(layered.Probe(probe.response, int(index)))
+        structure = replace(whole, layers=[whole.layers[i] for i in kept])
+        return structure, layered.Load(force=values[-2], pressure=values[-1]), probes
 
 
 @lru_cache(maxsize=20_000)
@@ -67,9 +75,11 @@ def _at(lattice: Lattice, place: tuple[float, ...]) -> Floats:
 
     The spots are the `DISTANCES`, and then the peak.
     """
-    structure, load = lattice.problem(place)
+    structure, load, probes = lattice.problem(place)
+    if not any(layer.law for layer in structure.layers):
+        return np.zeros((len(probes), len(DISTANCES) + 1))
     try:
-        across = layered.mesh_correction(structure, load, lattice.probes, load.radius * _SCANNED)
+        across = layered.mesh_correction(structure, load, probes, load.radius * _SCANNED)
     except (layered.AccuracyError, np.linalg.LinAlgError):
         return np.full((len(lattice.probes), len(DISTANCES) + 1), np.nan)
     sliced, meshed = (

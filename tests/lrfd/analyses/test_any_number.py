@@ -335,9 +335,8 @@ def test_a_row_without_its_stress_dependent_base():
     study = replace(example("granular"), design=None)
     top, _, soil = study.layers
     found = answer(replace(study, sections=lrfd.Sections({"base.thickness": [0]})))
-    # The mesh that corrects the slices is itself good to about 1% of a strain.
     assert found[:2, 0] == pytest.approx(
-        answer(replace(study, layers=[top, soil]))[:2, 0], abs=0.03
+        answer(replace(study, layers=[top, soil]))[:2, 0], abs=1e-3
     )
 
 
