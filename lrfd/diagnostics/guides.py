@@ -1,6 +1,8 @@
 """Where a study departs from what its guides and its moduli's tables were made for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +14,15 @@ from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
 from lrfd.models.life import published_as
-from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.study import central_axle, inputs_of, traffic_of
 from lrfd.models.temperature import ModulusTable
 
 _SAME = 0.02  # a guide's axle is given to about this
 _NARROW = 0.5  # of a guide's scatter
 
 
-def other_axles(study: Study) -> Iterator[str]:
+def other_axles(batch: SectionBatch) -> Iterator[str]:
+    study, axles = batch.study, _extreme_axles(batch)
     for name, criterion in study.modes.items():
         owner, traffic = traffic_of(study, criterion)
         if not (traffic and (model := criterion.life_model)):
@@ -31,7 +34,7 @@ def other_axles(study: Study) -> Iterator[str]:
         if (
             model.axle
             and not traffic.axles
-            and not _alike(central_axle(study), pressure, model.axle, wanted)
+            and not all(_alike(axle, pressure, model.axle, wanted) for axle in axles)
         ):
             wheel, sizes = model.axle.loads()[0], sizes_of(model.axle)
             yield (
@@ -53,6 +56,15 @@ def other_axles(study: Study) -> Iterator[str]:
             )
 
 
+def _extreme_axles(batch: SectionBatch) -> list[Axle]:
+    """The standard axle with the least of each of its inputs in any section, and the greatest."""
+    standard = central_axle(batch.study)
+    columns: dict[str, Any] = {key: batch.central(f"axle.{key}") for key in sizes_of(standard)}
+    return [
+        replace(standard, **{k: end(x) for k, x in columns.items()}) for end in (np.min, np.max)
+    ]
+
+
 def _alike(one: Axle, pressure: float | None, other: Axle, other_pressure: float | None) -> bool:
     ours, theirs = (
         [(w.force, w.pressure if p is None else p, abs(w.x)) for w in axle.loads()]
@@ -61,8 +73,9 @@ def _alike(one: Axle, pressure: float | None, other: Axle, other_pressure: float
     return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=_SAME)
 
 
-def lost_margins(study: Study) -> Iterator[str]:
+def lost_margins(batch: SectionBatch) -> Iterator[str]:
     """A model with its margin off is a median."""
+    study = batch.study
     for name, criterion in study.modes.items():
         if not (scatter := getattr(model := criterion.life_model, "scatter", 0)):
             continue
@@ -76,7 +89,7 @@ def lost_margins(study: Study) -> Iterator[str]:
                 )
             )
             continue
-        own = np.sqrt(np.log1p((error.variable.std / error.variable.mean) ** 2)) / np.log(10)
+        own = np.sqrt(np.log1p(batch.covs()[f"{name}.error"].min() ** 2)) / np.log(10)
         if own < _NARROW * scatter:
             yield (
                 caution(

@@ -53,8 +53,9 @@ def shared_traffic(study: Study) -> Iterator[str]:
     for name, criterion in study.modes.items():
         for key, neutral in _ADDS_DAMAGE.items() if criterion.traffic and study.traffic else ():
             shared, own = (f"{owner}.{key}" for owner in ("traffic", f"{name}.traffic"))
-            given = study.as_given
-            if given[own] == neutral != given[shared] and not {own} & inputs_of(study).varying:
+            varying = inputs_of(study).varying
+            stated = [x for x in (shared, own) if x in varying or study.central[x] != neutral]
+            if stated == [shared]:
                 yield note(
                     "own-traffic",
                     f"{shared} does not apply to {name}, which has its own traffic: give it {own}",

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from lrfd.diagnostics import guides, idle, laws
+from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.modes import fixed_modes, random_modes, wander_of
 from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
@@ -34,6 +35,7 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     """For every analysis."""
     study = batch.study
     return [
+        *unusual_values(batch),
         *idle.wheels(study),
         *idle.growth(study),
         *idle.inherited_wheels(study),
@@ -54,10 +56,11 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
     return [
         *study_diagnostics(batch),
         *_unchecked_bound_layers(batch),
+        *_criteria_without_layers(batch),
         *idle.inputs(batch),
         *idle.shared_traffic(batch.study),
-        *guides.other_axles(some.study),
-        *guides.lost_margins(some.study),
+        *guides.other_axles(batch),
+        *guides.lost_margins(batch),
         *(text for name in modes for text in _absurd_life(some, name)),
     ]
 
@@ -214,6 +217,30 @@ def _unchecked_bound_layers(batch: SectionBatch) -> Iterator[str]:
                 "and the others count on its whole modulus. Give it a tensile-stress or a "
                 "tensile-strain criterion, or the modulus that it has once cracked",
                 () if stiff.all() else batch.labels[stiff],
+            )
+
+
+def _criteria_without_layers(batch: SectionBatch) -> Iterator[str]:
+    """Where a section lacks the layer that a criterion names, and so leaves another unchecked."""
+    study = batch.study
+    material = {x.name: "asphalt" if x.name in study.asphalt else x.material for x in study.layers}
+    for name, criterion in study.modes.items():
+        layer, kind = str(criterion.layer), criterion.response.split("-")[0]
+        if isinstance(criterion.layer, DefaultLayer) or not np.any(exposed := batch.lacks(layer)):
+            continue
+        # A crack is a fault of one material, and any layer may take the place of a compressed one.
+        alike = [x for x in material if kind != "tensile" or material[x] == material[layer]]
+        exposed = exposed & np.any([~batch.lacks(x) for x in alike], axis=0)
+        for other in study.modes.values():
+            if other.response.startswith(kind) and other.layer in alike:
+                exposed = exposed & batch.lacks(str(other.layer)) & (not other.under_all_asphalt)
+        if exposed.any():
+            yield caution(
+                "unchecked-layer",
+                f"{name} looks at {layer}, so it checks nothing where a section has none, and no "
+                "other criterion checks the layer that takes its place. Leave its `layer` out, or "
+                "add a criterion",
+                batch.labels[exposed],
             )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrfd.engine.damage import Damage, damage, life_and_traffic
+from lrfd.engine.rows import moduli_by_cbr
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import trial_thickness
 from lrfd.engine.thickness_search import Sized, least_thickness
@@ -44,18 +45,26 @@ def sides(batch: SectionBatch, factors: Factors) -> Sides:
         return Sides(life, traffic, resistance, demand, resistance - demand, actual)
     factored = actual
     if factors.partial_factors:
-        values = nominal | {
-            name: np.minimum(nominal[name] * factor, inputs_of(batch.study)[name].support[1])
-            for name, factor in factors.partial_factors.items()
-            if name in nominal
-        }
-        factored = damage(batch, factors.mode, values)
+        factored = damage(batch, factors.mode, _factored(batch.study, nominal, factors))
     resistance = factors.phi * life
     if not actual.mode.has_life:
         demand = demand * factored.total / actual.total
     else:
         resistance = resistance * actual.total / factored.total
     return Sides(life, traffic, resistance, demand, np.log10(resistance / demand), factored)
+
+
+def _factored(study: Study, nominal: dict[str, Floats], factors: Factors) -> dict[str, Floats]:
+    values = dict(nominal)
+    for name, factor in factors.partial_factors.items():
+        one = inputs_of(study)[name]
+        most = one.support[1] if one.role == "layer" else np.inf  # a Poisson's ratio has a bound
+        values[name] = np.minimum(nominal[name] * factor, most)
+    # A factor on a fixed CBR acts through the modulus, beside any factor on that.
+    before = moduli_by_cbr(study, nominal)
+    for name, after in moduli_by_cbr(study, values).items():
+        values[name] = values[name] * (after / before[name])
+    return values
 
 
 def size_by(batch: SectionBatch, factors: Factors, layer: Sizing) -> Sized:

@@ -46,16 +46,15 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
         if faults := list(_too_unlike(alone)):
             raise InputError(faults[0][1])
         return alone, {}
-    by_cbr = _moduli_by_cbr(study, sections.values)
-    values = _with_absent_layers(study, {**sections.values, **by_cbr})
-    converted = {f"{split(name)[0]}.cbr" for name in by_cbr}
-    tableless = with_varied(study, values.keys() - converted, sections=None)
+    values = _with_absent_layers(study, dict(sections.values))
+    values |= moduli_by_cbr(study, values)
+    tableless = with_varied(study, values, sections=None)
     rows = np.arange(len(sections))
     everyone = SectionBatch(
         tableless, rows, values, sections.names, table_size=len(rows), posterior=sections.posterior
     )
     reasons = dict(sections.invalid)
-    for check in (_bad_cells, _bad_formulas, _too_unlike):
+    for check in (_bad_cells, _no_last_layer, _bad_formulas, _too_unlike):
         for row, reason in check(everyone):
             reasons.setdefault(row, reason)
     valid = np.ones(len(sections), bool)
@@ -64,8 +63,8 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     return everyone.take(valid), failures
 
 
-def _moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Where a column of fixed CBRs stands for one of moduli."""
+def moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Floats]:
+    """For each of these values that is a fixed CBR, the modulus that the guide gives."""
     return {
         f"{layer.name}.modulus": evaluate(cbr_rule(layer.name, layer.modulus), values)
         for layer in study.layers
@@ -107,6 +106,12 @@ def _bad_cells(batch: SectionBatch) -> Faults:
         if one and isinstance(one.given, Uncertain):
             for row in _rows(~distributions.can_move(one, column)):
                 yield row, f"{name} is {column[row]:g}, to which its distribution cannot be scaled"
+
+
+def _no_last_layer(batch: SectionBatch) -> Faults:
+    last = batch.study.layers[-1].name
+    for row in _rows(batch.lacks(last)):
+        yield row, f"{last}.thickness is 0, but every section needs the layer on the rigid base"
 
 
 def _bad_formulas(batch: SectionBatch) -> Faults:

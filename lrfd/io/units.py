@@ -13,6 +13,7 @@ import numpy as np
 
 from lrfd.errors import InputError
 from lrfd.io.numbers import Form, forms_of, split_unit, values_of, why_unreadable
+from lrfd.models.inputs import PERCENTAGES, USUAL, WITH_A_UNIT
 
 # Pint's own registry is slow to load, and reads "mPa" as millipascals. This one is in lower
 # case, and takes a mass for its weight, as axle loads are quoted.
@@ -54,8 +55,6 @@ _COMMON = {
     "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": _POUND / _INCH**2, "ksi": 1000 * _POUND / _INCH**2},
 }
 _UNIT = re.compile(r"[a-z]{1,12}[23]?(/[a-z]{1,12}[23]?){0,2}")
-# A value with its unit written out is doubted only this many times beyond the usual range.
-_BENEFIT_OF_DOUBT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +105,7 @@ class Kind:
         return scaled(value, self.scale(unit)), unit
 
     def unusual(self, value: Any, *, bare: Any) -> Any:
-        margin = np.where(bare, 1, _BENEFIT_OF_DOUBT)
+        margin = np.where(bare, 1, WITH_A_UNIT)
         return (value > 0) & ((value < self.usual[0] / margin) | (value > self.usual[1] * margin))
 
     def query(self, value: float, *, bare: bool) -> str:
@@ -177,14 +176,16 @@ PLAIN = _counted("no unit", "-")
 RATIO = Kind(examples="no unit, or %", scales={"-": 1.0, "%": 0.01, "percent": 0.01})
 PERCENT = _counted("per cent, with or without %", "-", "%", "percent")
 LENGTH = Kind("mm", "a length, such as mm, cm, m, in or ft")
-THICKNESS = replace(LENGTH, usual=(20, 10_000), slips=("in metres or inches", "in another unit"))
-SPACING = replace(LENGTH, usual=(100, 5000), slips=THICKNESS.slips)
+THICKNESS = replace(
+    LENGTH, usual=USUAL["thickness"], slips=("in metres or inches", "in another unit")
+)
+SPACING = replace(LENGTH, usual=USUAL["spacing"], slips=THICKNESS.slips)
 STEP = replace(LENGTH, usual=(1, 200), slips=THICKNESS.slips)
 STRESS = Kind("MPa", "a stress, such as MPa, kPa, GPa, psi or ksi")
-MODULUS = replace(STRESS, usual=(10, 60_000), slips=("in GPa or ksi", "in psi or kPa"))
-PRESSURE = replace(STRESS, usual=(0.1, 3), slips=("in GPa or ksi", "in psi, kPa or bar"))
+MODULUS = replace(STRESS, usual=USUAL["modulus"], slips=("in GPa or ksi", "in psi or kPa"))
+PRESSURE = replace(STRESS, usual=USUAL["pressure"], slips=("in GPa or ksi", "in psi, kPa or bar"))
 FORCE = Kind("N", "a force, such as N, kN, lb, kip or tonne")
-LOAD = replace(FORCE, usual=(2000, 3e6), slips=("in kN, kips or tonnes", "in another unit"))
+LOAD = replace(FORCE, usual=USUAL["load"], slips=("in kN, kips or tonnes", "in another unit"))
 SPRING = Kind(
     "MPa/mm",
     "a stress over a length, such as MPa/mm, MN/m3 or pci",
@@ -196,7 +197,7 @@ ESALS = Kind(
     scales={"-": 1, "esal": 1, "esals": 1}
     | dict.fromkeys(("million", "millions", "msa"), 1e6)
     | dict.fromkeys(("thousand", "thousands", "000s"), 1e3),
-    usual=(1000, 1e10),
+    usual=USUAL["esals"],
     slips=("in millions", "a count of something else"),
 )
 GROWTH = replace(
@@ -248,6 +249,7 @@ _LIMITS = {
     ),
 }
 
+_COV = replace(RATIO, usual=(0, 1), slips=("", "a percentage"))
 _ANY = _AnyKind(examples="a unit of length, force or stress, or %")
 
 # By the last part of a name.
@@ -265,7 +267,7 @@ _KINDS = {
     "group_spacing": SPACING,
     "per_day": PER_DAY,
     "total": TOTAL,
-    "radius": replace(LENGTH, usual=(30, 500), slips=THICKNESS.slips),
+    "radius": replace(LENGTH, usual=USUAL["radius"], slips=THICKNESS.slips),
     "weeks": WEEKS,
     "wander": replace(LENGTH, usual=(50, 2000), slips=THICKNESS.slips),
     "trucks_per_day": replace(
@@ -276,7 +278,7 @@ _KINDS = {
     "load_factor": replace(RATIO, usual=(0.5, 2), slips=("the overload alone", "a percentage")),
     "strength": STRESS,
     "thickness_std": LENGTH,
-    **dict.fromkeys(("cbr", "air_voids", "binder_volume", "vfa"), PERCENT),
+    **dict.fromkeys(PERCENTAGES, PERCENT),
     "frequency": _counted("Hz", "hz"),
     "activation_energy": Kind(examples="J/mol or kJ/mol", scales={"j/mol": 1, "kj/mol": 1000}),
     "least_modulus": replace(MODULUS, usual=(1, 300)),
@@ -296,7 +298,7 @@ def kind_of(name: str, response: str = "") -> Kind:
     """
     key = name.rpartition(".")[2]
     if key == "cov":
-        return RATIO
+        return _COV
     if name.partition(".")[0] == "variables":
         return _ANY
     if key == "limit":

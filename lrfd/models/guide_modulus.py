@@ -79,9 +79,12 @@ def cbr_rule(layer: str, modulus: GuideModulus, *, continuous: bool = False) -> 
     return rule(sympy.Symbol(f"{layer}.cbr"), continuous=continuous)
 
 
-def modulus_by_cbr(cbr: Input, modulus: GuideModulus, varied: bool) -> Quantity:
-    """Under a fixed CBR it is an input like any other, which a column or a survey may replace."""
-    if varied or not isinstance(cbr.given, float):
+def modulus_by_cbr(cbr: Input, modulus: GuideModulus, scattered: bool) -> Quantity:
+    """Under a fixed CBR it is an input like any other, which a column or a survey may replace.
+
+    scattered: a column of COVs makes the CBR random.
+    """
+    if scattered or not isinstance(cbr.given, float):
         rule = cbr_rule(cbr.owner, modulus, continuous=True)  # FORM cannot cross a step
         return Implied(f"by {modulus.guide}", modulus.cov, rule)
     return rel.Lognormal(float(modulus), cov=modulus.cov) if modulus.cov else float(modulus)

@@ -9,7 +9,7 @@ from lrfd.models.catalogue import all_guides
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.input_table import InputTable
-from lrfd.models.inputs import COEFFICIENTS, COV, Range, split
+from lrfd.models.inputs import COEFFICIENTS, COV, PERCENTAGES, Range, split
 from lrfd.models.spelling import fold, spelt
 
 _COV = re.compile(r"(?i)(.+?)[._ ]+(?:cov|cv)")
@@ -21,7 +21,20 @@ _BARE_KEYS = ("cbr", "load_factor", "trucks_per_day")
 _PROPERTY = re.compile(
     r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
 )
-_MATERIAL = re.compile(r"\b(cbr|voids?|binder|vfa|pressure|load|aadtt?|trucks)\b")
+# By an input's key, the words by which engineers know it.
+_KNOWN_AS = {
+    "cbr": "cbr|c b r",
+    "air_voids": "voids?|va",
+    "binder_volume": "binder (volume|content)|vbe?",
+    "vfa": "vf[ab]",
+    "pressure": "(tyre|tire|contact|inflation) pressures?",
+    "load": "axle loads?",
+    "load_factor": "overload(ing)?|load factor",
+    "esals": "esals?|esas?|msa",
+    "trucks_per_day": "aadtt|adtt|trucks",
+    "modulus": "modul(us|i)|stiffness|mr",
+    "thickness": "thickness(es)?",
+}
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(
     r"axle wheels|target (beta|reliability)|design (layer|min|max|step)|wall radius|rigid base"
@@ -35,6 +48,9 @@ def input_for(where: str, heading: str, inputs: InputTable) -> str | None:
     where: the column, as a message names it. heading: without its unit.
     """
     if name := _named(where, heading, inputs):
+        return name
+    name = _named(where, heading.removesuffix("%"), inputs)
+    if name and inputs[name].key in PERCENTAGES and inputs[name].role != "variable":
         return name
     match = _COV.fullmatch(heading.strip())
     name = _named(where, match[1], inputs) if match else None
@@ -90,13 +106,23 @@ def check_unused(
     dotted = dot and rest and (fold(owner) in owners or _PROPERTY.fullmatch(fold(rest)))
     if dotted or _PROPERTY.fullmatch(folded):
         raise InputError(f"{where} is not an input. The inputs are: {', '.join(known)}")
-    # Beside a column of the soil's moduli, its CBR is only a record.
-    soil = fold(f"{inputs[inputs.with_role('layer')[-1]].owner}.modulus")
-    recorded = "cbr" in folded.split() and soil in map(fold, headings)
-    if properties & {folded, *(folded.removeprefix(f"{x} ") for x in owners)} and not recorded:
+    words = f"{folded} {fold(unit)}".replace("%", " ")
+    keys = {key for key, known_as in _KNOWN_AS.items() if re.search(rf"\b({known_as})\b", words)}
+    given = {name for x in headings if (name := input_for(where, x, inputs))}
+    # Beside a column that sets such an input, it is only a record. So is a CBR beside a modulus.
+    covered = {split(name)[1] for name in given}
+    if f"{inputs[inputs.with_role('layer')[-1]].owner}.modulus" in given:
+        covered.add("cbr")
+    if meant := [name for name in known if inputs[name].key in keys - covered]:
+        message = f"{where} is not an input, so it only passes through to the results. "
+        return [
+            caution("unused-column", f"{message}To use it, give it a name such as {meant[0]!r}")
+        ]
+    bare = {folded, *(folded.removeprefix(f"{x} ") for x in owners), *map(fold, keys)}
+    if properties & (bare - {*map(fold, covered)}):
         message = f"{where} changes nothing, because no model or modulus of the study takes it"
         return [caution("unused-column", message)]
-    mentioned = _PROPERTY.search(folded) or _MATERIAL.search(folded) or folded == "traffic"
+    mentioned = keys or _PROPERTY.search(folded) or folded == "traffic"
     stress = fold(unit) in ("mpa", "gpa", "psi", "ksi")
     if mentioned or stress or (unit and owners & {folded, *folded.split()}):
         message = f"{where} is not an input, so it only passes through to the results"

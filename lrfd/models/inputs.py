@@ -59,6 +59,20 @@ NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable
 MODULUS = Range(1e-3, math.inf, "positive and finite: at least 0.001 MPa", (True, False))
 THICKNESS = Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True, False))
 
+# By an input's key, the values of real roads. One that has its unit may be this many times beyond.
+USUAL = {
+    "modulus": (10, 60_000),
+    "thickness": (20, 10_000),
+    "load": (2000, 3e6),
+    "pressure": (0.1, 3),
+    "radius": (30, 500),
+    "spacing": (100, 5000),
+    "group_spacing": (100, 5000),
+    "esals": (1000, 1e10),
+}
+WITH_A_UNIT = 4
+
+PERCENTAGES = ("cbr", "air_voids", "binder_volume", "vfa")  # 4 is 4%, and no fraction
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
 FILM = 0.02  # mm: it stands for a new layer that is left out

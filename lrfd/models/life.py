@@ -74,7 +74,7 @@ class LifeModel:
         raise NotImplementedError
 
     def life(self, strain: Any, modulus: Any = None, **terms: Any) -> Any:
-        """The life N, at the central values of the model's own inputs.
+        """The life N, by default at the central values of the model's own inputs.
 
         Parameters
         ----------
@@ -84,7 +84,8 @@ class LifeModel:
         modulus : float, array or SymPy expression
             The layer's, in MPa, if the model uses it. It may also be given as `E`.
         **terms
-            Whatever else the model names, in mm and MPa, such as `asphalt_thickness`.
+            Whatever else the model names, in mm and MPa, such as `asphalt_thickness`, and other
+            values of its own inputs, such as `air_voids`.
 
         Returns
         -------
@@ -98,12 +99,17 @@ class LifeModel:
         >>> model.life([100e-6, 200e-6]).round().tolist()
         [1000000.0, 125000.0]
         """
-        life = self.expression()
+        own = {one.key: sympy.Symbol(one.key) for one in model_inputs(self) if one.key in terms}
+        life = with_inputs(self, own).expression()
         names = formulas.names_in(life)
         response = next((x for x in QUANTITIES if x in names), "strain")
         given = {response: strain, "E": modulus, **terms}
         for name in terms:
-            one_of("a term of this model", name, [*names, "E"])
+            one_of(
+                "a term of this model",
+                name,
+                dict.fromkeys([*names, "E", *(x.key for x in model_inputs(self))]),
+            )
         known = {sympy.Symbol(k): given[k] for k in names if given.get(k) is not None}
         if any(isinstance(value, sympy.Basic) for value in given.values()):
             return life.xreplace(known)

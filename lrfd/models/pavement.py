@@ -13,6 +13,7 @@ from lrfd.models.guide_modulus import GuideModulus, cbr_input, modulus_by_cbr
 from lrfd.models.inputs import (
     ABSENT,
     COEFFICIENTS,
+    COV,
     FILM,
     FINITE,
     LAYER_PROPERTIES,
@@ -144,7 +145,7 @@ def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
         given["modulus"] = Implied(EQUATIONS[law.law], expression=modulus)
     if isinstance(layer.modulus, GuideModulus):
         cbr = [cbr_input(layer.name, layer.modulus)]
-        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, cbr[0].name in varied)
+        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, cbr[0].name + COV in varied)
     return cbr + [
         Input(layer.name, key, quantity, LAYER_RANGES[key], "layer", signed=key in _SIGNED)
         for key, quantity in given.items()

@@ -133,9 +133,7 @@ class Study:
     def _inputs(self) -> InputTable:
         table = checks.table_of(self)
         varied = {*self._varied, *(table.values if table else ())}
-        # A column of CBR sets the modulus of each row, which stays an input of its own.
-        following = {*self._varied, *(x.removesuffix(COV) for x in varied if x.endswith(COV))}
-        inputs = [one for layer in self.layers for one in layer_inputs(layer, following)]
+        inputs = [one for layer in self.layers for one in layer_inputs(layer, varied)]
         inputs += traffic_inputs(self.traffic) if self.traffic else []
         inputs += [one for criterion in self._spelt_out() for one in criterion_inputs(criterion)]
         inputs += axle_inputs(self.axle)
@@ -241,7 +239,8 @@ class Study:
 
     def _require_no_column(self, name: str) -> None:
         table, (owner, key) = checks.table_of(self), split(name)
-        for column in (name, f"{owner}.cbr") if key == "modulus" else (name,):
+        alike = {"modulus": "cbr", "cbr": "modulus"}.get(key, key)
+        for column in (name, f"{owner}.{alike}"):
             if table and column in table.values:
                 raise InputError(f"{column} is a column of the sections, which would override it")
 

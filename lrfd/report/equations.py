@@ -8,6 +8,7 @@ import sympy
 from lrfd.engine.modes import random_modes
 from lrfd.engine.placement import PEAK_MARGIN, positions_of
 from lrfd.models.criteria import Criterion, distress_of
+from lrfd.models.life import model_inputs, with_inputs
 from lrfd.models.site import GuideModel
 from lrfd.models.study import Study, inputs_of, per_pass, traffic_of
 from lrfd.models.traffic import Traffic
@@ -106,10 +107,11 @@ def damage_equations(study: Study) -> Iterator[Equation]:
             source = f" Source: {model.source}." if model.source else ""
             for term, meaning in model.meanings().items() if isinstance(model, GuideModel) else ():
                 note += f" {term} is {meaning}."
-            inputs = inputs_of(study)
-            own = [x for x in inputs.with_role("model") if inputs[x].owner == name]
-            if varying := [x for x in own if x in inputs.varying]:
-                note += f" It follows {' and '.join(varying)}, and is shown at the central inputs."
+            keys = (one.key for one in model_inputs(model))
+            varying = {
+                x: sympy.Symbol(x) for x in keys if f"{name}.{x}" in inputs_of(study).varying
+            }
+            model = with_inputs(model, varying)
             yield Equation(f"{name} life", str(model), note + source)
         elif criterion.distress:
             distress = distress_of(criterion)

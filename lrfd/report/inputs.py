@@ -92,6 +92,8 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
             notes.append(f"{name} follows the CBR, {given.formula}.")
         elif isinstance(given, Derived):
             notes.append(f"{name} = {given.formula}, in N, mm and MPa.")
+    if study.variables:
+        notes.append("The variables are in N, mm and MPa.")
     notes += _laws(study, units)
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")

@@ -219,13 +219,15 @@ def _add_system(output: BatchResult, summary: dict[str, Any], found: pd.DataFram
 
 
 def _system_not_held(sections: SectionBatch, found: pd.DataFrame, target: float) -> Iterator[str]:
-    if np.any(short := (found["beta"] < target - HELD).to_numpy()):
-        yield caution(
-            "not-held",
-            f"by these factors, the system's β falls as low as {found['beta'].min():.2f}, against "
-            f"its target of {target:.2f}: see lrfd_system_beta",
-            sections.labels[short],
-        )
+    least = found["beta"].min()
+    message = (
+        f"by these factors, the system's β falls as low as {least:.2f}, against its target of "
+        f"{target:.2f}: see lrfd_system_beta"
+    )
+    if least < target - HELD:
+        yield caution("not-held", message, sections.labels[found["beta"] < target - HELD])
+    elif least < target - SHORTFALL:
+        yield note("factor-fit", message)
 
 
 def _weights(study: Study, count: int) -> Floats:

@@ -18,6 +18,7 @@ from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, narrow, spelt
 from lrfd.io.units import Kind, kind_of, relative
 from lrfd.models.diagnostics import caution, note, prefixed
+from lrfd.models.formulas import VARIABLES
 from lrfd.models.headings import check_unused, input_for, nearest_input
 from lrfd.models.inputs import COV, Floats, split
 from lrfd.models.sections import Sections
@@ -199,11 +200,13 @@ def _check_scale(table: Table, column: int, name: str, values: Floats, usual: fl
     """Ksi under a header with no unit pass for MPa, unless they are set beside the study's own."""
     unit = split_header(table.header[column])[1]
     inside, values = kind_of(name).unit, values[values > 0]
-    if inside and not unit and len(values) and not usual / 5 < np.median(values) < usual * 5:
-        table.warnings.append(
-            caution(
-                "unusual-value",
-                f"{table.heading(column)} has no unit, so it is in {inside}, "
-                f"but it is far from the study's {usual:g} {inside}",
-            )
-        )
+    if not (len(values) and usual > 0) or usual / 5 < np.median(values) < usual * 5:
+        return
+    if name.startswith(f"{VARIABLES}."):  # nothing else says which unit it has
+        read = f"is read as about {np.median(values):g}, in N, mm and MPa or as a fraction"
+        message = f"{table.heading(column)} {read}, but that is far from the study's {usual:g}"
+        table.warnings.append(caution("unusual-value", message))
+    elif inside and not unit:
+        message = f"{table.heading(column)} has no unit, so it is in {inside}, "
+        message += f"but it is far from the study's {usual:g} {inside}"
+        table.warnings.append(caution("unusual-value", message))

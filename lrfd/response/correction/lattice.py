@@ -65,7 +65,7 @@ class Lattice:
             above = probe.response.startswith("tensile") and probe.layer not in kept
             index = np.clip(np.searchsorted(kept, probe.layer) - above, 0, len(kept) - 1)
             probes.append(layered.Probe(probe.response, int(index)))
-        structure = replace(whole, layers=[whole.layers[i] for i in kept])
+        structure = replace(whole, layers=[whole.layers[i] for i in kept.tolist()])
         return structure, layered.Load(force=values[-2], pressure=values[-1]), probes
 
 

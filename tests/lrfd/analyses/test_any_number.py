@@ -413,6 +413,8 @@ def test_a_life_of_numbers_and_arrays():
     expected = 0.00432 * c * ch * np.array([1e-4, 2e-4]) ** -3.9492 * (3000 * 145.0377377) ** -1.281
     assert model.life([1e-4, 2e-4], 3000, asphalt_thickness=200) == pytest.approx(expected)
     assert model.life(2e-4, E=3000, asphalt_thickness=200) == pytest.approx(expected[1])
+    leaner = model.life(2e-4, 3000, asphalt_thickness=200, air_voids=[4, 9])
+    assert leaner == pytest.approx(expected[1] * 10 ** (4.84 * np.array([0, 11 / 20 - 11 / 15])))
     with pytest.raises(lrfd.InputError, match="also needs asphalt_thickness"):
         model.life(2e-4, 3000)
 

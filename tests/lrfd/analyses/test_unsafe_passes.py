@@ -45,7 +45,10 @@ def cautions(result):
     return {x.code for x in result.diagnostics if x.severity == "caution"}
 
 
-@pytest.mark.parametrize("heading", ["cbr", "CBR (%)", "subgrade.cbr", "Subgrade CBR [%]"])
+@pytest.mark.parametrize(
+    "heading",
+    ["cbr", "CBR (%)", "CBR %", "CBR%", "Subgrade CBR %", "subgrade.cbr", "Subgrade CBR [%]"],
+)
 def test_a_column_of_cbr(tmp_path, heading):
     study = load(tmp_path, INDIAN, f"section,dbm.thickness,{heading}\nkm0,140,10\nkm2,140,3")
     assert list(rows(lrfd.assess(study), section="km2").damage) == pytest.approx(
@@ -69,6 +72,75 @@ def test_a_bare_heading_of_two_inputs_is_refused_with_the_name_to_write(tmp_path
 def test_a_property_that_nothing_takes_is_a_caution(tmp_path):
     study = load(tmp_path, AMERICAN, "asphalt.thickness,CBR (%)\n230,3")
     assert cautions(lrfd.assess(study)) == {"unused-column"}
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Soaked CBR",
+        "C.B.R.",
+        "Design CBR (%)",
+        "Air void (%)",
+        "Va (%)",
+        "MSA",
+        "Tyre pressure (kPa)",
+        "Overload factor",
+    ],
+)
+def test_a_heading_that_means_an_input_is_a_caution(tmp_path, heading):
+    (found,) = load(tmp_path, INDIAN, f"dbm.thickness,{heading}\n140,3").warnings
+    assert (found.code, found.severity) == ("unused-column", "caution")
+    assert "give it a name such as" in found
+
+
+def test_a_record_beside_the_input_is_no_caution(tmp_path):
+    study = load(tmp_path, INDIAN, "subgrade.modulus,Soaked CBR\n40,4")
+    assert [x.severity for x in study.warnings] == ["note"]
+
+
+def test_a_variable_in_another_unit_than_the_studys_is_a_caution(tmp_path):
+    text = AMERICAN.replace("air_voids = 4", 'air_voids = { formula = "va" }') + "variables.va = 4"
+    assert [x.code for x in load(tmp_path, text, "Va (%)\n7").warnings] == ["unusual-value"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{"axle.load": 96}, {"traffic.esals": lrfd.Derived("30")}, {"asphalt.modulus": 500_000}],
+)
+def test_a_slip_of_units_in_python_is_a_caution(values):
+    assert "unusual-value" in cautions(lrfd.assess(fixed_road().with_values(values)))
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [("axle.load (kN)\n80\n60", "other-axle"), ("rutting.error.cov\n2.9\n0.05", "lost-margin")],
+)
+def test_a_column_gets_the_caution_that_the_file_would(tmp_path, table, code):
+    text = INDIAN.replace("reliability = 90 }", "reliability = 50 }")
+    assert code in cautions(lrfd.assess(load(tmp_path, text, table)))
+
+
+def test_partial_factors_on_a_cbr_and_its_modulus_both_count(tmp_path):
+    study = load(tmp_path, INDIAN, "cbr\n8")
+    both = {"subgrade.cbr": 0.5, "subgrade.modulus": 0.8}
+    row = rows(
+        lrfd.check(study, lrfd.Factors(mode="rutting", check="partial", partial_factors=both))
+    )
+    stated = replace(study, sections=None).with_values({"subgrade.modulus": 0.8 * 10 * 4})
+    assert (row.demand / row.resistance)[0] == pytest.approx(lrfd.assess(stated).damage[1])
+
+
+def test_a_criterion_whose_layer_a_row_lacks_leaves_another_unchecked():
+    top, base, soil = fixed_road().layers
+    study = fixed_road(
+        layers=[replace(top, name="wearing"), replace(top, material="asphalt"), base, soil]
+    )
+    table = lrfd.Sections({"asphalt.thickness": [100, 0]}, names=["two lifts", "one"])
+    named = replace(study, fatigue=replace(study.fatigue, layer="asphalt"), sections=table)
+    assert [(x.code, x.sections) for x in lrfd.assess(named).diagnostics] == [
+        ("unchecked-layer", ("one",))
+    ]
+    assert not cautions(lrfd.assess(replace(study, sections=table)))
 
 
 def test_a_guides_margin_is_no_column(tmp_path):
