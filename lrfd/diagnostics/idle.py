@@ -1,17 +1,28 @@
 """What a study states, and the answer cannot use."""
 
+import inspect
 from collections.abc import Iterator
+from functools import cache
+
+import sympy
 
 from lrfd.engine.modes import used_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.axles import AxleClass, axle_count
+from lrfd.models.catalogue import all_guides
+from lrfd.models.criteria import distress_of
 from lrfd.models.diagnostics import caution, note
-from lrfd.models.inputs import SCATTER
+from lrfd.models.formulas import names_in
+from lrfd.models.inputs import FILM, SCATTER
+from lrfd.models.life import model_inputs, published_as, with_inputs
+from lrfd.models.pavement import Layer
 from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.traffic import Traffic
 
 # What a criterion's own traffic would lose of the study's, with the value that changes nothing.
 _ADDS_DAMAGE = {"load_factor": 1.0, "error": 1.0}
+# The keys of a traffic that act only where passes are counted.
+_COUNTING = ("esals", "trucks_per_day", "years", "growth", "error", "direction", "lane", "wander")
 
 
 def _traffics(study: Study) -> dict[str, Traffic]:
@@ -41,12 +52,93 @@ def inputs(batch: SectionBatch) -> Iterator[str]:
             yield caution("idle-load", f"{name} varies, but changes no damage: {hint}{remedy}")
         else:
             yield note("idle-input", f"{name} changes no damage, since no criterion depends on it")
-    for owner in _traffics(study):
-        if f"{owner}.error" not in used:
+
+
+def counts(study: Study) -> Iterator[str]:
+    counting = [x for x in study.modes.values() if distress_of(x).cumulative]
+    counted = {traffic_of(study, criterion)[0] for criterion in counting}
+    for owner, own in _traffics(study).items():
+        if owner not in counted:
+            keys = [key for key in _COUNTING if getattr(own, key) != getattr(Traffic, key)]
+            listed = f": {', '.join(keys)}" if keys else ""
             yield note(
                 "idle-key",
-                f"no criterion counts the passes of {owner}, so its counts have no effect",
+                f"no criterion counts the passes of {owner}, so its counts have no effect{listed}",
             )
+
+
+def layers(study: Study) -> Iterator[str]:
+    sizings = (study.design, *(study.cost.vary if study.cost else ()))
+    optional = [sizing.layer for sizing in sizings if sizing and not sizing.min]
+    for index, layer in enumerate(study.layers):
+        if layer.unit_weight != Layer.unit_weight and not any(x.law for x in study.layers[index:]):
+            yield note(
+                "idle-key",
+                f"{layer.name}.unit_weight has no effect, since no modulus in that layer or "
+                "below it follows the stress",
+            )
+        may_be_absent = layer.name in optional or layer.thickness == FILM
+        # The study of a survey's stations keeps their posteriors in place of its `fwd`.
+        surveyed = study.fwd or (study.sections and study.sections.posterior)
+        if layer.new and not (surveyed or may_be_absent):
+            yield note("idle-key", f"{layer.name}.new has no effect, since the study has no fwd")
+    spring = f"{study.layers[-1].name}.shear_spring"
+    if spring in inputs_of(study).varying and not study.rigid_base:
+        yield note("idle-input", f"{spring} has no effect, since nothing lies below the last layer")
+
+
+def models(study: Study) -> Iterator[str]:
+    """What a model is given, and its equation lacks."""
+    for name, criterion in study.modes.items():
+        if not (model := criterion.life_model):
+            continue
+        if asked := published_as(model):
+            # Only an optional property can be idle, and to ask about the others would be slow.
+            optional = _optional_properties(asked["name"])
+            symbols = {
+                x.key: sympy.Symbol(x.name) for x in model_inputs(model) if x.key in optional
+            }
+            used = with_inputs(model, symbols).expression().free_symbols
+            for key, symbol in symbols.items():
+                if symbol not in used:
+                    yield note(
+                        "idle-key",
+                        f"{name}.model.{key} has no effect: with the model's other keys as they "
+                        "are, its equation does not use it",
+                    )
+        elif model.modulus_unit != "MPa":
+            terms = [x.lower() for x in names_in(model.expression())]
+            if not any(x in ("e", "stress") or x.endswith("modulus") for x in terms):
+                yield note(
+                    "idle-key",
+                    f"{name}.model.modulus_unit has no effect, since its equation has no modulus "
+                    "or stress",
+                )
+
+
+@cache
+def _optional_properties(guide: str) -> frozenset[str]:
+    models = getattr(all_guides().get(guide), "MODELS", {}).values()
+    parameters = [x for build in models for x in inspect.signature(build).parameters.values()]
+    return frozenset(x.name for x in parameters if x.default is not x.empty)
+
+
+def tyre_pressure(study: Study) -> Iterator[str]:
+    if study.modes and all(criterion.pressure is not None for criterion in study.modes.values()):
+        key = "radius" if study.axle.pressure is None else "pressure"
+        yield note(
+            "idle-key", f"axle.{key} changes no damage, since every criterion has its own pressure"
+        )
+
+
+def common_target(study: Study) -> Iterator[str]:
+    target = study.target
+    if target and target.beta and study.modes.keys() <= target.by_mode.keys():
+        yield note(
+            "idle-key",
+            "the target's common beta or reliability has no effect, since every criterion has "
+            "its own",
+        )
 
 
 def shared_traffic(study: Study) -> Iterator[str]:
@@ -68,6 +160,12 @@ def wheels(study: Study) -> Iterator[str]:
         yield note(
             "idle-key",
             'axle.spacing has no effect without dual wheels. Did you mean wheels = "dual"?',
+        )
+    grouped = any(axle.group != "single" and axle.group_spacing is None for axle in classes)
+    if standard.group_spacing is not None and not grouped:
+        yield note(
+            "idle-key",
+            "axle.group_spacing has no effect, since no axle class is a group that takes it",
         )
     for key, idle, remedy in (
         ("spacing", lambda x: (x.wheels or standard.wheels) != "dual", 'wheels = "dual"'),

@@ -35,6 +35,7 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     study = batch.study
     return [
         *idle.wheels(study),
+        *idle.layers(study),
         *idle.growth(study),
         *idle.inherited_wheels(study),
         *_doubled_seasons(study),
@@ -55,7 +56,11 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
         *study_diagnostics(batch),
         *_unchecked_bound_layers(batch),
         *idle.inputs(batch),
+        *idle.counts(batch.study),
         *idle.shared_traffic(batch.study),
+        *idle.models(batch.study),
+        *idle.tyre_pressure(batch.study),
+        *idle.common_target(batch.study),
         *guides.other_axles(some.study),
         *guides.lost_margins(some.study),
         *(text for name in modes for text in _absurd_life(some, name)),

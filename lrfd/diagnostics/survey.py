@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrfd.models.diagnostics import Diagnostic, caution, merged, note
-from lrfd.models.inputs import Mask
+from lrfd.models.inputs import COV, Mask
 from lrfd.models.survey import Survey
 from lrfd.observations.survey.corrections import warm_layers
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
@@ -78,6 +78,17 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
                     f"{layer.name} is not fitted, so it is not corrected for temperature: its one "
                     "modulus serves both on the day and in design",
                 )
+            )
+    warm = [x for x in found.study.layers if x.name in warm_layers(found.study, survey)]
+    if survey.slope != Survey.slope and warm and all(layer.curve for layer in warm):
+        yield note(
+            "idle-key",
+            "fwd.slope has no effect, since the asphalt's own curve corrects its modulus",
+        )
+    for name in survey.unknowns:
+        if name + COV in survey.basins.stations.values:
+            yield note(
+                "idle-input", f"{name}{COV} has no effect, since the fit gives {name} its scatter"
             )
     for key in ("asphalt_temperature", "surface_temperature"):
         known = survey.basins.conditions.get(key, np.empty(0))

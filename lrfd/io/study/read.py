@@ -16,6 +16,7 @@ from lrfd.io.factors import load_factors
 from lrfd.io.study import schema
 from lrfd.io.study.life_models import life_model
 from lrfd.io.study.moduli import by_guide
+from lrfd.io.study.overridden import overridden
 from lrfd.io.study.survey import read_survey
 from lrfd.io.study.traffic import read_traffic
 from lrfd.io.tables.sections import with_sections
@@ -117,7 +118,8 @@ def _read(
     by_month, gaps = read_weather(weather) if weather else ([], [])
     with located(path):
         study = _build(block, traffics, by_month)
-        study = replace(study, warnings=list(dict.fromkeys(warnings + gaps + slips(study))))
+        warnings += gaps + slips(study) + overridden(block)
+        study = replace(study, warnings=list(dict.fromkeys(warnings)))
     if factors := factors if saved_factors else None:
         study = replace(study, factors=load_factors(factors))
     if table := sections or own_sections:
