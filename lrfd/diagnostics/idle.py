@@ -161,12 +161,6 @@ def wheels(study: Study) -> Iterator[str]:
             "idle-key",
             'axle.spacing has no effect without dual wheels. Did you mean wheels = "dual"?',
         )
-    grouped = any(axle.group != "single" and axle.group_spacing is None for axle in classes)
-    if standard.group_spacing is not None and not grouped:
-        yield note(
-            "idle-key",
-            "axle.group_spacing has no effect, since no axle class is a group that takes it",
-        )
     for key, idle, remedy in (
         ("spacing", lambda x: (x.wheels or standard.wheels) != "dual", 'wheels = "dual"'),
         ("group_spacing", lambda x: x.group == "single", 'group = "tandem"'),

@@ -32,7 +32,7 @@ def slips(study: Study) -> list[str]:
                 "stiffer than every layer above it. Is it in psi?",
             )
         )
-    return [*found, *_temperatures(study), *_overlaps(study)]
+    return [*found, *_temperatures(study), *_overlaps(study), *_spare_group_spacing(study)]
 
 
 def _temperatures(study: Study) -> Iterator[str]:
@@ -65,6 +65,18 @@ def _temperatures(study: Study) -> Iterator[str]:
                     "ksi? Both it and min_modulus are moduli, and not their logarithms",
                 )
             )
+
+
+def _spare_group_spacing(study: Study) -> Iterator[str]:
+    """Only in a file: in Python, one axle often serves several studies."""
+    traffics = filter(None, (study.traffic, *(x.traffic for x in study.modes.values())))
+    classes = [axle for traffic in traffics for axle in traffic.axles]
+    taken = any(axle.group != "single" and axle.group_spacing is None for axle in classes)
+    if study.axle.group_spacing is not None and not taken:
+        yield note(
+            "idle-key",
+            "axle.group_spacing has no effect, since no axle class is a group that takes it",
+        )
 
 
 def _overlaps(study: Study) -> list[str]:

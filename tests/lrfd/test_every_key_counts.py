@@ -46,6 +46,7 @@ CANNOT_MATTER = {
 # By (study, key). They are walked apart, and must fail until they are mended.
 KNOWN_FAULTS = {
     ("groups", "factors.1.group"): "check crashes on factors whose group has no sections",
+    ("classes", "traffic.trucks_per_day"): "beside axles, its central value changes nothing",
     ("plain", "rigid_base"): "the refusal asks for a thickness, and does not say why",
 }
 

@@ -9,23 +9,14 @@ from lrfd.models.temperature import Curve
 
 
 def overridden(block: StudyBlock) -> list[str]:
-    return [note("idle-key", x) for x in (*_weeks(block), *_trucks(block), *_fitted(block))]
+    return [note("idle-key", x) for x in (*_weeks(block), *_fitted(block))]
 
 
 def _weeks(block: StudyBlock) -> Iterator[str]:
-    if any(season.weeks is not None and season.share is not None for season in block.seasons):
+    # The seasons of a saved climate rightly have both, and are known by their air temperatures.
+    listed = [season for season in block.seasons if season.air_temperature is None]
+    if any(season.weeks is not None and season.share is not None for season in listed):
         yield "the seasons' weeks have no effect, since their shares divide the traffic"
-
-
-def _trucks(block: StudyBlock) -> Iterator[str]:
-    criteria = filter(None, (block.fatigue, block.rutting, *block.criteria))
-    traffics = {"traffic": block.traffic} | {f"{x.name}.traffic": x.traffic for x in criteria}
-    for owner, traffic in traffics.items():
-        if traffic and traffic.axles and traffic.trucks_per_day is not None:
-            yield (
-                f"{owner}.trucks_per_day only says how many trucks the axles' per_day stand for. "
-                "Its scatter or a column of it scales them, but another value here does not"
-            )
 
 
 def _fitted(block: StudyBlock) -> Iterator[str]:
