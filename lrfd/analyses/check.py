@@ -111,6 +111,8 @@ def check(
             labels = group_labels(study, own.group_column, "the factors' group column")
             members = np.char.lower(labels[batch.rows]) == str(own.group).lower()
         covered[own.mode] |= members
+        if not members.any():
+            continue
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
         by_batch += batches.results_of(task, batch.take(members), 2, executor, stage, workers)
     for mode, members in covered.items():

@@ -79,6 +79,12 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
                     "modulus serves both on the day and in design",
                 )
             )
+    warm = [x for x in found.study.layers if x.name in warm_layers(found.study, survey)]
+    if survey.slope != Survey.slope and warm and all(layer.curve for layer in warm):
+        yield note(
+            "idle-key",
+            "fwd.slope has no effect, since the asphalt's own curve corrects its modulus",
+        )
     for key in ("asphalt_temperature", "surface_temperature"):
         known = survey.basins.conditions.get(key, np.empty(0))
         if len(known := known[np.isfinite(known)]):

@@ -26,7 +26,6 @@ from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
-from lrfd.models.traffic import counted_trucks
 
 AGE = "traffic.age"  # the part of the design period that has passed
 Cases = tuple[layered.LoadCase, ...]
@@ -155,7 +154,7 @@ def _loading(
     inputs = inputs_of(study)
     varying = tuple((x, central[x]) for x in inputs.with_role("load") if x in inputs.varying)
     traffic = traffic_of(study, criterion)[1]
-    trucks = counted_trucks(traffic) if traffic and owner else 1.0
+    trucks = (traffic.counted_trucks or 1.0) if traffic and owner else 1.0
     return replace(_uncounted(axles, varying), traffic=owner, trucks=trucks)
 
 

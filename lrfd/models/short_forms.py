@@ -7,6 +7,7 @@ from typing import Any
 from lrfd.errors import one_of
 from lrfd.models.catalogue import published_model
 from lrfd.models.criteria import NO_ERROR, PLACES, Criterion, Response
+from lrfd.models.distress import distress_named
 from lrfd.models.inputs import Quantity
 from lrfd.models.life import LifeModel, Positions
 from lrfd.models.traffic import Traffic
@@ -38,7 +39,8 @@ class FailureMode:
 
     def spelt_out(self, name: str) -> Criterion:
         """Returns the `Criterion` that it stands for under this `name`, "fatigue" or "rutting"."""
-        usual = None if self.distress else SHORT_FORMS[name]
+        own = self.distress and distress_named(f"{name}.distress", self.distress).response
+        usual = own or SHORT_FORMS[name]
         given: dict[str, Any] = vars(self) | {"response": self.response or usual}
         return Criterion(name, **given)
 

@@ -94,7 +94,8 @@ def check_layers(study: "Study") -> None:
     last = study.layers[-1]
     for layer in study.layers if study.rigid_base else study.layers[:-1]:
         if layer.thickness is None:
-            raise InputError(f"{layer.name}.thickness is missing: only a half-space has none")
+            base = ", and with a rigid_base there is none" if study.rigid_base else ""
+            raise InputError(f"{layer.name}.thickness is missing: only a half-space has none{base}")
     if not study.rigid_base and last.thickness is not None:
         raise InputError(
             f"{last.name}.thickness is given, but the last layer is a half-space: "

@@ -1,7 +1,7 @@
 """How many axles cross the road."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 from lrfd.errors import InputError
 from lrfd.models.axles import AxleClass
@@ -32,8 +32,9 @@ class Traffic:
     wander: the standard deviation of the wheel path's place across the road, in mm.
     load_factor: multiplies the load of every axle, for overloading or a weigh station's bias.
         Lives are still counted in the standard axle as it is given.
-    trucks_per_day: the trucks that the axles' counts stand for, at its central value. A sample, a
-        column or a later change of it scales the counts.
+    trucks_per_day: on this road. The axles' `per_day` are scaled by it over `counted_trucks`.
+    counted_trucks: the trucks a day that the axles' `per_day` stand for. By default, the central
+        value of `trucks_per_day` when the traffic is first made.
     """
 
     esals: Quantity | None = None
@@ -46,7 +47,7 @@ class Traffic:
     wander: float = 0.0
     load_factor: Quantity = 1.0
     trucks_per_day: Quantity | None = None
-    _counted_trucks: float | None = field(default=None, repr=False)
+    counted_trucks: float | None = None
 
     def __post_init__(self) -> None:
         vars(self)["axles"] = tuple(self.axles)
@@ -62,14 +63,17 @@ class Traffic:
         if self.wander != 0:
             _WANDER.require("traffic.wander", self.wander)
         traffic_inputs(self)
-        if self.trucks_per_day is not None and self._counted_trucks is None:
-            trucks = stand_in("trucks_per_day", self.trucks_per_day)
-            if not (self.counts_by_day and isinstance(trucks, int | float)):
+        if self.trucks_per_day is not None:
+            if not self.counts_by_day:
                 raise InputError(
-                    "traffic.trucks_per_day is given, but traffic.spectrum is missing. Beside "
-                    "axles, it must be the number that their per_day stand for"
+                    "traffic.trucks_per_day is given, but traffic.spectrum is missing, and no axle "
+                    "has a per_day for it to scale"
                 )
-            vars(self)["_counted_trucks"] = trucks
+            usual = stand_in("trucks_per_day", self.trucks_per_day)
+            counted = usual if self.counted_trucks is None else self.counted_trucks
+            vars(self)["counted_trucks"] = POSITIVE.require("traffic.counted_trucks", counted)
+        elif self.counted_trucks is not None:
+            raise InputError("traffic.counted_trucks is given, but traffic.trucks_per_day is not")
 
     @property
     def counts_by_day(self) -> bool:
@@ -95,18 +99,3 @@ def traffic_inputs(traffic: Traffic, owner: str = "traffic") -> list[Input]:
         *counts,
         Input(owner, "load_factor", traffic.load_factor, _LOAD_FACTOR, "load", **loose),
     ]
-
-
-def counted_trucks(traffic: Traffic) -> float:
-    """The trucks a day that its axles' counts are for. 1 if it does not say."""
-    return 1.0 if traffic.trucks_per_day is None else traffic._counted_trucks or 1.0
-
-
-def recounted(traffic: Traffic) -> Traffic:
-    """The same, with the axles' counts for the central number of trucks, as a file gives them."""
-    trucks = None if traffic.trucks_per_day is None else stand_in("", traffic.trucks_per_day)
-    if not isinstance(trucks, int | float):
-        return traffic
-    scale = trucks / counted_trucks(traffic)
-    axles = [replace(x, per_day=scale * x.per_day) if x.per_day else x for x in traffic.axles]
-    return replace(traffic, axles=axles, _counted_trucks=trucks)

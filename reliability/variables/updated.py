@@ -18,7 +18,8 @@ class _ByItsMap(Variable):
 
     def _define_with_moments(self, **values: object) -> None:
         self._define(**values, _fixed=False)
-        x = self._from_standard(_NODES.reshape(-1, *[1] * len(self.shape)))
+        with np.errstate(all="ignore"):  # as in the public map
+            x = self._from_standard(_NODES.reshape(-1, *[1] * len(self.shape)))
         mean = np.average(x, axis=0, weights=_WEIGHTS)
         variance = np.average((x - mean) ** 2, axis=0, weights=_WEIGHTS)
         self.__setstate__({"mean": mean, "std": np.sqrt(variance)})

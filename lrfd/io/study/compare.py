@@ -18,7 +18,6 @@ from lrfd.models.inputs import Uncertain, central_value
 from lrfd.models.life import LifeModel, published_as
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
-from lrfd.models.traffic import Traffic, recounted
 
 _ROUNDING = 1e-12
 
@@ -55,8 +54,6 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Uncertain):
         stands_for = {"central": central_value(value), "nominal": value.nominal}
         return _parameters(value.variable) | stands_for
-    if isinstance(value, Traffic):
-        value = recounted(value)
     if not is_dataclass(value):
         return value
     parts = {field.name: getattr(value, field.name) for field in fields(value) if field.compare}

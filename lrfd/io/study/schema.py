@@ -139,6 +139,7 @@ class TrafficBlock(Block):
     load_factor: Quantity = None
     spectrum: str | None = None
     trucks_per_day: Quantity = None
+    counted_trucks: Number | None = None
     class_shares: dict[str, Ratio] | None = None
     axles_per_truck: dict[str, dict[str, Number]] | None = None
     load_unit: str = ""

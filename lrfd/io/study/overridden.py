@@ -1,0 +1,29 @@
+"""Keys of a study file that another key overrides. A `Study` cannot tell that they were given."""
+
+from collections.abc import Iterator
+
+from lrfd.io.study.schema import StudyBlock
+from lrfd.models.diagnostics import note
+from lrfd.models.inputs import split
+from lrfd.models.temperature import Curve
+
+
+def overridden(block: StudyBlock) -> list[str]:
+    return [note("idle-key", x) for x in (*_weeks(block), *_fitted(block))]
+
+
+def _weeks(block: StudyBlock) -> Iterator[str]:
+    # The seasons of a saved climate rightly have both, and are known by their air temperatures.
+    listed = [season for season in block.seasons if season.air_temperature is None]
+    if any(season.weeks is not None and season.share is not None for season in listed):
+        yield "the seasons' weeks have no effect, since their shares divide the traffic"
+
+
+def _fitted(block: StudyBlock) -> Iterator[str]:
+    layers = {layer.name: layer for layer in block.layers}
+    for name in block.fwd.unknowns(list(layers)) if block.fwd else ():
+        layer, key = split(name)
+        given = getattr(layers[layer], key)
+        # A curve still says how the fitted modulus follows the temperature.
+        if given is not None and not isinstance(given, Curve):
+            yield f"{name} has no effect, since fwd fits it. To keep it, leave it out of the fit"
