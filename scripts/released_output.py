@@ -6,7 +6,6 @@ Run it on a checkout of a release: python scripts/released_output.py CHECKOUT
 import gzip
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -24,13 +23,6 @@ COMMANDS = (
 )
 
 
-def sizing_the_top(text: str) -> str:
-    """Release 94daf0c gave a stress-dependent road other responses if a lower layer was sized."""
-    if "law =" not in text:
-        return text
-    return re.sub(r"(?m)^design = .*", 'design = { layer = "asphalt", min = 50, step = 10 }', text)
-
-
 def outputs(checkout: Path, folder: str) -> dict[str, object]:
     def run(line: str) -> str:
         command = [sys.executable, "-m", "lrfd", *line.split()]
@@ -42,8 +34,6 @@ def outputs(checkout: Path, folder: str) -> dict[str, object]:
     found = {}
     for study in sorted((checkout / "lrfd" / "examples").glob("*.toml")):
         run(f"example {study.stem}")
-        saved = Path(folder, study.name)
-        saved.write_text(sizing_the_top(saved.read_text("utf-8")), "utf-8")
         for command in COMMANDS:
             name, _, options = command.partition(" ")
             line = f"{name} {study.name} --json {options}".strip()

@@ -54,6 +54,7 @@ _COMMON = {
     "n": {"kn": 1000, "lb": _POUND, "kip": 1000 * _POUND},
     "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": _POUND / _INCH**2, "ksi": 1000 * _POUND / _INCH**2},
 }
+_NAMES = frozenset(re.findall("[a-z]+", _DEFINITIONS))
 _UNIT = re.compile(r"[a-z]{1,12}[23]?(/[a-z]{1,12}[23]?){0,2}")
 
 
@@ -159,6 +160,8 @@ def _by_pint(unit: str, to: str) -> float | None:
     # Pint evaluates arithmetic, so it sees nothing but names and small powers.
     if not _UNIT.fullmatch(unit):
         return None
+    if any({x, x.removesuffix("s")}.isdisjoint(_NAMES) for x in re.findall("[a-z]+", unit)):
+        return None  # and a word that is no unit does not wait for its import
     from pint import PintError
 
     try:

@@ -49,7 +49,10 @@ class Axle:
 
     def __post_init__(self) -> None:
         vars(self)["wheels"] = _checked_wheels("axle.wheels", self.wheels)
-        axle_inputs(self)
+        # A spectrum makes thousands of axles of plain numbers, for which this check is enough.
+        sizes = [self.load, *(x for key in SIZES[1:] if (x := getattr(self, key)) is not None)]
+        if not all(type(x) is float and POSITIVE.holds(x) for x in sizes):
+            axle_inputs(self)
         if self.pressure is None and self.radius is None:
             raise InputError("axle.pressure is missing: give it, or the radius of a tyre's contact")
         if self.pressure is not None and self.radius is not None:

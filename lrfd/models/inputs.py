@@ -243,6 +243,8 @@ def by_name(inputs: Iterable[Input]) -> dict[str, Given]:
 
 def stand_in(name: str, quantity: Quantity) -> Any:
     """Its central value. A derived one has none until its study works it out, so its symbol."""
+    if type(quantity) is float:
+        return quantity
     given = as_given(quantity)
     return sympy.Symbol(name) if isinstance(given, Derived) else central_value(given)
 

@@ -6,6 +6,6 @@ its own correction: a factor on a vertical response, and a sum to add to a horiz
 may pass through zero.
 
 Anchors lie on a lattice of those steps, so that seasons, axles and trial thicknesses share their
-meshes. Along the top layer's thickness, the two nearest are blended. While a search sizes another
-layer they are blended along that, which keeps beta continuous.
+meshes. Along the thickness of the first layer that has a law, the two nearest are blended. While a
+search sizes another layer they are blended along that, which keeps beta continuous.
 """

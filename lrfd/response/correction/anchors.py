@@ -61,16 +61,19 @@ class Correction:
     rules: Rules
     by_row: tuple[int, ...]  # the axes on which a section's own value may be its anchor
     standard: tuple[Circle, Circle]
+    blended: str  # the thickness along which anchors are blended, unless a search tries another
 
     @classmethod
     def of(cls, setting: Setting) -> "Correction":
         study, ground = setting.study, Ground.of(setting.study)
+        with_laws = [x for x in study.layers if x.law and x.thickness is not None]
         origin = tuple(ground.plain(study.central).ravel().tolist())
         return cls(
             Lattice(ground, setting.probes, origin),
             setting.rules,
             tuple(ground.axis(name) for name in study.inputs if ground.cell(name)),
             circles_of(setting.standard),
+            f"{(with_laws or study.layers)[0].name}.thickness",
         )
 
     def constants(self, sections: Sections) -> dict[str, Floats]:
@@ -84,7 +87,7 @@ class Correction:
         ones = np.ones_like(next(iter(centrals.values())))
         return {name + _AT_ANCHOR: x for name, x in centrals.items()} | {
             _SHARING: ones * (sections.table_size > MOST_SECTIONS),
-            _BLENDED: ones * (ground.axis(searching) if searching else THICKNESS),
+            _BLENDED: ones * ground.axis(searching or self.blended),
         }
 
     def anchors(self, roads: Roads, cases: int) -> "Anchors":

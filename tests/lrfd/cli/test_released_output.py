@@ -5,7 +5,6 @@ The saved output guards against change. It does not show that a number is right.
 
 import gzip
 import json
-import runpy
 from pathlib import Path
 
 import pytest
@@ -13,8 +12,6 @@ import pytest
 RELEASED = json.loads(
     gzip.decompress(Path(__file__).with_name("released-output.json.gz").read_bytes())
 )
-SCRIPT = Path(__file__).parents[3] / "scripts" / "released_output.py"
-SIZING_THE_TOP = runpy.run_path(str(SCRIPT))["sizing_the_top"]
 PROSE = ("version", "warnings", "note")
 # A search stops at its tolerance, wherever the processor's rounding has led it.
 CLOSE = {"rel": 1e-4, "abs": 1e-9}
@@ -41,6 +38,4 @@ def differences(old, new, path="", key=""):
 @pytest.mark.parametrize("line", RELEASED)
 def test_the_released_output_holds(command, line):
     command(f"example {line.split()[1]}")
-    study = Path(line.split()[1])
-    study.write_text(SIZING_THE_TOP(study.read_text("utf-8")), "utf-8")
     assert list(differences(RELEASED[line], command(line).json))[:5] == []
