@@ -21,7 +21,7 @@ from layered.transforms.hankel import Integers
 FINE = 0  # the scale of a section that no compact rule suits
 TOLERANCE = 1e-7  # the default, on a response's relative error
 _SAFETY = 2.8  # on the estimate of that error
-_POSITIONS_KEPT = 70_000  # in all the compact rules that a geometry keeps: about 100 MB
+_POSITIONS_KEPT = 35_000  # in all the compact rules that a geometry keeps: about 50 MB
 _OCTAVES = 32  # compact rules cover lengths within this many octaves of 1 mm
 _THIN, _WIDE = _OCTAVES + 5, 6  # in octaves: 32 mm, and lengths 64 times apart
 

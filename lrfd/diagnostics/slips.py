@@ -72,7 +72,7 @@ def _spare_group_spacing(study: Study) -> Iterator[str]:
     traffics = filter(None, (study.traffic, *(x.traffic for x in study.modes.values())))
     classes = [axle for traffic in traffics for axle in traffic.axles]
     taken = any(axle.group != "single" and axle.group_spacing is None for axle in classes)
-    if study.axle.group_spacing is not None and not taken:
+    if study.traffic and study.axle.group_spacing is not None and not taken:
         yield note(
             "idle-key",
             "axle.group_spacing has no effect, since no axle class is a group that takes it",

@@ -24,6 +24,9 @@ Progress = Callable[[float], None]  # takes the fraction done
 ROW = "row"  # the column by which tables know their sections, until they are joined
 _SECTIONS = 4096  # in a batch of the cheapest kind
 _OWN_MESHES, _SHARED_MESHES = 1024, 8  # times that effort, with stress-dependent layers
+# With more responses than this for a section, each worker keeps some 300 MB of the solver's rules.
+# So one is started only for each so many sections.
+_HEAVY, _WORTH_A_WORKER = 20_000, 50
 _POINTS_OF_FORM = 30  # at which it evaluates a section, roughly
 # In responses, which is a season and an axle of a section: those held at once, and those in all.
 MOST_HELD, MOST_WORK = 5e6, 1e12
@@ -155,7 +158,9 @@ def _outcomes(
         yield from executor.map(partial(_with, workers, task), batches)
         return
     # The first batch imports and compiles what the others need, so that no worker has to.
-    at_once = min(workers, len(batches) - 1)
+    at_once, study = min(workers, len(batches) - 1), batches[0].study
+    if case_count(study) > _HEAVY and not study.stress_dependent:
+        at_once = min(at_once, sum(map(len, batches)) // _WORTH_A_WORKER)
     alone = batches if at_once < 2 else batches[:1]
     yield from (_with(workers, task, batch) for batch in alone)
     if rest := batches[len(alone) :]:

@@ -115,7 +115,7 @@ def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> tupl
     counted, found = replace(solved, loading=rule.counts), []
     inputs = {**inputs, **at_offsets(mode, inputs)}
     count = max(np.shape(value)[-1] for value in inputs.values() if np.ndim(value))
-    size = max(4 * STRAINS_HELD // (len(mode.rules.shares) * len(rule.counts.counts)), 1)
+    size = max(STRAINS_HELD // (len(mode.rules.shares) * len(rule.counts.counts)), 1)
     for start in range(0, count, size):
         some = {
             k: x[..., start : start + size] if np.shape(x)[-1:] == (count,) else x
