@@ -217,35 +217,27 @@ def _log_damages(batch: SectionBatch, mode: str, seed: int) -> tuple[Floats, Flo
 
 def _diagnostics(state: np.typing.NDArray[np.int8], covs: Floats) -> Iterator[str]:
     if (failed := np.sum(state != SOUND)) < _FEW_FAILURES:
-        yield (
-            caution(
-                "few-failures",
-                f"only {failed} sections have failed, so the intervals are rough, and the COV "
-                "tends to be too low",
-            )
+        yield caution(
+            "few-failures",
+            f"only {failed} sections have failed, so the intervals are rough, and the COV "
+            "tends to be too low",
         )
     if failed == len(state):
-        yield (
-            note(
-                "all-failed",
-                "every section has failed. If like roads that are still sound were left out, the "
-                "median is too low: add them, with failed = no",
-            )
+        yield note(
+            "all-failed",
+            "every section has failed. If like roads that are still sound were left out, the "
+            "median is too low: add them, with failed = no",
         )
     if covs[0] > _POOR_COV:
-        yield (
-            caution(
-                "poor-model",
-                f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
-                "inputs, or try another model",
-            )
+        yield caution(
+            "poor-model",
+            f"with a COV of {covs[0]:.2g}, the model hardly predicts these roads: check their "
+            "inputs, or try another model",
         )
     if covs[1] < 0.01:
-        yield (
-            caution(
-                "explained-scatter",
-                "the scatter of the study's inputs could explain all the scatter of these roads, "
-                f"so the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs "
-                "before you use a lower one",
-            )
+        yield caution(
+            "explained-scatter",
+            "the scatter of the study's inputs could explain all the scatter of these roads, "
+            f"so the COV is known only to be below {covs[2]:.2g}. Check the inputs' COVs "
+            "before you use a lower one",
         )

@@ -37,22 +37,18 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
             and not all(_alike(axle, pressure, model.axle, wanted) for axle in axles)
         ):
             wheel, sizes = model.axle.loads()[0], sizes_of(model.axle)
-            yield (
-                caution(
-                    "other-axle",
-                    f"{name}.model counts axles of {sizes['load'] / 1000:g} kN on duals "
-                    f"{sizes.get('spacing', 0):g} mm apart, at {wanted or wheel.pressure:.3g} "
-                    "MPa, but the study's axle is another. So this is not its guide's design",
-                )
+            yield caution(
+                "other-axle",
+                f"{name}.model counts axles of {sizes['load'] / 1000:g} kN on duals "
+                f"{sizes.get('spacing', 0):g} mm apart, at {wanted or wheel.pressure:.3g} "
+                "MPa, but the study's axle is another. So this is not its guide's design",
             )
         published = model.axle or published_as(model)
         if traffic.wander and published and not getattr(model, "with_wander", False):
-            yield (
-                caution(
-                    "uncalibrated-wander",
-                    f"the guide of {name}.model uses no wander, and was calibrated on roads that "
-                    f"had it, so {owner}.wander counts its benefit twice",
-                )
+            yield caution(
+                "uncalibrated-wander",
+                f"the guide of {name}.model uses no wander, and was calibrated on roads that "
+                f"had it, so {owner}.wander counts its benefit twice",
             )
 
 
@@ -81,66 +77,54 @@ def lost_margins(batch: SectionBatch) -> Iterator[str]:
             continue
         random, error = random_inputs(study, name), study.inputs[f"{name}.error"]
         if not (f"{name}.error" in random and isinstance(error, Uncertain)):
-            yield (
-                caution(
-                    "lost-margin",
-                    f"{name}.model has its margin off, and {name}.error replaces its scatter with "
-                    "a fixed number, so half of such roads fail before its life",
-                )
+            yield caution(
+                "lost-margin",
+                f"{name}.model has its margin off, and {name}.error replaces its scatter with "
+                "a fixed number, so half of such roads fail before its life",
             )
             continue
         own = np.sqrt(np.log1p(batch.covs()[f"{name}.error"].min() ** 2)) / np.log(10)
         if own < _NARROW * scatter:
-            yield (
-                caution(
-                    "lost-margin",
-                    f"{name}.error scatters log N by {own:.2g}, in place of its guide's "
-                    f"{scatter:.2g}, so a design is thinner than the guide's at the same "
-                    "reliability",
-                )
+            yield caution(
+                "lost-margin",
+                f"{name}.error scatters log N by {own:.2g}, in place of its guide's "
+                f"{scatter:.2g}, so a design is thinner than the guide's at the same "
+                "reliability",
             )
         in_base = criterion.layer in study.asphalt[1:]
         base = study.asphalt[1:] if in_base else [str(criterion.layer)]
         if getattr(model, "thickness_margin", False) and not any(
             x in random for x in inputs_of(study).behind(f"{layer}.thickness" for layer in base)
         ):
-            yield (
-                caution(
-                    "lost-margin",
-                    f"the guide of {name}.model also allows for scatter of thickness, but "
-                    f"{base[-1]}.thickness is not random here: give it a std",
-                )
+            yield caution(
+                "lost-margin",
+                f"the guide of {name}.model also allows for scatter of thickness, but "
+                f"{base[-1]}.thickness is not random here: give it a std",
             )
 
 
 def temperatures(batch: SectionBatch) -> Iterator[str]:
     study, rules = batch.study, Rules.of(batch.study)
     if not rules.warming and any(season.temperature is not None for season in study.seasons):
-        yield (
-            caution(
-                "ignored-temperatures",
-                "the seasons' temperatures have no effect, because no modulus follows them: "
-                "give the asphalt a master curve, or a table of moduli",
-            )
+        yield caution(
+            "ignored-temperatures",
+            "the seasons' temperatures have no effect, because no modulus follows them: "
+            "give the asphalt a master curve, or a table of moduli",
         )
     for layer in study.asphalt if rules.warming else ():
         if not inputs_of(study).behind([f"{layer}.modulus"]) & dict(rules.seasonal).keys():
-            yield (
-                caution(
-                    "ignored-temperatures",
-                    f"{layer} is asphalt, but keeps one modulus through the seasons' "
-                    "temperatures, so it is too stiff in summer: give it a master curve, or a "
-                    "table of moduli",
-                )
+            yield caution(
+                "ignored-temperatures",
+                f"{layer} is asphalt, but keeps one modulus through the seasons' "
+                "temperatures, so it is too stiff in summer: give it a master curve, or a "
+                "table of moduli",
             )
     for name, criterion in study.modes.items():
         if rules.warming and getattr(criterion.model, "climate_factor", False):
-            yield (
-                caution(
-                    "double-climate",
-                    f"{name}.model has its guide's factor for the climate, and the moduli follow "
-                    "the temperature too, which counts the climate twice",
-                )
+            yield caution(
+                "double-climate",
+                f"{name}.model has its guide's factor for the climate, and the moduli follow "
+                "the temperature too, which counts the climate twice",
             )
     for name, warming in rules.warming:
         if not isinstance(table := warming.curve, ModulusTable):
@@ -154,10 +138,8 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
             excess = (sign * (found - end)).max(axis=1)
             if count := np.count_nonzero(excess > 0):
                 others = f", as do {count - 1} more" if count > 1 else ""
-                yield (
-                    note(
-                        "beyond-table",
-                        f"season {study.seasons[excess.argmax()].name!r} takes {name} to "
-                        f"{end + sign * excess.max():.1f} °C, beyond its table{others}: {remedy}",
-                    )
+                yield note(
+                    "beyond-table",
+                    f"season {study.seasons[excess.argmax()].name!r} takes {name} to "
+                    f"{end + sign * excess.max():.1f} °C, beyond its table{others}: {remedy}",
                 )

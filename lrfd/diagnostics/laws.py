@@ -32,23 +32,19 @@ def of(batch: SectionBatch) -> Iterator[str]:
             yield from _odd_coefficients(batch, layer)
             yield from _one_modulus(study, layer)
     if any(wide.force > one.force for one, wide in map(circles_of, all_traffic(study).cases)):
-        yield (
-            note(
-                "approximate-correction",
-                "the mesh that corrects the stress-dependent layers has one circle, so under dual "
-                "wheels its correction is approximate. The subgrade's strain errs on the safe "
-                "side, by up to about 6%, and the asphalt's either way, by about 2%",
-            )
+        yield note(
+            "approximate-correction",
+            "the mesh that corrects the stress-dependent layers has one circle, so under dual "
+            "wheels its correction is approximate. The subgrade's strain errs on the safe "
+            "side, by up to about 6%, and the asphalt's either way, by about 2%",
         )
     if batch.table_size > MOST_SECTIONS:
-        yield (
-            note(
-                "approximate-correction",
-                f"with over {MOST_SECTIONS} sections, like ones share the meshes that correct "
-                "their stress-dependent layers. A strain may be about 3% too low or too high, "
-                "and more under asphalt of 60 mm or less. Run those that matter in a smaller "
-                "table",
-            )
+        yield note(
+            "approximate-correction",
+            f"with over {MOST_SECTIONS} sections, like ones share the meshes that correct "
+            "their stress-dependent layers. A strain may be about 3% too low or too high, "
+            "and more under asphalt of 60 mm or less. Run those that matter in a smaller "
+            "table",
         )
 
 
@@ -60,14 +56,12 @@ def _odd_coefficients(batch: SectionBatch, layer: Layer) -> Iterator[str]:
     for modulus in moduli[odd | (moduli <= layer.least_modulus)][:1]:
         hint = f"Its modulus is in {law.unit}, and its stress in {law.stress_unit or law.unit}"
         floored = "only its least_modulus, " if modulus <= layer.least_modulus else ""
-        yield (
-            caution(
-                "unusual-value",
-                f"the law of {name} gives {floored}"
-                f"{modulus:.4g} MPa at a usual stress, which is unlike a "
-                f"{'base' if base else 'soil'}. "
-                f"{'k1 has no unit, and is near 1000' if law.law == 'mepdg' else hint}",
-            )
+        yield caution(
+            "unusual-value",
+            f"the law of {name} gives {floored}"
+            f"{modulus:.4g} MPa at a usual stress, which is unlike a "
+            f"{'base' if base else 'soil'}. "
+            f"{'k1 has no unit, and is near 1000' if law.law == 'mepdg' else hint}",
         )
     for key in law.coefficients[1:]:
         values = batch.central(f"{name}.{key}")
@@ -95,10 +89,8 @@ def _one_modulus(study: Study, layer: Layer) -> Iterator[str]:
             users.append(f"{name}.model")
     for user in users:
         confining, deviator = (1000 * stress for stress in layer.usual_stresses)
-        yield (
-            note(
-                "usual-stress",
-                f"{user} needs one modulus for {layer.name}, and gets that of its law under "
-                f"{confining:g} kPa all round and {deviator:g} kPa more from above",
-            )
+        yield note(
+            "usual-stress",
+            f"{user} needs one modulus for {layer.name}, and gets that of its law under "
+            f"{confining:g} kPa all round and {deviator:g} kPa more from above",
         )

@@ -45,12 +45,10 @@ def _temperatures(study: Study) -> Iterator[str]:
             )
     for name, curve in ((x.name, x.curve) for x in study.layers if x.curve):
         if (hot := curve.modulus(_HOT)) > _STIFF_WHEN_HOT:
-            yield (
-                caution(
-                    "unusual-value",
-                    f"{name}.modulus is still {hot:,.0f} MPa at {_HOT} °C, which is too stiff for "
-                    f"asphalt. Check each of its temperatures. {bare}",
-                )
+            yield caution(
+                "unusual-value",
+                f"{name}.modulus is still {hot:,.0f} MPa at {_HOT} °C, which is too stiff for "
+                f"asphalt. Check each of its temperatures. {bare}",
             )
         elif isinstance(curve, MasterCurve) and curve.reference_temperature > _HOT_REFERENCE:
             yield caution(
@@ -58,12 +56,10 @@ def _temperatures(study: Study) -> Iterator[str]:
                 f"{name}.modulus has a reference of {curve.reference_temperature:g} °C. {bare}",
             )
         if isinstance(curve, MasterCurve) and curve.max_modulus < _LEAST_GLASSY:
-            yield (
-                caution(
-                    "unusual-value",
-                    f"{name}.modulus has a max_modulus of only {curve.max_modulus:g} MPa. Is it in "
-                    "ksi? Both it and min_modulus are moduli, and not their logarithms",
-                )
+            yield caution(
+                "unusual-value",
+                f"{name}.modulus has a max_modulus of only {curve.max_modulus:g} MPa. Is it in "
+                "ksi? Both it and min_modulus are moduli, and not their logarithms",
             )
 
 

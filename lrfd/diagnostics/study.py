@@ -140,12 +140,10 @@ def _doubled_seasons(study: Study) -> Iterator[str]:
     seasonal = dict(rules.seasonal).keys()
     for name in study.rules:
         if name in seasonal and (followed := (inputs_of(study).behind([name]) & seasonal) - {name}):
-            yield (
-                note(
-                    "double-seasons",
-                    f"{name} already follows the seasons of {_listed(sorted(followed))}, "
-                    "and its own seasonal factors multiply that",
-                )
+            yield note(
+                "double-seasons",
+                f"{name} already follows the seasons of {_listed(sorted(followed))}, "
+                "and its own seasonal factors multiply that",
             )
 
 
@@ -156,13 +154,11 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
         return
     asphalt = asphalt_layers(study.layers, batch.central)
     if any(x.name in asphalt and not x.material for x in study.layers[1:]):
-        yield (
-            note(
-                "guessed-asphalt",
-                f"{_listed(list(asphalt))} are taken as asphalt, since those under the first have "
-                f"{ASPHALT_MODULUS:g} MPa or more, and {_listed(modes)} looks under each. "
-                "Give each layer its material to settle that",
-            )
+        yield note(
+            "guessed-asphalt",
+            f"{_listed(list(asphalt))} are taken as asphalt, since those under the first have "
+            f"{ASPHALT_MODULUS:g} MPa or more, and {_listed(modes)} looks under each. "
+            "Give each layer its material to settle that",
         )
     checked = {x.layer for x in study.modes.values() if x.response.startswith("tensile")}
     for upper, lower in pairwise(study.layers):
@@ -173,12 +169,10 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
         if np.any(
             (lift | (modulus >= ASPHALT_MODULUS)) & ~np.asarray(asphalt.get(lower.name, False))
         ):
-            yield (
-                caution(
-                    "unchecked-layer",
-                    f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and "
-                    "no crack is sought under it. Give it its material to settle that",
-                )
+            yield caution(
+                "unchecked-layer",
+                f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and "
+                "no crack is sought under it. Give it its material to settle that",
             )
 
 
@@ -192,13 +186,11 @@ def _unchecked_lifts(study: Study) -> Iterator[str]:
             and lower.material == "asphalt"
             and not any(x.under_all_asphalt for x in tensile)
         ):
-            yield (
-                caution(
-                    "unchecked-layer",
-                    f"cracks are sought under {upper.name}, but not under {lower.name}, the "
-                    "asphalt below it, where they usually start. With no `layer`, a criterion "
-                    "looks under both",
-                )
+            yield caution(
+                "unchecked-layer",
+                f"cracks are sought under {upper.name}, but not under {lower.name}, the "
+                "asphalt below it, where they usually start. With no `layer`, a criterion "
+                "looks under both",
             )
 
 
@@ -255,12 +247,10 @@ def _unchecked_soil(study: Study) -> Iterator[str]:
     if not soils or soils[0] in [criterion.layer for criterion in vertical]:
         return
     for criterion in (x for x in vertical if isinstance(x.layer, DefaultLayer)):
-        yield (
-            caution(
-                "unchecked-layer",
-                f"{criterion.name} looks at the top of {criterion.layer}, the last layer, but "
-                f"{soils[0]} above it is soil too, and is pressed harder. Give it its `layer`",
-            )
+        yield caution(
+            "unchecked-layer",
+            f"{criterion.name} looks at the top of {criterion.layer}, the last layer, but "
+            f"{soils[0]} above it is soil too, and is pressed harder. Give it its `layer`",
         )
 
 
@@ -279,11 +269,9 @@ def _absurd_life(batch: SectionBatch, name: str) -> Iterator[str]:
     if (life > _ABSURD_LIFE).any():
         absurd |= mode.total(found.inputs, raised).max(axis=0) < 1 / _ABSURD_LIFE
     for section in np.flatnonzero(absurd)[:1]:
-        yield (
-            caution(
-                "absurd-life",
-                f"{name}.model gives a life of {life[section]:.2g} at a {mode.quantity} of "
-                f"{found.response[section]:.3g}, which is absurd. In a model, "
-                f"{_UNITS[mode.quantity]}: check its coefficients and its units",
-            )
+        yield caution(
+            "absurd-life",
+            f"{name}.model gives a life of {life[section]:.2g} at a {mode.quantity} of "
+            f"{found.response[section]:.3g}, which is absurd. In a model, "
+            f"{_UNITS[mode.quantity]}: check its coefficients and its units",
         )

@@ -63,21 +63,17 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
         (flag,) = merged([text])
         yield Diagnostic(message, flag.code, flag.severity, names[mask])
     if found.noise.assumed:
-        yield (
-            note(
-                "assumed-noise",
-                f"the misfits cannot give the noise, so it is taken as "
-                f"{found.noise.survey:.0%}. To set it, give fwd.noise",
-            )
+        yield note(
+            "assumed-noise",
+            f"the misfits cannot give the noise, so it is taken as "
+            f"{found.noise.survey:.0%}. To set it, give fwd.noise",
         )
     for layer in found.study.layers if survey.temperature is not None else ():
         if layer.material == "asphalt" and not layer.new and layer.name not in survey.fit:
-            yield (
-                note(
-                    "unfitted-asphalt",
-                    f"{layer.name} is not fitted, so it is not corrected for temperature: its one "
-                    "modulus serves both on the day and in design",
-                )
+            yield note(
+                "unfitted-asphalt",
+                f"{layer.name} is not fitted, so it is not corrected for temperature: its one "
+                "modulus serves both on the day and in design",
             )
     warm = [x for x in found.study.layers if x.name in warm_layers(found.study, survey)]
     if survey.slope != Survey.slope and warm and all(layer.curve for layer in warm):
@@ -90,12 +86,10 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
         if len(known := known[np.isfinite(known)]):
             unlike = abs(np.median(known) - survey.reference_temperature) > _UNLIKE_REFERENCE
             if unlike and survey.temperature is None and warm_layers(found.study, survey):
-                yield (
-                    caution(
-                        "uncorrected-temperature",
-                        f"the {key.replace('_', ' ')} was about {np.median(known):.0f} °C, and the "
-                        "moduli are not corrected for it: see fwd.temperature",
-                    )
+                yield caution(
+                    "uncorrected-temperature",
+                    f"the {key.replace('_', ' ')} was about {np.median(known):.0f} °C, and the "
+                    "moduli are not corrected for it: see fwd.temperature",
                 )
             break
 
@@ -103,13 +97,11 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
 def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
     """For an analysis that goes on to a life."""
     if survey.temperature is None and not survey.lab_factors:
-        yield (
-            caution(
-                "uncorrected-moduli",
-                "the moduli are those of the day of the survey, with no correction for "
-                "temperature or to the laboratory's, which life models expect: see "
-                "fwd.temperature and lab_factors",
-            )
+        yield caution(
+            "uncorrected-moduli",
+            "the moduli are those of the day of the survey, with no correction for "
+            "temperature or to the laboratory's, which life models expect: see "
+            "fwd.temperature and lab_factors",
         )
     layers = {layer.name: layer for layer in found.study.layers}
     costs = found.study.cost

@@ -277,23 +277,19 @@ def _left_out(study: Study, rows: Indices, miss: Floats) -> Iterator[str]:
         return
     names = study.sections.names[rows].tolist() if study.sections else ["1"]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    yield (
-        note(
-            "least-thickness-governs",
-            f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
-            "Such sections are left out of the fit and of its range of beta, but their beta is "
-            "verified",
-            names,
-        )
+    yield note(
+        "least-thickness-governs",
+        f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
+        "Such sections are left out of the fit and of its range of beta, but their beta is "
+        "verified",
+        names,
     )
     if miss.min() < -HELD:
-        yield (
-            caution(
-                "not-held",
-                f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
-                "target",
-                [names[miss.argmin()]],
-            )
+        yield caution(
+            "not-held",
+            f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
+            "target",
+            [names[miss.argmin()]],
         )
 
 
@@ -306,14 +302,12 @@ def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) 
         for name, column in built.values.items()
         if name not in built.sized and name != "traffic.esals"
     }
-    yield (
-        caution(
-            "not-held",
-            f"one set of factors cannot hold these sections within {HELD} of the target: they "
-            f"miss it by {miss.min():+.2f} to {miss.max():+.2f}. "
-            + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
-            + ("" if study.calibration.check == "partial" else '. Or try check = "partial"'),
-        )
+    yield caution(
+        "not-held",
+        f"one set of factors cannot hold these sections within {HELD} of the target: they "
+        f"miss it by {miss.min():+.2f} to {miss.max():+.2f}. "
+        + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
+        + ("" if study.calibration.check == "partial" else '. Or try check = "partial"'),
     )
 
 

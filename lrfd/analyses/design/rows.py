@@ -94,13 +94,11 @@ def _unloaded(layer: Sizing, sized: Sized, reached: Margins) -> Iterator[str]:
     idle += [total < _ABSURD_DAMAGE for total in reached.damages.values()]
     if np.any(sized.at_minimum & np.all(idle, axis=0)):
         margin = f"β above {FAR:g}" if reached.indices else "next to no damage"
-        yield (
-            caution(
-                "nothing-governs",
-                f"the least {layer.layer} allowed already passes with {margin}, which few real "
-                "roads do. Does each criterion look at the layer that would fail, and are the "
-                "load, the traffic and the model in the right units?",
-            )
+        yield caution(
+            "nothing-governs",
+            f"the least {layer.layer} allowed already passes with {margin}, which few real "
+            "roads do. Does each criterion look at the layer that would fail, and are the "
+            "load, the traffic and the model in the right units?",
         )
 
 

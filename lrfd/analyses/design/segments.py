@@ -148,11 +148,9 @@ def _size(
 def weak_spots(segments: pd.DataFrame) -> Iterator[str]:
     spots = segments.loc[segments["weakest_reliability"] < 0.5, "weakest_station"].unique()
     if len(spots):
-        yield (
-            caution(
-                "weak-station",
-                f"under its segment's thickness, station {', '.join(spots[:5])} is more likely "
-                "than not to fail. Repair such spots first, or give them their own thickness",
-                spots,
-            )
+        yield caution(
+            "weak-station",
+            f"under its segment's thickness, station {', '.join(spots[:5])} is more likely "
+            "than not to fail. Repair such spots first, or give them their own thickness",
+            spots,
         )
