@@ -104,7 +104,12 @@ class Geometry:
         )
 
 
-geometry = lru_cache(maxsize=32)(Geometry)
+_small, _large = lru_cache(maxsize=32)(Geometry), lru_cache(maxsize=5)(Geometry)
+
+
+def geometry(cases: tuple[LoadCase, ...], wall_radius: float | None) -> Geometry:
+    """Recent ones are shared. The rules of a large one take 100 MB, so fewer of those are kept."""
+    return (_large if len(cases) > 500 else _small)(cases, wall_radius)
 
 
 def lengths(scale: int) -> tuple[float, float]:

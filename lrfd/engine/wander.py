@@ -13,6 +13,7 @@ import scipy  # its submodules load on first use
 
 from lrfd.engine.modes import Mode, Traffic, mode_of, wander_of
 from lrfd.engine.placement import positions_of
+from lrfd.errors import InputError
 from lrfd.history.loading import Loading, all_traffic
 from lrfd.history.offsets import Offsets, offsets_of, recounted
 from lrfd.history.rules import Rules, Values
@@ -23,6 +24,7 @@ from lrfd.models.study import Study
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, STRAINS_HELD
 
 MANY_CASES = 60  # distinct axles, beyond which a spectrum is long
+_MOST_OFFSETS = 20_000  # that are solved, which takes about 2 GB
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,12 @@ def _fine_rule(study: Study, name: str, traffic: Traffic) -> _FineRule:
     else:
         offsets = solved.offsets(study, criterion)
         parent, chances = offsets.parent, offsets.chances
+    if (count := len(offsets.parent)) > _MOST_OFFSETS:
+        raise InputError(
+            f"wander takes {name}'s axles at {count:,} offsets, but the limit is "
+            f"{_MOST_OFFSETS:,}. Classes that differ only in load share theirs, so give fewer "
+            "different pressures, radii and spacings"
+        )
     starts = np.unique(parent, return_index=True)[1]
     return _FineRule(solved, spread, recounted(loading, parent), starts, offsets.places, chances)
 

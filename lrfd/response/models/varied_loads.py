@@ -9,6 +9,7 @@ good to about 1e-8. A kink that remains, where a peak jumps, costs up to 0.1% ne
 """
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Any
@@ -26,6 +27,8 @@ from lrfd.ties import first_greatest
 _WIDTH = 0.25  # of an interval
 _NODES = np.array([-1, -np.sqrt(0.5), 0, np.sqrt(0.5), 1]) / 2  # in widths, from its middle
 _BASIS = np.linalg.inv(polynomial.polyvander(_NODES, len(_NODES) - 1))  # (power, node)
+# Beyond so many positions at all the points, up to so many distinct values are each solved exactly.
+_MANY_POSITIONS, _FEW_VALUES = 4000, 8
 _FARTHEST = 14.0  # in the logarithm. Only a stray step of FORM goes beyond, and has no response
 
 
@@ -51,18 +54,28 @@ class VariedLoads(ResponseModel):
     def prepare(self, request: Request) -> Solve:
         counts = [len(self._parts(case)) for case in request.cases]
         ends = np.cumsum(counts)
+        many = sum(counts) * self.solves_per_case() > _MANY_POSITIONS
+        exactly = many and not {*request.by} & {*self.inputs()}
         # (case, position): indices into all positions, with each case's last one repeated
         positions = np.minimum((ends - counts)[:, None] + np.arange(max(counts)), ends[:, None] - 1)
 
-        @lru_cache(maxsize=max(20_000 // (sum(counts) * self.solves_per_case()), 4))
+        @lru_cache(maxsize=max(10_000 // (sum(counts) * self.solves_per_case()), 2))
         def solver_in(interval: tuple[float, ...]) -> Solve:
             return self._at_nodes(request, interval, sum(counts))
+
+        @lru_cache(maxsize=2)
+        def solver_at(point: tuple[float, ...]) -> Solve:
+            cases = self.maker.cases(dict(zip(self.inputs(), point, strict=True)))
+            solve: Solve = self.inner.prepare(request._replace(cases=cases))
+            return solve
 
         def solve(roads: Roads) -> Responses:
             values = np.array([roads.values[name][0] for name in self.inputs()])
             with np.errstate(all="ignore"):
                 logs = np.log(values / np.array([[centre] for _, centre in self.centres]))
             usable = (np.abs(logs) < _FARTHEST).all(axis=0)
+            if exactly and usable.all() and np.unique(values, axis=1).shape[1] <= _FEW_VALUES:
+                return _each_point(roads, values, solver_at)
             places = np.where(usable, logs, 0) / _WIDTH
             intervals, which = np.unique(np.round(places), axis=1, return_inverse=True)
             parts, members = [], [np.flatnonzero(which == i) for i in range(intervals.shape[1])]
@@ -122,6 +135,17 @@ class VariedLoads(ResponseModel):
                 slopes[name] = mixed(found.values, reduce(_outer, factors))
         plain = None if found.uncorrected is None else mixed(found.uncorrected)
         return Responses(mixed(found.values), slopes, positions, plain, found.failure)
+
+
+def _each_point(roads: Roads, values: Floats, solver_at: Callable[..., Solve]) -> Responses:
+    """With no interpolation."""
+    points, which = np.unique(values, axis=1, return_inverse=True)
+    members = [np.flatnonzero(which == index) for index in range(points.shape[1])]
+    parts = [
+        solver_at(tuple(point))(roads.take(some))
+        for point, some in zip(points.T.tolist(), members, strict=True)
+    ]
+    return joined(parts, np.argsort(np.concatenate(members)))
 
 
 def _largest(found: Responses, positions: Indices) -> Responses:

@@ -485,3 +485,17 @@ def test_work_past_the_limit_is_refused_before_it_starts():
     table = lrfd.Sections({"asphalt.thickness": np.full(2000, 150.0)})
     with pytest.raises(lrfd.InputError, match=r"2,000 sections.*the limit is 1e\+12"):
         lrfd.assess(fixed_road(sections=table), methods="monte-carlo", samples=10**9)
+
+
+def test_wander_on_too_many_kinds_of_axle_is_refused():
+    axles = [lrfd.AxleClass(load=80e3, total=1, pressure=x) for x in np.linspace(0.6, 0.9, 900)]
+    with pytest.raises(lrfd.InputError, match="offsets, but the limit is 20,000"):
+        lrfd.assess(fixed_road(traffic=lrfd.Traffic(axles=axles, wander=250)))
+
+
+def test_a_column_of_loads_on_very_many_cases_is_the_road_that_states_them(monkeypatch):
+    monkeypatch.setattr("lrfd.response.models.varied_loads._MANY_POSITIONS", 0)
+    study = with_spectrum(wander=260)
+    table = lrfd.Sections({"traffic.load_factor": [1.2, 0.9, 1.2]})
+    expected = [answer(with_spectrum(wander=260, load_factor=x))[0] for x in (1.2, 0.9, 1.2)]
+    assert answer(replace(study, sections=table)) == pytest.approx(np.array(expected), rel=1e-3)
