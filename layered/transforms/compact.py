@@ -11,8 +11,7 @@ of the next modes on a response, they estimate the error, by which each section 
 """
 
 import math
-from functools import cache
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np

@@ -55,7 +55,7 @@ class VariedLoads(ResponseModel):
         counts = [len(self._parts(case)) for case in request.cases]
         ends = np.cumsum(counts)
         many = sum(counts) * self.solves_per_case() > _MANY_POSITIONS
-        exactly = many and not {*request.by} & {*self.inputs()}
+        exactly = many and not (request.sampled or {*request.by} & {*self.inputs()})
         # (case, position): indices into all positions, with each case's last one repeated
         positions = np.minimum((ends - counts)[:, None] + np.arange(max(counts)), ends[:, None] - 1)
 
