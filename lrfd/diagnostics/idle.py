@@ -8,7 +8,7 @@ import sympy
 
 from lrfd.engine.modes import used_inputs
 from lrfd.engine.sections import SectionBatch
-from lrfd.models.axles import AxleClass, axle_count
+from lrfd.models.axles import axle_count
 from lrfd.models.catalogue import all_guides
 from lrfd.models.criteria import distress_of
 from lrfd.models.diagnostics import caution, note
@@ -17,6 +17,7 @@ from lrfd.models.inputs import FILM, SCATTER
 from lrfd.models.life import model_inputs, published_as, with_inputs
 from lrfd.models.pavement import Layer
 from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.study_checks import axle_classes, sizings_of
 from lrfd.models.traffic import Traffic
 
 # What a criterion's own traffic would lose of the study's, with the value that changes nothing.
@@ -28,10 +29,6 @@ _COUNTING = ("esals", "trucks_per_day", "years", "growth", "error", "direction",
 def _traffics(study: Study) -> dict[str, Traffic]:
     found = (traffic_of(study, criterion) for criterion in (None, *study.modes.values()))
     return {owner: traffic for owner, traffic in found if traffic}
-
-
-def _classes(study: Study) -> list[AxleClass]:
-    return [axle for traffic in _traffics(study).values() for axle in traffic.axles]
 
 
 def inputs(batch: SectionBatch) -> Iterator[str]:
@@ -68,8 +65,7 @@ def counts(study: Study) -> Iterator[str]:
 
 
 def layers(study: Study) -> Iterator[str]:
-    sizings = (study.design, *(study.cost.vary if study.cost else ()))
-    optional = [sizing.layer for sizing in sizings if sizing and not sizing.min]
+    optional = [sizing.layer for sizing in sizings_of(study) if not sizing.min]
     for index, layer in enumerate(study.layers):
         if layer.unit_weight != Layer.unit_weight and not any(x.law for x in study.layers[index:]):
             yield note(
@@ -155,7 +151,7 @@ def shared_traffic(study: Study) -> Iterator[str]:
 
 
 def wheels(study: Study) -> Iterator[str]:
-    standard, classes = study.axle, _classes(study)
+    standard, classes = study.axle, axle_classes(study)
     inherited = any(axle.wheels == "dual" and axle.spacing is None for axle in classes)
     if standard.spacing is not None and standard.wheels != "dual" and not inherited:
         yield note(
@@ -188,7 +184,7 @@ def growth(study: Study) -> Iterator[str]:
 
 
 def inherited_wheels(study: Study) -> Iterator[str]:
-    standard, classes = central_axle(study), _classes(study)
+    standard, classes = central_axle(study), axle_classes(study)
     listed = axle_count(standard.loads())
     if listed > 1 and any(x.wheels is None and x.group == "single" for x in classes):
         yield caution(

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.study import Study, central_axle
+from lrfd.models.study_checks import axle_classes
 from lrfd.models.temperature import MasterCurve
 
 _HOT, _HOT_REFERENCE, _HOTTEST = 60, 45, 68  # °C
@@ -65,8 +66,7 @@ def _temperatures(study: Study) -> Iterator[str]:
 
 def _spare_group_spacing(study: Study) -> Iterator[str]:
     """Only in a file: in Python, one axle often serves several studies."""
-    traffics = filter(None, (study.traffic, *(x.traffic for x in study.modes.values())))
-    classes = [axle for traffic in traffics for axle in traffic.axles]
+    classes = axle_classes(study)
     taken = any(axle.group != "single" and axle.group_spacing is None for axle in classes)
     if study.traffic and study.axle.group_spacing is not None and not taken:
         yield note(

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrfd.models.diagnostics import Diagnostic, caution, merged, note
 from lrfd.models.inputs import Mask
+from lrfd.models.study_checks import sizings_of
 from lrfd.models.survey import Survey
 from lrfd.observations.survey.corrections import warm_layers
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
@@ -104,13 +105,13 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
             "fwd.temperature and lab_factors",
         )
     layers = {layer.name: layer for layer in found.study.layers}
-    costs = found.study.cost
-    for sizing in filter(None, (found.study.design, *(costs.vary if costs else ()))):
+    for sizing in sizings_of(found.study):
         if not layers[sizing.layer].new:
             yield caution(
                 "sizing-old-layer",
                 f"{sizing.layer} is to be sized, but is already built. An overlay has new = true",
             )
+    costs = found.study.cost
     if costs:
         yield note(
             "overlay-cost",

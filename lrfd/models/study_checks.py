@@ -51,6 +51,11 @@ def table_of(study: "Study") -> Sections | None:
     return study.fwd.basins.stations if study.fwd else study.sections
 
 
+def sizings_of(study: "Study") -> list[Sizing]:
+    """That of its design, and those that its search for the least cost varies."""
+    return [x for x in (study.design, *(study.cost.vary if study.cost else ())) if x]
+
+
 def finite_layers(study: "Study") -> list[str]:
     return [layer.name for layer in study.layers if layer.thickness is not None]
 
@@ -170,7 +175,7 @@ def check_columns(study: "Study") -> None:
 def check_sizing(study: "Study") -> None:
     if study.design:
         one_of("design.layer", study.design.layer, finite_layers(study))
-    for sizing in filter(None, (study.design, *(study.cost.vary if study.cost else ()))):
+    for sizing in sizings_of(study):
         if not sizing.min and sizing.layer not in [x.name for x in study.layers if x.new]:
             raise InputError(
                 "design.min is 0, but must be positive and finite, unless its layer is new"

@@ -20,7 +20,7 @@ from lrfd.io.units import PLAIN, Kind, kind_of
 from lrfd.models.criteria import Criterion, DefaultError, DefaultLayer, limit_response
 from lrfd.models.factors import Factors
 from lrfd.models.guide_modulus import GuideModulus
-from lrfd.models.inputs import FILM, Uncertain, split
+from lrfd.models.inputs import FILM, Uncertain, as_given, split
 from lrfd.models.life import FatigueModel, FormulaModel, LifeModel, RuttingModel, published_as
 from lrfd.models.pavement import Layer
 from lrfd.models.settings import Target
@@ -79,10 +79,9 @@ def _value(value: Any, where: str, kind: Kind = PLAIN) -> Any:
         return {str(key): _value(item, f"{where}.{key}") for key, item in value.items()}
     if isinstance(value, Sequence | np.ndarray):
         return [_value(x, name_of_item(x, where, i)) for i, x in enumerate(value)]
-    if isinstance(value, Uncertain):
-        return _random(value, where, kind)
-    if isinstance(value, rel.Variable) or hasattr(value, "cdf"):
-        return _random(Uncertain(value), where, kind)
+    given = as_given(value)
+    if isinstance(given, Uncertain):
+        return _random(given, where, kind)
     if isinstance(value, Layer):
         return _layer(value)
     if isinstance(value, Criterion | FailureMode):

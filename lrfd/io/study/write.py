@@ -23,6 +23,7 @@ from lrfd.io.study.document import Keys, document_of
 from lrfd.io.study.read import load_study
 from lrfd.io.tables.write import basins_csv, sections_csv
 from lrfd.models.study import Study
+from lrfd.models.study_checks import table_of
 
 _LONG_LISTS = ("seasons", "correlations", "points", "axles")  # one line for each item
 
@@ -58,8 +59,8 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     --------
     >>> import lrfd
     >>> lrfd.save_study(lrfd.load_example("highway"), "road.toml")
-    >>> lrfd.load_study("road.toml").axle.load
-    80000.0
+    >>> round(lrfd.load_study("road.toml").axle.load)  # 18 kip, in newtons
+    80068
     """
     if not isinstance(study, Study):
         raise InputError(f"study is {study!r:.60}, but needs lrfd.Study")
@@ -135,7 +136,7 @@ def _lost_warnings(study: Study, saved: Study) -> list[str]:
 
 def _warnings(study: Study) -> list[str]:
     found = list(study.warnings)
-    table = study.fwd.basins.stations if study.fwd else study.sections
+    table = table_of(study)
     if table:
         found += [f"{table.names[row]} is left out: {why}" for row, why in table.invalid.items()]
     if study.fwd:
