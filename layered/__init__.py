@@ -1,7 +1,7 @@
 """Burmister's layered-elastic solution, in N, mm and MPa, with tension positive."""
 
 from layered import drawing, plots
-from layered.backcalculation import BasinFit, fit_basins
+from layered.backcalculation import BasinFit, fit_basin_model, fit_basins
 from layered.critical.solver import CriticalResponses, Solver, critical_responses
 from layered.critical.strains import CriticalStrains, critical_strains
 from layered.errors import AccuracyError, AccuracyWarning, ConvergenceError, InputError
@@ -38,6 +38,7 @@ __all__ = [
     "critical_strains",
     "drawing",
     "dual_wheels",
+    "fit_basin_model",
     "fit_basins",
     "mesh_correction",
     "plots",

@@ -6,7 +6,7 @@ an unknown at its bound for as long as the misfit presses it there.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,6 +22,9 @@ from layered.errors import InputError
 from layered.loads import Load, LoadCase
 from layered.probes import Probe
 from layered.structure import PROPERTIES, Structure, pack
+from layered.transforms.hankel import Integers
+
+BasinModel = Callable[[Floats, Integers | None], tuple[Floats, Floats]]
 
 _TABLE = 256  # basins
 _CHUNK = 2048  # stations
@@ -42,13 +45,14 @@ class BasinFit:
     sensitivities: (..., sensor, unknown): the slope of ln deflection by ln unknown.
     """
 
-    values: Mapping[Input, Floats]
+    values: Mapping[Any, Floats]
     deflections: Floats
     rms: Floats
     sensitivities: Floats
 
     def __repr__(self) -> str:
-        shown = {f"{name} {i}": x for (name, i), x in self.values.items()} | {"rms": self.rms}
+        names = (" ".join(map(str, np.ravel(by))) for by in self.values)
+        shown = dict(zip(names, self.values.values(), strict=True)) | {"rms": self.rms}
         return "\n".join(
             f"{k}: {np.array2string(v, precision=4, threshold=8)}" for k, v in shown.items()
         )
@@ -85,112 +89,160 @@ def fit_basins(
     Returns a `BasinFit`: the values, and how well they fit.
     """
     distances = np.atleast_1d(checks.numbers("offsets", offsets, "finite, in mm", math.isfinite))
-    measured = _measured(deflections, distances)
-    if starts not in range(1, 21):
-        raise InputError(f"starts is {starts!r}, but must be a whole number from 1 to 20")
-    shape = measured.shape[:-1]
-    if structure.shape not in ((), shape):
+    measured = _measured(deflections)
+    if distances.ndim != 1 or measured.shape[-1:] != distances.shape:
+        raise InputError(
+            f"deflections has shape {measured.shape}, but must end in one value for each of the "
+            f"{distances.size} offsets"
+        )
+    if structure.shape not in ((), shape := measured.shape[:-1]):
         raise InputError(
             f"the structure is a batch of {structure.shape}, but the basins are {shape}"
         )
-    search, measured = (
-        _Search(structure, plate, distances, bounds),
-        measured.reshape(-1, len(distances)),
-    )
-    count = len(measured)
-    sensors = (count, len(distances))
+    _check_bounds(bounds)
+    model = _elastic(structure, plate, distances, list(bounds))
+    return fit_basin_model(model, measured, bounds, starts=starts, workers=workers)
+
+
+def fit_basin_model(
+    model: BasinModel,
+    deflections: ArrayLike,
+    bounds: Mapping[Any, tuple[float, float]],
+    *,
+    starts: int = 2,
+    workers: int | None = None,
+) -> BasinFit:
+    """`fit_basins` for a model of your own, such as the mean of a bonded and a sliding road.
+
+    Parameters
+    ----------
+    model : callable
+        `model(values, basins)` takes the unknowns as (row, unknown), and the index of each row's
+        basin in the flattened batch. It returns the deflections in mm as (row, sensor), and their
+        slopes as (row, sensor, unknown). Where `basins` is None, it answers for a typical road of
+        the batch, and its slopes are not read.
+    deflections : array_like
+        (..., sensor), in mm. NaN marks a dead sensor.
+    bounds : mapping
+        The least and the greatest value of each unknown, by any name. Both are positive.
+    starts, workers : int
+        As for `fit_basins`.
+
+    Returns
+    -------
+    BasinFit
+
+    Examples
+    --------
+    >>> def springs(values, basins):  # 100 N at each of two sensors, on a spring in N/mm
+    ...     deflections = np.tile(100 / values, 2)
+    ...     return deflections, (-deflections / values)[..., None]
+    >>> fit = fit_basin_model(springs, [0.5, 0.5], {"spring": (10, 1000)})
+    >>> round(float(fit.values["spring"]))
+    200
+    """
+    if starts not in range(1, 21):
+        raise InputError(f"starts is {starts!r}, but must be a whole number from 1 to 20")
+    _check_bounds(bounds)
+    search, given = _Search(model, bounds), _measured(deflections)
+    shape, measured = given.shape[:-1], given.reshape(-1, given.shape[-1])
+    count, sensors = len(measured), measured.shape
     shapes = (count, len(bounds)), sensors, (*sensors, len(bounds)), (count,)
     best = _State(*(np.empty(x) for x in shapes))
 
     def fill(part: slice) -> None:
-        roads = pack(structure, part)[:, : len(structure.layers)]
-        roads = np.broadcast_to(roads, (part.stop - part.start, *roads.shape[1:]))
-        for whole, found in zip(best, search.best(roads, measured[part], starts), strict=True):
+        basins = np.arange(part.start, part.stop)
+        for whole, found in zip(best, search.best(basins, measured[part], starts), strict=True):
             whole[part] = found
 
     run_chunks(fill, count, _CHUNK, workers)
     values = np.exp(best.x).clip(*np.transpose(list(bounds.values())))
     return BasinFit(
         {by: column.reshape(shape) for by, column in zip(bounds, values.T, strict=True)},
-        best.deflections.reshape(*shape, len(distances)),
+        best.deflections.reshape(given.shape),
         np.sqrt(best.squares / np.count_nonzero(measured > 0, axis=1)).reshape(shape),
         (best.slopes / best.deflections[..., None]).reshape(*shape, *best.slopes.shape[1:]),
     )
 
 
-def _measured(deflections: ArrayLike, distances: Floats) -> Floats:
+def _measured(deflections: ArrayLike) -> Floats:
     try:
-        measured = np.array(deflections, float)
+        measured = np.array(deflections, float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(f"deflections is {deflections!r:.60}, but must be numbers") from None
-    if distances.ndim != 1 or measured.shape[-1:] != distances.shape:
-        raise InputError(
-            f"deflections has shape {measured.shape}, but must end in one value for each of the "
-            f"{distances.size} offsets"
-        )
     checks.positive("deflections", np.where(np.isnan(measured), 1.0, measured), "mm")
     if np.isnan(measured).all(axis=-1).any():
         raise InputError("a basin of deflections has no live sensor")
     return measured
 
 
+def _check_bounds(bounds: Mapping[Any, tuple[float, float]]) -> None:
+    if not (isinstance(bounds, Mapping) and bounds):
+        raise InputError("bounds must give some unknown, such as {('modulus', 0): (500, 2e4)}")
+    for by, ends in bounds.items():
+        pair = np.asarray(checks.positive(f"the bounds of {by}", ends, "its unit"))
+        if pair.shape != (2,) or pair[0] >= pair[1]:
+            raise InputError(f"the bounds of {by} are {ends!r}, but must be (least, greatest)")
+
+
+def _elastic(structure: Structure, plate: Load, offsets: Floats, unknowns: list[Input]) -> BasinModel:
+    if not isinstance(plate, Load):
+        raise InputError(f"plate is {plate!r:.60}, but must be a Load")
+    cases = [LoadCase([plate], [(plate.x + r, plate.y)]) for r in offsets.tolist()]
+    plain = Solver(structure, cases, [Probe("deflection")], tolerance=1e-4)
+    exact = Solver(structure, cases, [Probe("deflection")], derivatives=unknowns)
+    layer, key = np.array([(i, PROPERTIES.index(name)) for name, i in unknowns]).T
+    given = pack(structure, slice(0, math.prod(structure.shape)))[:, : len(structure.layers)]
+    typical = np.median(given, axis=0) if len(given) else given
+
+    def model(values: Floats, basins: Integers | None) -> tuple[Floats, Floats]:
+        if basins is None or not structure.shape:
+            roads = np.tile(typical, (len(values), 1, 1))
+        else:
+            roads = given[basins]
+        roads[:, layer, key] = values
+        found = (plain if basins is None else exact)(roads, workers=1)
+        slopes = np.array([slope[0].T for slope in found.derivatives.values()])
+        return found.values[0], slopes.T
+
+    return model
+
+
 class _Search:
-    def __init__(
-        self,
-        like: Structure,
-        plate: Load,
-        offsets: Floats,
-        bounds: Mapping[Input, tuple[float, float]],
-    ) -> None:
-        if not isinstance(plate, Load):
-            raise InputError(f"plate is {plate!r:.60}, but must be a Load")
-        if not (isinstance(bounds, Mapping) and bounds):
-            raise InputError("bounds must give some unknown, such as {('modulus', 0): (500, 2e4)}")
-        for by, ends in bounds.items():
-            pair = np.asarray(checks.positive(f"the bounds of {by}", ends, "its unit"))
-            if pair.shape != (2,) or pair[0] >= pair[1]:
-                raise InputError(f"the bounds of {by} are {ends!r}, but must be (least, greatest)")
-        cases = [LoadCase([plate], [(plate.x + r, plate.y)]) for r in offsets.tolist()]
-        self.plain = Solver(like, cases, [Probe("deflection")], tolerance=1e-4)
-        self.exact = Solver(like, cases, [Probe("deflection")], derivatives=list(bounds))
-        self.layer, self.key = np.array([(i, PROPERTIES.index(name)) for name, i in bounds]).T
+    def __init__(self, model: BasinModel, bounds: Mapping[Any, tuple[float, float]]) -> None:
+        self.model = model
         self.low, self.high = np.log(list(bounds.values())).T
         # Roberts's sequence, which fills a cube of any dimension evenly.
         root = float(np.roots([1, *[0] * (len(bounds) - 1), -1, -1]).real.max())
         self.table = (0.5 + np.arange(_TABLE)[:, None] * root ** -np.arange(1, len(bounds) + 1)) % 1
 
-    def _with(self, roads: Floats, x: Floats) -> Floats:
-        roads = np.array(np.broadcast_to(roads, (len(x), *roads.shape[-2:])))
-        roads[:, self.layer, self.key] = np.exp(x)
-        return roads
-
-    def _state(self, roads: Floats, x: Floats, inverse: Floats) -> _State:
+    def _state(self, basins: Integers, x: Floats, inverse: Floats) -> _State:
         """inverse: 1 over each measured deflection, or 0."""
-        found = self.exact(self._with(roads, x), workers=1)
-        slopes = np.stack([slope[0] for slope in found.derivatives.values()], axis=-1)
-        misfit = found.values[0] * inverse - (inverse > 0)
-        return _State(x, found.values[0], slopes * np.exp(x)[:, None], np.vecdot(misfit, misfit))
+        values = np.exp(x)
+        deflections, slopes = self.model(values, basins)
+        misfit = deflections * inverse - (inverse > 0)
+        return _State(x, deflections.copy(), slopes * values[:, None], np.vecdot(misfit, misfit))
 
-    def best(self, roads: Floats, measured: Floats, starts: int) -> _State:
+    def best(self, basins: Integers, measured: Floats, starts: int) -> _State:
         width, inverse = self.high - self.low, np.nan_to_num(1 / measured)
         tabled = self.low + width * self.table
-        basins = self.plain(self._with(np.median(roads, axis=0), tabled), workers=1).values[0]
-        logs, live = np.log(np.maximum(basins, 1e-9)).T, (inverse > 0).astype(float)
+        typical = self.model(np.exp(tabled), None)[0]
+        logs, live = np.log(np.maximum(typical, 1e-9)).T, (inverse > 0).astype(float)
         misses = live @ logs**2 - 2 * np.nan_to_num(np.log(measured)) @ logs
         start = tabled[misses.argmin(axis=1)]
-        found = best = self._descend(roads, start, inverse, None)
+        found = best = self._descend(basins, start, inverse, None)
         for _ in range(starts - 1):
             places = (found.x - self.low) / width
             apart = np.vecdot(places, places)[:, None] - 2 * places @ self.table.T
             misses += 1e6 * (apart + np.vecdot(self.table, self.table) < _APART**2 * len(width))
             picked = misses.argmin(axis=1)
             misses[np.arange(len(misses)), picked] = np.inf
-            found = self._descend(roads, tabled[picked], inverse, best)
-            _replace(best, found, np.arange(len(roads)), found.squares < best.squares)
+            found = self._descend(basins, tabled[picked], inverse, best)
+            _replace(best, found, np.arange(len(basins)), found.squares < best.squares)
         return best
 
-    def _descend(self, roads: Floats, x: Floats, inverse: Floats, earlier: _State | None) -> _State:
-        state, active = self._state(roads, x, inverse), np.arange(len(x))
+    def _descend(self, basins: Integers, x: Floats, inverse: Floats, earlier: _State | None) -> _State:
+        state, active = self._state(basins, x, inverse), np.arange(len(x))
         damping = np.full(len(x), 1e-3)
         for _ in range(_MOST_STEPS):
             now = _State(*(part[active] for part in state))
@@ -203,7 +255,7 @@ class _Search:
             if not len(active):
                 break
             moved = (now.x + step)[going].clip(self.low, self.high)
-            trial = self._state(roads[active], moved, inverse[active])
+            trial = self._state(basins[active], moved, inverse[active])
             better = trial.squares < now.squares[going]
             damping[active] = np.where(better, 0.15 * damping[active], 6 * damping[active] + 1e-4)
             _replace(state, trial, active, better)

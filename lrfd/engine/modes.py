@@ -133,8 +133,8 @@ def mode_of(
     criterion = study.modes[name]
     gauges, loading = _gauges(study, name, layers), traffic(study, criterion)
     rules = Rules.of(study) if seasons else Rules.of(study).without_seasons()
-    standard = standard_axle(study, criterion).cases[0]
-    model = response_model(Setting(study, rules, loading, standard, _probes(study)))
+    ground, standard = Ground.of(study), standard_axle(study, criterion).cases[0]
+    model = response_model(Setting(study, ground, rules, loading, standard, _probes(study)))
     listed = tuple(gauge for group in gauges.values() for gauge in group)
     return Mode(
         name,
@@ -146,7 +146,7 @@ def mode_of(
         tuple(gauges.items()),
         rules,
         loading,
-        shared(Mechanics(Ground.of(study), loading.cases, listed, model)),
+        shared(Mechanics(ground, loading.cases, listed, model)),
         _terms(study, criterion, layers),
     )
 

@@ -94,9 +94,10 @@ class Survey:
         for name in (*self.fit, *self.fit_thickness):
             one_of("a layer to fit", name, [layer.name for layer in old])
         for layer in old:
-            if layer.law or layer.semi_bonded:
-                what = "a law for its modulus" if layer.law else "a semi-bonded interface"
-                raise InputError(f"{layer.name} has {what}, which a survey's fit cannot take")
+            if layer.law:
+                raise InputError(
+                    f"{layer.name} has a law for its modulus, which a survey's fit cannot take"
+                )
             if derived := [k for k, x in layer.inputs().items() if isinstance(x, Derived)]:
                 raise InputError(
                     f"{derived[0]} is derived, but a surveyed layer's must be given or fitted"

@@ -24,6 +24,7 @@ class Setting(NamedTuple):
     """What a model may depend on, besides the inputs."""
 
     study: Study
+    ground: Ground  # the study's layers, or those that a survey found
     rules: Rules
     loading: Loading
     standard: layered.LoadCase  # the standard axle

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import layered
 import lrfd
 import reliability as rel
 from tests.lrfd import pairs_by_hand as hand
@@ -246,6 +247,27 @@ def test_surveyed_asphalt_follows_the_weather(weather):
     assert result.damage[:2] == pytest.approx(expected, rel=0.005)
 
 
+def test_a_survey_fits_the_semi_bonded_road(weather):
+    road, plate = hand.Road(frozenset()), layered.Load(hand.PLATE_LOAD, radius=hand.PLATE_RADIUS)
+
+    def deflections(spring):
+        layers = [
+            layered.Layer(4000, hand.POISSON, road.asphalt_thickness, spring),
+            layered.Layer(hand.BASE_MODULUS, hand.POISSON, road.base_thickness),
+            layered.Layer(80, hand.POISSON),
+        ]
+        sensors = [(offset, 0, 0) for offset in hand.SENSORS]
+        return layered.solve(layered.Structure(layers), plate, sensors).displacement[:, 2]
+
+    basin = (deflections(0) + deflections(np.inf)) / 2
+    fit = {"asphalt": (500, 15_000), "subgrade": (10, 400)}
+    study = study_of(frozenset({"semi-bonded"}), weather)
+    found = lrfd.backcalculate(replace(study, fwd=lrfd.Survey(basins_of(basin), fit, noise=0.001)))
+    assert list(found.by_layer().fitted) == pytest.approx([4000, 80], rel=1e-3)
+    assert (found.by_layer().low < [4000, 80]).all()
+    assert (found.by_layer().high > [4000, 80]).all()
+
+
 def test_the_existing_road_has_no_law_of_a_new_layer(weather):
     deflections = [hand.basin([(modulus, None)]) for modulus in (35, 45, 55, 70, 85, 100)]
     survey = lrfd.Survey(basins_of(deflections), {"subgrade": (10, 400)}, noise=hand.NOISE)
@@ -284,11 +306,6 @@ def with_column(name):
 # By the first cell of its row in the manual: the features, the step that is refused, and the words.
 REFUSED = {
     "a survey and a stress law": ({"survey", "law"}, on_old_layers, "base has a law"),
-    "a survey and a semi-bonded interface": (
-        {"survey", "semi-bonded"},
-        on_old_layers,
-        "asphalt has a semi-bonded interface",
-    ),
     "a survey and a derived input": (
         {"survey", "derived"},
         on_old_layers,

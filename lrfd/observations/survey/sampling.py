@@ -4,6 +4,7 @@ A point is the logarithms of the unknowns, which are uniform within their bounds
 normal scores of the other random inputs.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,14 +23,15 @@ class Stations:
     """An `Observation`."""
 
     road: SurveyedRoad
-    fitted: Floats  # (station, layer, property)
+    fitted: Mapping[str, Floats]  # all that the basins depend on, at the best fit
     measured: Floats  # (station, sensor), as logarithms
     precision: Floats  # (station, sensor): 1 over the noise, or 0 if it is dead
     priors: tuple[rel.Variable, ...]  # of the others
 
     def take(self, members: Indices) -> "Stations":
-        arrays = (x[members] for x in (self.fitted, self.measured, self.precision))
-        return Stations(self.road, *arrays, tuple(x.take(members) for x in self.priors))  # type: ignore[call-arg, arg-type]
+        fitted = {name: x[members] for name, x in self.fitted.items()}
+        priors = tuple(x.take(members) for x in self.priors)
+        return Stations(self.road, fitted, self.measured[members], self.precision[members], priors)
 
     @property
     def bounds(self) -> Floats:
@@ -48,31 +50,39 @@ class Stations:
 
     def log_likelihood(self, points: Floats) -> Floats:
         count = len(self.road.unknowns)
-        roads = np.repeat(self.fitted[:, None], points.shape[1], axis=1)
+        values = {name: x.repeat(points.shape[1]) for name, x in self.fitted.items()}
         for index, name in enumerate(self.road.names):
             x = points[..., index]
             value = np.exp(x) if index < count else self.priors[index - count].from_standard(x.T).T
-            roads[..., *self.road.cell(name)] = np.maximum(value, 1e-3)
-        misfit = (self.road.log_basins(roads) - self.measured[:, None]) * self.precision[:, None]
+            values[name] = np.maximum(value, 1e-3).ravel()
+        basins = _log(self.road.basins(values)[0]).reshape(*points.shape[:2], -1)
+        misfit = (basins - self.measured[:, None]) * self.precision[:, None]
         return np.asarray(-0.5 * np.vecdot(misfit, misfit))
 
     def linearised(self) -> tuple[Floats, Floats]:
         """The mean and the covariance, were there no bounds."""
         road, (low, high), count = self.road, self.bounds, len(self.road.unknowns)
-        values = np.transpose([self.fitted[:, *road.cell(name)] for name in road.names])
+        values = np.transpose([self.fitted[name] for name in road.names])
         at, rates = np.log(values[:, :count]), [*values.T[:count]]
         for prior, value in zip(self.priors, values.T[count:], strict=True):
             at = np.column_stack([at, np.clip(prior.to_standard(value), -1, 1)])
             rates.append(
                 np.broadcast_to(prior.from_standard(0.5) - prior.from_standard(-0.5), len(at))
             )
-        slopes = road.slopes(self.fitted) * np.transpose(rates)[:, None] * self.precision[..., None]
-        misfit = (self.measured - road.log_basins(self.fitted)) * self.precision
+        basins, slopes = road.basins(self.fitted, road.names)
+        weights = self.precision / np.maximum(basins, 1e-4)
+        slopes = slopes * np.transpose(rates)[:, None] * weights[..., None]
+        misfit = (self.measured - _log(basins)) * self.precision
         # A faint pull to the middle stands for the bounds, where a basin says nothing.
         pull = np.where(np.arange(len(low)) < count, 2 / (high - low) ** 2, 1.0)
         covariance = np.linalg.inv(slopes.mT @ slopes + np.diag(pull))
         force = (misfit[:, None] @ slopes)[:, 0] + pull * ((low + high) / 2 - at)
         return at + np.vecdot(covariance, force[:, None]), covariance
+
+
+def _log(basins: Floats) -> Floats:
+    """Far out over a stiff layer, a basin may dip below zero."""
+    return np.asarray(np.log(np.fmax(basins, 1e-9)))
 
 
 def sample(stations: Stations, seed: int) -> Samples:

@@ -107,13 +107,12 @@ def _fit(stations: SectionBatch, road: SurveyedRoad) -> Fits:
 
 
 def _posterior(stations: SectionBatch, road: SurveyedRoad, seed: int) -> Summary:
-    given, roads, variables = stations.values, road.central(stations), stations.variables()
-    for name, column in zip(road.unknowns, given["fitted"].T, strict=True):
-        roads[:, *road.cell(name)] = column
+    given, variables = stations.values, stations.variables()
+    fitted = road.central(stations) | dict(zip(road.unknowns, given["fitted"].T, strict=True))
     live = np.isfinite(given["measured"])
     found = sampling.Stations(
         road,
-        roads,
+        fitted,
         np.nan_to_num(np.log(given["measured"])),
         live / given["noise"][:, None],
         tuple(variables[name] for name in road.others),

@@ -20,7 +20,7 @@ from lrfd.response.correction.lattice import (
     terms_at,
 )
 from lrfd.response.correction.wheels import Circle, circles_of, distance_of
-from lrfd.response.ground import BONDED, SPRING, THICKNESS, Ground
+from lrfd.response.ground import BONDED, SPRING, THICKNESS
 from lrfd.response.model import Request, Responses, Roads, Sections, Setting
 
 MOST_SECTIONS = 100  # that each get an anchor of their own
@@ -65,7 +65,7 @@ class Correction:
 
     @classmethod
     def of(cls, setting: Setting) -> "Correction":
-        study, ground = setting.study, Ground.of(setting.study)
+        study, ground = setting.study, setting.ground
         with_laws = [x for x in study.layers if x.law and x.thickness is not None]
         origin = tuple(ground.plain(study.central).ravel().tolist())
         return cls(

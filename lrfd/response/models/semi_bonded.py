@@ -15,7 +15,7 @@ class SemiBonded(ResponseModel):
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "SemiBonded | None":
-        return cls(inner) if any(layer.semi_bonded for layer in setting.study.layers) else None
+        return cls(inner) if setting.ground.semi_bonded else None
 
     def prepare(self, request: Request) -> Solve:
         solve, above = self.inner.prepare(request), list(request.ground.semi_bonded)

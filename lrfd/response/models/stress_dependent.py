@@ -18,7 +18,7 @@ class StressDependent(ResponseModel):
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "StressDependent | None":
-        return cls(None, Correction.of(setting)) if setting.study.stress_dependent else None
+        return cls(None, Correction.of(setting)) if any(setting.ground.laws) else None
 
     def constants(self, sections: Sections) -> dict[str, Floats]:
         return self.correction.constants(sections)

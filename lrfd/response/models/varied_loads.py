@@ -42,7 +42,7 @@ class VariedLoads(ResponseModel):
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "VariedLoads | None":
-        loading, linear = setting.loading, not setting.study.stress_dependent
+        loading, linear = setting.loading, not any(setting.ground.laws)
         return cls(inner, loading.maker, loading.varying, linear) if loading.varying else None
 
     def inputs(self) -> tuple[str, ...]:
