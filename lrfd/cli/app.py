@@ -1,8 +1,11 @@
 """The commands and their options."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from enum import StrEnum
+from inspect import Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -10,6 +13,9 @@ from typer import Argument, Option
 import lrfd
 from lrfd import examples
 from lrfd.cli.startup import defer_unused_imports
+
+if TYPE_CHECKING:
+    from lrfd.cli.job import Job
 
 app = typer.Typer(
     add_completion=False,
@@ -59,6 +65,41 @@ Aim = Annotated[
 ]
 
 
+def _job(
+    *,
+    study: StudyFile,
+    json: Json = False,
+    csv: Csv = None,
+    report: Report = None,
+    units: Units = None,
+    encoding: Encoding = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> "Job":
+    """Its parameters are those that every analysis takes."""
+    from lrfd.cli.job import Job
+
+    return Job(study, json, csv, report, units, encoding, workers, scheduler)
+
+
+def _analysis(example: str) -> Callable[[Callable[..., None]], None]:
+    """Registers a command that takes a `Job`, and then options of its own."""
+
+    def register(command: Callable[..., None]) -> None:
+        def run(**given: Any) -> None:
+            job = _job(**{name: given.pop(name) for name in shared})
+            command(job, **given)
+
+        # Typer reads the options from the signature.
+        _, *own = signature(command).parameters.values()
+        shared = signature(_job).parameters
+        run.__signature__ = Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+        name = command.__name__.replace("_", "-")
+        app.command(name, help=command.__doc__, epilog=f"Example: {example}")(run)
+
+    return register
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         print("lrfd", lrfd.__version__)
@@ -94,29 +135,15 @@ def example(
     print("Try: lrfd assess", f'"{study}"' if " " in str(study) else study)
 
 
-@app.command(epilog="Example: lrfd respond highway.toml --units si")
-def respond(
-    study: StudyFile,
-    sections: Sections = None,
-    basins: Basins = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-) -> None:
+@_analysis("lrfd respond highway.toml --units si")
+def respond(job: "Job", sections: Sections = None, basins: Basins = None) -> None:
     """Strains, stresses and deflection under each axle."""
-    from lrfd.cli.job import Job
-
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
-    job.run(lrfd.respond, job.load())
+    job.run(lrfd.respond, job.load(sections, basins))
 
 
-@app.command(epilog="Example: lrfd assess highway.toml --method form --method monte-carlo")
+@_analysis("lrfd assess highway.toml --method form --method monte-carlo")
 def assess(
-    study: StudyFile,
+    job: "Job",
     method: Annotated[
         list[str] | None,
         Option(
@@ -131,73 +158,43 @@ def assess(
     seed: Seed = 0,
     sections: Sections = None,
     basins: Basins = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
 ) -> None:
     """The reliability of each section, and what drives its risk."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
-    job.run(lrfd.assess, job.load(), seed=seed, **asked)
+    job.run(lrfd.assess, job.load(sections, basins), seed=seed, **asked)
 
 
-@app.command(epilog="Example: lrfd design highway.toml --report design.html")
+@_analysis("lrfd design highway.toml --report design.html")
 def design(
-    study: StudyFile,
-    method: Aim = None,
-    seed: Seed = 0,
-    sections: Sections = None,
-    basins: Basins = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    job: "Job", method: Aim = None, seed: Seed = 0, sections: Sections = None, basins: Basins = None
 ) -> None:
     """The least thickness, or cost, that meets the target."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
-    loaded = options.aiming(job.load(), method)
+    loaded = options.aiming(job.load(sections, basins), method)
     job.run(lrfd.least_cost if loaded.cost else lrfd.design, loaded, seed=seed)
 
 
-@app.command(epilog="Example: lrfd calibrate kim.toml --save factors.json")
+@_analysis("lrfd calibrate kim.toml --save factors.json")
 def calibrate(
-    study: StudyFile,
+    job: "Job",
     save: Annotated[Path | None, _file("Save the recommended factors, for check.")] = None,
     method: Aim = None,
     seed: Seed = 0,
     sections: Sections = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
 ) -> None:
     """Load and resistance factors that deliver the target."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, save=save)
-    job.run(lrfd.calibrate, options.aiming(job.load(), method), seed=seed)
+    job = replace(job, save=save)
+    job.run(lrfd.calibrate, options.aiming(job.load(sections), method), seed=seed)
 
 
-@app.command(epilog="Example: lrfd check kim.toml --factors factors.json")
+@_analysis("lrfd check kim.toml --factors factors.json")
 def check(
-    study: StudyFile,
+    job: "Job",
     factors: Annotated[Path | None, _file("Saved by calibrate. By default the study's.")] = None,
     phi: Annotated[float | None, Option(help="A resistance factor, in place of a file.")] = None,
     gamma: Annotated[float | None, Option(help="The load factor that goes with it.")] = None,
@@ -208,62 +205,28 @@ def check(
     mode: Annotated[str | None, Option(metavar="NAME", help="The criterion to check.")] = None,
     sections: Sections = None,
     basins: Basins = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
 ) -> None:
     """Pass or fail each section by given factors."""
     from lrfd.cli import options
-    from lrfd.cli.job import Job
 
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding, basins)
-    loaded = job.load(saved_factors=(factors, phi, gamma) == (None, None, None), also=factors)
+    none_given = (factors, phi, gamma) == (None, None, None)
+    loaded = job.load(sections, basins, saved_factors=none_given, also=factors)
     job.run(lrfd.check, loaded, factors=options.factors(loaded, factors, phi, gamma, kind, mode))
 
 
-@app.command(epilog="Example: lrfd estimate-error road.toml --sections records.csv")
+@_analysis("lrfd estimate-error road.toml --sections records.csv")
 def estimate_error(
-    study: StudyFile,
+    job: "Job",
     mode: Annotated[str | None, Option(metavar="NAME", help="The criterion that failed.")] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.9,
     seed: Seed = 0,
     sections: Sections = None,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
 ) -> None:
     """A life model's error, from roads that have and have not failed."""
-    from lrfd.cli.job import Job
-
-    job = Job(study, sections, json, csv, report, units, workers, scheduler, encoding)
-    job.run(lrfd.estimate_error, job.load(), mode=mode, confidence=confidence, seed=seed)
+    job.run(lrfd.estimate_error, job.load(sections), mode=mode, confidence=confidence, seed=seed)
 
 
-@app.command(
-    epilog="Example: lrfd backcalculate overlay.toml --basins survey.f25 --report fit.html"
-)
-def backcalculate(
-    study: StudyFile,
-    basins: Basins = None,
-    seed: Seed = 0,
-    json: Json = False,
-    csv: Csv = None,
-    report: Report = None,
-    units: Units = None,
-    encoding: Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-) -> None:
+@_analysis("lrfd backcalculate overlay.toml --basins survey.f25 --report fit.html")
+def backcalculate(job: "Job", basins: Basins = None, seed: Seed = 0) -> None:
     """Each station's moduli from its deflections, and how sure they are."""
-    from lrfd.cli.job import Job
-
-    job = Job(study, None, json, csv, report, units, workers, scheduler, encoding, basins)
-    job.run(lrfd.backcalculate, job.load(), seed=seed)
+    job.run(lrfd.backcalculate, job.load(basins=basins), seed=seed)

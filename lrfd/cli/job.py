@@ -30,18 +30,23 @@ from lrfd.report.spreadsheet import write_csv
 @dataclass(frozen=True)
 class Job:
     study: Path
-    sections: Path | None
     json: bool
     csv: Path | None
     report: Path | None
     units: str | None
+    encoding: str | None
     workers: int | None
     scheduler: str | None
-    encoding: str | None
-    basins: Path | None = None
     save: Path | None = None
 
-    def load(self, *, saved_factors: bool = False, also: Path | None = None) -> Study:
+    def load(
+        self,
+        sections: Path | None = None,
+        basins: Path | None = None,
+        *,
+        saved_factors: bool = False,
+        also: Path | None = None,
+    ) -> Study:
         """The study, once it is clear that the outputs can be written and destroy no input.
 
         also: a further input file.
@@ -54,9 +59,9 @@ class Job:
         with progress_bar():
             study, inputs = read_study(
                 self.study,
-                self.sections,
+                sections,
                 saved_factors=saved_factors,
-                basins=self.basins,
+                basins=basins,
                 encoding=self.encoding,
             )
         taken = {path.resolve() for path in (*inputs, also) if path}
