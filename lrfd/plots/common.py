@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -19,6 +18,7 @@ from lrfd.models.criteria import SYSTEM
 from lrfd.models.study import Study
 from lrfd.plots import curves
 
+TARGET: dict[str, Any] = {"color": "0.35", "lw": 0.9, "ls": "-.", "zorder": 1.5}  # its line
 _DASHES = ("-", (0, (6, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1.5)))
 
 
@@ -54,9 +54,8 @@ def section_table(
     """One section's rows of a table: the result's own if it has them, or else found anew."""
     study = study_of(source)
     single = curves.one_section(study, section)
-    names = study.sections.names if study.sections else np.array(["1"])
-    known = isinstance(source, Result) and table in source.tables
-    if isinstance(source, Result) and known and (names == name_of(single)).sum() == 1:
+    unique = not study.sections or (study.sections.names == name_of(single)).sum() == 1
+    if isinstance(source, Result) and table in source.tables and unique:
         rows = source.to_frame(table)
         if len(rows := rows[rows["section"] == name_of(single)]):
             return rows
@@ -96,8 +95,8 @@ def draw_targets(study: Study, line: Callable[..., Line2D]) -> list[Line2D]:
         shared = len(modes) == len(random_modes(study))
         together = SYSTEM if study.target.system and len(modes) > 1 else ""
         whose = together if shared else " and ".join(sorted(modes))
-        colour = "0.35" if shared else mode_style(study, min(modes))["color"]
-        lines[whose] = line(beta, color=colour, lw=0.9, ls="-.", zorder=1.5)
+        look = TARGET if shared else TARGET | {"color": mode_style(study, min(modes))["color"]}
+        lines[whose] = line(beta, **look)
         listed.setdefault(whose, []).append(beta_text(beta))
     for whose, drawn in lines.items():
         drawn.set_label(f"{whose} target β = {', '.join(listed[whose])}".strip())

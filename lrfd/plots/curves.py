@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -100,9 +100,9 @@ def nominal_wheels(study: Study) -> list[layered.Load]:
 
 
 class Sweep(NamedTuple):
-    """`rows` has `mode`, `thickness`, and either `damage`, or `bound` and `beta`.
+    """`rows` has `mode`, `thickness`, and either `damage` or `beta`.
 
-    Beta is NaN where FORM fails.
+    Beta is NaN where FORM fails, or gives only a bound, which has no place on an axis.
     """
 
     layer: str
@@ -125,13 +125,12 @@ def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
     # The dip of a thin surfacing is narrow, so the points crowd there.
     grid = np.linspace(np.sqrt(low), np.sqrt(high), 60) ** 2
     trials = trial_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
-    columns: dict[str, dict[str, Any]]
     if of_damage:
         columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}
     else:
         aim = DesignTarget(dict.fromkeys(random_modes(study), 0.0), fixed=fixed_modes(study))
         indices = aim.judge(trials).indices
-        columns = {mode: {"beta": x.beta, "bound": x.bound} for mode, x in indices.items()}
+        columns = {mode: {"beta": np.where(x.bound, np.nan, x.beta)} for mode, x in indices.items()}
     frames = [pd.DataFrame({"mode": mode, "thickness": grid, **x}) for mode, x in columns.items()]
     return Sweep(layer.layer, given, pd.concat(frames, ignore_index=True))
 

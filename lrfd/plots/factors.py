@@ -42,25 +42,12 @@ def calibrated_betas(
     place, many = np.arange(1, len(rows) + 1), len(rows) > _MOST_VECTORS
     before, after = rows["given_beta"].to_numpy(float), rows["lrfd_beta"].to_numpy(float)
     fitted, bound = rows["fitted"].to_numpy(bool), np.abs(before) == FAR
+    blue, red = drawing.COLOURS[:2]
     series = (
-        (before, ~bound & ~np.isnan(before), "o", drawing.COLOURS[1], "none", "as given"),
-        (before, bound, "d", drawing.COLOURS[1], "none", "as given, at least this far from 0"),
-        (
-            after,
-            fitted,
-            "o",
-            drawing.COLOURS[0],
-            drawing.COLOURS[0],
-            f"by the factors: {_range(after[fitted])}",
-        ),
-        (
-            after,
-            ~fitted,
-            "x",
-            drawing.COLOURS[0],
-            drawing.COLOURS[0],
-            "by the factors, but left out of the fit",
-        ),
+        (before, ~bound & ~np.isnan(before), "o", red, "none", "as given"),
+        (before, bound, "d", red, "none", "as given, at least this far from 0"),
+        (after, fitted, "o", blue, blue, f"by the factors: {_range(after[fitted])}"),
+        (after, ~fitted, "x", blue, blue, "by the factors, but left out of the fit"),
     )
 
     ax, handles = drawing.axes(ax), []
@@ -69,7 +56,7 @@ def calibrated_betas(
             look = {"ms": 1.5 if many else 5 if len(rows) < 40 else 3.5, "rasterized": many}
             handles += ax.plot(place[shown], beta[shown], marker, c=edge, mfc=face, label=label)
             handles[-1].set(**look)
-    handles.append(ax.axhline(target, color="0.35", lw=0.9, ls="-.", label="target", zorder=1.5))
+    handles.append(ax.axhline(target, label="target", **common.TARGET))
     if len(rows) <= _MOST_NAMES:
         names = [drawing.shortened(name, 16) for name in rows["section"]]
         ax.set_xticks(place, names, rotation=90 * (sum(map(len, names)) > 40), **drawing.PLAIN)
@@ -98,12 +85,8 @@ def factors_vs_target(
     for own in (own for own in result.factors if own.mode == mode):
         for name, value in {"φ": own.phi, "γ": own.gamma, **own.partial_factors}.items():
             series.setdefault((own.group, name), {})[float(own.target_beta or 0)] = value
-    colours = dict(
-        zip(dict.fromkeys(name for _, name in series), cycle(drawing.COLOURS), strict=False)
-    )
-    markers = dict(
-        zip(dict.fromkeys(group for group, _ in series), cycle("os^Dv<>PX*"), strict=False)
-    )
+    colours = dict(zip(dict.fromkeys(name for _, name in series), cycle(drawing.COLOURS)))
+    markers = dict(zip(dict.fromkeys(group for group, _ in series), cycle("os^Dv<>PX*")))
 
     ax, handles = drawing.axes(ax), []
     for (group, name), values in series.items():
@@ -161,7 +144,7 @@ def checks_compared(
         settings = result.study.calibration
         check = check_for(result.study.modes[mode], settings.check)
         names.append(f"{check}\n{settings.fit} fit\n{_range(beta)}")
-    ax.axhline(target, color="0.35", lw=0.9, ls="-.", zorder=1.5)
+    ax.axhline(target, **common.TARGET)
     ax.set_xticks(range(len(names)), names)
     ax.set_xlim(-0.5, len(names) - 0.5)
     return common.finish(

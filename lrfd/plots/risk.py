@@ -39,13 +39,8 @@ def reliability_vs_years(
     ax, handles = drawing.axes(ax), []
     for mode, rows in table.groupby("mode", sort=False):
         style = common.mode_style(study, str(mode))
-        handles += ax.plot(
-            rows["year"],
-            100 * rows["reliability"],
-            label=mode,
-            marker="o" if len(rows) < 3 else "",
-            **style,
-        )
+        style["marker"] = "o" if len(rows) < 3 else ""
+        handles += ax.plot(rows["year"], 100 * rows["reliability"], label=mode, **style)
     handles += common.draw_targets(
         study, lambda beta, **look: ax.axhline(100 * special.ndtr(beta), **look)
     )

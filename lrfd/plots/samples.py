@@ -95,56 +95,43 @@ def life_distribution(
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
     found = curves.sample(curves.one_section(study, section), mode, samples, seed)
-    if study.modes[mode].model is None:
-        return _limit_and_response(
-            study, section, study.modes[mode], found, units, drawing.axes(ax)
-        )
-    finite = found.life[np.isfinite(found.life)]
-    shown = [found.traffic, finite] if len(finite) else [found.traffic]
-    low, middle, high = np.transpose([np.quantile(x, [0.0005, 0.5, 0.9995]) for x in shown])
-    top = min(high.max(), middle.max() * 10**_DECADES)
-    edges = np.geomspace(low.min() / 1.2, top * 1.2, 71)
+    criterion, ax = study.modes[mode], drawing.axes(ax)
+    if criterion.model is None:
+        unit, scale = display.shown_unit(criterion.quantity, units)
+        capacity, demand = scale * found.life, scale * found.traffic
+        ends = np.quantile([capacity, demand], [0.0005, 0.9995], axis=1)
+        edges = np.linspace(0.95 * ends.min(), 1.05 * ends.max(), 71)
+        resists, acts, fails = "limit", criterion.quantity, "the limit is exceeded"
+        x = f"{_response_name(criterion)} ({unit})"
+    else:
+        capacity, demand = found.life, found.traffic
+        edges = _axis_of_axles(ax, capacity, demand)
+        resists, acts, fails = "life", "traffic", "life is below traffic"
+        x = "standard axles"
 
-    ax = drawing.axes(ax)
-    ax.set_xscale("log")
     handles = [
-        _histogram(ax, found.traffic, edges, drawing.COLOURS[1], "traffic"),
-        _histogram(ax, found.life, edges, drawing.COLOURS[0], f"{mode} life"),
+        _histogram(ax, demand, edges, drawing.COLOURS[1], acts),
+        _histogram(ax, capacity, edges, drawing.COLOURS[0], f"{mode} {resists}"),
     ]
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))  # room for the legend
+    drawing.legend(ax, handles)
+    failed = f"{fails} in {(capacity < demand).sum():,} of {samples:,} samples"
+    return common.finish(ax, x, "share of samples (%)", common.title(study, section, failed), "y")
+
+
+def _axis_of_axles(ax: Axes, life: Floats, traffic: Floats) -> Floats:
+    """Makes the axis logarithmic, and returns the edges of bins along it."""
+    finite = life[np.isfinite(life)]
+    shown = [traffic, finite] if len(finite) else [traffic]
+    low, middle, high = np.transpose([np.quantile(x, [0.0005, 0.5, 0.9995]) for x in shown])
+    top = min(high.max(), middle.max() * 10**_DECADES)
+    edges: Floats = np.geomspace(low.min() / 1.2, top * 1.2, 71)
+    ax.set_xscale("log")
     # Matplotlib's own labels collide on a logarithmic axis of less than two decades.
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if edges[-1] < 500 * edges[0] else (1,)))
     ax.xaxis.set_major_formatter(lambda x, _: re.sub(r"e\+?(-?)0?", r"e\1", f"{x:.0e}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
-    drawing.legend(ax, handles)
-    failed = (
-        f"life is below traffic in {(found.life < found.traffic).sum():,} of {samples:,} samples"
-    )
-    heading = common.title(study, section, failed)
-    return common.finish(ax, "standard axles", "share of samples (%)", heading, "y")
-
-
-def _limit_and_response(
-    study: Study,
-    section: str | None,
-    criterion: Criterion,
-    found: curves.Samples,
-    units: Units,
-    ax: Axes,
-) -> Axes:
-    unit, scale = display.shown_unit(criterion.quantity, units)
-    limit, response = scale * found.life, scale * found.traffic
-    ends = np.quantile([limit, response], [0.0005, 0.9995], axis=1)
-    edges = np.linspace(0.95 * ends.min(), 1.05 * ends.max(), 71)
-    handles = [
-        _histogram(ax, response, edges, drawing.COLOURS[1], criterion.quantity),
-        _histogram(ax, limit, edges, drawing.COLOURS[0], f"{criterion.name} limit"),
-    ]
-    ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))
-    drawing.legend(ax, handles)
-    failed = f"the limit is exceeded in {(limit < response).sum():,} of {len(limit):,} samples"
-    x = f"{_response_name(criterion)} ({unit})"
-    return common.finish(ax, x, "share of samples (%)", common.title(study, section, failed), "y")
+    return edges
 
 
 def _response_name(criterion: Criterion) -> str:

@@ -17,6 +17,11 @@ from lrfd.errors import InputError
 from lrfd.models.study import Study
 from lrfd.plots import common, curves
 
+# By what is drawn against thickness: its label, the values near a decision, and the most to show.
+_HEIGHTS = {
+    "beta": ("reliability index β", (-5, 7), (-6, 8)),
+    "damage": ("damage", (1e-2, 1e2), (1e-3, 1e3)),
+}
 _PERCENTS = np.array([1, 10, 30, 50, 70, 90, 97, 99, 99.9, 99.99, 99.999])
 
 
@@ -38,25 +43,7 @@ def beta_vs_thickness(
 
     Returns the axes: `ax`, or those of a new figure.
     """
-    units = common.units_of(source, units)
-    study = common.study_of(source)
-    single, designs, more = _as_designed(source, section)
-    sweep, scale = curves.sweep_thickness(single), display.shown_unit("thickness", units)[1]
-
-    ax, handles = drawing.axes(ax), []
-    for mode, rows in sweep.rows.groupby("mode", sort=False):
-        # Where beta is only a bound, it has no place on the axis.
-        beta = rows["beta"].mask(rows["bound"])
-        style = common.mode_style(study, str(mode))
-        handles += ax.plot(rows["thickness"] * scale, beta, label=mode, **style)
-    handles += common.draw_targets(study, ax.axhline)
-    handles += _mark_thicknesses(ax, sweep.given, designs, "beta", units)
-    low, high = ax.get_ylim()
-    if low < 7 and high > -5:  # far from any target, the detail is of no use
-        ax.set_ylim(max(low, -6), min(high, 8))
-    drawing.legend(ax, handles)
-    x = f"{drawing.shortened(sweep.layer)} {display.heading('thickness', units)}"
-    return common.finish(ax, x, "reliability index β", common.title(study, section, *more))
+    return _against_thickness("beta", source, section, units, ax)
 
 
 def damage_vs_thickness(
@@ -76,25 +63,36 @@ def damage_vs_thickness(
 
     Returns the axes: `ax`, or those of a new figure.
     """
+    return _against_thickness("damage", source, section, units, ax)
+
+
+def _against_thickness(
+    height: str, source: Study | Result, section: str | None, units: Units | None, ax: Axes | None
+) -> Axes:
     units = common.units_of(source, units)
     study = common.study_of(source)
     single, designs, more = _as_designed(source, section)
-    sweep = curves.sweep_thickness(single, of_damage=True)
+    sweep = curves.sweep_thickness(single, of_damage=height == "damage")
     scale = display.shown_unit("thickness", units)[1]
 
     ax, handles = drawing.axes(ax), []
-    ax.set_yscale("log")
     for mode, rows in sweep.rows.groupby("mode", sort=False):
         style = common.mode_style(study, str(mode))
-        handles += ax.plot(rows["thickness"] * scale, rows["damage"], label=mode, **style)
-    handles.append(ax.axhline(1, color="0.35", lw=0.9, ls="-.", label="failure", zorder=1.5))
-    handles += _mark_thicknesses(ax, sweep.given, designs, "damage", units)
+        handles += ax.plot(rows["thickness"] * scale, rows[height], label=mode, **style)
+    if height == "damage":
+        ax.set_yscale("log")
+        handles.append(ax.axhline(1, label="failure", **common.TARGET))
+    else:
+        handles += common.draw_targets(study, ax.axhline)
+    handles += _mark_thicknesses(ax, sweep.given, designs, height, units)
+
+    y, near, widest = _HEIGHTS[height]
     low, high = ax.get_ylim()
-    if low < 1e2 and high > 1e-2:  # far from failure, the detail is of no use
-        ax.set_ylim(max(low, 1e-3), min(high, 1e3))
+    if low < near[1] and high > near[0]:  # far from a decision, the detail is of no use
+        ax.set_ylim(max(low, widest[0]), min(high, widest[1]))
     drawing.legend(ax, handles)
     x = f"{drawing.shortened(sweep.layer)} {display.heading('thickness', units)}"
-    return common.finish(ax, x, "damage", common.title(study, section, *more))
+    return common.finish(ax, x, y, common.title(study, section, *more))
 
 
 def _as_designed(
@@ -120,10 +118,10 @@ def _mark_thicknesses(
     scale = display.shown_unit("thickness", units)[1]
     label = f"as given, {display.input_text('thickness', given, units)}"
     handles = [ax.axvline(given * scale, color="0.6", lw=0.9, label=label, zorder=1.5)]
+    if height not in designs:
+        return handles
     for passes, marker, name in ((True, "o", "design"), (False, "X", "best, but fails")):
-        if height in designs and len(
-            rows := designs[designs["passes"] == passes].dropna(subset=height)
-        ):
+        if len(rows := designs[designs["passes"] == passes].dropna(subset=height)):
             sizes = ", ".join(display.input_text("thickness", h, units) for h in rows["thickness"])
             label = f"{name}, {sizes}" if len(rows) < 4 else name
             handles += ax.plot(
@@ -152,21 +150,15 @@ def cost_vs_reliability(
     )
 
     ax = drawing.axes(ax)
-    handles = [
-        *ax.plot(rows["beta"], rows["cost"], "s--", c=drawing.COLOURS[0], ms=3, label="to build"),
-        *ax.plot(
-            *(rows["beta"], rows["expected_cost"], "o-"),
-            c=drawing.COLOURS[1],
-            ms=3,
-            label=f"expected, with repairs at {study.cost.repair_ratio:g} times that",
-        ),
-        *ax.plot(
-            *(best["beta"], best["expected_cost"], "*"),
-            c=drawing.INK,
-            ms=12,
-            label=f"least expected: {cost} at {chance}%",
-        ),
-    ]
+    handles = ax.plot(
+        rows["beta"], rows["cost"], "s--", c=drawing.COLOURS[0], ms=3, label="to build"
+    )
+    label = f"expected, with repairs at {study.cost.repair_ratio:g} times that"
+    handles += ax.plot(
+        rows["beta"], rows["expected_cost"], "o-", c=drawing.COLOURS[1], ms=3, label=label
+    )
+    label = f"least expected: {cost} at {chance}%"
+    handles += ax.plot(best["beta"], best["expected_cost"], "*", c=drawing.INK, ms=12, label=label)
     # On a scale of beta, the reliabilities that matter are not crowded against 100%.
     low, high = ax.get_xlim()
     ticks = special.ndtri(_PERCENTS / 100)

@@ -116,26 +116,19 @@ def overlay_along_road(
     rows, segments = result.to_frame().drop_duplicates("section"), result.to_frame("segments")
     placed = stations.posterior.positions
     x, heading = _along(np.full(len(stations), np.nan) if placed is None else placed, units)
-    place, size = (
-        dict(zip(stations.names, x, strict=True)),
-        display.shown_unit("thickness", units)[1],
-    )
+    place = dict(zip(stations.names, x, strict=True))
+    size = display.shown_unit("thickness", units)[1]
     segments = segments.drop_duplicates("segment")
-    starts, ends = (
-        segments[key].map(place).to_numpy() for key in ("first_station", "last_station")
-    )
+    starts = segments["first_station"].map(place).to_numpy()
+    ends = segments["last_station"].map(place).to_numpy()
     edges = np.r_[starts[0], (starts[1:] + ends[:-1]) / 2, ends[-1]]
     ax = drawing.axes(ax)
     lines: list[Any] = []
     for passes, marker, label in ((True, ".", "a station"), (False, "x", "one that fails")):
         if len(some := rows[rows["passes"] == passes]):
-            look: dict[str, Any] = {
-                "color": drawing.COLOURS[not passes],
-                "rasterized": len(x) > _MOST_MARKED,
-            }
-            lines += ax.plot(
-                some["section"].map(place), size * some["thickness"], marker, label=label, **look
-            )
+            points = some["section"].map(place), size * some["thickness"]
+            colour, many = drawing.COLOURS[not passes], len(x) > _MOST_MARKED
+            lines += ax.plot(*points, marker, label=label, color=colour, rasterized=many)
     thickness = size * segments["thickness"].to_numpy()
     lines.append(
         ax.stairs(thickness, edges, baseline=None, color=drawing.INK, lw=1.8, label="its segment")
