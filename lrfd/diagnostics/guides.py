@@ -31,12 +31,9 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
             yield caution("other-counts", f"{name}.model {model.caution}")
         pressure = criterion.tyre_pressure
         wanted = getattr(model, "pressure", None)
-        if (
-            model.axle
-            and not traffic.axles
-            and not all(_alike(axle, pressure, model.axle, wanted) for axle in axles)
-        ):
-            wheel, sizes = model.axle.loads()[0], sizes_of(model.axle)
+        counted_in = None if traffic.axles else model.axle
+        if counted_in and not all(_alike(axle, pressure, counted_in, wanted) for axle in axles):
+            wheel, sizes = counted_in.loads()[0], sizes_of(counted_in)
             yield caution(
                 "other-axle",
                 f"{name}.model counts axles of {sizes['load'] / 1000:g} kN on duals "

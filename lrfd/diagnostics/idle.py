@@ -41,12 +41,9 @@ def inputs(batch: SectionBatch) -> Iterator[str]:
             continue
         if one.owner == "axle":
             hint = "it only sets the axle that lives are counted in, or that no class follows"
-            remedy = (
-                ". To vary the traffic's loads, give traffic.load_factor"
-                if one.key == "load"
-                else ""
-            )
-            yield caution("idle-load", f"{name} varies, but changes no damage: {hint}{remedy}")
+            if one.key == "load":
+                hint += ". To vary the traffic's loads, give traffic.load_factor"
+            yield caution("idle-load", f"{name} varies, but changes no damage: {hint}")
         else:
             yield note("idle-input", f"{name} changes no damage, since no criterion depends on it")
 

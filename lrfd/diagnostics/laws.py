@@ -52,8 +52,9 @@ def _odd_coefficients(batch: SectionBatch, layer: Layer) -> Iterator[str]:
     assert layer.law
     name, law, base = layer.name, layer.law, layer.usual_stresses == IN_A_BASE
     moduli = batch.central(f"{name}.modulus")
-    odd = (moduli < (_LEAST_BASE if base else _LEAST_SOIL)) | (moduli > _MOST)
-    for modulus in moduli[odd | (moduli <= layer.least_modulus)][:1]:
+    least = _LEAST_BASE if base else _LEAST_SOIL
+    if len(odd := moduli[(moduli < least) | (moduli > _MOST) | (moduli <= layer.least_modulus)]):
+        modulus = odd[0]
         hint = f"Its modulus is in {law.unit}, and its stress in {law.stress_unit or law.unit}"
         floored = "only its least_modulus, " if modulus <= layer.least_modulus else ""
         yield caution(
@@ -67,8 +68,8 @@ def _odd_coefficients(batch: SectionBatch, layer: Layer) -> Iterator[str]:
         values = batch.central(f"{name}.{key}")
         low, high, hint = (_BILINEAR if law.law == "bilinear" else _POWERS)[key]
         low = 0.0 if base and key == "k2" else low
-        for value in values[((values < low) | (values > high)) & (values != 0)][:1]:
-            yield caution("unusual-value", f"{name}.{key} is {value:g}, which is unusual. {hint}")
+        if len(odd := values[((values < low) | (values > high)) & (values != 0)]):
+            yield caution("unusual-value", f"{name}.{key} is {odd[0]:g}, which is unusual. {hint}")
     rules = batch.study.rules
     for key in law.coefficients if law.unit != "MPa" else ():
         users = [x for x, rule in rules.items() if f"{name}.{key}" in names_in(rule)]

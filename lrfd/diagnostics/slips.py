@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from lrfd.models.diagnostics import caution, note
+from lrfd.models.spelling import first_few
 from lrfd.models.study import Study, central_axle
 from lrfd.models.study_checks import axle_classes
 from lrfd.models.temperature import MasterCurve
@@ -14,26 +15,28 @@ _STIFF_WHEN_HOT, _LEAST_GLASSY = 3000, 8000  # MPa
 
 
 def slips(study: Study) -> list[str]:
-    found = []
+    checks = (_weeks, _stiff_subgrade, _temperatures, _overlaps, _spare_group_spacing)
+    return [warning for check in checks for warning in check(study)]
+
+
+def _weeks(study: Study) -> Iterator[str]:
     weeks = sum(season.weeks or 0 for season in study.seasons)
     if study.seasons and study.seasons[0].share is None and not 51 <= weeks <= 53:
-        found.append(
-            note(
-                "season-weeks",
-                f"the seasons add up to {weeks:g} weeks, not 52. "
-                "They still share the whole year's traffic between them",
-            )
+        yield note(
+            "season-weeks",
+            f"the seasons add up to {weeks:g} weeks, not 52. "
+            "They still share the whole year's traffic between them",
         )
+
+
+def _stiff_subgrade(study: Study) -> Iterator[str]:
     *upper, subgrade = (study.central[f"{x.name}.modulus"] for x in study.layers)
     if upper and subgrade > max(*upper, 1000):
-        found.append(
-            caution(
-                "unusual-value",
-                f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
-                "stiffer than every layer above it. Is it in psi?",
-            )
+        yield caution(
+            "unusual-value",
+            f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
+            "stiffer than every layer above it. Is it in psi?",
         )
-    return [*found, *_temperatures(study), *_overlaps(study), *_spare_group_spacing(study)]
 
 
 def _temperatures(study: Study) -> Iterator[str]:
@@ -75,7 +78,7 @@ def _spare_group_spacing(study: Study) -> Iterator[str]:
         )
 
 
-def _overlaps(study: Study) -> list[str]:
+def _overlaps(study: Study) -> Iterator[str]:
     standard = central_axle(study)
     axles = {"the standard axle": standard.loads()}
     traffics = {"": study.traffic} | {f" of {k}": x.traffic for k, x in study.modes.items()}
@@ -87,13 +90,9 @@ def _overlaps(study: Study) -> list[str]:
         for name, loads in axles.items()
         if any(math.dist((a.x, a.y), (b.x, b.y)) < 2 * a.radius for a, b in combinations(loads, 2))
     ]
-    if not overlapping:
-        return []
-    more = f" and {len(overlapping) - 1} more" if len(overlapping) > 1 else ""
-    return [
-        note(
+    if overlapping:
+        yield note(
             "overlapping-wheels",
-            f"the wheels' contact circles overlap on {overlapping[0]}{more}: "
+            f"the wheels' contact circles overlap on {first_few(overlapping, 1)}: "
             "check the load, pressure and spacing, and their units",
         )
-    ]

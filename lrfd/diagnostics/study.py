@@ -72,27 +72,25 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
 
 def reliability_diagnostics(batch: SectionBatch) -> list[str]:
     """For every analysis that computes a beta, or would if anything were random."""
-    study, found = batch.study, batch.warnings()
+    return [*batch.warnings(), *_margins(batch.study), *model_diagnostics(batch)]
+
+
+def _margins(study: Study) -> Iterator[str]:
     random, fixed = random_modes(study), fixed_modes(study)
     for mode in random:
         if margin := built_in_margin(study, mode):
-            found.append(
-                note(
-                    "double-margin",
-                    f"{margin}, so its margin is counted twice unless {mode}.error corrects for it",
-                )
+            yield note(
+                "double-margin",
+                f"{margin}, so its margin is counted twice unless {mode}.error corrects for it",
             )
     if fixed and (random or study.target):
         first = "turn its model's margin off, and " if built_in_margin(study, fixed[0]) else ""
-        found.append(
-            note(
-                "no-reliability",
-                f"nothing random acts on {_listed(fixed)}, so no reliability or target applies: "
-                f"a damage of at most 1 passes. For a reliability, {first}give a cov to "
-                f"a layer's input, to the traffic, or to {fixed[0]}.error",
-            )
+        yield note(
+            "no-reliability",
+            f"nothing random acts on {_listed(fixed)}, so no reliability or target applies: "
+            f"a damage of at most 1 passes. For a reliability, {first}give a cov to "
+            f"a layer's input, to the traffic, or to {fixed[0]}.error",
         )
-    return found + model_diagnostics(batch)
 
 
 def of_method(place: str, warnings: Iterable[str]) -> list[str]:
@@ -109,26 +107,20 @@ def built_in_margin(study: Study, mode: str) -> str:
     return f"the {mode} model already has a reliability {amount} built in"
 
 
-def missed_peak(batch: SectionBatch, found: Damage) -> list[str]:
+def missed_peak(batch: SectionBatch, found: Damage) -> Iterator[str]:
     """Where a model's own positions, which the user did not choose, are well below the peak."""
     mode, criterion = found.mode, batch.study.modes[found.mode.name]
-    if (
-        criterion.positions
-        or positions_of(criterion) != "guide"
-        or wander_of(batch.study, mode.name)
-    ):
-        return []
+    by_default = not criterion.positions and positions_of(criterion) == "guide"
+    if not by_default or wander_of(batch.study, mode.name):
+        return
     switches = {x: AT_PEAK * (found.inputs[x] != UNUSED) for x in map(mode.switch, mode.layers)}
     at_peaks = mode.total(found.inputs, mode.read({**found.inputs, **switches})[0])
-    if not np.any(peak_is_higher(batch, mode.name, mode.layers) & (at_peaks > found.total)):
-        return []
-    return [
-        note(
+    if np.any(peak_is_higher(batch, mode.name, mode.layers) & (at_peaks > found.total)):
+        yield note(
             "higher-peak",
             f"{mode.name} looks where its guide prescribes, but the true peak is over "
             f'{PEAK_MARGIN:.0%} higher. To design for it, set positions = "auto"',
         )
-    ]
 
 
 def _listed(names: list[str]) -> str:
@@ -166,9 +158,8 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
             continue
         above, modulus = (batch.central(f"{layer.name}.modulus") for layer in (upper, lower))
         lift = asphalt.get(upper.name, False) & (2 * modulus >= above)
-        if np.any(
-            (lift | (modulus >= ASPHALT_MODULUS)) & ~np.asarray(asphalt.get(lower.name, False))
-        ):
+        stiff = lift | (modulus >= ASPHALT_MODULUS)
+        if np.any(stiff & ~np.asarray(asphalt.get(lower.name, False))):
             yield caution(
                 "unchecked-layer",
                 f"{lower.name} is stiff enough to be bound, but is not taken as asphalt, and "
@@ -178,14 +169,11 @@ def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
 
 def _unchecked_lifts(study: Study) -> Iterator[str]:
     tensile = [x for x in study.modes.values() if x.response.startswith("tensile")]
+    if any(x.under_all_asphalt for x in tensile):
+        return
     looked_at = {criterion.layer for criterion in tensile}
     for upper, lower in pairwise(study.layers):
-        if (
-            upper.name in looked_at
-            and lower.name not in looked_at
-            and lower.material == "asphalt"
-            and not any(x.under_all_asphalt for x in tensile)
-        ):
+        if upper.name in looked_at and lower.name not in looked_at and lower.material == "asphalt":
             yield caution(
                 "unchecked-layer",
                 f"cracks are sought under {upper.name}, but not under {lower.name}, the "
@@ -204,9 +192,8 @@ def _unchecked_bound_layers(batch: SectionBatch) -> Iterator[str]:
             continue
         # Bonded to a checked one below, it bends with that, whose underside is strained more.
         covered = layer.name in checked or (covered and layer.shear_spring == math.inf)
-        stiff = (batch.central(f"{layer.name}.modulus") >= ASPHALT_MODULUS) & ~batch.lacks(
-            layer.name
-        )
+        modulus = batch.central(f"{layer.name}.modulus")
+        stiff = (modulus >= ASPHALT_MODULUS) & ~batch.lacks(layer.name)
         if stiff.any() and not covered:
             yield caution(
                 "unchecked-layer",
@@ -268,7 +255,8 @@ def _absurd_life(batch: SectionBatch, name: str) -> Iterator[str]:
     absurd = life < 1
     if (life > _ABSURD_LIFE).any():
         absurd |= mode.total(found.inputs, raised).max(axis=0) < 1 / _ABSURD_LIFE
-    for section in np.flatnonzero(absurd)[:1]:
+    if absurd.any():
+        section = absurd.argmax()
         yield caution(
             "absurd-life",
             f"{name}.model gives a life of {life[section]:.2g} at a {mode.quantity} of "

@@ -26,20 +26,11 @@ def flags_of(found: Surveyed, survey: Survey) -> dict[str, Mask]:
     flags = {text: mask[found.rows] for text, mask in survey.basins.flags.items()}
     flags[caution("poor-fit", f"the model fits poorly, by over {POOR:.0%}")] = found.fits.rms > POOR
     flags[TOO_WEAK] = found.fits.bias < -OUT_OF_RANGE
-    flags[
-        note(
-            "stiffer-than-ranges",
-            "the road is stiffer than the ranges allow: check them, and the units",
-        )
-    ] = found.fits.bias > OUT_OF_RANGE
+    message = "the road is stiffer than the ranges allow: check them, and the units"
+    flags[note("stiffer-than-ranges", message)] = found.fits.bias > OUT_OF_RANGE
     far = np.abs(np.nan_to_num(found.corrections.temperatures - survey.reference_temperature))
-    far = far.max(axis=1)
-    flags[
-        caution(
-            "unusual-value",
-            f"the temperature is over {_FAR_OFF:g} °C from the reference. Is it in °F?",
-        )
-    ] = far > _FAR_OFF
+    message = f"the temperature is over {_FAR_OFF:g} °C from the reference. Is it in °F?"
+    flags[caution("unusual-value", message)] = far.max(axis=1) > _FAR_OFF
     for index, (name, ends) in enumerate(survey.unknowns.items()):
         value, (low, high) = np.log(found.fits.values[:, index]), np.log(ends)
         flags[note("at-bound", f"{name} is at its lower bound")] = value < low + _AT_BOUND
@@ -48,11 +39,8 @@ def flags_of(found: Surveyed, survey: Survey) -> dict[str, Mask]:
         vague = width > min(_VAGUE_SHARE * (high - low), np.log(_VAGUE_RATIO))
         flags[note("undetermined", f"the basin does not determine {name}")] = vague
     if survey.noise:
-        flags[
-            caution(
-                "poor-fit", "the misfit is over twice fwd.noise, so the intervals are too narrow"
-            )
-        ] = found.fits.rms > 2 * survey.noise
+        message = "the misfit is over twice fwd.noise, so the intervals are too narrow"
+        flags[caution("poor-fit", message)] = found.fits.rms > 2 * survey.noise
     return {text: mask for text, mask in flags.items() if mask.any()}
 
 

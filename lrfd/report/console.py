@@ -12,6 +12,7 @@ from rich.text import Text
 from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.views import View
+from lrfd.models.spelling import first_few
 
 _TONES = {"FAIL": "bold red", "CAUTION": "bold yellow"}
 _SPELT_OUT = str.maketrans(
@@ -79,7 +80,7 @@ def _notes(view: View) -> list[str]:
             owners.setdefault(row["note"], {})[owner] = None
     lines = []
     for note, who in owners.items():
-        names = ", ".join(list(who)[:5]) + (f" and {len(who) - 5} more" if len(who) > 5 else "")
+        names = first_few(list(who), 5)
         lines.append(f"note ({names}): {note}" if names else f"note: {note}")
     return lines
 

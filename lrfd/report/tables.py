@@ -10,6 +10,7 @@ from lrfd.analyses.result import Result
 from lrfd.analyses.views import View
 from lrfd.display import Units
 from lrfd.engine.beta import FAR
+from lrfd.models.spelling import first_few
 
 MOST_ROWS = 60
 _MOST_NAMES = 8  # of the sections that share a note
@@ -86,6 +87,5 @@ def _notes(rows: pd.DataFrame) -> list[str]:
         if len(names) == 0 or len(own) == len(rows) or rows["section"].nunique() == 1:
             notes.append(f"Note: {note}.")
         else:
-            more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-            notes.append(f"Section {', '.join(names[:_MOST_NAMES])}{more}: {note}.")
+            notes.append(f"Section {first_few(names, _MOST_NAMES)}: {note}.")
     return notes

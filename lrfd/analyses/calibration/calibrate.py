@@ -43,7 +43,8 @@ from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import NOT_NEGATIVE, Floats, Indices, Mask
+from lrfd.models.inputs import NOT_NEGATIVE, Floats, Mask
+from lrfd.models.spelling import first_few
 from lrfd.models.study import Study
 from lrfd.ties import first_least
 
@@ -154,7 +155,7 @@ def _one_set(
     )
     traffic = sides(built, factors).traffic
     found = [
-        *_left_out(study, sections.rows[ungoverned], miss[ungoverned]),
+        *_left_out(sections.labels[ungoverned].tolist(), miss[ungoverned]),
         *_not_held(study, built, traffic, miss[fitted]),
         *_optimistic(delivered[fitted], aim),
     ]
@@ -272,25 +273,19 @@ def _rows(
     }
 
 
-def _left_out(study: Study, rows: Indices, miss: Floats) -> Iterator[str]:
-    if not len(rows):
+def _left_out(names: list[str], miss: Floats) -> Iterator[str]:
+    if not names:
         return
-    names = study.sections.names[rows].tolist() if study.sections else ["1"]
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     yield note(
         "least-thickness-governs",
-        f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
-        "Such sections are left out of the fit and of its range of beta, but their beta is "
-        "verified",
+        f"the least thickness allowed governs section {first_few(names, _MOST_NAMED)}. Such "
+        "sections are left out of the fit and of its range of beta, but their beta is verified",
         names,
     )
     if miss.min() < -HELD:
-        yield caution(
-            "not-held",
-            f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
-            "target",
-            [names[miss.argmin()]],
-        )
+        worst = names[miss.argmin()]
+        message = f"by these factors, section {worst} is {-miss.min():.2f} below the target"
+        yield caution("not-held", message, [worst])
 
 
 def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) -> Iterator[str]:
