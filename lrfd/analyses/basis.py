@@ -84,35 +84,25 @@ def _correlations(study: Study, mode: str) -> dict[str, float]:
     return {" & ".join(sorted(pair)): float(x) for pair, x in pairs if x and {*pair} <= random}
 
 
-def study_differences(study: Study, sets: Sequence[Factors]) -> list[str]:
+def study_differences(study: Study, sets: Sequence[Factors]) -> Iterator[str]:
     """Warnings for all of a study's sections alike."""
-    warnings: list[str] = [
-        caution(
-            "other-basis", f"the {factors.mode} factors were calibrated {difference}, {DIFFERS}"
-        )
-        for factors in sets
-        for difference in (*_other_criterion(study, factors), *_other_scatter(study, factors))
-    ]
+    for factors in sets:
+        for difference in (*_other_criterion(study, factors), *_other_scatter(study, factors)):
+            message = f"the {factors.mode} factors were calibrated {difference}, {DIFFERS}"
+            yield caution("other-basis", message)
     for mode in study.modes:
         aims = [factors.target_beta for factors in sets if factors.mode == mode]
         levels = study.target.by_mode.get(mode, study.target).beta if study.target else ()
         wanted = max(levels, default=-np.inf)
         if not aims:
-            warnings.append(
-                note(
-                    "unchecked-criterion",
-                    f"{mode} is not checked, because there are no factors for it",
-                )
-            )
+            message = f"{mode} is not checked, because there are no factors for it"
+            yield note("unchecked-criterion", message)
         elif None not in aims and wanted > (aim := max(x or 0 for x in aims)) + 0.01:
-            warnings.append(
-                caution(
-                    "other-target",
-                    f"the study's target for {mode} is β = {wanted:.2f}, but the factors were "
-                    f"calibrated for {aim:.2f}, so a road that passes may miss it",
-                )
+            yield caution(
+                "other-target",
+                f"the study's target for {mode} is β = {wanted:.2f}, but the factors were "
+                f"calibrated for {aim:.2f}, so a road that passes may miss it",
             )
-    return warnings
 
 
 def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
@@ -191,10 +181,8 @@ def section_differences(
             text = f"{given} has a median of {values[name][members.argmax()]:.3g}"
             text += "" if plain else " times its nominal value"
             was = "is taken to have been" if unrecorded else "was"
-            remark, warning = (
-                f"{given} has another bias",
-                f"{text}, which {was} {span} when the factors were calibrated",
-            )
+            remark = f"{given} has another bias"
+            warning = f"{text}, which {was} {span} when the factors were calibrated"
         elif name in errors and np.allclose(ranges.get(f"{name}.median", 1), 1, atol=_SLACK):
             continue  # the nominal life has this error in it, and the factors hold no bias
         else:
@@ -223,14 +211,10 @@ def thinner_and_more_scattered(
         _, high = factors.ranges.get(f"{name}.cov", (0, np.inf))
         members = after[name] > np.maximum(before[name], high) * (1 + _SLACK)
         if members.any():
-            yield (
-                members,
-                "the required thickness has more scatter than the calibrated range",
-                caution(
-                    "outside-calibration",
-                    f"{name} keeps its std, which is a COV of up to "
-                    f"{after[name][members].max():.2g} at the required thickness. The factors "
-                    f"were calibrated up to {high:.2g}, {DIFFERS}",
-                    given.labels[members],
-                ),
+            remark = "the required thickness has more scatter than the calibrated range"
+            message = (
+                f"{name} keeps its std, which is a COV of up to "
+                f"{after[name][members].max():.2g} at the required thickness. The factors "
+                f"were calibrated up to {high:.2g}, {DIFFERS}"
             )
+            yield members, remark, caution("outside-calibration", message, given.labels[members])

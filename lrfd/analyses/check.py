@@ -85,24 +85,8 @@ def check(
     factored = {name for one in sets for name in one.partial_factors}
     if factored - {*batch.names}:  # fixed inputs, which were built into a model or the load cases
         batch, invalid = valid_sections(with_varied(study, factored))
-    warnings = study_differences(study, sets) + model_diagnostics(batch)
-    warnings += [
-        note(
-            "idle-key",
-            f"the partial factor on {name} has no effect, since {own.mode} does not depend on it",
-        )
-        for own in sets
-        for name in own.partial_factors
-        if name not in used_inputs(batch.study, own.mode)
-    ]
-    warnings += [
-        note(
-            "double-margin",
-            f"{margin}, and the factors add to that margin unless they were calibrated with it",
-        )
-        for own in sets
-        if (margin := built_in_margin(study, own.mode)) and (own.phi, own.gamma) != (1, 1)
-    ]
+    warnings = [*study_differences(study, sets), *model_diagnostics(batch)]
+    warnings += _misapplied(batch.study, sets)
     by_batch: list[BatchResult] = []
     covered = {own.mode: np.zeros(len(batch), bool) for own in sets}
     for done, own in enumerate(sets):
@@ -116,14 +100,28 @@ def check(
         task, stage = partial(_check_batch, factors=own), batches.stage(progress, done, len(sets))
         by_batch += batches.results_of(task, batch.take(members), 2, executor, stage, workers)
     for mode, members in covered.items():
-        for row in batch.rows[~members].tolist():
-            name = study.sections.names[row] if study.sections else "1"
+        for row, name in zip(batch.rows[~members].tolist(), batch.labels[~members], strict=True):
             invalid[row] = Failure(name, f"there are no {mode} factors for its group", True)
     if not by_batch:
         groups = ", ".join(dict.fromkeys(str(own.group) for own in sets))
         raise InputError(f"no section is in a group that the factors are for: {groups}")
     warnings += system_differences(batch, sets, by_batch, executor, workers)
     return Check(*join(study, by_batch, invalid, warnings))
+
+
+def _misapplied(study: Study, sets: Sequence[Factors]) -> Iterator[str]:
+    """Factors that change nothing, or that add to a model's own margin."""
+    for own in sets:
+        for name in own.partial_factors:
+            if name not in used_inputs(study, own.mode):
+                why = f"since {own.mode} does not depend on it"
+                yield note("idle-key", f"the partial factor on {name} has no effect, {why}")
+    for own in sets:
+        if (margin := built_in_margin(study, own.mode)) and (own.phi, own.gamma) != (1, 1):
+            yield note(
+                "double-margin",
+                f"{margin}, and the factors add to that margin unless they were calibrated with it",
+            )
 
 
 def _for_study(study: Study, factors: Factors) -> Factors:

@@ -118,17 +118,14 @@ def respond(
     batch = replace(batch, study=gauged)
     warnings = study_diagnostics(batch)
     if "deflection" not in usual:
-        warnings.append(
-            note("not-shown", "there is no deflection: inside a wall it needs a rigid base")
-        )
+        message = "there is no deflection: inside a wall it needs a rigid base"
+        warnings.append(note("not-shown", message))
     if study.points and study.stress_dependent:
-        warnings.append(
-            caution(
-                "uncorrected-points",
-                "the responses at the points are the slices' own, with no correction by the mesh, "
-                "so strains in the subgrade are mostly too low: see mesh_correction for how far",
-            )
+        message = (
+            "the responses at the points are the slices' own, with no correction by the mesh, "
+            "so strains in the subgrade are mostly too low: see mesh_correction for how far"
         )
+        warnings.append(caution("uncorrected-points", message))
     loaded = [x for x in gauged.modes.values() if not is_standard(gauged, x)]
     classes = max((len(all_traffic(gauged, x).members) for x in loaded), default=0)
     spectrum, size = bool(loaded), len(batch) * max(len(study.seasons), 1) * classes

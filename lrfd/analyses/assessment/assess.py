@@ -1,6 +1,6 @@
 """`assess`: the reliability of sections as they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -88,9 +88,8 @@ def assess(
     by_batch = batches.results_of(task, batch, effort, executor, progress, workers)
     warnings = reliability_diagnostics(batch)
     if samples is not None and not counts:
-        warnings.append(
-            note("idle-key", "samples is not used, because no sampling method was asked for")
-        )
+        message = "samples is not used, because no sampling method was asked for"
+        warnings.append(note("idle-key", message))
     return Assessment(*join(study, by_batch, invalid, warnings), seed=seed, samples=counts)
 
 
@@ -135,20 +134,17 @@ def _assess_batch(
     return output
 
 
-def _misled(batch: SectionBatch, mode: str, form: Index, at_peak: Mask, seed: int) -> list[str]:
+def _misled(batch: SectionBatch, mode: str, form: Index, at_peak: Mask, seed: int) -> Iterator[str]:
     """A response may peak in two places, such as at the rim and far away, and FORM sees one."""
     true = verified_index(batch, mode, form, seed, at_peak & (np.abs(form.beta) < 5)).beta
     worst = int(np.nan_to_num(np.abs(true - form.beta)).argmax())
-    if not abs(true[worst] - form.beta[worst]) > _MISLED:
-        return []
-    return [
-        caution(
+    if abs(true[worst] - form.beta[worst]) > _MISLED:
+        yield caution(
             "form-misled",
             f"{mode}: sampling gives β {true[worst]:.2f} where FORM gives {form.beta[worst]:.2f}. "
             "Use the method line-sampling",
             batch.labels[[worst]],
         )
-    ]
 
 
 def _at_nominal(

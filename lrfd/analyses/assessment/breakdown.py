@@ -106,8 +106,5 @@ def _add_years(output: BatchResult, batch: SectionBatch, name: str, modes: list[
         columns["reliability"] = special.ndtr(index.beta)
         output.add("years", sections.rows, columns, ~np.isnan(index.beta))
         if index.reasons:
-            output.warnings.append(
-                note(
-                    "years-left-out", f"{mode}: years at which FORM does not converge are left out"
-                )
-            )
+            message = f"{mode}: years at which FORM does not converge are left out"
+            output.warnings.append(note("years-left-out", message))

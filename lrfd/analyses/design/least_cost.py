@@ -118,11 +118,8 @@ def least_cost(
         raise InputError(f"cost.prices has no price for {free[0]}, whose thickness is to be chosen")
     warnings, costs = reliability_diagnostics(batch), study.cost
     if costs.repair_ratio and not random_modes(study):
-        warnings.append(
-            note(
-                "idle-key", "cost.repair_ratio has no effect: with nothing random, no design fails"
-            )
-        )
+        message = "cost.repair_ratio has no effect: with nothing random, no design fails"
+        warnings.append(note("idle-key", message))
         costs = replace(costs, repair_ratio=None)
     inner = progress if len(batch) == 1 and executor is None else None
     task = partial(_cost_section, costs=costs, aims=design_targets(study, seed), progress=inner)
@@ -170,10 +167,8 @@ def _add_curve(
         if not (known[0] and columns["passes"][0]):
             return None
         if "system_reliability" in columns:
-            columns |= {
-                "beta": columns[f"beta_{SYSTEM}"],
-                "reliability": columns["system_reliability"],
-            }
+            columns["beta"] = columns[f"beta_{SYSTEM}"]
+            columns["reliability"] = columns["system_reliability"]
         row = {k: columns[k][0] for k in ("beta", "reliability", "cost", "thicknesses")}
         return row | {"expected_cost": row["cost"] * (1 + ratio * special.ndtr(-row["beta"]))}
 
@@ -183,11 +178,8 @@ def _add_curve(
 
     curve = distinct([point(beta) for beta in _LEVELS])
     if not curve:
-        output.warnings.append(
-            note(
-                "no-optimum", "no reliability can be reached within the bounds, so none is cheapest"
-            )
-        )
+        message = "no reliability can be reached within the bounds, so none is cheapest"
+        output.warnings.append(note("no-optimum", message))
         return
     if len(curve) > 1:
         betas = np.linspace(curve[0]["beta"], min(curve[-1]["beta"], _LEVELS[-1] + 1), 1000)
@@ -201,13 +193,8 @@ def _add_curve(
         )
     best = int(np.argmin([row["expected_cost"] for row in curve]))
     if best in (0, len(curve) - 1):
-        output.warnings.append(
-            note(
-                "no-optimum",
-                "the least expected cost is at an end of the reliabilities tried or within the "
-                "bounds",
-            )
-        )
+        where = "at an end of the reliabilities tried or within the bounds"
+        output.warnings.append(note("no-optimum", f"the least expected cost is {where}"))
     for name, rows in (("curve", curve), ("optimum", curve[best : best + 1])):
         output.add(name, section.rows.repeat(len(rows)), {k: [r[k] for r in rows] for k in rows[0]})
 

@@ -156,52 +156,38 @@ def _notes(
     shortfall: Floats,
 ) -> Any:
     target, best = ("the target", "beta") if aim.betas else ("a damage of 1", "thickness")
-    thinner = (
-        "a thin surfacing" if np.all(thin[np.isfinite(thin)] <= SURFACING) else "a thinner layer"
-    )
     remarks = np.full(len(thin), "", object)
     remarks[sized.at_minimum] = "the least thickness allowed already passes"
-    remarks[np.isfinite(thin)] = f"{thinner} also passes, but thicker ones fail before this"
-    remarks[np.isfinite(sized.ceiling)] = "thicker layers fail again, beyond greatest_thickness"
-    remarks[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
-    if np.isfinite(thin).any():
-        output.warnings.append(
-            note(
-                "thin-surfacing",
-                f"{thinner} of {layer.layer} also meets {target}: see thin_thickness. "
-                "Layers a little thicker than that fail",
-                batch.labels[np.isfinite(thin)],
-            )
+    if (has_thin := np.isfinite(thin)).any():
+        thinner = "a thin surfacing" if np.all(thin[has_thin] <= SURFACING) else "a thinner layer"
+        remarks[has_thin] = f"{thinner} also passes, but thicker ones fail before this"
+        message = (
+            f"{thinner} of {layer.layer} also meets {target}: see thin_thickness. "
+            "Layers a little thicker than that fail"
         )
-    if np.isfinite(sized.ceiling).any():
-        output.warnings.append(
-            note(
-                "thickness-window",
-                f"a criterion gets worse as {layer.layer} thickens, so only a window of "
-                "thicknesses passes: build no more than greatest_thickness",
-                batch.labels[np.isfinite(sized.ceiling)],
-            )
+        output.warnings.append(note("thin-surfacing", message, batch.labels[has_thin]))
+    if (window := np.isfinite(sized.ceiling)).any():
+        remarks[window] = "thicker layers fail again, beyond greatest_thickness"
+        message = (
+            f"a criterion gets worse as {layer.layer} thickens, so only a window of "
+            "thicknesses passes: build no more than greatest_thickness"
         )
+        output.warnings.append(note("thickness-window", message, batch.labels[window]))
     if (short := shortfall > SHORTFALL).any():
         remarks[short] = [f"{text}; {_SHORT}".removeprefix("; ") for text in remarks[short]]
-        output.warnings.append(
-            caution(
-                "form-misled",
-                f"FORM is optimistic here: the true β of a design falls more than {SHORTFALL} "
-                f"short of its target. See verified_beta and shortfall. {REMEDY}",
-                batch.labels[short],
-            )
+        message = (
+            f"FORM is optimistic here: the true β of a design falls more than {SHORTFALL} "
+            f"short of its target. See verified_beta and shortfall. {REMEDY}"
         )
+        output.warnings.append(caution("form-misled", message, batch.labels[short]))
     if failed.any():
+        remarks[failed] = f"{target} cannot be met within the bounds: this is the best {best}"
         low, high = layer.bounds
-        output.warnings.append(
-            note(
-                "target-not-met",
-                f"{target} cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
-                f"the best {best} reached is given",
-                batch.labels[failed],
-            )
+        message = (
+            f"{target} cannot be met with {layer.layer} between {low:g} and {high:g} mm: "
+            f"the best {best} reached is given"
         )
+        output.warnings.append(note("target-not-met", message, batch.labels[failed]))
     return remarks
 
 

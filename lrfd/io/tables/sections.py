@@ -168,9 +168,8 @@ def _groups(table: Table, column: int) -> NDArray[np.object_]:
     spellings = [first.setdefault(narrow(x).casefold().rstrip("."), str(x)) for x in labels]
     changed = [f"{a!r} as {b!r}" for a, b in zip(labels, spellings, strict=True) if a != b]
     if changed:
-        table.warnings.append(
-            note("group-spelling", f"{table.heading(column)}: took {', '.join(changed[:5])}")
-        )
+        message = f"{table.heading(column)}: took {', '.join(changed[:5])}"
+        table.warnings.append(note("group-spelling", message))
     for row in np.flatnonzero(table.columns[column] == "").tolist():
         table.faults.setdefault(row, f"{table.cell(row, column)} is empty, but needs a group")
     return np.array(spellings, object)[codes]
@@ -182,17 +181,10 @@ def _names(table: Table, column: int) -> NDArray[np.object_]:
         names[row] = f"row {table.rows[row]}"
     repeats = np.flatnonzero(pd.Index(names, dtype=object).duplicated())
     if len(repeats):
-        table.warnings.append(
-            note(
-                "repeated-name",
-                f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
-                + (
-                    f", and {len(repeats) - 1:,} more rows repeat a name"
-                    if len(repeats) > 1
-                    else ""
-                ),
-            )
-        )
+        message = f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
+        if len(repeats) > 1:
+            message += f", and {len(repeats) - 1:,} more rows repeat a name"
+        table.warnings.append(note("repeated-name", message))
     return names
 
 
