@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from lrfd.errors import InputError, one_of
 from lrfd.io.factors import FactorsBlock, load_factors
-from lrfd.io.text import spelt, word
+from lrfd.io.text import about, spelt, word
 from lrfd.io.units import PLAIN
 from lrfd.models.factors import Factors
 from lrfd.models.settings import Method
@@ -31,10 +31,8 @@ def aiming(study: Study, method: str | None) -> Study:
 def count(given: str | None) -> int | None:
     if given is None:
         return None
-    try:
+    with about("--samples"):
         value, _ = PLAIN.read(given)
-    except InputError as error:
-        raise InputError(f"--samples {error}") from None
     if value < 1 or not value.is_integer():
         raise InputError(f"--samples is {given}, but must be a whole number, 1 or more")
     return int(value)

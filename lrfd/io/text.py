@@ -3,7 +3,7 @@
 import codecs
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -29,12 +29,17 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 @contextmanager
-def located(place: object) -> Iterator[None]:
-    """Say where any bad input inside the block came from."""
+def about(subject: str) -> Iterator[None]:
+    """Start the message of any bad input inside the block with this subject."""
     try:
         yield
     except (InputError, rel.InputError, layered.InputError) as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{subject} {error}") from None
+
+
+def located(place: object) -> AbstractContextManager[None]:
+    """Say where any bad input inside the block came from."""
+    return about(f"{place}:")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

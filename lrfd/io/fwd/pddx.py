@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from lrfd.errors import InputError
 from lrfd.io.fwd.drops import CHANGES, Drops, Station, measured, number
+from lrfd.io.text import about
 from lrfd.io.units import FORCE, LENGTH, STRESS, Kind
 
 _TEMPERATURES = {
@@ -32,16 +33,12 @@ def read(lines: Sequence[str]) -> Drops:
 
     def scale(kind: Kind, key: str) -> float:
         name = unit(key)
-        try:
+        with about(key):
             return kind.scale(name)
-        except InputError as error:
-            raise InputError(f"{key} {error}") from None
 
     as_pressure = bool(re.search("pa|psi|bar", unit("LoadUnits")))
-    load, deflection = (
-        scale(STRESS if as_pressure else FORCE, "LoadUnits"),
-        scale(LENGTH, "DeflectionUnits"),
-    )
+    load = scale(STRESS if as_pressure else FORCE, "LoadUnits")
+    deflection = scale(LENGTH, "DeflectionUnits")
     radius = numbers(head.get("loadplateradius", ""))[0] * scale(LENGTH, "LoadPlateRadiusUnits")
     along, across = (numbers(head.get(f"deflectionsensor{x}axisdistances", "0")) for x in "xy")
     count = numbers(head.get("numberofdeflectionsensors", str(len(along))))[0]

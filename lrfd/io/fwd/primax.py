@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from lrfd.errors import InputError
 from lrfd.io.fwd.drops import CHANGES, MICRON, Drops, Station, measured, number
+from lrfd.io.text import about
 from lrfd.io.units import LENGTH
 
 _TEMPERATURES = {"man": "asphalt_temperature", "sur": "surface_temperature"}
@@ -59,7 +60,5 @@ def _number(text: str) -> float:
 
 def _scale(label: str, usual: str) -> float:
     unit = re.search(r"\[(\w+)\]", label)
-    try:
+    with about(f"the line {label!r:.40}"):
         return LENGTH.scale(unit[1] if unit else usual)
-    except InputError as error:
-        raise InputError(f"the line {label!r:.40} {error}") from None

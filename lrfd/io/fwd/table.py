@@ -55,13 +55,10 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
         raise InputError(
             f"the header in row {table.header_row} needs load or pressure, and d1, d2 and so on"
         )
-    kinds = dict.fromkeys(sensors.values(), LENGTH) | {
-        named[pushed]: FORCE if pushed == "load" else STRESS
-    }
-    kinds |= {
-        column: kind_of(name, study.response_of(name) if study else "")
-        for name, column in inputs.items()
-    }
+    kinds = dict.fromkeys(sensors.values(), LENGTH)
+    kinds[named[pushed]] = FORCE if pushed == "load" else STRESS
+    for name, column in inputs.items():
+        kinds[column] = kind_of(name, study.response_of(name) if study else "")
     if "pressure" in named:
         kinds[named["pressure"]] = STRESS
     names, place = _station_names(table, named.get("station")), named.get("station")
@@ -80,12 +77,8 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
     deflections = np.transpose([found[column] for column in sensors.values()])
     _require_unit(table, list(sensors.values()), deflections)
     loads = found[named[pushed]]
-    bare = pushed == "load" and not split_header(table.header[named["load"]])[1]
-    if (
-        bare
-        and np.median(np.nan_to_num(loads)) < _LEAST_BARE
-        and not split_unit(table.columns[named["load"]][0])[1]
-    ):
+    bare = pushed == "load" and not _has_unit(table, named["load"])
+    if bare and np.median(np.nan_to_num(loads)) < _LEAST_BARE:
         raise InputError(
             "the loads have no unit, and are too small for N: write 'load (kN)' or 'load (lb)'"
         )
@@ -95,14 +88,10 @@ def read(path: Path, given: Given, study: Study | None) -> Drops:
             table.faults.setdefault(row, f"{table.cell(row, column)} {why}")
     for row in np.flatnonzero(names == "").tolist():
         table.faults.setdefault(row, f"row {table.rows[row]} has no station")
+    labels = [names[i] or f"row {table.rows[i]}" for i in np.flatnonzero(first)]
     stations = Sections(
         {name: found[column][first] for name, column in inputs.items()},
-        names=distinct(
-            [
-                name or f"row {row}"
-                for name, row in zip(names[first], table.rows[first], strict=True)
-            ]
-        ),
+        names=distinct(labels),
         columns={
             name: unchanged(table.columns[i], table.mark)[first] for name, i in others.items()
         },
@@ -174,22 +163,16 @@ def _sort_columns(
         if _is_heading(text):
             table.header[column] = text = _with_brackets(text)
         written = split_header(text)[0]
-        sensor = _SENSOR.fullmatch(fold(written))
-        kind: dict[Any, int]
-        key: Any
         if fold(written) in _NAMES:
-            kind, key = named, _NAMES[fold(written)]
-        elif sensor:
-            kind, key = sensors, int(sensor[1])
+            table.enter(named, _NAMES[fold(written)], column)
+        elif sensor := _SENSOR.fullmatch(fold(written)):
+            table.enter(sensors, int(sensor[1]), column)
         elif name := input_in(table, column, study) if study else _of_a_layer(written):
-            kind, key = inputs, name
+            table.enter(inputs, name, column)
         else:
-            kind, key = others, text
             if study:
                 check_other(table, column, study)
-        if key in kind:
-            raise InputError(f"{table.heading(column)} repeats an earlier column")
-        kind[key] = column
+            table.enter(others, text, column)
     return named, dict(sorted(sensors.items())), inputs, others
 
 
@@ -207,6 +190,11 @@ def _offsets(numbers: list[int], given: Given, warnings: list[str]) -> list[floa
             warnings.append(note("offsets-from-names", message))
         return [float(x) for x in numbers]
     return None
+
+
+def _has_unit(table: Table, column: int) -> bool:
+    """In its heading, or in its first cell."""
+    return bool(split_header(table.header[column])[1] or split_unit(table.columns[column][0])[1])
 
 
 def _require_unit(table: Table, columns: list[int], deflections: Floats) -> None:

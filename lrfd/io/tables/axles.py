@@ -69,13 +69,11 @@ def _name(heading: str) -> str:
 
 
 def _positions(table: Table) -> dict[str, int]:
-    where = {}
+    where: dict[str, int] = {}
     for column, name in enumerate(map(_name, table.header)):
         one_of(f"row {table.header_row}, column {column + 1}", name, [*_COLUMNS, *_NOTES])
-        if name in where:
-            raise InputError(f"{table.heading(column)} repeats an earlier column")
         if name in _COLUMNS:
-            where[name] = column
+            table.enter(where, name, column)
     for names in (["load"], _COUNTS):
         if not where.keys() & names:
             missing = " or ".join(map(repr, names))

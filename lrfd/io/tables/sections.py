@@ -39,7 +39,7 @@ def with_sections(study: Study, path: Path) -> Study:
             f"a header with 'section' or an input, such as {example!r}",
         )
         inputs, others = _sort_columns(table, study)
-        named = next((others.pop(x) for x in list(others) if fold(x) == "section"), None)
+        named = others.pop("section", None)
         group = _column_for(study.calibration.group, others)
         if group and not others:
             raise InputError(f"calibration.group is {group!r}, but the table has no such column")
@@ -118,12 +118,10 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     inputs: dict[str, int] = {}
     others: dict[str, int] = {}
     for column, text in enumerate(table.header):
-        name = input_in(table, column, study)
-        kind, key = (inputs, name) if name else (others, text)
-        if key in kind or (fold(key) == "section" and "section" in map(fold, others)):
-            raise InputError(f"{table.heading(column)} repeats an earlier column")
-        kind[key] = column
-        if kind is others:
+        if name := input_in(table, column, study):
+            table.enter(inputs, name, column)
+        else:
+            table.enter(others, "section" if fold(text) == "section" else text, column)
             check_other(table, column, study)
     if not inputs:
         raise InputError(

@@ -10,7 +10,7 @@ from lrfd.errors import InputError, one_of
 from lrfd.io.tables.columns import read_numbers
 from lrfd.io.tables.read import read_table
 from lrfd.io.tables.table import Table, split_header
-from lrfd.io.text import fold, located, word
+from lrfd.io.text import about, fold, located, word
 from lrfd.io.units import FORCE, Kind
 from lrfd.models.axles import AXLES_IN, AxleClass, merged
 from lrfd.models.diagnostics import caution, note, prefixed
@@ -142,34 +142,28 @@ def _bins(table: Table, unit: str) -> Iterator[_Bin]:
         group, wheels = word(text["group"]), word(text.get("wheels", "")) or None
         one_of(table.cell(position, where["group"]), group, AXLES_IN)
         one_of(f"row {row}'s wheels", wheels or "dual", ("single", "dual"))
+        load_cell = table.cell(position, where["load"]) if "load" in where else None
         for column in cells:
             heading, percent = table.header[column], percents[column][position]
             if percent == percent:  # a wide table leaves a bin empty that a group does not have
-                place = (
-                    table.cell(position, where["load"])
-                    if "load" in where
-                    else table.heading(column)
-                )
                 yield _Bin(
                     row,
                     _truck(text.get("class", split_header(heading)[0])),
                     group,
                     wheels,
-                    _load(text.get("load", heading), unit, place),
+                    _load(text.get("load", heading), unit, load_cell or table.heading(column)),
                     NOT_NEGATIVE.require(table.cell(position, column), percent),
                 )
 
 
 def _layout(table: Table) -> tuple[dict[str, int], list[int]]:
     """The named columns, and those over which a wide table spreads."""
-    where, spread = {}, []
+    where, spread = dict[str, int](), []
     for column, name in enumerate(_NAMES.get(_name(heading)) for heading in table.header):
-        if name in where:
-            raise InputError(f"{table.heading(column)} repeats an earlier column")
         if name is None:
             spread.append(column)
         elif name != "notes":
-            where[name] = column
+            table.enter(where, name, column)
     lacking = {"group", "class", "load", "percent"} - where.keys()
     if lacking not in ([{"class", "percent"}, {"load", "percent"}] if spread else [set()]):
         stray = f", and has {table.header[spread[0]]!r:.40}" if spread and not lacking else ""
@@ -186,11 +180,9 @@ def _load(text: str, unit: str, place: str) -> float:
     top = re.split(r"(?<=\d)\s*(?:-|–|to)\s*(?=\d)", name)[-1]
     if (own or unit or top).strip().lower().endswith(("lb", "lbs", "lbf")):
         top = re.sub(r"(?<=\d),(?=\d{3}\b)", "", top)  # no axle weighs 10.000 lb
-    try:
+    with about(f"{place} is no load: it"):
         load, written = FORCE.read(top)
         load *= 1 if written else FORCE.scale(own or unit)
-    except InputError as error:
-        raise InputError(f"{place} is no load: it {error}") from None
     if not (written or own or unit):
         raise InputError(f'{place} has no unit: write it, or give traffic.load_unit, such as "lb"')
     if not _GROUP_LOAD[0] <= load <= _GROUP_LOAD[1]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,12 @@ class Table:
 
     def heading(self, column: int) -> str:
         return f"row {self.header_row}, column {self.header[column]!r:.80}"
+
+    def enter(self, places: dict[Any, int], key: Any, column: int) -> None:
+        """Note where a column is, unless another already holds the same."""
+        if key in places:
+            raise InputError(f"{self.heading(column)} repeats an earlier column")
+        places[key] = column
 
     def leave_out(self, positions: Collection[int]) -> None:
         kept = np.delete(np.arange(len(self.rows)), list(positions))
