@@ -19,6 +19,7 @@ from lrfd.models.survey import Survey
 from lrfd.observations.survey.stations import Surveyed, survey_stations
 
 _MOST_LISTED = 5000  # stations whose basins are a table
+_MOST_SHOWN = 70  # stations
 _PLURALS = {"modulus": "moduli", "thickness": "thicknesses"}
 
 
@@ -61,7 +62,7 @@ class Backcalculation(Result):
             layer, kind = split(str(name))
             columns[f"{kind}_fitted_{layer}"] = own["fitted"].to_numpy()
             columns[f"{kind}_interval_{layer}"] = list(zip(own["low"], own["high"], strict=True))
-        return pd.DataFrame(columns).assign(rms=rows["rms"], flags=rows["note"])
+        return pd.DataFrame(columns).assign(rms=rows["rms"])
 
     def _summary(self) -> list[str]:
         wide = self._wide().filter(regex="^(section|rms)$|_fitted_")
@@ -72,26 +73,18 @@ class Backcalculation(Result):
         return f"The moduli are the best fit on the day. The noise is {self.noise:.1%}, {source}."
 
     def _views(self) -> Iterator[View]:
-        wide = self._wide().drop(columns="flags")
+        wide = self._wide()
         if len(wide) > 1:
             fitted = self.by_layer().groupby("input", sort=False)["fitted"]
             spread = fitted.quantile(np.array([0.1, 0.5, 0.9])).unstack()
             spread.columns = pd.Index(["tenth", "median_fit", "ninetieth"])
-            yield abridged(
-                "Along the road", spread.reset_index(), "input tenth median_fit ninetieth"
-            )
-        view = abridged(
-            "Moduli", wide, "", -wide["rms"], "the worst fits", self._footnote(), most=70
-        )
-        yield view._replace(columns=list(wide.columns))
+            yield abridged("Along the road", spread.reset_index())
+        worst, what = -wide["rms"], "the worst fits"
+        yield abridged("Moduli", wide, "", worst, what, self._footnote(), most=_MOST_SHOWN)
         if self.survey.temperature is not None or self.survey.lab_factors:
             title = "For design: the posterior's medians, corrected"
-            yield abridged(
-                title,
-                self.to_frame().drop(columns="note"),
-                "section temperature design_moduli",
-                most=70,
-            )
+            rows = self.to_frame().drop(columns="note")
+            yield abridged(title, rows, "section temperature design_moduli", most=_MOST_SHOWN)
 
 
 def backcalculate(
@@ -116,8 +109,8 @@ def backcalculate(
     basins, fitted = survey.basins, np.full_like(survey.basins.deflections, np.nan)
     fitted[found.rows] = found.fits.deflections
     if len(basins) <= _MOST_LISTED:
-        columns = {"offset": np.tile(basins.offsets, len(found.rows))}
-        columns |= {
+        columns = {
+            "offset": np.tile(basins.offsets, len(found.rows)),
             "measured": basins.deflections[found.rows].ravel(),
             "fitted": fitted[found.rows].ravel(),
         }

@@ -69,11 +69,7 @@ _BETAS = {
     "lrfd_beta": "LRFD β",
     "beta_min": "least β",
     "beta_max": "greatest β",
-    "beta_mean": "mean β",
     "beta_median": "median β",
-    "beta_std": "std of β",
-    "sampled_beta_min": "least β, sampled",
-    "sampled_beta_max": "greatest β, sampled",
 }
 _THICKNESSES = {
     "thickness": "thickness",

@@ -12,7 +12,7 @@ import pandas as pd
 import layered
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import Result, join
-from lrfd.analyses.views import View, abridged
+from lrfd.analyses.views import MOST_SHOWN, View, abridged
 from lrfd.diagnostics.study import study_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import ROW, BatchResult, Progress
@@ -68,13 +68,9 @@ class Responses(Result):
         if len(axles := self._table("axles")):
             keys = ["section", "axle", "axle_number"]
             axles = axles.groupby(keys, sort=False, as_index=False)[list(_USUAL)].max()
-            title = f"Under each axle{seasons}"
-            if len(self.study.sections or ()) > 1 or len(axles) > _MOST_PRINTED:
-                yield abridged(
-                    title, axles, " ".join(axles.columns), -axles["tensile_strain"], what
-                )
-            else:
-                yield View(title, axles, list(axles.columns))
+            most = MOST_SHOWN if len(self.study.sections or ()) > 1 else _MOST_PRINTED
+            title, worst = f"Under each axle{seasons}", -axles["tensile_strain"]
+            yield abridged(title, axles, worst=worst, what=what, most=most)
         critical = self.to_frame("critical")
         if "axles" in self.tables:  # the standard axle may be none of the traffic
             critical = critical[critical["axle"] != STANDARD]
@@ -246,12 +242,8 @@ def _add_slices(output: BatchResult, batch: SectionBatch, loads: list[layered.Lo
     study, seasons = batch.study, _season_names(batch.study)
     sliced, owners = as_linear(study, structure_of(study, _by_season(batch)), loads)
     shape = (len(seasons), 1, len(batch))
-    thickness = np.array(
-        [
-            np.broadcast_to(x.thickness if x.thickness is not None else np.nan, shape)
-            for x in sliced.layers
-        ]
-    )
+    given = (np.nan if layer.thickness is None else layer.thickness for layer in sliced.layers)
+    thickness = np.array([np.broadcast_to(x, shape) for x in given])
     moduli = np.array([np.broadcast_to(layer.modulus, shape) for layer in sliced.layers])
     bottoms = thickness.cumsum(axis=0)
     tops = np.concatenate([np.zeros((1, *shape)), bottoms[:-1]])

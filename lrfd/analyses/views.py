@@ -23,18 +23,21 @@ class View(NamedTuple):
 def abridged(
     title: str,
     rows: pd.DataFrame,
-    columns: str,
+    columns: str = "",
     worst: Any = None,
     what: str = "",
     footnote: str = "",
     most: int = MOST_SHOWN,
 ) -> View:
-    """Every row if they are few. Otherwise the first, or those with the least `worst`."""
+    """Every row if they are few. Otherwise the first, or those with the least `worst`.
+
+    columns: their names, with spaces between. By default, all.
+    """
     if len(rows) > most:
         title += f" ({_EXTREMES} of {len(rows):,} rows, {what or 'the first'}; --json has all)"
         order = slice(None) if worst is None else worst.to_numpy(float).argsort(kind="stable")
         rows = rows.iloc[order].head(_EXTREMES)
-    return View(title, rows, columns.split(), footnote)
+    return View(title, rows, columns.split() or list(rows.columns), footnote)
 
 
 def pass_count(rows: pd.DataFrame, what: str) -> str:

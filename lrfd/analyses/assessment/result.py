@@ -71,10 +71,8 @@ class Assessment(Result):
     def _at_nominal(self, rows: pd.DataFrame) -> View:
         criteria, footnote = self.study.modes.values(), []
         if any(criterion.model for criterion in criteria):
-            footnote.append("Damage fails above 1. The response is the standard axle's")
-            footnote[0] += (
-                " with no seasons, but life is over them all." if self.study.seasons else "."
-            )
+            but = " with no seasons, but life is over them all" if self.study.seasons else ""
+            footnote.append(f"Damage fails above 1. The response is the standard axle's{but}.")
             if self.study.seasons or not all(is_standard(self.study, x) for x in criteria):
                 footnote.append("The place is where the worst season and axle strike.")
         for mode in random_modes(self.study):
@@ -96,14 +94,8 @@ class Assessment(Result):
         if random_modes(self.study):
             rows = rows.drop(columns="note")
         columns = f"section mode {PLACE} strain stress deflection life traffic damage"
-        return abridged(
-            "At the nominal inputs",
-            rows,
-            columns,
-            -rows["damage"],
-            "the most damaged",
-            " ".join(footnote),
-        )
+        worst, what = -rows["damage"], "the most damaged"
+        return abridged("At the nominal inputs", rows, columns, worst, what, " ".join(footnote))
 
     def _views(self) -> Iterator[View]:
         rows, columns = self._as_used(), "section mode method beta reliability pf pf_low pf_high"
@@ -113,9 +105,7 @@ class Assessment(Result):
             spread = betas.agg(
                 sections="size", beta_min="min", beta_median="median", beta_max="max"
             )
-            yield abridged(
-                "Network", spread.reset_index(), "mode method " + " ".join(spread.columns)
-            )
+            yield abridged("Network", spread.reset_index())
             columns += " governing_layer governing_positions strain stress deflection life"
         if random_modes(self.study):
             worst, what = rows["beta"], "the least reliable"
@@ -127,9 +117,8 @@ class Assessment(Result):
         if len(bare := self._table("existing")):
             columns, title = "section mode life damage beta reliability", "Without the new layers"
             yield abridged(title, bare, columns, bare["beta"], "the least reliable")
-        repeated = rows.duplicated(
-            ["section", "mode", "method"]
-        ).any()  # their parts would be mixed
+        # The parts of sections that share a name would be mixed.
+        repeated = rows.duplicated(["section", "mode", "method"]).any()
         if repeated or rows["section"].nunique() > _FEW_SECTIONS:
             return
         if len(inputs := self._table("importance")):

@@ -61,11 +61,8 @@ class Calibration(Result):
             for one in self.factors
             for name, value in one.partial_factors.items()
         ]
-        yield View(
-            "Their partial factors",
-            pd.DataFrame(partial),
-            [*sets.split(), "input", "partial_factors"],
-        )
+        table = pd.DataFrame(partial)
+        yield View("Their partial factors", table, list(table.columns))
         yield abridged(
             "Each section's own factors, and its design by the recommended ones",
             rows,

@@ -71,14 +71,11 @@ class LeastCost(Result):
     )
 
     def _summary(self) -> list[str]:
-        if "optimum" not in self._tables:
-            return super()._summary()
-        shown = ("section", "reliability", "thicknesses", "cost", "expected_cost")
-        return [
-            *super()._summary(),
-            "Least expected cost:",
-            self._text(self._tables["optimum"], shown),
-        ]
+        lines = super()._summary()
+        if "optimum" in self._tables:
+            shown = ("section", "reliability", "thicknesses", "cost", "expected_cost")
+            lines += ["Least expected cost:", self._text(self._tables["optimum"], shown)]
+        return lines
 
     def _views(self) -> Iterator[View]:
         yield design_view(self, "thicknesses cost")
