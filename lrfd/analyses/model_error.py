@@ -115,13 +115,10 @@ def estimate_error(
     mode = _chosen(study, mode)
     state = _states(study, mode)
     task = partial(_log_damages, mode=mode, seed=seed)
-    centres, variance = map(
-        np.vstack, zip(*batches.run(task, batch, 16, executor, progress, workers), strict=True)
-    )
-    log_median, log_std = failures.maximise(
-        Records(centres, variance, state), _CONFIDENCE.require("confidence", confidence)
-    )
-
+    by_batch = batches.run(task, batch, 16, executor, progress, workers)
+    centres, variance = map(np.vstack, zip(*by_batch, strict=True))
+    level = _CONFIDENCE.require("confidence", confidence)
+    log_median, log_std = failures.maximise(Records(centres, variance, state), level)
     medians, covs = np.exp(log_median), np.sqrt(np.expm1(np.square(log_std)))
     summary: dict[str, object] = {"mode": mode}
     for name, values in (("median", medians), ("cov", covs)):
@@ -135,13 +132,11 @@ def estimate_error(
     states = np.array(["sound", "failed", "failed before"], object)[state]
     columns = {"mode": mode, "state": states, "damage": np.exp(np.median(centres, axis=1))}
     output.add("rows", batch.rows, columns)
-    _, tables, warnings, unfinished = join(
-        study, [output], {}, batch.warnings() + model_diagnostics(batch)
-    )
+    found = batch.warnings() + model_diagnostics(batch)
+    _, tables, warnings, unfinished = join(study, [output], {}, found)
     tables["error"] = pd.DataFrame([summary])
-    return ErrorEstimate(
-        study, tables, warnings, unfinished, rel.Lognormal(median=medians[0], cov=covs[0]), seed
-    )
+    error = rel.Lognormal(median=medians[0], cov=covs[0])
+    return ErrorEstimate(study, tables, warnings, unfinished, error, seed)
 
 
 def _chosen(study: Study, mode: str | None) -> str:

@@ -67,9 +67,8 @@ def system_by(batch: SectionBatch, sets: Sequence[Factors], aim: DesignTarget) -
     sized = [size_by(batch, factors, layer) for factors in sets]
     thickness = np.nan_to_num(np.max([x.thickness for x in sized], axis=0), nan=layer.max)
     beta = aim.aimed(with_thickness(batch, layer, thickness)).indices[SYSTEM].beta
-    passes, spare = (
-        np.all([getattr(x, k) for x in sized], axis=0) for k in ("passes", "at_minimum")
-    )
+    passes = np.all([x.passes for x in sized], axis=0)
+    spare = np.all([x.at_minimum for x in sized], axis=0)
     return pd.DataFrame({"beta": np.where(passes, beta, np.nan), "at_minimum": spare})
 
 

@@ -65,18 +65,11 @@ class Estimator:
     def _planes(self, method: str) -> dict[str, Estimate]:
         found = with_system({mode: self._approximate(method, mode) for mode in self.harmless})
         names = np.array([*self._problem(next(iter(found))).names, None], object)
-        return {
-            mode: Estimate(
-                index.beta,
-                index.bound,
-                index.reasons,
-                index.warnings,
-                names[
-                    np.where(index.importance.any(axis=1), first_greatest(index.importance.T), -1)
-                ],
-            )
-            for mode, index in found.items()
-        }
+        estimates = {}
+        for mode, x in found.items():
+            main = np.where(x.importance.any(axis=1), first_greatest(x.importance.T), -1)
+            estimates[mode] = Estimate(x.beta, x.bound, x.reasons, x.warnings, names[main])
+        return estimates
 
     @property
     def form(self) -> dict[str, Index]:

@@ -79,7 +79,7 @@ def calibrate(
         note("no-factors", f"{x} gets no factors, since nothing random acts on it")
         for x in aims[0].fixed
     ]
-    weights, quietly = _weights(study, len(batch)), _runner(executor, None, workers)
+    weights, quietly = _weights(study, batch), _runner(executor, None, workers)
     blanks = list(_blanks(study, batch, aims, weights, quietly))
     by_set, sets, summaries = [], list[Factors](), []
     for done, (blank, sections) in enumerate(blanks):
@@ -150,9 +150,8 @@ def _one_set(
     output = BatchResult(warnings=[note("factor-fit", remark)] if remark else [])
     output.fail(sections, {i: why for i, why in enumerate(reasons) if why}, _name(blank))
     output.add("rows", sections.rows, _rows(sections, blank, points, delivered, fitted), known)
-    built = with_thickness(sections, layer_to_size(study), delivered["thickness"].to_numpy()).take(
-        fitted
-    )
+    thickness = delivered["thickness"].to_numpy()
+    built = with_thickness(sections, layer_to_size(study), thickness).take(fitted)
     traffic = sides(built, factors).traffic
     found = [
         *_left_out(sections.labels[ungoverned].tolist(), miss[ungoverned]),
@@ -231,17 +230,16 @@ def _system_not_held(sections: SectionBatch, found: pd.DataFrame, target: float)
         yield note("factor-fit", message)
 
 
-def _weights(study: Study, count: int) -> Floats:
+def _weights(study: Study, batch: SectionBatch) -> Floats:
     columns = study.sections.columns if study.sections else {}
     usual = next((title for title in columns if title.strip().lower() == "weight"), None)
     title = study.calibration.weight or usual
     if title is None:
-        return np.ones(count)
+        return np.ones(len(batch))
     if not columns:
         raise InputError(f"calibration.weight is {title!r}, but the sections have no such column")
     one_of("calibration.weight", title, columns)
-    names = study.sections.names if study.sections else ()
-    cells = zip(names, columns[title].tolist(), strict=True)
+    cells = zip(batch.labels, columns[title].tolist(), strict=True)
     return np.array([NOT_NEGATIVE.require(f"{title} of section {name}", w) for name, w in cells])
 
 

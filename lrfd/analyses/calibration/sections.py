@@ -97,9 +97,7 @@ def _at_size(
         "beta": index.beta,
         "beta_per_mm": slope,
         "beta_per_decade": per_decade,
+        "reason": reason,
+        "at_minimum": sized.at_minimum,
     }
-    return (
-        sections,
-        index,
-        pd.DataFrame(columns | {"reason": reason, "at_minimum": sized.at_minimum}),
-    )
+    return sections, index, pd.DataFrame(columns)

@@ -6,6 +6,7 @@ chance of failure at its stations, which is that of a place picked at random, me
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from scipy import special
 
 from lrfd.engine.beta import FAR
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.targets import DesignTarget, Margins, trial_thickness, with_thickness
+from lrfd.engine.targets import DesignTarget, trial_thickness, with_thickness
 from lrfd.engine.thickness_search import least_thickness, round_up
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.diagnostics import caution
@@ -101,31 +102,28 @@ def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:
 def _size(
     stations: SectionBatch, parts: list[Indices], aim: DesignTarget, layer: Sizing
 ) -> pd.DataFrame:
-    def betas(thickness: Floats, members: Indices, how: str = "aimed") -> dict[str, Floats]:
+    def betas(thickness: Floats, members: Indices, screen: bool = False) -> dict[str, Floats]:
         """By what must hold, the beta of some segments."""
         counts = np.array([len(parts[i]) for i in members])
         rows = np.concatenate([parts[i] for i in members])
         built = trial_thickness(stations.take(rows), layer, thickness.repeat(counts))
-        found: Margins = aim.judge(built, screen=True) if how == "screen" else aim.aimed(built)
-        means = {
-            # A station with no beta counts as failed.
-            mode: np.add.reduceat(
-                special.ndtr(-np.nan_to_num(x.beta, nan=-FAR)), counts.cumsum() - counts
-            )
-            / counts
-            for mode, x in found.indices.items()
-            if mode in found.margins
-        }
-        return {mode: -special.ndtri(pf).clip(-FAR, FAR) for mode, pf in means.items()}
+        found = aim.judge(built, screen=True) if screen else aim.aimed(built)
+        by_mode = {}
+        for mode, index in found.indices.items():
+            if mode in found.margins:
+                pf = special.ndtr(-np.nan_to_num(index.beta, nan=-FAR))  # with no beta, it fails
+                mean = np.add.reduceat(pf, counts.cumsum() - counts) / counts
+                by_mode[mode] = -special.ndtri(mean).clip(-FAR, FAR)
+        return by_mode
 
     targets = {**aim.betas, SYSTEM: max(aim.betas.values())}
 
-    def margin(thickness: Floats, members: Indices, how: str = "aimed") -> Floats:
-        found = betas(thickness, members, how)
+    def margin(thickness: Floats, members: Indices, screen: bool = False) -> Floats:
+        found = betas(thickness, members, screen)
         return np.asarray(np.min([beta - targets[mode] for mode, beta in found.items()], axis=0))
 
     every = np.arange(len(parts))
-    sized = least_thickness(len(parts), layer, margin, lambda h, i: margin(h, i, "screen"))
+    sized = least_thickness(len(parts), layer, margin, partial(margin, screen=True))
     thickness = round_up(np.nan_to_num(sized.thickness, nan=layer.max), layer)
     if not layer.min:
         thickness[sized.at_minimum & (margin(np.zeros(len(parts)), every) >= 0)] = 0.0
