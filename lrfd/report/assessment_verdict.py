@@ -60,24 +60,22 @@ class AssessmentVerdict:
         rows = rows[rows["mode"].isin(fixed_modes(self.study))]
         for mode, alike in rows.groupby("mode", sort=False, observed=True):
             row = least_row(alike, -alike["damage"])
-            lead = "At worst, " if words.many else ""
             outcome = "fails" if row["damage"] > 1 else "passes"
             found = f"a damage of {words.text(row, 'damage')}{words.where(row)}"
-            lines.append(f"{lead}{mode} has {found}, in {row['governing_layer']}: it {outcome}.")
+            found += f", in {row['governing_layer']}"
+            lines.append(f"{words.at_worst}{mode} has {found}: it {outcome}.")
         worst, failed = least_row(rows, -rows["damage"]), rows[rows["damage"] > 1]
         if len(failed):
             who = f"{words.share(failed)} have" if words.many else "The section has"
             return Verdict("fail", f"{who} a damage above 1.", lines, worst)
-        who = "Every" if words.many else "The"
-        return Verdict("pass", f"{who} section has a damage of at most 1.", lines, worst)
+        return Verdict("pass", f"{words.every_section} has a damage of at most 1.", lines, worst)
 
     def _without_target(self) -> Verdict:
         words = self.words
         rows = self.result.to_frame().dropna(subset="beta")
         weakest = [least_row(own, own["beta"]) for _, own in rows.groupby("mode", observed=True)]
         weakest.sort(key=lambda row: row["beta"])
-        lead = "At worst, " if words.many else ""
-        first, *lines = (f"{lead}{row['mode']} has {_assessed(row, words)}." for row in weakest)
+        first, *lines = (f"{words.at_worst}{x['mode']} has {_assessed(x, words)}." for x in weakest)
         lines.append("The study sets no target, so nothing passes or fails.")
         return Verdict("result", first, lines, weakest[0])
 
@@ -115,8 +113,8 @@ class AssessmentVerdict:
             return Verdict(
                 "undecided", f"The analysis cannot decide {target}.", [why, *lines], worst
             )
-        who, plural = "Every" if words.many else "The", "s" if len(levels) > 1 else ""
-        return Verdict("pass", f"{who} section meets the target{plural}.", lines, worst)
+        plural = "s" if len(levels) > 1 else ""
+        return Verdict("pass", f"{words.every_section} meets the target{plural}.", lines, worst)
 
 
 def _assessed(row: Row, words: Words) -> str:

@@ -38,10 +38,8 @@ def as_printed(
         console.print()
         console.print(plain_text(view.title, "bold"))
         console.print(_table(view, units))
-        for line in [
-            *(line for text in view.footnote.splitlines() for line in wrap(text, 100)),
-            *_notes(view),
-        ]:
+        footnote = [line for text in view.footnote.splitlines() for line in wrap(text, 100)]
+        for line in footnote + _notes(view):
             console.print(plain_text(line))
     return console.end_capture()
 
@@ -59,12 +57,8 @@ def _table(view: View, units: display.Units) -> Table:
             justify="right" if numeric else "left",
         )
     for row in cells.itertuples(index=False):
-        table.add_row(
-            *(
-                plain_text(cell, "bold red" if cell.startswith(("FAIL", "SHORT by")) else "")
-                for cell in row
-            )
-        )
+        styles = ("bold red" if cell.startswith(("FAIL", "SHORT by")) else "" for cell in row)
+        table.add_row(*map(plain_text, row, styles))
     return table
 
 

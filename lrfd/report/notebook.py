@@ -22,13 +22,7 @@ def render_tables(result: Result) -> str:
     tables = [table for view in views(result) for table in view_tables(view, units)]
     if result.failures:
         tables.append(failure_table(result))
-    return (
-        templates()
-        .get_template("notebook.html")
-        .render(
-            title=result.study.title,
-            opening=opening(result, units),
-            tables=tables,
-            warnings=cautions_first(result),
-        )
+    template, lines = templates().get_template("notebook.html"), opening(result, units)
+    return template.render(
+        title=result.study.title, opening=lines, tables=tables, warnings=cautions_first(result)
     )

@@ -30,6 +30,8 @@ class Words:
         self.units, self.sections = units, result.study.sections
         self.count = len(self.sections) if self.sections else 1
         self.many = self.count > 1
+        self.every_section = "Every section" if self.many else "The section"
+        self.at_worst = "At worst, " if self.many else ""
 
     def text(self, row: Row, name: str) -> str:
         return display.cell_text(name, row, self.units)

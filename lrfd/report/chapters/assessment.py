@@ -83,11 +83,9 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
                 caption = f"The scatter of the {criterion.quantity} that governs {mode}."
                 yield caption, draw(plots.strain_distribution, mode=mode, **sampling)
             if random_inputs(study, mode):
-                pair = (
-                    "life beside the traffic"
-                    if criterion.model
-                    else f"limit beside the {criterion.quantity}"
-                )
+                pair = f"limit beside the {criterion.quantity}"
+                if criterion.model:
+                    pair = "life beside the traffic"
                 caption = f"The {mode} {pair}, from samples drawn for this figure alone."
                 yield caption, draw(plots.life_distribution, mode=mode, **sampling)
 

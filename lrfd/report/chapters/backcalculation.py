@@ -51,10 +51,8 @@ class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
     def settings(self) -> Iterator[tuple[str, str]]:
         survey, text = self.result.survey, partial(input_text, units=self.units)
         basins = survey.basins
-        yield (
-            "plate",
-            f"{text('load', basins.load)} on a radius of {text('radius', basins.plate_radius)}",
-        )
+        load, radius = text("load", basins.load), text("radius", basins.plate_radius)
+        yield "plate", f"{load} on a radius of {radius}"
         yield "sensors", ", ".join(text("x", offset) for offset in basins.offsets.tolist())
         for name, (low, high) in survey.unknowns.items():
             yield f"range of {name}", f"{text(name, low)} to {text(name, high)}"

@@ -78,10 +78,8 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         for mode in dict.fromkeys(mode for mode, _ in sets):
             targets = sum(own == mode for own, _ in sets)
             if targets > 1 and len({own.group for own in self.result.factors}) <= _MOST_GROUPS:
-                yield (
-                    "The recommended factors.",
-                    partial(plots.factors_vs_target, self.result, mode=mode),
-                )
+                draw = partial(plots.factors_vs_target, self.result, mode=mode)
+                yield "The recommended factors.", draw
             else:
                 draw = partial(plots.checks_compared, [self.result], mode=mode)
                 yield "A closer look at the β that the factors deliver.", draw

@@ -43,15 +43,12 @@ class CheckChapter(Chapter[Check], of=Check):
                 f"{words.value(row, 'thickness')} of {row['layer']}, and needs {needed}."
             )
 
-        rows, lines = self.result.to_frame(), []
+        rows, unchecked = self.result.to_frame(), unchecked_modes(self.result)
         failed = rows[~rows["passes"]]
         among = failed if len(failed) else rows
         spare = among["thickness"] - among["required_thickness"].astype(float).fillna(math.inf)
         worst = least_row(among, spare)
-        if unchecked := unchecked_modes(self.result):
-            lines += [
-                f"{x} is not checked, because there are no factors for it." for x in unchecked
-            ]
+        lines = [f"{x} is not checked, because there are no factors for it." for x in unchecked]
         if any(DIFFERS in text for text in self.result.warnings):
             lines.append("The road is outside the range that the factors were calibrated on.")
         if words.many:
@@ -61,16 +58,19 @@ class CheckChapter(Chapter[Check], of=Check):
         if len(failed):
             who = f"{words.share(failed)} fail" if words.many else "The section fails"
             return Verdict("fail", f"{who} the check.", lines, worst)
-        who = "Every" if words.many else "The"
         what = f" for {' and '.join(rows['mode'].unique())}" if unchecked else ""
-        return Verdict("pass", f"{who} section passes the check{what}.", lines, worst)
+        return Verdict("pass", f"{words.every_section} passes the check{what}.", lines, worst)
 
     def settings(self) -> Iterator[tuple[str, str]]:
         yield "layer to size", sizing_text(layer_to_size(self.study), self.units)
 
     def tables(self) -> Iterator[Table]:
         yield from super().tables()
-        yield from _partial_factors(self.result.to_frame())
+        rows = self.result.to_frame()
+        if len(rows := rows[rows["check"] == "partial"]):
+            keys = ["mode", "target_beta", "phi", "gamma", "partial_factors"]
+            sets = rows[~rows[keys].astype(str).duplicated()]
+            yield frame_table("Partial factors", sets, keys, "si", ())
 
     def histograms(self) -> Iterator[Planned]:
         rows = self.result.to_frame().dropna(subset="required_thickness")
@@ -80,12 +80,3 @@ class CheckChapter(Chapter[Check], of=Check):
     def equations(self) -> Iterator[Equation]:
         yield from damage_equations(self.study)
         yield from check_equations(self.study, self.result.to_frame()["check"].unique())
-
-
-def _partial_factors(rows: pd.DataFrame) -> Iterator[Table]:
-    rows = rows[rows["check"] == "partial"]
-    if rows.empty:
-        return
-    keys = ["mode", "target_beta", "phi", "gamma", "partial_factors"]
-    sets = rows[~rows[keys].astype(str).duplicated()]
-    yield frame_table("Partial factors", sets, keys, "si", ())

@@ -37,12 +37,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
 
     def details(self) -> tuple[str, list[str]]:
         modes = [f"{kind}_{x}" for kind in ("beta", "damage") for x in (*self.study.modes, SYSTEM)]
-        return "Each mode, and where the governing one is worst", [
-            *self.sizes,
-            *modes,
-            "governing_x",
-            "governing_y",
-        ]
+        columns = [*self.sizes, *modes, "governing_x", "governing_y"]
+        return "Each mode, and where the governing one is worst", columns
 
     def verdict(self) -> Verdict:
         words = self.words

@@ -77,10 +77,8 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
             return  # the solver has only the critical strains there
         yield f"Horizontal strain along the road{where}.", draw(layered.plots.contour, "strain_yy")
         yield f"Vertical strain{where}.", draw(layered.plots.contour, "strain_zz")
-        yield (
-            f"Strains below a wheel{where}.",
-            draw(layered.plots.profile, "strain_yy", "strain_zz"),
-        )
+        profile = draw(layered.plots.profile, "strain_yy", "strain_zz")
+        yield f"Strains below a wheel{where}.", profile
         yield f"The deflection basin{where}.", draw(layered.plots.basin)
 
     def equations(self) -> Iterator[Equation]:
