@@ -112,6 +112,23 @@ def test_a_slip_of_units_in_python_is_a_caution(values):
 
 
 @pytest.mark.parametrize(
+    ("load_written", "table", "first"),
+    [
+        ("80", None, "axle.load is 80 N"),
+        ('"80 kN"', "Axle Load (N)\n80", "column 'Axle Load (N)' is 80 N"),
+    ],
+)
+def test_a_slip_that_the_reader_finds_is_said_once_and_hides_no_other(
+    tmp_path, load_written, table, first
+):
+    text = AMERICAN.replace('"80 kN"', load_written).replace("5e6", '{ formula = "30" }')
+    result = lrfd.respond(load(tmp_path, text, table))
+    by_reader, by_formula = (x for x in result.diagnostics if x.code == "unusual-value")
+    assert first in by_reader
+    assert by_formula.startswith("traffic.esals is 30, which is far from any real road's")
+
+
+@pytest.mark.parametrize(
     ("table", "code"),
     [("axle.load (kN)\n80\n60", "other-axle"), ("rutting.error.cov\n2.9\n0.05", "lost-margin")],
 )
