@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from lrfd.errors import InputError
 from lrfd.models.catalogue import all_guides
@@ -79,11 +79,11 @@ def nearest_input(heading: str, inputs: InputTable) -> str | None:
 
 
 def check_unused(
-    where: str, heading: str, unit: str, headings: Sequence[str], inputs: InputTable
+    where: str, heading: str, unit: str, given: Collection[str], inputs: InputTable
 ) -> list[str]:
     """Refuse a column that was surely meant to change the analysis, and warn of one that may be.
 
-    where: the column, as a message names it. headings: all those of its table.
+    where: the column, as a message names it. given: the inputs that its table sets.
     """
     folded, known = fold(heading), inputs.independent
     owners = {fold(one.owner) for one in inputs.values()}
@@ -108,7 +108,6 @@ def check_unused(
         raise InputError(f"{where} is not an input. The inputs are: {', '.join(known)}")
     words = f"{folded} {fold(unit)}".replace("%", " ")
     keys = {key for key, known_as in _KNOWN_AS.items() if re.search(rf"\b({known_as})\b", words)}
-    given = {name for x in headings if (name := input_for(where, x, inputs))}
     # Beside a column that sets such an input, it is only a record. So is a CBR beside a modulus.
     covered = {split(name)[1] for name in given}
     if f"{inputs[inputs.with_role('layer')[-1]].owner}.modulus" in given:

@@ -100,9 +100,9 @@ def sections_from_frame(frame: Any, inputs: InputTable) -> tuple[Sections, list[
     Its column `section`, or else its index, has the names.
     """
     values: dict[str, Any] = {}
-    others, names, warnings = {}, None, []
-    headings = [re.split(r"[(\[]", str(title))[0].strip() for title in frame.columns]
-    for heading, (title, column) in zip(headings, frame.items(), strict=True):
+    others, names, unused = {}, None, []
+    for title, column in frame.items():
+        heading = re.split(r"[(\[]", str(title))[0].strip()
         where = f"the sections' column {title!r}"
         name = input_for(where, heading, inputs)
         if name in values or str(title) in others:
@@ -116,8 +116,11 @@ def sections_from_frame(frame: Any, inputs: InputTable) -> tuple[Sections, list[
         elif heading.lower() == "section":
             names = column.to_numpy()
         else:
-            warnings += check_unused(where, heading, "", headings, inputs)
+            unused.append((where, heading))
             others[str(title)] = column.to_numpy()
+    warnings = []
+    for where, heading in unused:
+        warnings += check_unused(where, heading, "", values, inputs)
     if not values:
         raise InputError(f"no column of the sections is an input: {', '.join(inputs.independent)}")
     if names is None and (frame.index.name or list(frame.index) != list(range(len(frame)))):

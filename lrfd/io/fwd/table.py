@@ -11,7 +11,7 @@ from lrfd.io.fwd.drops import Drops, Given, distinct, number
 from lrfd.io.numbers import split_unit
 from lrfd.io.tables.columns import read_numbers
 from lrfd.io.tables.read import read_table
-from lrfd.io.tables.sections import check_other, input_in, unchanged
+from lrfd.io.tables.sections import check_others, input_in, unchanged
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold
 from lrfd.io.units import FORCE, LENGTH, STRESS, kind_of, read_temperature
@@ -170,9 +170,9 @@ def _sort_columns(
         elif name := input_in(table, column, study) if study else _of_a_layer(written):
             table.enter(inputs, name, column)
         else:
-            if study:
-                check_other(table, column, study)
             table.enter(others, text, column)
+    if study:
+        check_others(table, others.values(), inputs, study)
     return named, dict(sorted(sensors.items())), inputs, others
 
 

@@ -1,7 +1,7 @@
 """The table of sections."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -122,7 +122,7 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
             table.enter(inputs, name, column)
         else:
             table.enter(others, "section" if fold(text) == "section" else text, column)
-            check_other(table, column, study)
+    check_others(table, others.values(), inputs, study)
     if not inputs:
         raise InputError(
             f"the header in row {table.header_row} names no input. "
@@ -131,11 +131,11 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     return inputs, others
 
 
-def check_other(table: Table, column: int, study: Study) -> None:
+def check_others(table: Table, others: Iterable[int], given: Collection[str], study: Study) -> None:
     """Refuse a column that was surely meant to change the analysis, and warn of one that may be."""
-    headings = [split_header(text)[0] for text in table.header]
-    name, unit = split_header(table.header[column])
-    table.warnings += check_unused(table.heading(column), name, unit, headings, inputs_of(study))
+    for column in others:
+        name, unit = split_header(table.header[column])
+        table.warnings += check_unused(table.heading(column), name, unit, given, inputs_of(study))
 
 
 def _column_for(name: str | None, headings: Collection[str]) -> str | None:

@@ -98,6 +98,13 @@ def test_a_record_beside_the_input_is_no_caution(tmp_path):
     assert [x.severity for x in study.warnings] == ["note"]
 
 
+def test_a_heading_of_two_inputs_is_the_one_that_is_refused(tmp_path):
+    model = '{ name = "asphalt-institute", air_voids = 4, binder_volume = 11 }'
+    text = f'{AMERICAN}[[criteria]]\nname = "second"\nresponse = "tensile-strain"\nmodel = {model}'
+    said = refusal(tmp_path, text, "section,air_voids\na,4")
+    assert "column 'air_voids' may be that of fatigue or second" in said
+
+
 def test_a_variable_in_another_unit_than_the_studys_is_a_caution(tmp_path):
     text = AMERICAN.replace("air_voids = 4", 'air_voids = { formula = "va" }') + "variables.va = 4"
     assert [x.code for x in load(tmp_path, text, "Va (%)\n7").warnings] == ["unusual-value"]
