@@ -12,6 +12,7 @@ from rich.text import Text
 from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.views import View
+from lrfd.models.spelling import first_few
 
 _TONES = {"FAIL": "bold red", "CAUTION": "bold yellow"}
 _SPELT_OUT = str.maketrans(
@@ -37,10 +38,8 @@ def as_printed(
         console.print()
         console.print(plain_text(view.title, "bold"))
         console.print(_table(view, units))
-        for line in [
-            *(line for text in view.footnote.splitlines() for line in wrap(text, 100)),
-            *_notes(view),
-        ]:
+        footnote = [line for text in view.footnote.splitlines() for line in wrap(text, 100)]
+        for line in footnote + _notes(view):
             console.print(plain_text(line))
     return console.end_capture()
 
@@ -58,12 +57,8 @@ def _table(view: View, units: display.Units) -> Table:
             justify="right" if numeric else "left",
         )
     for row in cells.itertuples(index=False):
-        table.add_row(
-            *(
-                plain_text(cell, "bold red" if cell.startswith(("FAIL", "SHORT by")) else "")
-                for cell in row
-            )
-        )
+        styles = ("bold red" if cell.startswith(("FAIL", "SHORT by")) else "" for cell in row)
+        table.add_row(*map(plain_text, row, styles))
     return table
 
 
@@ -79,7 +74,7 @@ def _notes(view: View) -> list[str]:
             owners.setdefault(row["note"], {})[owner] = None
     lines = []
     for note, who in owners.items():
-        names = ", ".join(list(who)[:5]) + (f" and {len(who) - 5} more" if len(who) > 5 else "")
+        names = first_few(list(who), 5)
         lines.append(f"note ({names}): {note}" if names else f"note: {note}")
     return lines
 

@@ -43,7 +43,8 @@ from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import NOT_NEGATIVE, Floats, Indices, Mask
+from lrfd.models.inputs import NOT_NEGATIVE, Floats, Mask
+from lrfd.models.spelling import first_few
 from lrfd.models.study import Study
 from lrfd.ties import first_least
 
@@ -78,7 +79,7 @@ def calibrate(
         note("no-factors", f"{x} gets no factors, since nothing random acts on it")
         for x in aims[0].fixed
     ]
-    weights, quietly = _weights(study, len(batch)), _runner(executor, None, workers)
+    weights, quietly = _weights(study, batch), _runner(executor, None, workers)
     blanks = list(_blanks(study, batch, aims, weights, quietly))
     by_set, sets, summaries = [], list[Factors](), []
     for done, (blank, sections) in enumerate(blanks):
@@ -149,12 +150,11 @@ def _one_set(
     output = BatchResult(warnings=[note("factor-fit", remark)] if remark else [])
     output.fail(sections, {i: why for i, why in enumerate(reasons) if why}, _name(blank))
     output.add("rows", sections.rows, _rows(sections, blank, points, delivered, fitted), known)
-    built = with_thickness(sections, layer_to_size(study), delivered["thickness"].to_numpy()).take(
-        fitted
-    )
+    thickness = delivered["thickness"].to_numpy()
+    built = with_thickness(sections, layer_to_size(study), thickness).take(fitted)
     traffic = sides(built, factors).traffic
     found = [
-        *_left_out(study, sections.rows[ungoverned], miss[ungoverned]),
+        *_left_out(sections.labels[ungoverned].tolist(), miss[ungoverned]),
         *_not_held(study, built, traffic, miss[fitted]),
         *_optimistic(delivered[fitted], aim),
     ]
@@ -230,17 +230,16 @@ def _system_not_held(sections: SectionBatch, found: pd.DataFrame, target: float)
         yield note("factor-fit", message)
 
 
-def _weights(study: Study, count: int) -> Floats:
+def _weights(study: Study, batch: SectionBatch) -> Floats:
     columns = study.sections.columns if study.sections else {}
     usual = next((title for title in columns if title.strip().lower() == "weight"), None)
     title = study.calibration.weight or usual
     if title is None:
-        return np.ones(count)
+        return np.ones(len(batch))
     if not columns:
         raise InputError(f"calibration.weight is {title!r}, but the sections have no such column")
     one_of("calibration.weight", title, columns)
-    names = study.sections.names if study.sections else ()
-    cells = zip(names, columns[title].tolist(), strict=True)
+    cells = zip(batch.labels, columns[title].tolist(), strict=True)
     return np.array([NOT_NEGATIVE.require(f"{title} of section {name}", w) for name, w in cells])
 
 
@@ -272,25 +271,19 @@ def _rows(
     }
 
 
-def _left_out(study: Study, rows: Indices, miss: Floats) -> Iterator[str]:
-    if not len(rows):
+def _left_out(names: list[str], miss: Floats) -> Iterator[str]:
+    if not names:
         return
-    names = study.sections.names[rows].tolist() if study.sections else ["1"]
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     yield note(
         "least-thickness-governs",
-        f"the least thickness allowed governs section {', '.join(names[:_MOST_NAMED])}{more}. "
-        "Such sections are left out of the fit and of its range of beta, but their beta is "
-        "verified",
+        f"the least thickness allowed governs section {first_few(names, _MOST_NAMED)}. Such "
+        "sections are left out of the fit and of its range of beta, but their beta is verified",
         names,
     )
     if miss.min() < -HELD:
-        yield caution(
-            "not-held",
-            f"by these factors, section {names[miss.argmin()]} is {-miss.min():.2f} below the "
-            "target",
-            [names[miss.argmin()]],
-        )
+        worst = names[miss.argmin()]
+        message = f"by these factors, section {worst} is {-miss.min():.2f} below the target"
+        yield caution("not-held", message, [worst])
 
 
 def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The table of sections."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,7 +39,7 @@ def with_sections(study: Study, path: Path) -> Study:
             f"a header with 'section' or an input, such as {example!r}",
         )
         inputs, others = _sort_columns(table, study)
-        named = next((others.pop(x) for x in list(others) if fold(x) == "section"), None)
+        named = others.pop("section", None)
         group = _column_for(study.calibration.group, others)
         if group and not others:
             raise InputError(f"calibration.group is {group!r}, but the table has no such column")
@@ -118,13 +118,11 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     inputs: dict[str, int] = {}
     others: dict[str, int] = {}
     for column, text in enumerate(table.header):
-        name = input_in(table, column, study)
-        kind, key = (inputs, name) if name else (others, text)
-        if key in kind or (fold(key) == "section" and "section" in map(fold, others)):
-            raise InputError(f"{table.heading(column)} repeats an earlier column")
-        kind[key] = column
-        if kind is others:
-            check_other(table, column, study)
+        if name := input_in(table, column, study):
+            table.enter(inputs, name, column)
+        else:
+            table.enter(others, "section" if fold(text) == "section" else text, column)
+    check_others(table, others.values(), inputs, study)
     if not inputs:
         raise InputError(
             f"the header in row {table.header_row} names no input. "
@@ -133,11 +131,11 @@ def _sort_columns(table: Table, study: Study) -> tuple[dict[str, int], dict[str,
     return inputs, others
 
 
-def check_other(table: Table, column: int, study: Study) -> None:
+def check_others(table: Table, others: Iterable[int], given: Collection[str], study: Study) -> None:
     """Refuse a column that was surely meant to change the analysis, and warn of one that may be."""
-    headings = [split_header(text)[0] for text in table.header]
-    name, unit = split_header(table.header[column])
-    table.warnings += check_unused(table.heading(column), name, unit, headings, inputs_of(study))
+    for column in others:
+        name, unit = split_header(table.header[column])
+        table.warnings += check_unused(table.heading(column), name, unit, given, inputs_of(study))
 
 
 def _column_for(name: str | None, headings: Collection[str]) -> str | None:
@@ -168,9 +166,8 @@ def _groups(table: Table, column: int) -> NDArray[np.object_]:
     spellings = [first.setdefault(narrow(x).casefold().rstrip("."), str(x)) for x in labels]
     changed = [f"{a!r} as {b!r}" for a, b in zip(labels, spellings, strict=True) if a != b]
     if changed:
-        table.warnings.append(
-            note("group-spelling", f"{table.heading(column)}: took {', '.join(changed[:5])}")
-        )
+        message = f"{table.heading(column)}: took {', '.join(changed[:5])}"
+        table.warnings.append(note("group-spelling", message))
     for row in np.flatnonzero(table.columns[column] == "").tolist():
         table.faults.setdefault(row, f"{table.cell(row, column)} is empty, but needs a group")
     return np.array(spellings, object)[codes]
@@ -182,17 +179,10 @@ def _names(table: Table, column: int) -> NDArray[np.object_]:
         names[row] = f"row {table.rows[row]}"
     repeats = np.flatnonzero(pd.Index(names, dtype=object).duplicated())
     if len(repeats):
-        table.warnings.append(
-            note(
-                "repeated-name",
-                f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
-                + (
-                    f", and {len(repeats) - 1:,} more rows repeat a name"
-                    if len(repeats) > 1
-                    else ""
-                ),
-            )
-        )
+        message = f"{table.cell(repeats[0], column)} repeats the name {names[repeats[0]]!r:.60}"
+        if len(repeats) > 1:
+            message += f", and {len(repeats) - 1:,} more rows repeat a name"
+        table.warnings.append(note("repeated-name", message))
     return names
 
 

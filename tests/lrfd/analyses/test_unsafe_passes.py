@@ -98,6 +98,13 @@ def test_a_record_beside_the_input_is_no_caution(tmp_path):
     assert [x.severity for x in study.warnings] == ["note"]
 
 
+def test_a_heading_of_two_inputs_is_the_one_that_is_refused(tmp_path):
+    model = '{ name = "asphalt-institute", air_voids = 4, binder_volume = 11 }'
+    text = f'{AMERICAN}[[criteria]]\nname = "second"\nresponse = "tensile-strain"\nmodel = {model}'
+    said = refusal(tmp_path, text, "section,air_voids\na,4")
+    assert "column 'air_voids' may be that of fatigue or second" in said
+
+
 def test_a_variable_in_another_unit_than_the_studys_is_a_caution(tmp_path):
     text = AMERICAN.replace("air_voids = 4", 'air_voids = { formula = "va" }') + "variables.va = 4"
     assert [x.code for x in load(tmp_path, text, "Va (%)\n7").warnings] == ["unusual-value"]
@@ -109,6 +116,23 @@ def test_a_variable_in_another_unit_than_the_studys_is_a_caution(tmp_path):
 )
 def test_a_slip_of_units_in_python_is_a_caution(values):
     assert "unusual-value" in cautions(lrfd.assess(fixed_road().with_values(values)))
+
+
+@pytest.mark.parametrize(
+    ("load_written", "table", "first"),
+    [
+        ("80", None, "axle.load is 80 N"),
+        ('"80 kN"', "Axle Load (N)\n80", "column 'Axle Load (N)' is 80 N"),
+    ],
+)
+def test_a_slip_that_the_reader_finds_is_said_once_and_hides_no_other(
+    tmp_path, load_written, table, first
+):
+    text = AMERICAN.replace('"80 kN"', load_written).replace("5e6", '{ formula = "30" }')
+    result = lrfd.respond(load(tmp_path, text, table))
+    by_reader, by_formula = (x for x in result.diagnostics if x.code == "unusual-value")
+    assert first in by_reader
+    assert by_formula.startswith("traffic.esals is 30, which is far from any real road's")
 
 
 @pytest.mark.parametrize(
