@@ -22,6 +22,7 @@ from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.engine.targets import layer_to_size, with_thickness
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
+from lrfd.history.loading import is_standard
 from lrfd.models.criteria import limit_response, quantity_of
 from lrfd.models.diagnostics import note
 from lrfd.models.factors import Factors
@@ -160,19 +161,22 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
 
     notes = np.full(len(batch), "", object)
     resized = with_thickness(batch, layer, np.where(sized.passes, required, thickness))
+    # The standard axles that stand for other loads depend on the road, as it was calibrated.
+    traffic = (found if is_standard(batch.study, criterion) else sides(resized, factors)).traffic
     for members, remark, warning in (
-        *section_differences(batch, resized, factors, found.traffic),
+        *section_differences(batch, resized, factors, traffic),
         *thinner_and_more_scattered(batch, resized, factors),
     ):
         notes[members] += f"{remark}; "
         output.warnings.append(warning)
+    thin = passes & ~found.damage.unplaced
     for members, text in (
         (found.damage.unplaced, "it has no such layer"),
         (harmless & ~found.damage.unplaced, "the layer is in compression, and takes no damage"),
         (~sized.passes & ~passes, "no thickness within the bounds passes"),
-        (~sized.passes & passes, _THIN),
+        (thin & ~sized.passes, _THIN),
         (np.isfinite(sized.ceiling), "only a window passes, and the thickest layers fail again"),
-        (passes & sized.passes & (thickness < sized.thickness - 0.01) & ~sized.at_minimum, _THIN),
+        (thin & sized.passes & (thickness < sized.thickness - 0.01) & ~sized.at_minimum, _THIN),
     ):
         notes[members] += f"{text}; "
     columns = {

@@ -51,10 +51,12 @@ def inputs(batch: SectionBatch) -> Iterator[str]:
 def counts(study: Study) -> Iterator[str]:
     counting = [x for x in study.modes.values() if distress_of(x).cumulative]
     counted = {traffic_of(study, criterion)[0] for criterion in counting}
+    used = {name for mode in study.modes for name in used_inputs(study, mode)}
     for owner, own in _traffics(study).items():
-        if owner not in counted:
-            keys = [key for key in _COUNTING if getattr(own, key) != getattr(Traffic, key)]
-            listed = f": {', '.join(keys)}" if keys else ""
+        stated = [key for key in _COUNTING if getattr(own, key) != getattr(Traffic, key)]
+        idle = [key for key in stated if f"{owner}.{key}" not in used]  # a formula may name one
+        if owner not in counted and (idle or own.axles):
+            listed = f": {', '.join(idle)}" if idle else ""
             yield note(
                 "idle-key",
                 f"no criterion counts the passes of {owner}, so its counts have no effect{listed}",

@@ -10,13 +10,14 @@ from lrfd.diagnostics import guides, idle, laws
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.modes import fixed_modes, random_modes, wander_of
-from lrfd.engine.placement import PEAK_MARGIN, peak_is_higher, positions_of
+from lrfd.engine.placement import PEAK_MARGIN, layers_looked_at, peak_is_higher, positions_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import Unsettled
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import DefaultLayer
 from lrfd.models.diagnostics import Diagnostic, caution, note, prefixed
+from lrfd.models.inputs import THICKNESS
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
@@ -49,15 +50,20 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     ]
 
 
-def model_diagnostics(batch: SectionBatch) -> list[str]:
-    """For every analysis that computes a life."""
+def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
+    """For every analysis that computes a life. It gives the `sized` layers to every section."""
+    added = [f"{layer}.thickness" for layer in sized if batch.lacks(layer).any()]
+    built = batch.with_values(
+        {name: np.maximum(batch.central(name), THICKNESS.low) for name in added}
+    )
     tried = 2 if batch.study.stress_dependent else _TRIED  # each costs its meshes
     some = batch.take(np.unique(np.linspace(0, len(batch) - 1, tried).astype(int)))
     modes = [name for name, criterion in some.study.modes.items() if criterion.model]
     return [
         *study_diagnostics(batch),
-        *_unchecked_bound_layers(batch),
-        *_criteria_without_layers(batch),
+        *_unchecked_bound_layers(built),
+        *_criteria_without_layers(built),
+        *_unchecked_sections(built),
         *idle.inputs(batch),
         *idle.counts(batch.study),
         *idle.shared_traffic(batch.study),
@@ -70,9 +76,9 @@ def model_diagnostics(batch: SectionBatch) -> list[str]:
     ]
 
 
-def reliability_diagnostics(batch: SectionBatch) -> list[str]:
+def reliability_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
     """For every analysis that computes a beta, or would if anything were random."""
-    return [*batch.warnings(), *_margins(batch.study), *model_diagnostics(batch)]
+    return [*batch.warnings(), *_margins(batch.study), *model_diagnostics(batch, sized)]
 
 
 def _margins(study: Study) -> Iterator[str]:
@@ -226,6 +232,20 @@ def _criteria_without_layers(batch: SectionBatch) -> Iterator[str]:
                 "add a criterion",
                 batch.labels[exposed],
             )
+
+
+def _unchecked_sections(batch: SectionBatch) -> Iterator[str]:
+    checked = np.zeros(len(batch), bool)
+    for name in batch.study.modes:
+        for sections in layers_looked_at(batch, name).values():
+            checked |= sections
+    if batch.study.modes and not checked.all():
+        yield caution(
+            "unchecked-layer",
+            "some sections have none of the layers that the criteria look at, so nothing checks "
+            "them. Add a criterion for the layers that they have, such as rutting",
+            batch.labels[~checked],
+        )
 
 
 def _unchecked_soil(study: Study) -> Iterator[str]:

@@ -70,13 +70,18 @@ def _site(batch: SectionBatch, layer: str, centrals: Values, traffic: Floats) ->
     return site_of(batch.study, layer, values.__getitem__, traffic)
 
 
-def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
+def layers_looked_at(batch: SectionBatch, name: str) -> dict[str, Mask]:
+    """Each with the sections in which it is."""
     criterion = batch.study.modes[name]
+    if criterion.under_all_asphalt:
+        return asphalt_layers(batch.study.layers, batch.central)
     layer = str(criterion.layer)
     # The film of a top layer that a section lacks still marks the surface.
-    used = {layer: isinstance(criterion.layer, DefaultLayer) | ~batch.lacks(layer)}
-    if criterion.under_all_asphalt:
-        used = asphalt_layers(batch.study.layers, batch.central)
+    return {layer: isinstance(criterion.layer, DefaultLayer) | ~batch.lacks(layer)}
+
+
+def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
+    criterion, used = batch.study.modes[name], layers_looked_at(batch, name)
     at_peak = np.full((len(used), len(batch)), positions_of(criterion) == "peak")
     if positions_of(criterion) == "auto":
         at_peak = peak_is_higher(batch, name, tuple(used))

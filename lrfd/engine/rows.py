@@ -10,7 +10,8 @@ from lrfd.errors import InputError
 from lrfd.models import distributions
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.guide_modulus import GuideModulus, cbr_rule
-from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain, split
+from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain
+from lrfd.models.pavement import layer_inputs
 from lrfd.models.study import Study, inputs_of, with_varied
 from lrfd.response.ground import MAX_CONTRAST
 
@@ -77,17 +78,19 @@ def moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Float
 def _with_absent_layers(study: Study, values: dict[str, Floats]) -> dict[str, Floats]:
     """A thickness of 0 leaves a film too thin to matter. Its other cells may then be empty.
 
-    Those that hold a value keep it, since a design may yet give the layer a thickness.
+    A design may yet give the layer a thickness, so those take the study's values.
     """
     for layer in study.layers:
         thickness = f"{layer.name}.thickness"
         if not np.any(absent := values.get(thickness) == 0):
             continue
-        for name, column in list(values.items()):
-            if split(name.removesuffix(COV))[0] == layer.name:
-                one = inputs_of(study).get(name)
-                usable, usual = (one.range, study.central[name]) if one else (_COV, 0.0)
-                values[name] = np.where(absent & ~usable.holds(column), usual, column)
+        for one in layer_inputs(layer):
+            if (column := values.get(one.name)) is not None:
+                empty = absent & ~one.range.holds(column)
+                values[one.name] = np.where(empty, study.central[one.name], column)
+            if (covs := values.get(one.name + COV)) is not None:
+                empty = absent & ~_COV.holds(covs)
+                values[one.name + COV] = np.where(empty, distributions.cov_of(one.given), covs)
         values[thickness] = np.where(absent, FILM if layer.new else ABSENT, values[thickness])
     return values
 

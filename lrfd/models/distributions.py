@@ -7,7 +7,7 @@ import numpy as np
 
 import reliability as rel
 from lrfd.errors import InputError
-from lrfd.models.inputs import FILM, Input, Uncertain, central_value
+from lrfd.models.inputs import FILM, Derived, Given, Input, Uncertain, central_value
 
 # Those that a mean and a std define.
 _FAMILIES = (rel.Normal, rel.Lognormal, rel.Uniform, rel.Gumbel, rel.Weibull, rel.Gamma, rel.Beta)
@@ -45,6 +45,14 @@ def with_cov(one: Input, central: Any, cov: Any) -> rel.Variable:
     if not isinstance(_parent(given.variable), _FAMILIES):
         raise InputError(f"{one.name} has a distribution that a COV alone does not define")
     return _rebuilt(moved(given, central), given.central, 0.0, cov=cov)
+
+
+def cov_of(given: Given) -> float:
+    """The one that `with_cov` would replace."""
+    if isinstance(given, Uncertain):
+        variable = _parent(given.variable)
+        return float(variable.std / abs(variable.mean))
+    return given.cov if isinstance(given, Derived) else 0.0
 
 
 def has_own_std(given: object) -> bool:

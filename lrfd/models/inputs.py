@@ -277,7 +277,7 @@ def _as_written(variable: rel.Variable) -> rel.Variable:
     """A truncated variable is known by the mean that it was given, before its tails were cut."""
     if isinstance(variable, rel.Truncated):
         parent = variable.variable
-        centres = np.array([parent.mean, parent.median])
-        if np.all((variable.lower < centres) & (centres < variable.upper)):
+        centres = parent.mean, parent.median
+        if all(np.all((variable.lower < x) & (x < variable.upper)) for x in centres):
             return parent
     return variable

@@ -148,6 +148,11 @@ def check_correlations(study: "Study", correlations: dict[tuple[str, str], float
     random = [name for name, value in study.inputs.items() if isinstance(value, Uncertain)]
     for pair, value in correlations.items():
         for name in pair:
+            if name in study.inputs and name not in random:
+                raise InputError(
+                    f"{name} is a correlated input, but is not random: give it a cov in the study, "
+                    f"which a column {name}{COV} may then replace"
+                )
             one_of("a correlated random input", name, random)
         _CORRELATION.require(f"the correlation between {' and '.join(pair)}", value)
 

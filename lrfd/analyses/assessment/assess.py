@@ -156,9 +156,10 @@ def _at_nominal(
     columns |= {"seasonal_life": blank} if study.seasons else {}
     columns |= {"damage": np.where(actual.harmless, 0.0, actual.total), **actual.place()}
     if not mode.has_life:
-        return columns | {mode.quantity: actual.response}
+        return columns | {mode.quantity: np.where(actual.unplaced, np.nan, actual.response)}
     standard = damage(batch, mode.name, traffic=standard_axle, seasons=False)
-    columns[mode.quantity], columns["traffic"] = standard.response, traffic
+    columns[mode.quantity] = np.where(actual.unplaced, np.nan, standard.response)
+    columns["traffic"] = traffic
     columns["life"] = np.where(standard.harmless, np.inf, 1 / standard.total)
     if study.seasons:
         columns["seasonal_life"] = np.where(actual.harmless, np.inf, life)

@@ -74,7 +74,8 @@ def calibrate(
     batch = every_section(study)
     require_reliability(study)
     require_settled(study, batch)
-    aims, warnings = design_targets(study, seed), reliability_diagnostics(batch)
+    aims = design_targets(study, seed)
+    warnings = reliability_diagnostics(batch, [layer_to_size(study).layer])
     warnings += [
         note("no-factors", f"{x} gets no factors, since nothing random acts on it")
         for x in aims[0].fixed
@@ -287,7 +288,10 @@ def _left_out(names: list[str], miss: Floats) -> Iterator[str]:
 
 
 def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) -> Iterator[str]:
-    if np.abs(miss).max() <= HELD or study.sections is None:
+    if np.abs(miss).max() <= HELD:
+        return
+    if study.sections is None:
+        yield caution("not-held", f"the factors miss the target by {miss[0]:+.2f}")
         return
     labels = {name: column[built.rows] for name, column in study.sections.columns.items()}
     numbers = {

@@ -5,8 +5,9 @@ would thin the layer until the margin is gone, and lose beta in proportion. So e
 is known for any set without another FORM, and the fit is a small problem in the factors' logs.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy  # its submodules load on first use
@@ -22,6 +23,7 @@ from lrfd.ties import first_least
 _PHI, _GAMMA = 0, 1  # the partial factors follow
 _SEPARABLE = 2.0  # the least ratio of traffic levels that tells φ from γ
 _SMALL = 0.05  # two decimals cannot hold a factor below this
+_COARSE = 0.2  # in beta: the most that rounding one partial factor may move it
 _TIE = 0.002  # in the root mean square of the miss in beta
 _SAME_MISS = 1e-5  # in beta: the searches that find a miss are no finer
 _TAME = 3.0  # the most that a change of thickness may alter the worth of a margin by
@@ -47,8 +49,8 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
     partial_names = list(evidence.own)[2:]
 
     def factors(values: Floats) -> Factors:
-        phi, gamma, *partial = values.tolist()
-        named = dict(zip(partial_names, partial, strict=True))
+        phi, gamma, *others = values.tolist()
+        named = dict(zip(partial_names, others, strict=True))
         return replace(blank, phi=phi, gamma=gamma, partial_factors=named)
 
     def margin(values: Floats) -> Floats:
@@ -91,14 +93,15 @@ def fit(evidence: Evidence, blank: Factors, settings: CalibrationSettings) -> tu
     if settings.rounded:
         # Rounding φ by 0.005 can move beta by 0.1, so γ is refitted before it is rounded too.
         only_gamma, least = np.arange(len(values)) == _GAMMA, 1.0 * (values[_GAMMA] >= 1)
-        rounded = with_gamma_refitted(_as_printed(values))
+        printed = partial(_as_printed, decimals=_decimals(miss, values, weights))
+        rounded = with_gamma_refitted(printed(values))
         if rounded[_GAMMA] < least - 0.005 and rounded[_PHI] < 1:
             rounded[_PHI] = _next_printed(rounded[_PHI])
             rounded = with_gamma_refitted(rounded)
         rounded[_GAMMA] = max(rounded[_GAMMA], least)
         if np.any(values < _SMALL):
             notes.append(f"a factor below {_SMALL} keeps two significant digits")
-        values = _as_printed(rounded)
+        values = printed(rounded)
         if settings.fit == "least-squares":
             values = _break_tie(miss, values, weights, least)
     signs = {"φ is above 1": values[_PHI] > 1, "γ is below 1": values[_GAMMA] < 1}
@@ -119,7 +122,7 @@ def _tamed(beta_per_mm: Floats, margin_per_mm: Floats, at_fixed_thickness: Float
 
 def _balanced(values: Floats, decades: float | None) -> Floats:
     """Factors of the same margin with φ at most 1 and γ at least 1, if there are any."""
-    phi, gamma, *partial = values
+    phi, gamma, *others = values
     if phi <= 1 <= gamma:
         return values
     if gamma < 1:
@@ -127,15 +130,23 @@ def _balanced(values: Floats, decades: float | None) -> Floats:
     else:
         phi, gamma = 1.0, gamma / phi if decades is None else gamma * 10 ** ((1 - phi) * decades)
     within = phi <= 1 + 1e-9 and gamma >= 1 - 1e-9
-    return np.array([min(phi, 1), max(gamma, 1), *partial]) if within else values
+    return np.array([min(phi, 1), max(gamma, 1), *others]) if within else values
 
 
 def _next_printed(value: float) -> float:
     return float(value + (0.01 if value >= _SMALL else 10 ** (np.floor(np.log10(value)) - 1)))
 
 
-def _as_printed(values: Floats) -> Floats:
-    return np.array([round(x, 2) if x >= _SMALL else float(f"{x:.2g}") for x in values.tolist()])
+def _as_printed(values: Floats, decimals: Iterable[int]) -> Floats:
+    pairs = zip(values.tolist(), decimals, strict=True)
+    return np.array([round(x, count) if x >= _SMALL else float(f"{x:.2g}") for x, count in pairs])
+
+
+def _decimals(miss: Callable[[Floats], Floats], values: Floats, weights: Floats) -> list[int]:
+    """Two, or four for a partial factor whose rounding γ could not make good, as on an exponent."""
+    steps, exact = 0.005 * np.eye(len(values))[_GAMMA + 1 :], miss(values)
+    moves = [abs(weights @ (miss(values - step * (values >= _SMALL)) - exact)) for step in steps]
+    return [2, 2, *(4 if move > _COARSE else 2 for move in moves)]
 
 
 def _break_tie(
@@ -144,7 +155,7 @@ def _break_tie(
     """The best of the neighbouring printed γ."""
     step = 0.01 * (np.arange(len(values)) == _GAMMA)
     trials = [
-        _as_printed(values + k * step)
+        np.where(step > 0, _as_printed(values + k * step, [2] * len(values)), values)
         for k in (0, -1, 1)
         if values[_GAMMA] + k / 100 > max(least - 0.005, 0.005) or not k
     ]

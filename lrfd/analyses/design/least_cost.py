@@ -113,7 +113,10 @@ def least_cost(
         raise InputError(f"cost varies {len(others) + 1} layers, but the limit is {_MOST_VARIED}")
     if free := [x.layer for x in (layer, *others) if x.layer not in study.cost.prices]:
         raise InputError(f"cost.prices has no price for {free[0]}, whose thickness is to be chosen")
-    warnings, costs = reliability_diagnostics(batch), study.cost
+    warnings, costs = (
+        reliability_diagnostics(batch, [x.layer for x in (layer, *others)]),
+        study.cost,
+    )
     if costs.repair_ratio and not random_modes(study):
         message = "cost.repair_ratio has no effect: with nothing random, no design fails"
         warnings.append(note("idle-key", message))

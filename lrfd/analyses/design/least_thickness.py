@@ -95,7 +95,8 @@ def design(
     aims = design_targets(study, seed)
     task = partial(_design_batch, aims=aims)
     by_batch = batches.results_of(task, batch, SIZING_EFFORT, executor, progress, workers)
-    _, tables, warnings, failures = join(study, by_batch, invalid, reliability_diagnostics(batch))
+    found = reliability_diagnostics(batch, [layer_to_size(study).layer])
+    _, tables, warnings, failures = join(study, by_batch, invalid, found)
     if batch.posterior:
         with threads.allowing(threads.count_of(workers)):
             tables["segments"] = _segments(study, batch, by_batch, aims)

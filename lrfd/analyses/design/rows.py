@@ -208,7 +208,9 @@ def falls_short(rows: pd.DataFrame) -> "pd.Series[bool]":
 
 def design_view(result: Result, sizes: str) -> View:
     rows, study, footnote = result.to_frame(), result.study, ""
-    if len(study.modes) > 1 and random_modes(study):
+    if len(random_modes(study)) > 1 and study.target and study.target.system:
+        footnote = "β and reliability are the road's, which fails if any mode does."
+    elif len(study.modes) > 1 and random_modes(study):
         footnote = (
             "β and reliability are the governing mode's alone. The road fails if any mode does."
         )
