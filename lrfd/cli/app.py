@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 import lrfd
 from lrfd import examples
-from lrfd.cli.startup import defer_unused_imports
+from lrfd.cli.startup import defer_unused_imports, import_sympy
 
 if TYPE_CHECKING:
     from lrfd.cli.job import Job
@@ -77,6 +77,7 @@ def _job(
     scheduler: Scheduler = None,
 ) -> "Job":
     """Its parameters are those that every analysis takes."""
+    import_sympy()
     from lrfd.cli.job import Job
 
     return Job(study, json, csv, report, units, encoding, workers, scheduler)

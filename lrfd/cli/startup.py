@@ -18,3 +18,11 @@ def defer_unused_imports() -> None:
             spec.loader.exec_module(module)
             parent, _, child = name.rpartition(".")
             setattr(import_module(parent), child, module)
+
+
+def import_sympy() -> None:
+    """Before the package's own modules, from deep within which it takes 0.1 s longer.
+
+    CPython keeps its frames in blocks, and SymPy's import would cross the end of one 15,000 times.
+    """
+    import_module("sympy.sets.handlers.intersection")

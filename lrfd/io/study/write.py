@@ -13,9 +13,6 @@ from pathlib import Path
 from typing import Any
 from warnings import warn
 
-import tomlkit
-from tomlkit.items import Item
-
 from lrfd.errors import InputError
 from lrfd.io.output import replacing, require_writable
 from lrfd.io.study.compare import differences
@@ -165,6 +162,8 @@ def _toml(keys: Keys) -> str:
 
 
 def _lines(keys: Keys) -> str:
+    import tomlkit  # only for writing
+
     lines = []
     for key, value in keys.items():
         if key in _LONG_LISTS and isinstance(value, list):
@@ -174,7 +173,9 @@ def _lines(keys: Keys) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _inline(value: Any) -> Item:
+def _inline(value: Any) -> Any:
+    import tomlkit
+
     if isinstance(value, dict):
         table = tomlkit.inline_table()
         table.update({key: _inline(item) for key, item in value.items()})
@@ -183,5 +184,4 @@ def _inline(value: Any) -> Item:
         array = tomlkit.array()
         array.extend(map(_inline, value))
         return array
-    item: Item = tomlkit.item(value)
-    return item
+    return tomlkit.item(value)
