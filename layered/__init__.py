@@ -13,6 +13,8 @@ from layered.nonlinear.slices import SlicedResponses, SliceSolver, solve_slices
 from layered.probes import Probe
 from layered.response import Response, solve
 from layered.structure import Layer, Structure
+from layered.viscoelastic.prony import Prony
+from layered.viscoelastic.steady import moving
 
 __all__ = [
     "AccuracyError",
@@ -28,6 +30,7 @@ __all__ = [
     "MeshCorrection",
     "MeshResponse",
     "Probe",
+    "Prony",
     "Response",
     "SliceSolver",
     "SlicedResponses",
@@ -41,6 +44,7 @@ __all__ = [
     "fit_basin_model",
     "fit_basins",
     "mesh_correction",
+    "moving",
     "plots",
     "solve",
     "solve_mesh",

@@ -20,8 +20,9 @@ from layered.critical.solver import Solver
 from layered.critical.sweep import Input, Mask
 from layered.errors import InputError
 from layered.loads import Load, LoadCase
+from layered.packing import pack, properties_of, unpacked
 from layered.probes import Probe
-from layered.structure import PROPERTIES, Structure, pack
+from layered.structure import ANISOTROPIC, Structure
 from layered.transforms.hankel import Integers
 
 BasinModel = Callable[[Floats, Integers | None], tuple[Floats, Floats]]
@@ -82,7 +83,8 @@ def fit_basins(
     offsets: (sensor,), from the plate's centre, in mm.
     deflections: (..., sensor), in mm. NaN marks a dead sensor.
     bounds: the least and greatest value of each unknown, such as {("modulus", 0): (500, 20_000)}.
-        An unknown may be a modulus in MPa, a thickness in mm or a shear_spring in MPa/mm.
+        An unknown may be a modulus in MPa, a thickness in mm, a shear_spring in MPa/mm, or the
+        anisotropy of a cross-anisotropic layer.
     starts: how many searches to make for each basin, from 1 to 20.
     workers: threads over the batch. All cores by default.
 
@@ -185,14 +187,22 @@ def _check_bounds(bounds: Mapping[Any, tuple[float, float]]) -> None:
             raise InputError(f"the bounds of {by} are {ends!r}, but must be (least, greatest)")
 
 
-def _elastic(structure: Structure, plate: Load, offsets: Floats, unknowns: list[Input]) -> BasinModel:
+def _elastic(
+    structure: Structure, plate: Load, offsets: Floats, unknowns: list[Input]
+) -> BasinModel:
     if not isinstance(plate, Load):
         raise InputError(f"plate is {plate!r:.60}, but must be a Load")
     cases = [LoadCase([plate], [(plate.x + r, plate.y)]) for r in offsets.tolist()]
     plain = Solver(structure, cases, [Probe("deflection")], tolerance=1e-4)
     exact = Solver(structure, cases, [Probe("deflection")], derivatives=unknowns)
-    layer, key = np.array([(i, PROPERTIES.index(name)) for name, i in unknowns]).T
+    layer, key = np.array([(i, ANISOTROPIC.index(name)) for name, i in unknowns]).T
+    if key.max() >= len(properties_of(structure)):
+        raise InputError(
+            f"bounds has {ANISOTROPIC[key.max()]}, but every layer is isotropic: "
+            "give that layer an anisotropy other than 1"
+        )
     given = pack(structure, slice(0, math.prod(structure.shape)))[:, : len(structure.layers)]
+    given = unpacked(given)
     typical = np.median(given, axis=0) if len(given) else given
 
     def model(values: Floats, basins: Integers | None) -> tuple[Floats, Floats]:
@@ -241,7 +251,9 @@ class _Search:
             _replace(best, found, np.arange(len(basins)), found.squares < best.squares)
         return best
 
-    def _descend(self, basins: Integers, x: Floats, inverse: Floats, earlier: _State | None) -> _State:
+    def _descend(
+        self, basins: Integers, x: Floats, inverse: Floats, earlier: _State | None
+    ) -> _State:
         state, active = self._state(basins, x, inverse), np.arange(len(x))
         damping = np.full(len(x), 1e-3)
         for _ in range(_MOST_STEPS):

@@ -12,14 +12,18 @@ from layered import checks
 from layered.errors import InputError
 
 Position = tuple[float, float]
+NO_SHEAR = (0.0, 0.0)
+_MOST_SHEAR = 10.0  # a tyre slides at about 1, so more than this is a force or a percentage
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Load:
     """A uniform pressure on a circle centred at (x, y), in N, MPa and mm.
 
     force, pressure, radius: in N, MPa and mm. Give any two.
     x, y: across the road and along it, in mm.
+    shear: the horizontal force on the road along x and y, as parts of the vertical one. It is
+        uniform too. A wheel that travels towards +y and brakes has (0, 0.5), for instance.
     """
 
     force: float
@@ -27,6 +31,7 @@ class Load:
     radius: float
     x: float
     y: float
+    shear: Position = NO_SHEAR
 
     def __init__(
         self,
@@ -36,6 +41,7 @@ class Load:
         radius: float | None = None,
         x: float = 0.0,
         y: float = 0.0,
+        shear: ArrayLike = NO_SHEAR,
     ) -> None:
         f = None if force is None else _positive("force", force, "N")
         p = None if pressure is None else _positive("pressure", pressure, "MPa")
@@ -53,6 +59,39 @@ class Load:
             )
         x, y = checks.single("x", checks.finite("x", x)), checks.single("y", checks.finite("y", y))
         vars(self).update(force=f, pressure=p, radius=a, x=x, y=y)
+        if shear is not NO_SHEAR:
+            vars(self)["shear"] = _shear(shear)
+
+    def __repr__(self) -> str:
+        shown = (f"{key}={x!r}" for key, x in vars(self).items() if x != NO_SHEAR)
+        return f"Load({', '.join(shown)})"
+
+
+def _shear(given: ArrayLike) -> Position:
+    allowed = "a part of the vertical force, such as 0.5"
+    parts = checks.numbers("shear", given, allowed, lambda x: abs(x) <= _MOST_SHEAR)
+    if np.shape(parts) != (2,):
+        raise InputError(f"shear is {given!r:.60}, but must be (x, y), such as (0, 0.5)")
+    x, y = np.asarray(parts).tolist()
+    return x, y
+
+
+def is_sheared(loads: Sequence[Load]) -> bool:
+    return any(load.shear != NO_SHEAR for load in loads)
+
+
+def mirrored(
+    loads: Sequence[Load], about: Position, x: int = 1, y: int = 1
+) -> list[tuple[float, ...]]:
+    """The loads as seen from a place, to compare with others. -1 mirrors an axis."""
+    return sorted(
+        (
+            round(x * (w.x - about[0]), 6),
+            round(y * (w.y - about[1]), 6),
+            *(w.radius, w.pressure, x * w.shear[0], y * w.shear[1]),
+        )
+        for w in loads
+    )
 
 
 def _positive(name: str, value: float, unit: str) -> float:
@@ -65,16 +104,18 @@ def dual_wheels(
     *,
     spacing: float,
     radius: float | None = None,
+    shear: ArrayLike = NO_SHEAR,
 ) -> list[Load]:
     """Two wheels side by side, at x = ±spacing / 2. The force is that on each wheel.
 
     force, pressure, radius: of each wheel, in N, MPa and mm. Give any two.
     spacing: between their centres, in mm.
+    shear: as for a `Load`.
 
     Returns the two loads.
     """
     half = _positive("spacing", spacing, "mm") / 2
-    return [Load(force, pressure, radius=radius, x=x) for x in (-half, half)]
+    return [Load(force, pressure, radius=radius, x=x, shear=shear) for x in (-half, half)]
 
 
 def tandem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
@@ -120,11 +161,14 @@ class LoadCase:
     positions: a list of (x, y) in mm. By default, under each wheel and midway between neighbours.
     y_range: the stretch of road, from one y to another in mm, to which a search for the peak keeps,
         such as that around one axle of a group. It must hold the positions.
+    passing: a search for the peak keeps to the x of the first position, and so finds the most that
+        a gauge there would read as the loads pass.
     """
 
     loads: tuple[Load, ...]
     positions: tuple[Position, ...] | None
     y_range: tuple[float, float]
+    passing: bool = False
 
     def __init__(
         self,
@@ -132,12 +176,13 @@ class LoadCase:
         positions: ArrayLike | None = None,
         *,
         y_range: tuple[float, float] = (-math.inf, math.inf),
+        passing: bool = False,
     ) -> None:
         places = None
         if positions is not None:
             rows = checks.coordinates("positions", positions, "xy").reshape(-1, 2)
             places = tuple((x, y) for x, y in rows.tolist())
-        vars(self).update(loads=as_loads(loads), positions=places, y_range=y_range)
+        vars(self).update(loads=as_loads(loads), positions=places, y_range=y_range, passing=passing)
         if y_range != (-math.inf, math.inf):
             ends = np.ravel(checks.numbers("y_range", y_range, "in mm", lambda y: y == y)).tolist()
             if len(ends) != 2 or not self._within(*ends):

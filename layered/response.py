@@ -13,10 +13,12 @@ from layered.batches import run_chunks
 from layered.checks import Floats
 from layered.critical import accuracy
 from layered.errors import InputError
-from layered.kernels import isotropic
-from layered.kernels.isotropic import MODULUS, POISSON, THICKNESS
-from layered.loads import Load, as_loads
-from layered.structure import Structure, pack, require_linear
+from layered.fields import Places, locate, singular, tensors
+from layered.kernels import general, isotropic, materials
+from layered.kernels.isotropic import THICKNESS
+from layered.loads import Load, as_loads, is_sheared
+from layered.packing import pack
+from layered.structure import Structure, require_linear
 from layered.transforms import hankel, wall
 from layered.transforms.hankel import Integers
 
@@ -112,34 +114,41 @@ def solve(
     Returns a `Response`: the displacement, strain and stress at each point.
     """
     require_linear(structure)
-    loads = as_loads(loads)
-    given = checks.coordinates("points", points, "xyz")
+    loads, given = as_loads(loads), checked_points(points, side)
     flat = given.reshape(-1, 3)
-    if flat[:, 2].min() < 0:
-        raise InputError(f"a point has z = {flat[:, 2].min():g}, but z is depth: 0 or more")
-    if side not in ("above", "below"):
-        raise InputError(f"side is {side!r}, but must be 'above' or 'below'")
+    require_held(structure, loads)
     if structure.wall_radius and not structure.rigid_base:
         raise InputError(
             "inside a wall, a half-space settles without limit: "
             "set rigid_base=True, or ask only for critical_strains"
         )
 
+    out = blank_response(structure, given)
+    cautions: set[str] = set()
+    for members in _tiles(flat[:, 2], _PAIRS // len(loads) // (8 if structure.wall_radius else 1)):
+        tile = _Tile(structure, loads, side, members, out)
+        size = min(_LEVELS // len(tile.depths), _PAIRS // len(members))
+        run_chunks(tile.fill, len(out.layer), size, workers)
+        cautions |= tile.cautions
+    accuracy.warn(cautions)
+    return shaped(out, structure, given)
+
+
+def blank_response(structure: Structure, points: Floats) -> Response:
+    """To be filled, with one axis for the sections and one for the points."""
+    flat = points.reshape(-1, 3)
     shape = (math.prod(structure.shape), len(flat))
-    out = Response(
+    return Response(
         flat,
         np.empty(shape, np.int64),
         np.empty((*shape, 3)),
         np.empty((*shape, 3, 3)),
         np.empty((*shape, 3, 3)),
     )
-    cautions: set[str] = set()
-    for members in _tiles(flat[:, 2], _PAIRS // len(loads) // (8 if structure.wall_radius else 1)):
-        tile = _Tile(structure, loads, side, members, out)
-        size = min(_LEVELS // len(tile.depths), _PAIRS // len(members))
-        run_chunks(tile.fill, shape[0], size, workers)
-        cautions |= tile.cautions
-    accuracy.warn(cautions)
+
+
+def shaped(out: Response, structure: Structure, given: Floats) -> Response:
+    """With the shapes of the batch and of the given points."""
     whole = structure.shape + given.shape[:-1]
     return Response(
         given,
@@ -148,6 +157,24 @@ def solve(
         out.strain.reshape(*whole, 3, 3),
         out.stress.reshape(*whole, 3, 3),
     )
+
+
+def checked_points(points: ArrayLike, side: str) -> Floats:
+    given = checks.coordinates("points", points, "xyz")
+    if given[..., 2].min() < 0:
+        raise InputError(f"a point has z = {given[..., 2].min():g}, but z is depth: 0 or more")
+    if side not in ("above", "below"):
+        raise InputError(f"side is {side!r}, but must be 'above' or 'below'")
+    return given
+
+
+def require_held(structure: Structure, loads: Sequence[Load]) -> None:
+    for i, layer in enumerate(structure.layers if is_sheared(loads) else ()):
+        if np.any(layer.shear_spring == 0):
+            raise InputError(
+                f"layers[{i}] is frictionless, so a load with shear slides it without limit: "
+                "give it a spring, or ask only for critical responses"
+            )
 
 
 def _tiles(z: Floats, most: int) -> Iterator[Integers]:
@@ -173,105 +200,49 @@ class _Tile:
         self.members, self.out = members, out
         points = out.points[members]
         self.depths, self.level = np.unique(points[:, 2], return_inverse=True)
-        self.offset = points[:, None, :2] - np.array([(load.x, load.y) for load in loads])
-        distance = np.sqrt(self.offset[..., 0] ** 2 + self.offset[..., 1] ** 2)
-        radii = np.array([load.radius for load in loads])
-        self.cautions = accuracy.too_far((distance / radii).min(1).max())
-        if structure.wall_radius:
-            wall.check(structure.wall_radius, loads, distance)
-        # Pairs with the same radius and distance share a band.
-        distances, rank = np.unique(distance, return_inverse=True)
-        sizes, size = np.unique(radii, return_inverse=True)
-        keys = size * len(distances) + rank.reshape(distance.shape)
-        used = np.bincount(keys.ravel()) > 0
-        self.band = (np.cumsum(used) - 1)[keys]
-        size, rank = np.divmod(np.flatnonzero(used), len(distances))
-        self.radius, self.distance = sizes[size], distances[rank]
-        self.bands = hankel.bands(self.radius, self.distance)
+        self.places = Places(structure.wall_radius, loads, points[:, :2], self.level)
+        self.cautions = self.places.cautions | singular(loads, points)
 
     def fill(self, part: slice) -> None:
         sections = pack(self.structure, part)
         layers = sections[:, : len(self.structure.layers)]
-        thickness = sections[:, :-1, THICKNESS]
         self.cautions |= accuracy.too_unlike(self.structure, sections, accuracy.CONTRAST_ANYWHERE)
-        layer, below_top = self._locate(thickness)
-        sums = self._superpose(sections, layer, below_top)
+        layer, below_top = locate(self.structure, sections, self.depths, self.side)
+        sums = self.places.sums(*self._kernels(sections, layer, below_top))
         if self.structure.wall_radius:
             mean = wall.mean_pressure(self.structure.wall_radius, self.loads[0])
             sums[2] += mean * self._confined_settlement(layers)[:, self.level]
             sums[8] -= mean
         accuracy.require_finite(sums)
 
+        constants = materials.elastic_constants(layers)
         layer = layer[:, self.level]
-        modulus = np.take_along_axis(sections[..., MODULUS], layer, 1)
-        poisson = np.take_along_axis(sections[..., POISSON], layer, 1)
-        strain, stress = _tensors(sums, modulus, poisson)
+        strain, stress = tensors(sums, *(np.take_along_axis(x, layer, 1) for x in constants))
         self.out.layer[part, self.members] = layer
         self.out.displacement[part, self.members] = np.moveaxis(sums[:3], 0, -1)
         self.out.strain[part, self.members] = strain
         self.out.stress[part, self.members] = stress
 
-    def _locate(self, thickness: Floats) -> tuple[Integers, Floats]:
-        """The layer of each depth, and the depth below its top."""
-        tops = np.pad(thickness.cumsum(1), ((0, 0), (1, 0)))
-        # A depth that is a sum of thicknesses is on the interface, whatever the rounding.
-        shifted = self.depths * (1 - 1e-13 if self.side == "above" else 1 + 1e-13)
-        layer = (shifted[:, None] > tops[:, None, 1:]).sum(2)
-        if self.structure.rigid_base:
-            if self.depths[-1] * (1 - 1e-13) > tops[:, -1].min():
-                raise InputError(
-                    f"a point has z = {self.depths[-1]:g}, "
-                    f"but the rigid base is at {tops[:, -1].min():g} mm"
-                )
-            layer = np.minimum(layer, len(self.structure.layers) - 1)
-        return layer, np.maximum(self.depths - np.take_along_axis(tops, layer, 1), 0)
-
-    def _superpose(self, sections: Floats, layer: Integers, below_top: Floats) -> Floats:
-        shortest = max(self.depths[self.depths > 0].min(initial=self.radius[0]), 1e-20)
-        longest = max(self.depths[-1], self.distance.max() + self.radius[-1])
-        nodes = accuracy.nodes_for(self.structure, sections, shortest, longest)
-        fields = np.empty((4, *layer.shape, len(nodes)))
-        isotropic.sweep_fields(hankel.wavenumbers(nodes), sections, layer, below_top, fields)
-        if self.structure.wall_radius:
-            weights = wall.node_weights(
-                nodes, self.structure.wall_radius, self.radius, self.distance
-            )
-            # Here a band spans all the nodes, and applies to the kernels themselves.
-            rings, values = fields, weights.reshape(4, -1)
-            bounds = len(nodes) * np.arange(len(self.distance) + 1)
-            first = np.zeros_like(bounds[1:])
+    def _kernels(
+        self, sections: Floats, layer: Integers, below_top: Floats
+    ) -> tuple[range, Floats]:
+        """The nodes, and the kernels as `Places.sums` takes them."""
+        parts, lengths = self.places.parts, self.places.lengths(self.depths)
+        is_general = parts > 1 or sections.shape[2] > materials.ANISOTROPY
+        if is_general:
+            sections = materials.with_constants(sections)
+            self.cautions |= accuracy.too_wavy(sections)
+        nodes = accuracy.nodes_for(self.structure, sections, *lengths)
+        m, fields = hankel.wavenumbers(nodes), np.empty((parts, 4, *layer.shape, len(nodes)))
+        if is_general:
+            general.sweep_fields(m, sections, np.ones(sections.shape[:2]), layer, below_top, fields)
         else:
-            values, bounds, first, span = self.bands
-            matrices = hankel.ring_matrices(nodes, span)
-            rings = np.empty((4, *layer.shape, len(span)))
-            for field, ring, matrix in zip(fields, rings, hankel.RING_OF, strict=True):
-                np.dot(
-                    field.reshape(layer.size, -1), matrices[matrix], ring.reshape(layer.size, -1)
-                )
-        pressure = np.array([load.pressure for load in self.loads])
-        sums = np.zeros((9, len(sections), len(self.members)))
-        hankel.superpose(
-            rings, values, bounds, first, self.level, self.band, self.offset, pressure, sums
-        )
-        return sums
+            isotropic.sweep_fields(m, sections, layer, below_top, fields[0])
+        return nodes, fields
 
     def _confined_settlement(self, layers: Floats) -> Floats:
         """How much the layers below each depth shorten under a unit uniform pressure."""
         thickness = layers[:, None, :, THICKNESS]
         beneath = np.clip(thickness.cumsum(2) - self.depths[:, None], 0, thickness)
-        compliance = wall.confined_compliance(layers[..., MODULUS], layers[..., POISSON])
+        compliance = materials.elastic_constants(layers)[1]
         return np.asarray((beneath * compliance[:, None]).sum(2))
-
-
-def _tensors(sums: Floats, modulus: Floats, poisson: Floats) -> tuple[Floats, Floats]:
-    """Hooke's law, in a form that holds for an incompressible layer too."""
-    areal, difference, exy, sxz, syz, szz = sums[3:]
-    shear = modulus / (1 + poisson)  # 2G
-    ezz = ((1 - 2 * poisson) * szz / shear - poisson * areal) / (1 - poisson)
-    exx, eyy = (areal + difference) / 2, (areal - difference) / 2
-    exz, eyz = sxz / shear, syz / shear
-    lateral = poisson * (szz + shear * areal) / (1 - poisson)
-    sxx, syy, sxy = lateral + shear * exx, lateral + shear * eyy, shear * exy
-    strain = np.array([[exx, exy, exz], [exy, eyy, eyz], [exz, eyz, ezz]])
-    stress = np.array([[sxx, sxy, sxz], [sxy, syy, syz], [sxz, syz, szz]])
-    return strain.transpose(2, 3, 0, 1), stress.transpose(2, 3, 0, 1)

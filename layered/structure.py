@@ -3,77 +3,159 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from operator import attrgetter
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from layered import checks
-from layered.checks import Floats, Value
+from layered.checks import Value
 from layered.errors import InputError
-from layered.kernels.compiler import compiled
-from layered.kernels.isotropic import BONDED, MODULUS, SPRING, THICKNESS
 from layered.laws import StressLaw
+from layered.viscoelastic.prony import Prony
 
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
-WITH_LAWS = (*PROPERTIES, "k1", "k2", "k3", "k4")
+ANISOTROPIC = (*PROPERTIES, "anisotropy", "poisson_horizontal", "shear_modulus")
 UNIT_WEIGHT = 21e-6  # N/mm³, which is 21 kN/m³
-_RIGID_BASE = (1e300, 0.0, 0.0, 0.0)  # as a last layer
-_LEAST, _MOST = np.array([(1e-300, 0, 1e-300, 0), (1e300, 0.5, 1e300, math.inf)]).view(np.int64)
-_BONDED = np.float64(BONDED).view(np.int64)
+_ROUNDING = 1e-12  # so that an incompressible material is stable
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Layer:
     """An elastic layer. Any property may be an array, which makes a batch of sections.
 
-    modulus: Young's modulus in MPa, or a `StressLaw`. That becomes its `law`, and this NaN.
-    poisson: Poisson's ratio, from 0 to 0.5.
-    thickness: in mm. The half-space has none.
-    shear_spring: the tie to whatever lies below, in MPa/mm. Infinite is bonded, 0 is frictionless.
-    unit_weight: in N/mm³, so 21e-6 is 21 kN/m³. It only confines stress-dependent layers.
+    Parameters
+    ----------
+    modulus : array_like, StressLaw or Prony
+        Young's modulus in MPa: the vertical one, if the layer is cross-anisotropic. A `StressLaw`
+        becomes its `law`, and a `Prony` its `prony`. The modulus is then NaN.
+    poisson : array_like
+        Poisson's ratio, -εxx / εzz under vertical stress alone. From 0 to 0.5 if it is isotropic.
+    thickness : array_like, optional
+        In mm. The half-space has none.
+    shear_spring : array_like
+        The tie to whatever lies below, in MPa/mm. Infinite is bonded, 0 is frictionless.
+    anisotropy : array_like
+        The vertical modulus over the horizontal one.
+    poisson_horizontal : array_like, optional
+        Poisson's ratio in the horizontal plane. By default it is `poisson`.
+    shear_modulus : array_like, optional
+        In vertical planes, in MPa. By default it is modulus / (2 + 2 poisson).
+    unit_weight : float
+        In N/mm³, so 21e-6 is 21 kN/m³. It only confines stress-dependent layers.
+
+    Examples
+    --------
+    >>> Layer(300, 0.35, 250, anisotropy=2)
+    Layer(modulus=300.0, poisson=0.35, thickness=250.0, shear_spring=inf, anisotropy=2.0)
     """
 
     modulus: Value
     poisson: Value
     thickness: Value | None
     shear_spring: Value
-    unit_weight: float = field(default=UNIT_WEIGHT, repr=False)
-    _law: StressLaw | None = field(default=None, repr=False)  # a field, so that `replace` keeps it
+    unit_weight: float = UNIT_WEIGHT
+    # These two are fields, so that `replace` keeps them.
+    _law: StressLaw | None = None
+    _prony: Prony | None = None
+    anisotropy: Value = 1.0
+    poisson_horizontal: Value | None = None
+    shear_modulus: Value | None = None
 
     def __init__(
         self,
-        modulus: ArrayLike | StressLaw,
+        modulus: ArrayLike | StressLaw | Prony,
         poisson: ArrayLike,
         thickness: ArrayLike | None = None,
         shear_spring: ArrayLike = math.inf,
         *,
+        anisotropy: ArrayLike = 1.0,
+        poisson_horizontal: ArrayLike | None = None,
+        shear_modulus: ArrayLike | None = None,
         unit_weight: float = UNIT_WEIGHT,
         _law: StressLaw | None = None,
+        _prony: Prony | None = None,
     ) -> None:
-        kept = _law and isinstance(modulus, float) and math.isnan(modulus)
-        law = modulus if isinstance(modulus, StressLaw) else _law if kept else None
+        if isinstance(modulus, float) and math.isnan(modulus):
+            modulus = _law or _prony or modulus
+        if isinstance(modulus, StressLaw | Prony):
+            kind = "_law" if isinstance(modulus, StressLaw) else "_prony"
+            vars(self).update({kind: modulus, "modulus": math.nan})
+        else:
+            vars(self)["modulus"] = checks.positive("modulus", modulus, "MPa")
         if unit_weight is not UNIT_WEIGHT:
             allowed = "from 0 to 1e-4 N/mm³: 21 kN/m³ is 21e-6"
             weight = checks.numbers("unit_weight", unit_weight, allowed, lambda x: 0 <= x <= 1e-4)
-            unit_weight = checks.single("unit_weight", weight)
+            vars(self)["unit_weight"] = checks.single("unit_weight", weight)
         bond = "from 0 (frictionless) to infinity (bonded), in MPa/mm"
         vars(self).update(
-            unit_weight=unit_weight,
-            _law=law,
-            modulus=math.nan
-            if law
-            else checks.positive("modulus", cast(ArrayLike, modulus), "MPa"),
-            poisson=checks.numbers("poisson", poisson, "from 0 to 0.5", lambda x: 0 <= x <= 0.5),
+            **_directional(poisson, anisotropy, poisson_horizontal, shear_modulus),
             thickness=None if thickness is None else checks.positive("thickness", thickness, "mm"),
             shear_spring=checks.numbers("shear_spring", shear_spring, bond, lambda x: x >= 0),
         )
+        if (self._prony or self._law) and shear_modulus is not None:
+            raise InputError(
+                "shear_modulus is given, but it must follow a modulus that depends on the "
+                f"{'time' if self._prony else 'stress'}: leave it out"
+            )
 
     @property
     def law(self) -> StressLaw | None:
         """The `StressLaw` that was given as the modulus, or None."""
         return self._law
+
+    @property
+    def prony(self) -> Prony | None:
+        """The `Prony` series that was given as the modulus, or None."""
+        return self._prony
+
+    def __repr__(self) -> str:
+        shown = {name: getattr(self, name) for name in PROPERTIES}
+        shown |= {name: vars(self)[name] for name in ANISOTROPIC[4:] if name in vars(self)}
+        return f"Layer({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+
+
+def _directional(
+    poisson: ArrayLike, anisotropy: ArrayLike, horizontal: ArrayLike | None, shear: ArrayLike | None
+) -> dict[str, Value]:
+    """Poisson's ratio, and those of the anisotropic properties that differ from their defaults."""
+    ratio = checks.numbers(
+        "anisotropy", anisotropy, "positive and finite", lambda x: 0 < x < np.inf
+    )
+    if isinstance(ratio, float) and ratio == 1 and horizontal is None and shear is None:
+        return {
+            "poisson": checks.numbers("poisson", poisson, "from 0 to 0.5", lambda x: 0 <= x <= 0.5)
+        }
+    nu = checks.numbers("poisson", poisson, "0 or more, and finite", lambda x: 0 <= x < np.inf)
+    given = {"poisson": nu, "anisotropy": ratio}
+    if horizontal is not None:
+        allowed = "between -1 and 1"
+        given["poisson_horizontal"] = checks.numbers(
+            "poisson_horizontal", horizontal, allowed, lambda x: -1 < x < 1
+        )
+    if shear is not None:
+        given["shear_modulus"] = checks.positive("shear_modulus", shear, "MPa")
+    _require_stable(nu, ratio, given.get("poisson_horizontal", nu))
+    return given
+
+
+def _require_stable(*constants: Value) -> None:
+    try:
+        nu, ratio, horizontal = np.broadcast_arrays(*constants)
+    except ValueError:
+        shapes = ", ".join(str(np.shape(x)) for x in constants)
+        raise InputError(f"a layer's arrays must broadcast together, but are {shapes}") from None
+    if len(unstable := np.argwhere(2 * nu**2 > ratio * (1 - horizontal) * (1 + _ROUNDING))):
+        at = tuple(unstable[0].tolist())
+        raise InputError(
+            f"the material{list(at) or ''} is not stable: with anisotropy {ratio[at]:g}, poisson "
+            f"{nu[at]:g} and poisson_horizontal {horizontal[at]:g}, it would swell under pressure. "
+            "2 poisson² must be at most anisotropy × (1 - poisson_horizontal)"
+        )
+
+
+def is_anisotropic(layer: Layer) -> bool:
+    """Whether it is given any anisotropic property, even with the value of an isotropic layer."""
+    return "anisotropy" in vars(layer)
 
 
 @dataclass(frozen=True)
@@ -132,98 +214,12 @@ def require_linear(structure: Structure) -> None:
     for i, layer in enumerate(structure.layers):
         if layer.law:
             raise InputError(f"layers[{i}] is stress-dependent: use solve_slices or solve_mesh")
+    require_elastic(structure)
 
 
-_properties = attrgetter(*PROPERTIES)
-
-
-def pack(structure: Structure, part: slice) -> Floats:
-    """Part of the flattened batch, as the kernel's array (section, layer, property)."""
-    rows, arrays = [], []
+def require_elastic(structure: Structure) -> None:
     for i, layer in enumerate(structure.layers):
-        values = _properties(layer)
-        if structure.shape:
-            arrays += [(i, k, x) for k, x in enumerate(values) if isinstance(x, np.ndarray)]
-        rows.append([x if isinstance(x, float) else 0.0 for x in values])
-        rows[i][SPRING] = min(rows[i][SPRING], BONDED)
-    out = np.array([rows + [list(_RIGID_BASE)] * structure.rigid_base])
-    if structure.shape:
-        out = out.repeat(part.stop - part.start, axis=0)
-    for i, k, value in arrays:
-        if value.shape == structure.shape:
-            column = value.reshape(-1)[part]
-        else:
-            column = np.broadcast_to(value, structure.shape).flat[part]
-        out[:, i, k] = np.minimum(column, BONDED) if k == SPRING else column
-    return out
-
-
-def pack_with_laws(structure: Structure, part: slice) -> Floats:
-    """As `pack`, with the properties of `WITH_LAWS`."""
-    out = np.pad(pack(structure, part), ((0, 0), (0, 0), (0, 4)))
-    for i, law in enumerate(layer.law for layer in structure.layers):
-        for k, name in enumerate(WITH_LAWS if law else ()):
-            if name not in PROPERTIES:
-                out[:, i, k] = np.broadcast_to(getattr(law, name), structure.shape or 1).flat[part]
-    return out
-
-
-def plain_with_laws(like: Structure, sections: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
-    """Plain sections as `pack_with_laws` would give them, checked, and the batch's shape."""
-    given, shape = plain_sections(like, sections, WITH_LAWS)
-    free = [i for i, layer in enumerate(like.layers) if layer.law]
-    elastic, laws = given[..., :4].copy(), given[:, free, 4:]
-    elastic[:, free, MODULUS] = 1.0
-    if not (np.isfinite(laws).all() and np.all(laws[..., 0] > 0)):
-        StressLaw("bilinear", *np.moveaxis(laws, -1, 0))  # it names the fault
-    out = np.zeros((len(given), len(like.layers) + like.rigid_base, len(WITH_LAWS)))
-    out[..., :4], out[:, free, 4:] = pack_plain(like, elastic, slice(0, len(given))), laws
-    return out, shape
-
-
-def plain_sections(
-    like: Structure, sections: ArrayLike, properties: Sequence[str] = PROPERTIES
-) -> tuple[Floats, tuple[int, ...]]:
-    """sections[..., layer, property] as a flat batch, and the batch's shape."""
-    count = len(like.layers)
-    try:
-        given = np.asarray(sections, float)
-    except (TypeError, ValueError):
-        raise InputError(f"sections is {sections!r:.60}, but must be an array of numbers") from None
-    if given.shape[-2:] != (count, len(properties)):
-        raise InputError(
-            f"sections has shape {given.shape}, but must end in ({count}, {len(properties)}): "
-            f"each layer's {', '.join(properties)}"
-        )
-    return given.reshape(-1, count, len(properties)), given.shape[:-2]
-
-
-def pack_plain(like: Structure, given: Floats, part: slice) -> Floats:
-    """Part of `plain_sections` as the kernel's array, checked."""
-    count = len(like.layers)
-    out = np.empty((part.stop - part.start, count + like.rigid_base, 4))
-    out[:, :count] = given[part]
-    if like.rigid_base:
-        out[:, -1] = _RIGID_BASE
-    if not _close_and_check(out):
-        layers = given.copy()
-        if not like.rigid_base:
-            layers[:, -1, THICKNESS:] = 1.0, BONDED
-        Layer(*np.moveaxis(layers, -1, 0))  # it names the fault, by section and layer
-    return out
-
-
-@compiled
-def _close_and_check(sections: Floats) -> bool:
-    """End each section as the kernel expects. Returns whether all are plainly physical.
-
-    It compares the numbers' bits, which order them and which leave NaN outside every range.
-    """
-    bits, plain = sections.view(np.int64), True
-    for s in range(len(sections)):
-        for i in range(sections.shape[1]):
-            for k in range(4 if i < sections.shape[1] - 1 else THICKNESS):
-                plain &= (bits[s, i, k] >= _LEAST[k]) & (bits[s, i, k] <= _MOST[k])
-            bits[s, i, SPRING] = min(bits[s, i, SPRING], _BONDED)
-        sections[s, -1, THICKNESS], sections[s, -1, SPRING] = 0.0, BONDED
-    return plain
+        if layer.prony:
+            raise InputError(
+                f"layers[{i}] is viscoelastic, so its response depends on the speed: use moving"
+            )

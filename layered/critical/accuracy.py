@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from layered.checks import Floats
 from layered.errors import AccuracyError, AccuracyWarning
+from layered.kernels import materials
 from layered.kernels.isotropic import BLOCK, MODULUS, THICKNESS
 from layered.structure import Structure
 from layered.transforms import hankel, wall
@@ -16,6 +17,8 @@ from layered.transforms import hankel, wall
 CONTRAST_ANYWHERE = 1e8  # between neighbouring moduli
 CONTRAST_UNDER_LOADS = 1e10
 _FARTHEST = 1e3  # in load radii
+_ON_RIM = 1e-6  # in load radii
+_LEAST_DAMPING = 0.35  # the real part of a layer's complex rates, over their size
 _WAVENUMBERS = (1e-60, 1e30)  # in 1/mm
 
 
@@ -43,6 +46,9 @@ def _wavenumbers(
     contrast = np.exp(np.ptp(np.log(moduli), axis=1).clip(max=700))
     short = np.where(top > 0, np.minimum(top, shortest), shortest)
     long = np.maximum(longest, sections[..., THICKNESS].sum(axis=1))
+    if sections.shape[2] == materials.COLUMNS:
+        slowest, fastest = materials.rates(sections)
+        short, long = short * slowest, long * fastest / slowest
     with np.errstate(over="ignore"):
         low, high = 1e-6 / (long * contrast ** (2 / 3)), 45 / short
     low, high = wall.widen(structure.wall_radius, low, high)
@@ -62,9 +68,23 @@ def too_unlike(structure: Structure, sections: Floats, limit: float) -> set[str]
     return set()
 
 
+def too_wavy(sections: Floats) -> set[str]:
+    """For sections with all the columns of `materials`."""
+    if np.any(sections[..., materials.MEAN] < _LEAST_DAMPING * sections[..., materials.ROOT]):
+        return {"a layer is so stiff in shear that its waves hardly fade with depth"}
+    return set()
+
+
 def too_far(distance_in_radii: float) -> set[str]:
     if distance_in_radii > _FARTHEST:
         return {f"a point is more than {_FARTHEST:g} radii from every load"}
+    return set()
+
+
+def on_rim(distances_in_radii: Floats) -> set[str]:
+    """For points at the surface, under loads with shear."""
+    if np.any(np.abs(distances_in_radii - 1) < _ON_RIM):
+        return {"a point is on the rim of a load with shear, where the strain is infinite"}
     return set()
 
 

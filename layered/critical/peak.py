@@ -1,4 +1,4 @@
-"""Where a response truly peaks: a coarse scan, and Newton's method from each promising point.
+"""Where a response truly peaks: Newton's method from each promising point of a coarse `scan`.
 
 Under a thin layer the peak lies on a narrow ridge along a tyre's rim, so the steps are taken in
 polar coordinates around the nearest wheel. `profiles` describes the plan of the search.
@@ -9,15 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from layered.critical.profiles import OFF_RIM, RING_STEP, TERMS
+from layered.critical import scan
+from layered.critical.profiles import (
+    CENTRE,
+    OFF_RIM,
+    ONCE,
+    RADIUS,
+    RING_STEP,
+    SHEARED_CENTRE,
+    TERMS,
+    THRICE,
+)
 from layered.kernels.compiler import compiled, inner
-from layered.kernels.isotropic import DEFLECTION, TENSILE_STRESS, Array, is_horizontal
+from layered.kernels.isotropic import (
+    BLOCK,
+    DEFLECTION,
+    TENSILE_STRESS,
+    Array,
+    is_horizontal,
+    scratch,
+)
 from layered.kernels.vectors import dots
 
-# A scanned point may hide the peak if it is within this part of the scan's range from its best.
-_PROMISING = 0.1
-_BLUR = 0.01  # the scan's error, over that range
-_TWIN = 0.1  # Mohr's radius, over that range, below which the other principal value may win
+_TWIN = 0.1  # Mohr's radius, over the scan's range, below which the other principal value may win
 _CONVERGED = 1e-10  # the gain that is left, over that range
 # A step that gains less than this, and is this short beside the longest, is taken on trust.
 _LAST_STEP, _SHORT_STRIDE = 3e-5, 0.04
@@ -46,48 +60,61 @@ def search(
 
     The sections are members[rows], and kernels[rows] are theirs.
     """
-    panels, ring_weights, points = plan[2], plan[4], plan[5]
-    scratch = (
-        np.zeros(ring_weights.shape[:2]),
-        np.empty(len(points)),
-        np.zeros((len(panels), 2, TERMS)),
-        np.empty(len(panels), np.bool_),
+    wheels, wheel_panels, panels, panel_weights, ring_weights, points = plan[:6]
+    parts, nodes, horizontal = len(ring_weights), panel_weights.shape[3], is_horizontal(response)
+    profiles, scanned = scan.room_for(ring_weights, points)
+    own, powers = (
+        scratch(parts * nodes)[: parts * nodes].reshape(parts, nodes),
+        np.zeros(panel_weights.shape[:3]),
     )
-    for row in rows:
-        s = members[row]
-        value, x, y = _peak(plan, kernels[row, probe], response, jumps, scratch)
-        if value > values[probe, s, case] + _BETTER * abs(value):
-            values[probe, s, case] = value
-            places[probe, s, case, 0], places[probe, s, case, 1] = x, y
+    known = np.full(len(panels), -1)  # the row whose polynomials each panel holds
+    thin = 2.0 * wheels[0, 4] < wheels[0, 2] and horizontal
+    for start in range(0, len(rows), BLOCK):
+        block = rows[start : start + BLOCK]
+        for j, row in enumerate(block):
+            _by_part(kernels[row, probe], response, own)
+            for part in range(parts):
+                if _counts(part, horizontal):
+                    column = profiles[part * ring_weights.shape[1] * BLOCK + j :]
+                    scan.fill_rings(ring_weights[part], own[part], column)
+        scan.scan(plan, horizontal, thin, len(block), profiles, scanned)
+        for j, row in enumerate(block):
+            _by_part(kernels[row, probe], response, own)
+            field = wheels, wheel_panels, panels, panel_weights, own, horizontal, powers, known, row
+            s, (value, x, y) = members[row], _highest(plan, field, scanned, j, jumps, thin)
+            if value > values[probe, s, case] + _BETTER * abs(value):
+                values[probe, s, case] = value
+                places[probe, s, case, 0], places[probe, s, case, 1] = x, y
 
 
 @inner()
-def _peak(
-    plan: Any, kernels: Array, response: int, jumps: bool, scratch: Any
+def _counts(part: int, horizontal: bool) -> bool:
+    """A vertical response has no radius."""
+    return horizontal or part in (CENTRE, SHEARED_CENTRE)
+
+
+@inner()
+def _by_part(kernels: Array, response: int, out: Array) -> None:
+    """The kernel that each profile weighs, from those of a probe."""
+    centre, radius, nodes = kernels[0], kernels[int(response == TENSILE_STRESS)], out.shape[1]
+    for j in range(nodes):
+        out[CENTRE, j], out[RADIUS, j] = centre[j], radius[j]
+    for j in range(nodes if len(out) > SHEARED_CENTRE else 0):
+        along, across = radius[nodes + j], radius[2 * nodes + j]
+        out[SHEARED_CENTRE, j] = centre[nodes + j]
+        out[ONCE, j], out[THRICE, j] = along + across, along - across
+
+
+@inner()
+def _highest(
+    plan: Any, field: Any, scanned: Array, j: int, jumps: bool, thin: bool
 ) -> tuple[float, float, float]:
-    wheels, wheel_panels, panels, panel_weights, ring_weights, points = plan[:6]
-    neighbours, inner_ring, shares, y_range = plan[6:]
-    profile, scanned, powers, known = scratch
-    both = kernels[0], kernels[int(response == TENSILE_STRESS)]
-    parts = 2 if is_horizontal(response) else 1
-    for part in range(parts):
-        _multiply(ring_weights[part], both[part], profile[part])
-    best, size = _scan(profile, parts, inner_ring, shares, scanned)
-    for panel in range(len(known)):
-        known[panel] = False
-    field = wheels, wheel_panels, panels, panel_weights, both, parts, powers, known
-    highest = _OUT_OF_REACH, 0.0, 0.0
-    # Under a thin layer, the top may be a plateau whose summits are too slight for the scan.
-    thin = 2.0 * wheels[0, 4] < wheels[0, 2] and parts == 2
-    blur = _BLUR * size * thin
-    for point in range(len(points)):
-        if scanned[point] < best - _PROMISING * size:
-            continue
-        if _is_summit(
-            scanned, neighbours, point, blur if scanned[point] > best - 2.0 * blur else 0.0
-        ):
-            start = points[point, 0], points[point, 1]
-            summit = _higher_twin(field, start, y_range, jumps, size, thin)
+    """The peak of a block's section j, and its x and y."""
+    highest, size = (_OUT_OF_REACH, 0.0, 0.0), scanned[scan.SIZE + j]
+    for point in range(int(scanned[scan.FIRST + j]), int(scanned[scan.LAST + j]) + 1):
+        is_summit, x, y = scan.start_at(plan, scanned, point, j, not (thin or jumps))
+        if is_summit:
+            summit = _higher_twin(field, (x, y), plan[10], jumps, size, thin)
             highest = summit if summit[0] > highest[0] else highest
     return highest
 
@@ -98,34 +125,6 @@ def _multiply(matrix: Array, kernel: Array, out: Array) -> None:
     for row in range(0, len(matrix), 4):
         rows = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
         out[row], out[row + 1], out[row + 2], out[row + 3] = dots(kernel, rows)
-
-
-@inner()
-def _scan(
-    profile: Array, parts: int, inner_ring: Array, shares: Array, out: Array
-) -> tuple[float, float]:
-    """Fill `out` with the response at each point, roughly. Returns the largest, and the range."""
-    best, least = _OUT_OF_REACH, 0.0
-    for point in range(len(out)):
-        centre = normal = shear = 0.0
-        for wheel in range(inner_ring.shape[1]):
-            ring, share = np.uint64(inner_ring[point, wheel]), shares[point, wheel]
-            beyond = ring + np.uint64(1)
-            centre += share[0] * profile[0, ring] + share[1] * profile[0, beyond]
-            if parts == 2:
-                radius = share[0] * profile[1, ring] + share[1] * profile[1, beyond]
-                normal, shear = normal + radius * share[2], shear + radius * share[3]
-        value = centre + math.sqrt(normal * normal + shear * shear) if parts == 2 else centre
-        out[point], best, least = value, max(best, value), min(least, value)
-    return best, max(best, 0.0) - least
-
-
-@inner()
-def _is_summit(scanned: Array, neighbours: Array, point: int, blur: float) -> bool:
-    """The highest on its stretch of ring, and within `blur` of the rings on either side."""
-    inwards, outwards = scanned[neighbours[point, 0]], scanned[neighbours[point, 1]]
-    around = max(scanned[neighbours[point, 2]], scanned[neighbours[point, 3]])
-    return bool(max(max(inwards, outwards) - blur, around) <= scanned[point])
 
 
 @inner()
@@ -150,37 +149,71 @@ def _polynomial(powers: Array, t: float, scale: float, rate: float) -> tuple[flo
 
 
 @inner()
+def _term(profile: tuple[float, float, float], z: complex, factor: Any) -> Any:
+    """A profile g(r²) times a factor m(z), as an `Expansion`. Each comes with two derivatives."""
+    (g, g1, g2), (m, m1, m2), x, y = profile, factor, z.real, z.imag
+    g_x, g_y, i_m1 = 2.0 * x * g1, 2.0 * y * g1, complex(-m1.imag, m1.real)
+    return (
+        _times(g, m),
+        _times(g_x, m) + _times(g, m1),
+        _times(g_y, m) + _times(g, i_m1),
+        _times(2.0 * g1 + 4.0 * x * x * g2, m) + _times(2.0 * g_x, m1) + _times(g, m2),
+        _times(4.0 * x * y * g2, m)
+        + _times(g_x, i_m1)
+        + _times(g_y, m1)
+        + complex(-g * m2.imag, g * m2.real),
+        _times(2.0 * g1 + 4.0 * y * y * g2, m) + _times(2.0 * g_y, i_m1) - _times(g, m2),
+    )
+
+
+@inner()
+def _times(real: float, z: complex) -> complex:
+    """In two products, where `*` would take four."""
+    return complex(real * z.real, real * z.imag)
+
+
+@inner()
+def _sum(a: Any, b: Any) -> Any:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
+
+
+@inner()
 def _expand(field: Any, at_x: float, at_y: float, along: complex) -> tuple[Expansion, complex]:
     """The response with its gradient and Hessian, and D. A panel's polynomial is made on first use.
 
     along: a fixed direction on Mohr's circle, or 0 for that of the larger principal value.
     """
-    wheels, wheel_panels, panels, panel_weights, kernels, parts, powers, known = field
-    f = f_x = f_y = f_xx = f_xy = f_yy = 0.0
-    d = d_x = d_y = d_xx = d_xy = d_yy = 0j
+    wheels, wheel_panels, panels, panel_weights, kernels, horizontal, powers, known, row = field
+    centre = deviator = (0j, 0j, 0j, 0j, 0j, 0j)  # only the real part of the first counts
     for wheel in range(len(wheels)):
-        x, y = at_x - wheels[wheel, 0], at_y - wheels[wheel, 1]
-        panel, t, rate = _panel(wheel_panels, panels, wheel, x * x + y * y)
+        z, half = complex(at_x - wheels[wheel, 0], at_y - wheels[wheel, 1]), wheels[wheel, 3]
+        panel, t, rate = _panel(wheel_panels, panels, wheel, z.real * z.real + z.imag * z.imag)
         if t > 1.0 + 1e-9:
             return (_OUT_OF_REACH, 0.0, 0.0, 0.0, 0.0, 0.0), 0j
-        if not known[panel]:
-            known[panel] = True
-            for part in range(parts):
-                _multiply(panel_weights[panel, part], kernels[part], powers[panel, part])
-        c, c1, c2 = _polynomial(powers[panel, 0], t, wheels[wheel, 3], rate)
-        f, f_x, f_y = f + c, f_x + 2.0 * x * c1, f_y + 2.0 * y * c1
-        f_xx, f_yy = f_xx + 2.0 * c1 + 4.0 * x * x * c2, f_yy + 2.0 * c1 + 4.0 * y * y * c2
-        f_xy += 4.0 * x * y * c2
-        if parts == 2:  # the wheel adds g(r²) (x + iy)² to D
-            g, g1, g2 = _polynomial(powers[panel, 1], t, wheels[wheel, 3], rate)
-            z, iz = complex(x, y), complex(-y, x)
-            z2 = z * z
-            d += g * z2
-            d_x += 2.0 * x * g1 * z2 + 2.0 * g * z
-            d_y += 2.0 * y * g1 * z2 + 2.0 * g * iz
-            d_xx += (2.0 * g1 + 4.0 * x * x * g2) * z2 + 8.0 * x * g1 * z + 2.0 * g
-            d_xy += 4.0 * x * y * g2 * z2 + 4.0 * g1 * (x * iz + y * z) + complex(0.0, 2.0 * g)
-            d_yy += (2.0 * g1 + 4.0 * y * y * g2) * z2 + 8.0 * y * g1 * iz - 2.0 * g
+        own = powers[panel]
+        if known[panel] != row:
+            known[panel] = row
+            for part in range(len(own)):
+                if _counts(part, horizontal):
+                    _multiply(panel_weights[panel, part], kernels[part], own[part])
+        centre = _sum(centre, _term(_polynomial(own[CENTRE], t, half, rate), z, (1 + 0j, 0j, 0j)))
+        if horizontal:
+            profile = _polynomial(own[RADIUS], t, half, rate)
+            deviator = _sum(deviator, _term(profile, z, (z * z, z + z, 2 + 0j)))
+        if len(own) > SHEARED_CENTRE:
+            q, back = (
+                complex(wheels[wheel, 5], wheels[wheel, 6]),
+                complex(wheels[wheel, 5], -wheels[wheel, 6]),
+            )
+            profile = _polynomial(own[SHEARED_CENTRE], t, half, rate)
+            centre = _sum(centre, _term(profile, z, (back * z, back, 0j)))
+            if horizontal:
+                once, thrice = (q * z, q, 0j), (back * z * z * z, 3 * back * z * z, 6 * back * z)
+                deviator = _sum(deviator, _term(_polynomial(own[ONCE], t, half, rate), z, once))
+                deviator = _sum(deviator, _term(_polynomial(own[THRICE], t, half, rate), z, thrice))
+    f, f_x, f_y = centre[0].real, centre[1].real, centre[2].real
+    f_xx, f_xy, f_yy = centre[3].real, centre[4].real, centre[5].real
+    d, d_x, d_y, d_xx, d_xy, d_yy = deviator
     radius = math.sqrt(d.real * d.real + d.imag * d.imag)
     if radius > 0.0:
         inverse = 1.0 / radius if along == 0 else 0.0
@@ -195,7 +228,7 @@ def _expand(field: Any, at_x: float, at_y: float, along: complex) -> tuple[Expan
 
 @inner()
 def _higher_twin(
-    field: Any, start: tuple[float, float], y_range: Array, jumps: bool, size: float, thin: bool
+    field: Any, start: tuple[float, float], bounds: Array, jumps: bool, size: float, thin: bool
 ) -> tuple[float, float, float]:
     """The nearest summit, and its x and y.
 
@@ -204,7 +237,7 @@ def _higher_twin(
     """
     highest, along = (_OUT_OF_REACH, 0.0, 0.0), 0j
     for climb in range(3):
-        value, x, y, d = _climb(field, start, along, y_range, jumps, size)
+        value, x, y, d = _climb(field, start, along, bounds, jumps, size)
         highest = (value, x, y) if along == 0 and value > highest[0] else highest
         radius = math.sqrt(d.real * d.real + d.imag * d.imag)
         if climb == 0 and not (thin and 0.0 < radius < _TWIN * size):
@@ -217,7 +250,7 @@ def _higher_twin(
 
 @inner()
 def _climb(
-    field: Any, start: tuple[float, float], along: complex, y_range: Array, jumps: bool, size: float
+    field: Any, start: tuple[float, float], along: complex, bounds: Array, jumps: bool, size: float
 ) -> tuple[float, float, float, complex]:
     """The nearest summit, its x and y, and D there."""
     (x, y), (next_x, next_y), d = start, start, 0j
@@ -229,7 +262,7 @@ def _climb(
         else:
             trust *= 0.25
         next_x, next_y, gain, stride = _step(
-            field[0], here, x, y, y_range, jumps, trust, _CONVERGED * size
+            field[0], here, x, y, bounds, jumps, trust, _CONVERGED * size
         )
         if gain <= _CONVERGED * size:
             break
@@ -255,7 +288,7 @@ def _step(
     here: Expansion,
     x: float,
     y: float,
-    y_range: Array,
+    bounds: Array,
     jumps: bool,
     trust: float,
     tolerance: float,
@@ -263,15 +296,17 @@ def _step(
     """The next point to try, the gain that it promises, and its stride: 1 if it was cut short.
 
     The step has a part n, outwards from the wheel, and a part t, which bends around it. It slides
-    along an end of `y_range`, and along a rim where the response jumps, and crosses neither.
+    along an end of the case's `y_range`, and along a rim where the response jumps, and crosses
+    neither. For a gauge that the loads pass, it only goes along the road.
     """
     _, f_x, f_y, f_xx, f_xy, f_yy = here
     wheel, r = _nearest(wheels, x, y)
     radius, shortest = wheels[wheel, 2], wheels[wheel, 4]
-    at_end = (y <= y_range[0] and f_y < 0.0) or (y >= y_range[1] and f_y > 0.0)
-    n_x, n_y, bend = 0.0, 1.0, 0.0
+    at_end = (y <= bounds[0] and f_y < 0.0) or (y >= bounds[1] and f_y > 0.0)
+    passing = bounds[2] > 0.0
+    n_x, n_y, bend = (1.0, 0.0, 0.0) if passing else (0.0, 1.0, 0.0)
     # Near a centre, only a lone wheel's response is round enough to bend the step.
-    if not at_end and r > (0.5 if len(wheels) > 1 else 1e-9) * radius:
+    if not (at_end or passing) and r > (0.5 if len(wheels) > 1 else 1e-9) * radius:
         bend = 1.0 / r
         n_x, n_y = (x - wheels[wheel, 0]) * bend, (y - wheels[wheel, 1]) * bend
     g_n, g_t = f_x * n_x + f_y * n_y, f_y * n_x - f_x * n_y
@@ -282,7 +317,8 @@ def _step(
     to_rim = radius * (1.0 + math.copysign(OFF_RIM, r - radius)) - r
     at_rim = jumps and abs(to_rim) < OFF_RIM * radius and g_n * (r - radius) < 0.0
     most = trust * RING_STEP * max(shortest, abs(r - radius))
-    most_n = 0.0 if at_end or at_rim else most
+    most_n = 0.0 if at_end or at_rim or passing else most
+    most = 0.0 if at_end and passing else most
     most_t = max(most, trust * 0.4 * r) if bend > 0.0 else most
     n, t, gain = _newton(
         (g_n * most_n, g_t * most_t),
@@ -297,7 +333,7 @@ def _step(
         scale = (r + n) / (1.0 + half * half)
         n, t = scale * (1.0 - half * half) - r, scale * 2.0 * half
     x, y = x + n * n_x - t * n_y, y + n * n_y + t * n_x
-    within = min(max(y, y_range[0]), y_range[1])
+    within = min(max(y, bounds[0]), bounds[1])
     return x, within, gain, stride if within == y else 1.0
 
 
@@ -333,15 +369,33 @@ def _uphill(slope: float, curvature: float, tolerance: float) -> tuple[float, fl
 def weights_at(plan: Any, response: int, places: Array, out: Array) -> None:
     """Add to out[place, part, node] the weights of a `rules.Rule` with these positions."""
     wheels, wheel_panels, panels, panel_weights = plan[:4]
+    nodes = panel_weights.shape[3]
     for n in range(len(places)):
         centre, normal, shear = out[n, 3 if response == DEFLECTION else 0], out[n, 1], out[n, 2]
         for wheel in range(len(wheels)):
-            x, y = places[n, 0] - wheels[wheel, 0], places[n, 1] - wheels[wheel, 1]
-            panel, t, _ = _panel(wheel_panels, panels, wheel, x * x + y * y)
-            power = wheels[wheel, 3]
-            for k in range(TERMS):
-                for j in range(len(centre)):
-                    centre[j] += power * panel_weights[panel, 0, k, j]
-                    normal[j] += power * (x * x - y * y) * panel_weights[panel, 1, k, j]
-                    shear[j] += power * 2.0 * x * y * panel_weights[panel, 1, k, j]
-                power *= t
+            z = complex(places[n, 0] - wheels[wheel, 0], places[n, 1] - wheels[wheel, 1])
+            panel, t, _ = _panel(wheel_panels, panels, wheel, z.real * z.real + z.imag * z.imag)
+            own, half = panel_weights[panel], wheels[wheel, 3]
+            _add_profile(own[CENTRE], t, half, centre)
+            _add_turned(own[RADIUS], t, half * z * z, normal, shear)
+            if len(own) > SHEARED_CENTRE:
+                q = half * complex(wheels[wheel, 5], wheels[wheel, 6])
+                _add_profile(own[SHEARED_CENTRE], t, (q.conjugate() * z).real, centre[nodes:])
+                for first, sign in ((nodes, 1.0), (2 * nodes, -1.0)):
+                    rows = normal[first:], shear[first:]
+                    _add_turned(own[ONCE], t, q * z, *rows)
+                    _add_turned(own[THRICE], t, sign * q.conjugate() * z * z * z, *rows)
+
+
+@inner()
+def _add_profile(weights: Array, t: float, factor: float, out: Array) -> None:
+    for k in range(TERMS):
+        for j in range(weights.shape[1]):
+            out[j] += factor * weights[k, j]
+        factor *= t
+
+
+@inner()
+def _add_turned(weights: Array, t: float, factor: complex, normal: Array, shear: Array) -> None:
+    _add_profile(weights, t, factor.real, normal)
+    _add_profile(weights, t, factor.imag, shear)

@@ -15,15 +15,9 @@ from layered.critical.sweep import Input, Mask, Solved, Sweep, located
 from layered.errors import InputError
 from layered.laws import COEFFICIENTS
 from layered.loads import Load, LoadCase
+from layered.packing import pack, pack_plain, plain_sections, properties_of
 from layered.probes import Probe, packed_probes
-from layered.structure import (
-    PROPERTIES,
-    Structure,
-    pack,
-    pack_plain,
-    plain_sections,
-    require_linear,
-)
+from layered.structure import ANISOTROPIC, PROPERTIES, Structure, is_anisotropic, require_linear
 from layered.transforms import rules
 
 Loads = Load | Sequence[Load] | Sequence[LoadCase]
@@ -74,7 +68,8 @@ def critical_responses(
     positions: a list of (x, y) in mm, or "peak" to search the whole plane. By default, under each
         wheel and midway between neighbours.
     derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
-        A spring has one unless it is bonded or frictionless.
+        A spring has one unless it is bonded or frictionless. True covers the anisotropic properties
+        that a layer is given. Any that it is not given follows its modulus and Poisson's ratio.
     tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
     workers: threads over the batch. All cores by default.
 
@@ -94,7 +89,8 @@ class Solver:
     """`critical_responses`, prepared once and then called with plain arrays, for your own loops.
 
     like: a structure with the number of layers, the rigid base and the wall of every section.
-        Of its values, only the springs are used: to tell which have a derivative.
+        Of its values, only the springs are used: to tell which have a derivative. If any of its
+        layers is cross-anisotropic, the sections have the properties of such layers too.
     loads, probes, derivatives, tolerance: as for `critical_responses`.
     """
 
@@ -108,13 +104,17 @@ class Solver:
         tolerance: float = rules.TOLERANCE,
     ) -> None:
         self._sweep, self._axis = _sweep(like, loads, probes, None, derivatives, tolerance)
+        self._properties = properties_of(like)
 
     def __call__(
         self, sections: ArrayLike, *, peak: ArrayLike = False, workers: int | None = None
     ) -> CriticalResponses:
         """Solve sections[..., layer, (modulus, poisson, thickness, shear_spring)].
 
-        A half-space's thickness and spring are not read, and a bonded spring is infinite.
+        A half-space's thickness and spring are not read, and a bonded spring is infinite. If `like`
+        is cross-anisotropic, anisotropy, poisson_horizontal and shear_modulus follow, and NaN in
+        either of the last two stands for its default.
+
         sections: in MPa, mm and MPa/mm.
         peak: whether to search the whole plane. It broadcasts to the shape (..., probe).
         workers: threads over the batch. All cores by default.
@@ -122,7 +122,7 @@ class Solver:
         Returns `CriticalResponses`.
         """
         sweep = self._sweep
-        given, shape = plain_sections(sweep.structure, sections)
+        given, shape = plain_sections(sweep.structure, sections, self._properties)
         peaks = peaks_of(peak, shape, len(sweep.probes))
         solved = sweep.run(len(given), partial(pack_plain, sweep.structure, given), peaks, workers)
         accuracy.warn(solved.cautions)
@@ -175,8 +175,22 @@ def inputs_of(structure: Structure, wanted: bool | Sequence[Input]) -> list[Inpu
     ]
     for i, law in enumerate(layer.law for layer in structure.layers):
         known += [(f"k{n + 1}", i) for n in range(COEFFICIENTS[law.name] if law else 0)]
+    layers = structure.layers
+    optional = [(name, i) for name in ANISOTROPIC[4:] for i in range(len(layers))]
+    if any(layer.law for layer in layers):
+        optional = [
+            (name, i)
+            for name, i in optional
+            if properties_of(structure) == ANISOTROPIC
+            and not (layers[i].law and name == "shear_modulus")
+        ]
     if wanted is True:
-        return known
+        return known + [
+            (name, i)
+            for name, i in optional
+            if is_anisotropic(layers[i]) and getattr(layers[i], name) is not None
+        ]
+    known += optional
     listed = list(wanted)
     for item in listed:
         if item not in known:

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from layered.batches import run_chunks
 from layered.checks import Floats
 from layered.critical import accuracy, peak, profiles
-from layered.kernels import adjoint, isotropic
+from layered.errors import InputError
+from layered.kernels import adjoint, general, isotropic, materials, reciprocal
 from layered.kernels.compiler import aligned
 from layered.probes import layers_above
-from layered.structure import PROPERTIES, Structure
+from layered.structure import ANISOTROPIC, Structure
 from layered.transforms import rules, wall
 from layered.transforms.hankel import Integers
 
@@ -41,6 +42,10 @@ class _Chunk(NamedTuple):
     peaks: Mask | None  # (section, probe)
     out: Solved
 
+    @property
+    def isotropic(self) -> bool:
+        return bool(self.sections.shape[2] < materials.COLUMNS)
+
 
 class _Search(NamedTuple):
     plan: object
@@ -64,7 +69,11 @@ class Sweep:
     ) -> None:
         self.structure, self.probes, self.inputs = structure, probes, inputs
         self.geometry, self.tolerance = geometry, tolerance
-        self._cells = np.array([(i, PROPERTIES.index(name)) for name, i in inputs], np.int64)
+        self._cells = np.array([(i, ANISOTROPIC.index(name)) for name, i in inputs], np.int64)
+        self._general = geometry.sheared or any(name in ANISOTROPIC[4:] for name, _ in inputs)
+        self._cautions = accuracy.too_far(geometry.remoteness)
+        if geometry.sheared and any(_is_surface_strain(*probe) for probe in probes.tolist()):
+            self._cautions |= accuracy.on_rim(geometry.distance / geometry.radius)
         # At the surface, the kernel levels off within the first layer.
         self._above = max(min(layers_above(*probe) for probe in probes.tolist()), 1)
 
@@ -93,11 +102,14 @@ class Sweep:
             np.zeros(shape, np.int32),
             np.empty((len(self.inputs), *shape)),
             np.empty((*shape, 0)) if peaks is None else np.full((*shape, 2), np.nan),
-            accuracy.too_far(self.geometry.remoteness),
+            set(self._cautions),
         )
 
     def _solve(self, sections: Floats, peaks: Mask | None) -> Solved:
         structure, out = self.structure, self._blank(len(sections), peaks)
+        if self._general or sections.shape[2] > materials.ANISOTROPY:
+            sections = materials.with_constants(sections)
+            out.cautions.update(accuracy.too_wavy(sections))
         chunk = _Chunk(sections, peaks, out)
         left = []
         for scale, members in groups(rules.scales(sections, len(structure.layers), self._above)):
@@ -154,7 +166,7 @@ class Sweep:
         self, chunk: _Chunk, members: Integers, rule: rules.Rule, scale: int, nodes: rules.Nodes
     ) -> Integers:
         """Returns the members that the rule does not resolve."""
-        shape = (len(self.probes), 2, len(rule.wavenumbers))
+        shape = (len(self.probes), 2, rule.weights.shape[2])
         if chunk.peaks is None:
             if self.inputs:
                 return members[~self._with_slopes(chunk, members, rule, located=False)]
@@ -174,7 +186,8 @@ class Sweep:
     ) -> Mask:
         # Numba is slow to take a named tuple.
         given = members, chunk.sections, self.probes, tuple(rule)
-        return isotropic.sweep_probes(*given, kernels, chunk.out.values, chunk.out.where)
+        sweep = isotropic.sweep_probes if chunk.isotropic else general.sweep_probes
+        return sweep(*given, kernels, chunk.out.values, chunk.out.where)
 
     def _at_peaks(
         self,
@@ -189,6 +202,11 @@ class Sweep:
         for probe, (response, layer) in enumerate(self.probes.tolist()):
             (rows,) = sought[:, probe].nonzero()
             jumps = not layers_above(response, layer) and response != isotropic.DEFLECTION
+            if len(rows) and self.geometry.sheared and _is_surface_strain(response, layer):
+                raise InputError(
+                    "a strain at the surface has no peak under a load with shear, since it is "
+                    "infinite at the rim: give positions, or look under a thin top layer"
+                )
             for case in range(len(self.geometry.cases) if len(rows) else 0):
                 plan = profiles.plans(self.geometry, scale, nodes, jumps, response).of(case)
                 which = rows, members, probe, case, response, jumps
@@ -218,7 +236,8 @@ class Sweep:
         self, chunk: _Chunk, members: Integers, rule: rules.Rule, *, located: bool
     ) -> Mask:
         out, given = chunk.out, (members, chunk.sections, self.probes, tuple(rule), located)
-        return adjoint.sweep_derivatives(*given, out.values, out.where, self._cells, out.slopes)
+        sweep = adjoint.sweep_derivatives if chunk.isotropic else reciprocal.sweep_derivatives
+        return sweep(*given, out.values, out.where, self._cells, out.slopes)
 
     def _add_uniform_term(self, wall_radius: float, sections: Floats, out: Solved) -> None:
         mean = np.array([wall.mean_pressure(wall_radius, c.loads[0]) for c in self.geometry.cases])
@@ -227,9 +246,15 @@ class Sweep:
             out.values[probe] += np.outer(wall.uniform_response(response, layer, layers), mean)
             for slope, cell in zip(out.slopes[:, probe], self._cells, strict=True):
                 stepped = layers.astype(complex)
+                stepped[:, *cell] = materials.stated(layers)[:, *cell]
                 stepped[:, *cell] += 1j * isotropic.STEP
                 change = wall.uniform_response(response, layer, stepped).imag / isotropic.STEP
                 slope += np.outer(change, mean)
+
+
+def _is_surface_strain(response: int, layer: int) -> bool:
+    strains = isotropic.SURFACE_STRAIN, isotropic.COMPRESSIVE_STRAIN
+    return layer == 0 and response in strains
 
 
 def groups(keys: NDArray[np.int16]) -> list[tuple[int, Integers]]:

@@ -276,7 +276,7 @@ def _reverse_block(
 
 
 @inner()
-def _direction(response: int, kernels: Array, weights: Array) -> Pair:
+def direction(response: int, kernels: Array, weights: Array) -> Pair:
     """Of the radius of Mohr's circle, which a small change lengthens only along itself."""
     if not isotropic.is_horizontal(response):
         return 0.0, 0.0
@@ -286,15 +286,15 @@ def _direction(response: int, kernels: Array, weights: Array) -> Pair:
 
 
 @inner()
-def _linearise(
-    response: int, radius: bool, direction: Array, weights: Array, start: int, out: Array
+def linearise(
+    response: int, radius: bool, towards: Array, weights: Array, start: int, out: Array
 ) -> None:
     """One block of the weights that turn a small change of a kernel into that of its response."""
     of_radius = radius or response != isotropic.TENSILE_STRESS
-    of_centre, along, across = 1.0 - radius, of_radius * direction[0], of_radius * direction[1]
+    of_centre, along, across = 1.0 - radius, of_radius * towards[0], of_radius * towards[1]
     centre = weights[3 if response == isotropic.DEFLECTION else 0, start:]
     normal, shear = weights[1, start:], weights[2, start:]
-    for j in range(width_of(centre)):
+    for j in range(width_of(out)):
         out[j] = of_centre * centre[j] + along * normal[j] + across * shear[j]
 
 
@@ -334,7 +334,7 @@ def sweep_derivatives(
         for p in range(len(probes)):
             response = probes[p, 0]
             for case in range(cases):
-                directions[case, 0], directions[case, 1] = _direction(
+                directions[case, 0], directions[case, 1] = direction(
                     response, kernels[p], weights[where[p, s, case]]
                 )
                 for n in range(len(inputs)):
@@ -346,6 +346,7 @@ def sweep_derivatives(
                     _reverse_block(m[start:], section, interfaces, probes[p], k == 1, work, back)
                     for case in range(cases):
                         there = weights[where[p, s, case]]
-                        _linearise(response, k == 1, directions[case], there, start, linear)
-                        _add_sums(back, inputs, linear[: width_of(m[start:])], out[:, p, s, case])
+                        short = linear[: width_of(m[start:])]
+                        linearise(response, k == 1, directions[case], there, start, short)
+                        _add_sums(back, inputs, short, out[:, p, s, case])
     return resolved

@@ -51,6 +51,7 @@ BLOCK = 64  # the last may be shorter, by whole vectors
 ) = range(0, 13 * BLOCK, BLOCK)  # fmt: skip
 
 _HALF_SPACE = (1.0, 0.0, 1.0)  # its stiffness
+FADED = 100.0  # exp(-x) is taken as zero from here on
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # added to -n, it leaves the exponent of 2^-n in the lowest bits
 _EXP_TAIL = tuple(1 / math.factorial(n) for n in range(12, 2, -1))
@@ -82,22 +83,28 @@ def reciprocal(x: Number) -> Number:
 
 
 @inner()
-def _decay(h: Number) -> tuple[Number, Number]:
-    """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness, with no cancellation."""
-    x = min(h.real, 100.0)
+def exp_parts(x: float) -> tuple[float, float, float]:
+    """exp(-x) is power (1 + r + r² / 2 + tail). The library's own would not vectorise."""
+    x = min(x, FADED)
     rounded: Number = _ROUNDER - x * (1 / _LN2)
-    halvings = _ROUNDER - rounded
-    r = halvings * _LN2 - x
-    r2 = r * r
-    c = _EXP_TAIL
+    r = (_ROUNDER - rounded) * _LN2 - x
+    r2, c = r * r, _EXP_TAIL
     odd = (((c[0] * r2 + c[2]) * r2 + c[4]) * r2 + c[6]) * r2 + c[8]
     even = (((c[1] * r2 + c[3]) * r2 + c[5]) * r2 + c[7]) * r2 + c[9]
-    head, tail = 1.0 + r + 0.5 * r2, r * r2 * (even + r * odd)
-    e = (head + tail) * np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
-    e = e if x < 100.0 else 0.0
-    growth = 1.0 + 2.0 * x * (1.0 + x)
+    power = np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
+    return power if x < FADED else 0.0, r, r * r2 * (even + r * odd)
+
+
+@inner()
+def _decay(h: Number) -> tuple[Number, Number]:
+    """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness, with no cancellation."""
+    x = min(h.real, FADED)
+    power, r, tail = exp_parts(x)
+    r2 = r * r
+    head, growth = 1.0 + r + 0.5 * r2, 1.0 + 2.0 * x * (1.0 + x)
+    e = (head + tail) * power
     thin = (x * r2 * (1.0 - 0.25 * x) - tail * (2.0 * head + tail)) * growth - 4.0 * r2 * r2
-    bending = thin if halvings == 0 else 1.0 - e * e * growth
+    bending = thin if power == 1.0 else 1.0 - e * e * growth
     step = h - h.real
     return e - step * e, bending + step * (4.0 * x * x * e * e)
 

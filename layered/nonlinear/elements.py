@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 
 from layered.checks import Floats
-from layered.kernels.isotropic import BONDED, POISSON, SPRING, THICKNESS
+from layered.kernels import materials
+from layered.kernels.isotropic import BONDED, MODULUS, SPRING, THICKNESS
 from layered.loads import Load
 
 _FAR = 1e5  # mm, to the mesh's side and bottom
-_MOST_POISSON = 0.4999
+_LEAST_CONFINED = 6e-4  # the compliance, at a unit modulus, of a Poisson's ratio of 0.4999
 _ONE_AT_A_TIME = threading.Lock()  # the limit on BLAS's threads is the whole process's
 
 
@@ -98,7 +99,7 @@ class Elements:
             axis=2,
         )
         row = np.searchsorted(self.z, z[:, 0]) - 1
-        self._stresses = _hooke(stack[self.slice, POISSON])[row, None] @ self._strains
+        self._stresses = _hooke(stack[self.slice])[row, None] @ self._strains
         self._volume = basis.dx * r  # for each radian
         self._number(basis.doflocs[:, basis.element_dofs.T], row, stack, load)
 
@@ -202,13 +203,25 @@ def _spread(unknowns: Any) -> int:
     return int((unknowns.max(axis=1) - least).max(initial=0))
 
 
-def _hooke(poisson: Floats) -> Floats:
-    """(..., 4, 4), for a unit modulus."""
-    nu = np.minimum(poisson, _MOST_POISSON)[..., None, None]
-    normal = np.array([1, 1, 1, 0])
-    return np.asarray(
-        (np.diag([1, 1, 1, 0.5]) + nu / (1 - 2 * nu) * np.outer(normal, normal)) / (1 + nu)
-    )
+def _hooke(slices: Floats) -> Floats:
+    """(slice, 4, 4), for a unit modulus."""
+    slices = slices.copy()
+    modulus = slices[:, MODULUS] = np.nan_to_num(slices[:, MODULUS], nan=1.0)
+    lateral, confined, biaxial, in_plane, sliding = materials.elastic_constants(slices)
+    one, none = np.ones_like(lateral), np.zeros_like(lateral)
+    strains = [
+        [lateral, lateral, one, none],
+        [one, one, none, none],
+        [one, -one, none, none],
+        [none, none, none, one],
+    ]
+    sizes = [
+        1 / np.maximum(confined, _LEAST_CONFINED / modulus),
+        biaxial / 2,
+        in_plane / 2,
+        1 / sliding,
+    ]
+    return np.asarray(np.einsum("ks,kis,kjs->sij", np.array(sizes) / modulus, strains, strains))
 
 
 def _edge_shapes(x: Floats) -> Floats:

@@ -4,9 +4,11 @@ The unknowns y are the logarithms of those moduli, and F(y) is what the laws mak
 that y gives. Broyden's method solves y = F(y), and short plain steps take over if it stalls.
 
 At the solution, dy/dx = inv(I - dF/dy) dF/dx for any input x. An imaginary step through one pass
-gives each column of those exactly, whatever path the iteration took.
+gives each column of those exactly, whatever path the iteration took. The general kernel cannot take
+such a step, so on cross-anisotropic layers they are central differences, good to about 1e-9.
 
-A road is an array (layer, property), in the order of `structure.WITH_LAWS`.
+A road is an array (layer, property), in the order of `packing.properties_with_laws`. The argument
+`solid` is the general kernel's room, or None on isotropic layers, which then never compile it.
 """
 
 import math
@@ -14,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from layered.kernels import isotropic
+from layered.kernels import general, isotropic, materials
 from layered.kernels.compiler import compiled, inner
 from layered.kernels.isotropic import (
     BELOW,
@@ -28,10 +30,12 @@ from layered.kernels.isotropic import (
     Array,
     Number,
 )
+from layered.kernels.materials import ANISOTROPY, BIAXIAL, IN_PLANE, LATERAL
 from layered.laws import LEAST_BULK
 from layered.nonlinear.slicing import BILINEAR, LINEAR
 
 K1, K2, K3, K4 = range(4, 8)
+_DIFFERENCE = 1e-5  # a relative step
 _SETTLED = 1e-9  # on y
 _QUICK_STEPS, _ALL_STEPS = 40, 600
 _SHORT_STEP = 0.3
@@ -86,6 +90,8 @@ def _cut(road: Array, slicing: Any, stack: Array) -> None:
         stack[i, THICKNESS] = share[i] * own[THICKNESS] + fixed[i]
         inside = i + 1 < len(layer) and layer[i + 1] == layer[i]
         stack[i, SPRING] = BONDED if inside else own[SPRING]
+        for k in range(ANISOTROPY, stack.shape[1]):
+            stack[i, k] = own[K4 + 1 + k - ANISOTROPY]
         if kind[i] != LINEAR:
             zero = 0.0 * own[K1]
             vertical, horizontal = zero + _START[0], zero + _START[1]
@@ -112,13 +118,11 @@ def _middle(stack: Array, i: int) -> Number:
 
 
 @inner()
-def _new_moduli(road: Array, slicing: Any, stack: Array, load: Any, room: Any, out: Array) -> None:
-    """What the laws make of the stresses in this stack."""
-    (layer, _, _, kind, constants), (m, weights, uniform) = slicing, load
-    work, interfaces, sums, u, t_w = room
+def _isotropic_stresses(kind: Array, stack: Array, load: Any, room: Any) -> None:
+    """In the room's `sums`, leave the load's own stresses at each slice's middle, as compressions:
+    the vertical one, and the centre and the radius of Mohr's circle for the horizontal ones."""
+    (m, weights, uniform), (work, interfaces, sums, u, t_w) = load, room
     isotropic.interface_constants(stack, interfaces)
-    for i in range(len(stack)):
-        sums[i, 0] = sums[i, 1] = sums[i, 2] = sums[i, 3] = 0.0
     for start in range(0, len(m), BLOCK):
         block = m[start:]
         isotropic.solve_block(block, stack, interfaces, work)
@@ -127,21 +131,66 @@ def _new_moduli(road: Array, slicing: Any, stack: Array, load: Any, room: Any, o
                 w, last = work[i * BELOW :], i + 1 == len(stack)
                 isotropic.inside_block(block, w, _middle(stack, i), last, stack[i, POISSON], u, t_w)
                 _integrate(u, t_w, weights, start, isotropic.width_of(block), sums[i])
+    for i in range(len(stack)):
+        if kind[i] != LINEAR:
+            modulus, nu = stack[i, MODULUS], stack[i, POISSON]
+            twice_shear = isotropic.hooke(isotropic.COMPRESSIVE_STRESS, modulus, nu)[1]
+            over = isotropic.reciprocal(1.0 - nu)
+            vertical = twice_shear * sums[i, 3] + uniform
+            _as_stresses(sums[i], vertical, nu * over, modulus * over, 0.5 * twice_shear)
+
+
+@inner()
+def _general_stresses(kind: Array, stack: Array, load: Any, room: Any, solid: Any) -> None:
+    """As `_isotropic_stresses`."""
+    (m, weights, uniform), sums, (work, interfaces, section, waves, fields) = load, room[2], solid
+    materials.fill_section(stack, section)
+    for start in range(0, len(m), BLOCK):
+        block = m[start:]
+        general.solve_block(block, section, general.PRESSURE, interfaces, work)
+        for i in range(len(stack)):
+            if kind[i] != LINEAR:
+                flexibility = section[i, materials.FLEXIBILITY]
+                general.fields_block(
+                    block, section, i, _middle(stack, i), flexibility, work, waves, fields
+                )
+                _integrate(fields[0], fields[1], weights, start, isotropic.width_of(block), sums[i])
+    for i in range(len(stack)):
+        own, vertical = section[i], uniform - 2.0 * sums[i, 3]
+        _as_stresses(sums[i], vertical, own[LATERAL], own[BIAXIAL], 0.5 * own[IN_PLANE])
+
+
+@inner()
+def _as_stresses(
+    sums: Array, vertical: Number, lateral: Number, biaxial: Number, half: Number
+) -> None:
+    """Hooke's law as `materials` writes it. `half` is half its `in_plane`."""
+    sums[2] = half * _root(sums[1] * sums[1] + sums[2] * sums[2])
+    sums[1] = lateral * vertical - biaxial * sums[0]
+    sums[0] = vertical
+
+
+@inner()
+def _new_moduli(
+    road: Array, slicing: Any, stack: Array, load: Any, room: Any, solid: Any, out: Array
+) -> None:
+    """What the laws make of the stresses in this stack."""
+    (layer, _, _, kind, constants), sums = slicing, room[2]
+    for i in range(len(stack)):
+        sums[i, 0] = sums[i, 1] = sums[i, 2] = sums[i, 3] = 0.0
+    if solid is None:
+        _isotropic_stresses(kind, stack, load, room)
+    else:
+        _general_stresses(kind, stack, load, room, solid)
 
     above = 0.0 * stack[0, THICKNESS]  # the weight of the slices so far
     for i in range(len(stack)):
         out[i] = stack[i, MODULUS]
         if kind[i] != LINEAR:
-            modulus, nu, weight = stack[i, MODULUS], stack[i, POISSON], constants[i, 4]
-            of_u, of_t = isotropic.hooke(isotropic.TENSILE_STRESS, modulus, nu)
-            twice_shear = isotropic.hooke(isotropic.COMPRESSIVE_STRESS, modulus, nu)[1]
-            radius = 0.5 * twice_shear * _root(sums[i, 1] * sums[i, 1] + sums[i, 2] * sums[i, 2])
-            at_rest = above + weight * _middle(stack, i)
-            vertical = at_rest + twice_shear * sums[i, 3] + uniform
-            centre = constants[i, 0] * at_rest - of_u * sums[i, 0] - of_t * sums[i, 3]
-            centre += uniform * nu * isotropic.reciprocal(1.0 - nu)
-            own = road[layer[i]]
-            out[i] = _law(kind[i], own, constants[i], vertical, centre - radius, centre + radius)
+            at_rest = above + constants[i, 4] * _middle(stack, i)
+            vertical, centre = at_rest + sums[i, 0], constants[i, 0] * at_rest + sums[i, 1]
+            low, high = centre - sums[i, 2], centre + sums[i, 2]
+            out[i] = _law(kind[i], road[layer[i]], constants[i], vertical, low, high)
         above += constants[i, 4] * stack[i, THICKNESS]
 
 
@@ -163,7 +212,9 @@ def _broyden(inverse: Array, step: Array, change: Array, row: Array, column: Arr
 
 
 @inner()
-def _settle(road: Array, slicing: Any, stack: Array, load: Any, room: Any, state: Array) -> bool:
+def _settle(
+    road: Array, slicing: Any, stack: Array, load: Any, room: Any, solid: Any, state: Array
+) -> bool:
     size = len(stack)
     moduli, residual, step, change = state[0], state[1], state[2], state[3]
     inverse = state[6:]
@@ -174,7 +225,7 @@ def _settle(road: Array, slicing: Any, stack: Array, load: Any, room: Any, state
     for count in range(_ALL_STEPS):
         if count == _QUICK_STEPS:
             _cut(road, slicing, stack)
-        _new_moduli(road, slicing, stack, load, room, moduli)
+        _new_moduli(road, slicing, stack, load, room, solid, moduli)
         worst = 0.0
         for i in range(size):
             if slicing[3][i] != LINEAR and not 0.0 < moduli[i] < _STIFFEST:
@@ -207,23 +258,74 @@ def cut(roads: Array, slicing: Any, stacks: Array) -> None:
         _cut(roads[s], slicing, stacks[s])
 
 
+def solid_room(stacks: Array) -> Any:
+    """The argument `solid` for these stacks."""
+    if stacks.shape[2] <= ANISOTROPY:
+        return None
+    return *general.room_for(stacks), np.empty((2, 3 * BLOCK)), np.empty((4, BLOCK))
+
+
+@compiled
+def _room(size: int) -> Any:
+    u, t_w = isotropic.scratch(BLOCK), isotropic.scratch(BLOCK)
+    return isotropic.scratch(size * BELOW), np.empty((size, 6)), np.empty((size, 4)), u, t_w
+
+
 @compiled
 def settle(
-    members: Array, roads: Array, slicing: Any, load: Any, stacks: Array, converged: Array
+    members: Array,
+    roads: Array,
+    slicing: Any,
+    load: Any,
+    stacks: Array,
+    solid: Any,
+    converged: Array,
 ) -> None:
     """Iterate the members' `stacks`. `load` is the wavenumbers, their weights and a wall's term."""
     size = stacks.shape[1]
-    u, t_w, state = isotropic.scratch(BLOCK), isotropic.scratch(BLOCK), np.empty((6 + size, size))
-    room = isotropic.scratch(size * BELOW), np.empty((size, 6)), np.empty((size, 4)), u, t_w
+    room, state = _room(size), np.empty((6 + size, size))
     for s in members:
-        converged[s] = _settle(roads[s], slicing, stacks[s], load, room, state)
+        converged[s] = _settle(roads[s], slicing, stacks[s], load, room, solid, state)
+
+
+@inner()
+def _stepped(
+    given: Array,
+    slicing: Any,
+    settled: Array,
+    column: int,
+    cells: Array,
+    value: Number,
+    road: Array,
+    stack: Array,
+) -> None:
+    """Fill `road` and `stack`, with a slice's modulus times `value`, or with that in a cell."""
+    size = len(stack)
+    for i in range(len(road)):
+        for k in range(road.shape[1]):
+            road[i, k] = given[i, k]
+    if column >= size:
+        road[cells[column - size, 0], cells[column - size, 1]] = value
+    _cut(road, slicing, stack)
+    for i in range(size):
+        if slicing[3][i] != LINEAR:
+            stack[i, MODULUS] = settled[i, MODULUS] * (value if i == column else 1.0)
 
 
 @compiled
 def differentiate(
-    members: Array, roads: Array, slicing: Any, load: Any, stacks: Array, cells: Array, out: Array
+    members: Array,
+    roads: Array,
+    slicing: Any,
+    load: Any,
+    stacks: Array,
+    cells: Array,
+    at: Array,
+    out: Array,
 ) -> None:
     """Fill out[section, slice, column] with dF/dy, and then dF/dx for each of the road's `cells`.
+
+    at: (section, column), 1 for each slice, and then the value of each cell.
 
     The rows and columns of linear slices are left as they were.
     """
@@ -236,16 +338,44 @@ def differentiate(
         for column in range(size + len(cells)):
             if column < size and kind[column] == LINEAR:
                 continue
-            for i in range(len(road)):
-                for k in range(road.shape[1]):
-                    road[i, k] = roads[s, i, k]
-            if column >= size:
-                road[cells[column - size, 0], cells[column - size, 1]] += 1j * STEP
-            _cut(road, slicing, stack)
-            for i in range(size):
-                if kind[i] != LINEAR:
-                    stack[i, MODULUS] = stacks[s, i, MODULUS] * (1.0 + 1j * STEP * (i == column))
-            _new_moduli(road, slicing, stack, load, room, moduli)
+            _stepped(
+                roads[s], slicing, stacks[s], column, cells, at[s, column] + 1j * STEP, road, stack
+            )
+            _new_moduli(road, slicing, stack, load, room, None, moduli)
             for i in range(size):
                 if kind[i] != LINEAR:
                     out[s, i, column] = moduli[i].imag / (STEP * moduli[i].real)
+
+
+@compiled
+def difference(
+    members: Array,
+    roads: Array,
+    slicing: Any,
+    load: Any,
+    stacks: Array,
+    cells: Array,
+    at: Array,
+    out: Array,
+    solid: Any,
+) -> None:
+    """As `differentiate`, on cross-anisotropic layers."""
+    size, kind = stacks.shape[1], slicing[3]
+    road, stack, room, moduli = (
+        np.empty_like(roads[0]),
+        np.empty_like(stacks[0]),
+        _room(size),
+        np.empty((2, size)),
+    )
+    for s in members:
+        for column in range(size + len(cells)):
+            if column < size and kind[column] == LINEAR:
+                continue
+            step = _DIFFERENCE * (abs(at[s, column]) or 0.1)
+            for side in range(2):
+                value = at[s, column] + (2 * side - 1) * step
+                _stepped(roads[s], slicing, stacks[s], column, cells, value, road, stack)
+                _new_moduli(road, slicing, stack, load, room, solid, moduli[side])
+            for i in range(size):
+                if kind[i] != LINEAR:
+                    out[s, i, column] = math.log(moduli[1, i] / moduli[0, i]) / (2 * step)

@@ -11,11 +11,12 @@ from layered.checks import Floats, Value
 from layered.errors import ConvergenceError, InputError
 from layered.kernels import isotropic
 from layered.kernels.isotropic import BONDED, MODULUS, SPRING, THICKNESS
-from layered.loads import Load
+from layered.loads import Load, is_sheared
 from layered.nonlinear.elements import Elements
 from layered.nonlinear.slicing import LINEAR, Slicing
+from layered.packing import pack
 from layered.probes import Probe, packed_probes
-from layered.structure import Structure, pack
+from layered.structure import Structure, require_elastic
 from layered.transforms import wall
 
 _SETTLED = 1e-4  # on the logarithm of each modulus
@@ -119,6 +120,9 @@ class Mesh:
     def __init__(self, structure: Structure, load: Load, fineness: int) -> None:
         if not isinstance(load, Load):
             raise InputError(f"load is {load!r:.60}, but an axisymmetric mesh takes one Load")
+        if is_sheared([load]):
+            raise InputError("the load has shear, but an axisymmetric mesh takes only pressure")
+        require_elastic(structure)
         if structure.shape:
             raise InputError(
                 f"the structure is a batch of shape {structure.shape}, but a mesh takes one section"

@@ -15,19 +15,21 @@ from layered.critical import accuracy
 from layered.critical.solver import Loads, checked_tolerance, inputs_of, load_cases, peaks_of
 from layered.critical.sweep import Input, Mask, Sweep, groups, located
 from layered.errors import ConvergenceError
-from layered.kernels.isotropic import BONDED, MODULUS, SPRING, TENSILE_STRESS, THICKNESS
-from layered.loads import Load, LoadCase
+from layered.kernels import materials
+from layered.kernels.isotropic import MODULUS, TENSILE_STRESS, THICKNESS
+from layered.loads import NO_SHEAR, Load, LoadCase
 from layered.nonlinear import iteration
 from layered.nonlinear.slicing import LINEAR, Slicing
-from layered.probes import Probe, packed_probes
-from layered.structure import (
-    PROPERTIES,
-    WITH_LAWS,
-    Layer,
-    Structure,
+from layered.packing import (
+    as_layer,
     pack_with_laws,
     plain_with_laws,
+    properties_of,
+    properties_with_laws,
+    without_laws,
 )
+from layered.probes import Probe, packed_probes
+from layered.structure import ANISOTROPIC, Layer, Structure, require_elastic
 from layered.transforms import rules, wall
 
 _CHUNK = 512  # sections
@@ -55,12 +57,9 @@ class SlicedResponses:
 
     def structure(self) -> Structure:
         """Returns a `Structure` with the slices as linear layers, for `solve` and the plots."""
-        layers = [Layer(*x) for x in np.moveaxis(self._stacks[..., :-1, :], (-2, -1), (0, 1))]
-        last = np.moveaxis(self._stacks[..., -1, :], -1, 0)
-        layers.append(Layer(*(last if self._like.rigid_base else last[:THICKNESS])))
-        for index, layer in enumerate(layers):
-            if np.all(layer.shear_spring >= BONDED):
-                layers[index] = replace(layer, shear_spring=math.inf)
+        slices = np.moveaxis(self._stacks, -2, 0)
+        last = None if self._like.rigid_base else len(slices) - 1
+        layers = [as_layer(x, half_space=i == last) for i, x in enumerate(slices)]
         return replace(self._like, layers=layers)
 
     def __repr__(self) -> str:
@@ -79,7 +78,8 @@ def solve_slices(
     """`critical_responses` for layers with a `StressLaw`. Each load case gets its own moduli.
 
     A slice has one modulus across the whole road, which makes thin roads look too strong: compare
-    `solve_mesh`. `derivatives` may name a law's coefficients, such as ("k1", 1).
+    `solve_mesh`. `derivatives` may name a law's coefficients, such as ("k1", 1). The moduli follow
+    the loads' pressure alone, and any shear then acts on those.
 
     structure: the road, or a batch of them. Any layer may have a law.
     loads, probes, positions, derivatives, workers: as for `critical_responses`.
@@ -116,6 +116,7 @@ class SliceSolver:
         derivatives: bool | Sequence[Input] = False,
         tolerance: float = rules.TOLERANCE,
     ) -> None:
+        require_elastic(like)
         self._like, self._slicing = like, Slicing.of(like)
         self._inputs, packed = inputs_of(like, derivatives), packed_probes(like, probes)
         cases, self._axis = (
@@ -137,7 +138,8 @@ class SliceSolver:
         """Solve sections[..., layer, (modulus, poisson, thickness, shear_spring, k1, k2, k3, k4)].
 
         A layer with a law has its modulus ignored, and one without has its coefficients ignored.
-        A section that does not converge raises nothing: see `converged`.
+        A section that does not converge raises nothing: see `converged`. If `like` is
+        cross-anisotropic, the three properties of such layers follow k4, as for a `Solver`.
 
         sections: in MPa, mm and MPa/mm, with the coefficients in the units of the laws of `like`.
         peak, workers: as in a call of a `Solver`.
@@ -159,7 +161,7 @@ class SliceSolver:
         peaks, cautions = peaks_of(peak, shape, probes), set[str]()
         values, places = np.empty((probes, size, cases)), np.empty((probes, size, cases, 2))
         slopes = np.empty((len(self._inputs), *values.shape))
-        sliced = np.empty((size, cases, len(layer), len(PROPERTIES)))
+        sliced = np.empty((size, cases, len(layer), len(properties_of(self._like))))
 
         def fill(part: slice) -> None:
             roads, sought = packed(part), None if peaks is None else peaks[part]
@@ -195,7 +197,7 @@ def _under_wheel(case: LoadCase) -> LoadCase:
     axle = [wheel for wheel in case.loads if abs(wheel.y - along) <= nearest + wheel.radius]
     # The distance is rounded so that two wheels placed symmetrically tie exactly.
     wheel: Load = min(axle, key=lambda wheel: (-wheel.force, round(abs(wheel.x - across), 6)))
-    return LoadCase(case.loads, [(wheel.x, wheel.y)])
+    return LoadCase([replace(x, shear=NO_SHEAR) for x in case.loads], [(wheel.x, wheel.y)])
 
 
 class _OneLoad:
@@ -216,9 +218,9 @@ class _OneLoad:
             wall.mean_pressure(like.wall_radius, under.loads[0]) if like.wall_radius else 0.0
         )
         self.free = np.flatnonzero(slicing.kind != LINEAR)
-        self.cells = np.array([(i, WITH_LAWS.index(name)) for name, i in inputs], np.int64).reshape(
-            -1, 2
-        )
+        self.inputs, self.columns = inputs, len(properties_of(like))
+        cells = [(i, properties_with_laws(like).index(name)) for name, i in inputs]
+        self.cells = np.array(cells, np.int64).reshape(-1, 2)
         count = len(slicing.layer) - like.rigid_base
         layers = [Layer(1.0, 0.3, 1.0)] * (count - 1) + [
             Layer(1.0, 0.3, 1.0 if like.rigid_base else None)
@@ -227,7 +229,7 @@ class _OneLoad:
             (response, (slicing.last if response <= TENSILE_STRESS else slicing.first)(layer))
             for response, layer in probes.tolist()
         ]
-        by, self.direct = _direct_effects(slicing, self.cells)
+        by, self.direct = _direct_effects(slicing, inputs)
         self.sweep = Sweep(
             replace(like, layers=layers),
             np.array(sliced, np.int64),
@@ -238,11 +240,16 @@ class _OneLoad:
 
     def solve(self, roads: Floats, peaks: Mask | None, cautions: set[str]) -> tuple[Floats, ...]:
         """The stacks of slices, and their values, places and slopes."""
-        slicing, stacks = tuple(self.slicing), np.empty((len(roads), len(self.slicing.layer), 4))
+        slicing, stacks = (
+            tuple(self.slicing),
+            np.empty((len(roads), len(self.slicing.layer), self.columns)),
+        )
         iteration.cut(roads, slicing, stacks)
         converged, loads = np.zeros(len(roads), bool), self._rules(stacks)
         for members, load in loads:
-            iteration.settle(members, roads, slicing, load, stacks, converged)
+            iteration.settle(
+                members, roads, slicing, load, stacks, iteration.solid_room(stacks), converged
+            )
         stacks[np.flatnonzero(~converged)[:, None], self.free, MODULUS] = (
             100.0  # any that the solver accepts
         )
@@ -263,6 +270,8 @@ class _OneLoad:
         roomy, first, count = stacks.copy(), self.free[0], len(self.sweep.structure.layers)
         roomy[:, first, THICKNESS] /= 2  # to its middle
         roomy[:, self.free[-1], MODULUS] /= 8
+        if self.columns > materials.ANISOTROPY:
+            roomy = materials.with_constants(roomy)
         found = []
         for scale, members in groups(rules.scales(roomy, count, max(first, 1))):
             if scale != rules.FINE:
@@ -287,9 +296,17 @@ class _OneLoad:
         """From those at fixed moduli, by the implicit function theorem."""
         size, free = stacks.shape[1], self.free
         partials = np.zeros((len(roads), size, size + len(self.cells)))
+        at, solid = np.ones((len(roads), size + len(self.cells))), iteration.solid_room(stacks)
+        at[:, size:], stated = roads[:, *self.cells.T], materials.stated(without_laws(roads))
+        for column, (name, layer) in enumerate(self.inputs, size):
+            if name in ANISOTROPIC:
+                at[:, column] = stated[:, layer, ANISOTROPIC.index(name)]
         for members, load in loads:
             given = members[converged[members]], roads, tuple(self.slicing), load, stacks
-            iteration.differentiate(*given, self.cells, partials)
+            if solid is None:
+                iteration.differentiate(*given, self.cells, at, partials)
+            else:
+                iteration.difference(*given, self.cells, at, partials, solid)
         by_moduli = np.eye(len(free)) - partials[:, free[:, None], free]
         changes = (
             np.linalg.solve(by_moduli, partials[:, free, size:]) * stacks[:, free, MODULUS, None]
@@ -298,15 +315,15 @@ class _OneLoad:
         return np.asarray(through_moduli + np.tensordot(self.direct, slopes[len(free) :], 1))
 
 
-def _direct_effects(slicing: Slicing, cells: Any) -> tuple[list[Input], Floats]:
-    """The slices' inputs that the road's set, and (cell, input), the slope of each by each."""
+def _direct_effects(slicing: Slicing, inputs: Sequence[Input]) -> tuple[list[Input], Floats]:
+    """The slices' inputs that the road's set, and their slopes as (road's, slices')."""
     effects = [
-        (row, (PROPERTIES[column], i), slicing.share[i] if column == THICKNESS else 1.0)
-        for row, (layer, column) in enumerate(cells.tolist())
+        (row, (name, i), slicing.share[i] if name == "thickness" else 1.0)
+        for row, (name, layer) in enumerate(inputs)
         for i in range(slicing.first(layer), slicing.last(layer) + 1)
-        if column < SPRING or (column == SPRING and i == slicing.last(layer))
+        if name in ANISOTROPIC and (name != "shear_spring" or i == slicing.last(layer))
     ]
-    matrix = np.zeros((len(cells), len(effects)))
+    matrix = np.zeros((len(inputs), len(effects)))
     for index, (row, _, slope) in enumerate(effects):
         matrix[row, index] = slope
     return [by for _, by, _ in effects], matrix

@@ -5,6 +5,6 @@ Each function draws on `ax`, or on a new figure, and returns the axes. Arguments
 """
 
 from layered.plots.layers import moduli, section
-from layered.plots.responses import basin, contour, profile
+from layered.plots.responses import basin, contour, history, profile
 
-__all__ = ["basin", "contour", "moduli", "profile", "section"]
+__all__ = ["basin", "contour", "history", "moduli", "profile", "section"]

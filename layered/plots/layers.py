@@ -175,7 +175,14 @@ def _draw_wheels(ax: "Axes", wheels: Sequence[Load], size: float, top: float) ->
 
 def _properties(layer: Layer, units: str) -> str:
     modulus = quantity(float(layer.modulus), "stress", units)
-    parts = [f"{layer.law.name} law" if layer.law else f"E = {modulus}", f"ν = {layer.poisson:.3g}"]
+    kind = f"{layer.law.name} law" if layer.law else "viscoelastic" if layer.prony else ""
+    parts = [kind or f"E = {modulus}", f"ν = {layer.poisson:.3g}"]
+    if layer.anisotropy != 1:
+        parts.insert(1, f"Ev/Eh = {layer.anisotropy:.3g}")
+    if layer.poisson_horizontal is not None:
+        parts.append(f"νh = {layer.poisson_horizontal:.3g}")
+    if layer.shear_modulus is not None:
+        parts.append(f"G = {quantity(float(layer.shear_modulus), 'stress', units)}")
     if layer.thickness is not None:
         parts.insert(0, quantity(float(layer.thickness), "displacement", units))
     if layer.shear_spring == 0:
@@ -186,9 +193,10 @@ def _properties(layer: Layer, units: str) -> str:
 
 
 def _describe(wheels: Sequence[Load], units: str) -> str:
-    if len({(wheel.force, wheel.pressure) for wheel in wheels}) > 1:
+    if len({(wheel.force, wheel.pressure, wheel.shear) for wheel in wheels}) > 1:
         total = quantity(sum(wheel.force for wheel in wheels), "force", units)
         return f"{len(wheels)} loads, {total} in all"
     count, wheel = f"{len(wheels)} × " if len(wheels) > 1 else "", wheels[0]
     force = quantity(wheel.force, "force", units)
-    return f"{count}{force} at {quantity(wheel.pressure, 'stress', units)}"
+    shear = ", with shear ({:g}, {:g})".format(*wheel.shear) if any(wheel.shear) else ""
+    return f"{count}{force} at {quantity(wheel.pressure, 'stress', units)}{shear}"

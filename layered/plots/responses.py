@@ -1,4 +1,4 @@
-"""A response against depth, along the surface, or as a map."""
+"""A response against depth or time, along the surface, or as a map."""
 
 import math
 from collections.abc import Sequence
@@ -25,9 +25,12 @@ from layered.plots.common import (
 )
 from layered.response import solve
 from layered.structure import Structure
+from layered.viscoelastic.steady import moving
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MILE = 1_609_344.0  # mm
 
 
 def profile(
@@ -62,11 +65,9 @@ def profile(
 
     ax = drawing.axes(ax)
     curves = [line for line in ax.lines if line.get_gid() == "profile"]
-    if curves and ax.get_xlabel() != heading:
-        kind = component.partition("_")[0]
-        heading = f"{kind} ({SHOWN[units][kind][0]})"
-        if kind not in ax.get_xlabel() or ax.get_ylabel() != f"depth ({unit})":
-            raise InputError(f"ax shows {ax.get_xlabel()}, so it cannot also show {heading}")
+    if curves and ax.get_ylabel() != f"depth ({unit})":
+        raise InputError(f"ax shows {ax.get_ylabel()}, so it cannot also show depth ({unit})")
+    heading = _shared_heading(ax.get_xlabel() if curves else heading, component, units)
     curves += ax.plot(
         np.concatenate(values)[:, 0] / scale,
         np.concatenate(slices) / size,
@@ -78,6 +79,78 @@ def profile(
     draw_interfaces(ax, structure, size, slices[-1][-1])
     ax.set_ylim(slices[-1][-1] / size, 0)
     drawing.label(ax, heading, f"depth ({unit})")
+    drawing.legend(ax, curves)
+    return ax
+
+
+def history(
+    structure: Structure,
+    loads: Load | Sequence[Load],
+    component: str = "strain_yy",
+    *,
+    speed: float,
+    x: float | None = None,
+    depth: float | None = None,
+    reach: float | None = None,
+    units: Units = "si",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """What a gauge in the road reads against time, as the loads pass.
+
+    Call it again with the same `ax` to add a curve.
+
+    Parameters
+    ----------
+    structure : Structure
+        One section. Any layer's modulus may be a `Prony` series.
+    loads : Load or list of Load
+        They travel towards +y, and their y = 0 is over the gauge at time 0.
+    component : str
+        A name such as "strain_yy", "strain_xx" or "displacement_z".
+    speed : float
+        In mm/s.
+    x, depth : float, optional
+        Of the gauge, in mm. By default it is under the first load's path, at the first layer's
+        underside. On an interface it is in the layer above.
+    reach : float, optional
+        How far before and after the loads to draw, in mm. By default 10 radii.
+    units, ax
+        As for `section`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from layered import Layer, Prony
+    >>> road = Structure([Layer(Prony(60, [7000, 3000], [0.01, 1]), 0.35, 150), Layer(80, 0.4)])
+    >>> history(road, Load(pressure=0.7, radius=150), speed=20_000).get_xlabel()
+    'time (ms)'
+    """
+    unit, size = length_unit(structure, units)
+    wheels, interfaces = as_loads(loads), interface_depths(structure)
+    x, depth = _place("x", x, wheels[0].x), _place("depth", depth, interfaces[:2][-1])
+    reach, along = distance_or("reach", reach, 10 * _radius(wheels)), [w.y for w in wheels]
+    y = np.linspace(max(along) + reach, min(along) - reach, 600)
+    points = np.column_stack(np.broadcast_arrays(x, y, depth))
+    values = moving(structure, wheels, points, speed=speed).component(component)
+    heading, scale = _heading(component, units)
+
+    ax = drawing.axes(ax)
+    curves = [line for line in ax.lines if line.get_gid() == "history"]
+    heading = _shared_heading(ax.get_ylabel() if curves else heading, component, units)
+    pace = f"{speed * 3600e-6:.3g} km/h" if units == "si" else f"{speed * 3600 / _MILE:.3g} mph"
+    curves += ax.plot(
+        -1e3 * y / speed,
+        values / scale,
+        color=drawing.COLOURS[len(curves) % len(drawing.COLOURS)],
+        label=f"{_spoken(component)} at x = {x / size:.4g}, z = {depth / size:.4g} {unit}, {pace}",
+        gid="history",
+    )
+    ax.axhline(0, color="0.6", lw=0.6, zorder=1)
+    ax.margins(y=0.05 + 0.09 * len(curves))  # room for the legend
+    drawing.label(ax, "time (ms)", heading)
     drawing.legend(ax, curves)
     return ax
 
@@ -255,6 +328,17 @@ def _by_layer(
 def _spoken(component: str) -> str:
     kind, _, part = component.partition("_")
     return f"principal {kind} {part}" if part.isdigit() else f"{kind} {part}"
+
+
+def _shared_heading(shown: str, component: str, units: str) -> str:
+    """For an axis that has a label already, and is to show this component too."""
+    if shown == _heading(component, units)[0]:
+        return shown
+    kind = component.partition("_")[0]
+    unit = f"({SHOWN[units][kind][0]})"
+    if kind not in shown or unit not in shown:
+        raise InputError(f"ax shows {shown}, so it cannot also show {kind} {unit}")
+    return f"{kind} {unit}"
 
 
 def _heading(component: str, units: str) -> tuple[str, float]:

@@ -5,6 +5,8 @@ A load of radius a needs, at a distance r from its centre, the four integrals
     a ∫ K J1(ma) J0(mr) dm,   a ∫ K J1(ma) J2(mr) dm,   a ∫ K J1(ma) J1(mr) dm,
     a ∫ K J1(ma) J0(mr) / m dm.
 
+A horizontal load needs two more: a ∫ K J1(ma) J3(mr) dm and a ∫ K J1(ma) J2(mr) / m dm.
+
 They are found in two steps, and neither integrates anything that oscillates.
 
 1. A transform with one Bessel factor, J(mR), is a convolution in ln m. The kernel is smooth in
@@ -29,7 +31,8 @@ from layered.kernels.isotropic import BLOCK
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-J0, J2, J1, DEFLECTION = range(4)  # the four integrals, in the order above
+J0, J2, J1, DEFLECTION, J3, SIDEWAYS = range(6)  # the integrals, in the order above
+RING_OF = (0, 0, 1, 2, 3, 2)  # the ring matrix that each uses
 
 SPACING = 1 / 12  # node n is the wavenumber exp(n SPACING), in 1/mm
 _SUBSTEPS = 2  # ring n is the distance exp(n SPACING / _SUBSTEPS), in mm
@@ -55,13 +58,13 @@ def wavenumbers(nodes: range) -> Floats:
 
 @cache
 def _filter() -> Floats:
-    """Weights against ln(mR), for R ∫ K J1 dm, R ∫ K J0 dm and ∫ K J1 / m dm."""
+    """Weights against ln(mR), for R ∫ K J1 dm, R ∫ K J0 dm, ∫ K J1 / m dm and R ∫ K J2 dm."""
     frequency = 2 * np.pi * np.fft.rfftfreq(2 * _REACH, _RING_SPACING)
     taper = special.erfc((frequency - np.pi / SPACING) / 3.5) / 2
     steps = np.arange(-_REACH, _REACH)
     x = np.exp(steps * _RING_SPACING)
-    table = np.empty((3, len(steps)))
-    for row, (order, power) in zip(table, [(1, 0), (0, 0), (1, -1)], strict=True):
+    table = np.empty((4, len(steps)))
+    for row, (order, power) in zip(table, [(1, 0), (0, 0), (1, -1), (2, 0)], strict=True):
         mu = power - 1j * frequency
         gammas = special.loggamma((order + 1 + mu) / 2) - special.loggamma((order + 1 - mu) / 2)
         row[:] = _SUBSTEPS * np.fft.fftshift(np.fft.irfft(taper * np.exp(mu * np.log(2) + gammas)))
@@ -74,24 +77,24 @@ def _filter() -> Floats:
 @cache
 def _filter_tails() -> tuple[Floats, Floats]:
     """The sums of a weight and all those of lower, and of higher, nodes."""
-    by_node = _filter().reshape(3, -1, _SUBSTEPS)
+    by_node = _filter().reshape(4, -1, _SUBSTEPS)
     lower, higher = by_node.cumsum(1), by_node[:, ::-1].cumsum(1)[:, ::-1]
-    return lower.reshape(3, -1), higher.reshape(3, -1)
+    return lower.reshape(4, -1), higher.reshape(4, -1)
 
 
-@lru_cache(maxsize=8)
-def ring_matrices(nodes: range, rings: range) -> Floats:
-    """[(J1, J0, J1 / m), node, ring]. Beyond its end nodes, a kernel is taken as constant."""
+@lru_cache(maxsize=24)
+def ring_matrix(nodes: range, rings: range, kind: int) -> Floats:
+    """[node, ring], for one row of the filter. Beyond its end nodes, a kernel is constant."""
     steps = _SUBSTEPS * np.arange(nodes.start, nodes.stop)[:, None] + _REACH
     steps = np.clip(steps + np.arange(rings.start, rings.stop), 0, 2 * _REACH - 1)
-    matrices: Floats = np.take(_filter(), steps, axis=1)
+    matrix: Floats = _filter()[kind].take(steps)
     lower, higher = _filter_tails()
-    matrices[:, 0], matrices[:, -1] = lower[:, steps[0]], higher[:, steps[-1]]
-    return matrices
+    matrix[0], matrix[-1] = lower[kind, steps[0]], higher[kind, steps[-1]]
+    return matrix
 
 
 class Bands(NamedTuple):
-    """Weights of the four integrals: band b is values[:, bounds[b]:bounds[b + 1]]."""
+    """Weights of the integrals: band b is values[:, bounds[b]:bounds[b + 1]]."""
 
     values: Floats
     bounds: Integers
@@ -99,13 +102,13 @@ class Bands(NamedTuple):
     rings: range
 
 
-def bands(radius: Floats, distance: Floats) -> Bands:
+def bands(radius: Floats, distance: Floats, sheared: bool) -> Bands:
     """One band for each pair of a load's radius and a distance from its centre."""
     near = np.maximum(np.abs(distance - radius), _RIM * radius)
     first = np.floor(np.log(near) / _RING_SPACING).astype(np.int64) - _STENCIL // 2
     stop = np.floor(np.log(distance + radius) / _RING_SPACING).astype(np.int64) + _STENCIL // 2 + 2
     bounds = np.concatenate([[0], np.cumsum(stop - first)])
-    values = np.zeros((4, bounds[-1]))
+    values = np.zeros((6 if sheared else 4, bounds[-1]))
     _fill_bands(radius, distance, bounds[:-1] - first, values)
     # Rounded, so that similar calls share their ring matrices.
     rings = range(int(first.min()) // 32 * 32, -(-int(stop.max()) // 32) * 32)
@@ -154,6 +157,14 @@ def _around_rim(
             out[J2, column] += part * twice
             out[J1, column] += part * (cos_phi * length)
             out[DEFLECTION, column] += part * (outward * length)
+        if len(out) > J3:
+            turn = complex(cos_phi, sin_phi)
+            to_rim = complex(outward, r * sin_phi) * turn
+            thrice = (to_rim * to_rim * turn).real / length
+            for k in range(_STENCIL):
+                column, part = np.uint64(origin + start + k), weight * stencil[k]
+                out[J3, column] += part * thrice
+                out[SIDEWAYS, column] += part * (twice * length)
 
 
 @inner()
@@ -167,9 +178,6 @@ def _lagrange(place: float, out: Floats) -> None:
     for k in range(_STENCIL - 1, -1, -1):
         out[k] *= product
         product *= place - k
-
-
-RING_OF = (0, 0, 1, 2)  # the ring matrix that each integral uses
 
 
 class Sums(NamedTuple):
@@ -192,13 +200,11 @@ def node_weights(
     onto: [node, other], to have the weights of other nodes.
     sums: to have their rows in place of the pairs.
     """
-    values, bounds, first, rings = bands(radius, distance)
+    values, bounds, first, rings = bands(radius, distance, max(integrals) >= J3)
     rows, factors = sums or (np.arange(len(first)), np.ones((len(integrals), len(first))))
     pair, count = np.repeat(np.arange(len(first)), np.diff(bounds)), rows[-1] + 1
     cells = (rows * len(rings) + first - bounds[:-1])[pair] + np.arange(bounds[-1])
-    by_ring = {
-        ring: ring_matrices(nodes, rings)[ring].T for ring in {RING_OF[i] for i in integrals}
-    }
+    by_ring = {ring: ring_matrix(nodes, rings, ring).T for ring in {RING_OF[i] for i in integrals}}
     if onto is not None:
         by_ring = {ring: matrix @ onto for ring, matrix in by_ring.items()}
     spreads = (
@@ -206,56 +212,3 @@ def node_weights(
         for i, factor in zip(integrals, factors, strict=True)
     )
     return np.stack([x @ by_ring[RING_OF[i]] for x, i in zip(spreads, integrals, strict=True)])
-
-
-@compiled
-def superpose(
-    rings: Floats,
-    values: Floats,
-    bounds: Integers,
-    first: Integers,
-    level: Integers,
-    band: Integers,
-    offset: Floats,
-    pressure: Floats,
-    out: Floats,
-) -> None:
-    """Add up the loads, from rings[(u, S, T, w), section, level, ring].
-
-    Each point has a `level`, and a `band` and an `offset` (x, y) for each load. The parts of
-    out[part, section, point] are ux, uy, uz, exx + eyy, exx - eyy, exy, sxz, syz and szz.
-    """
-    for s in range(out.shape[1]):
-        for point in range(len(level)):
-            for load in range(len(pressure)):
-                b, p = band[point, load], pressure[load]
-                areal, hoop, vertical, shear, deflection = _integrate(
-                    rings, s, level[point], first[b], values, bounds[b], bounds[b + 1]
-                )
-                x, y = offset[point, load, 0], offset[point, load, 1]
-                r = math.sqrt(x * x + y * y)
-                cos, sin = (x / r, y / r) if r > 0 else (0.0, 0.0)
-                out[0, s, point] += p * x * (areal + hoop) / 2
-                out[1, s, point] += p * y * (areal + hoop) / 2
-                out[2, s, point] += p * deflection
-                out[3, s, point] += p * areal
-                out[4, s, point] += p * hoop * (sin * sin - cos * cos)
-                out[5, s, point] -= p * hoop * sin * cos
-                out[6, s, point] += p * shear * cos
-                out[7, s, point] += p * shear * sin
-                out[8, s, point] += p * vertical
-
-
-@inner(reorder=True)
-def _integrate(
-    rings: Floats, s: int, level: int, first: int, values: Floats, start: int, stop: int
-) -> tuple[float, float, float, float, float]:
-    areal = hoop = vertical = shear = deflection = 0.0
-    for k in range(stop - start):
-        ring, column = np.uint64(first + k), np.uint64(start + k)
-        areal += rings[0, s, level, ring] * values[J0, column]
-        hoop += rings[0, s, level, ring] * values[J2, column]
-        vertical += rings[1, s, level, ring] * values[J0, column]
-        shear += rings[2, s, level, ring] * values[J1, column]
-        deflection += rings[3, s, level, ring] * values[DEFLECTION, column]
-    return areal, hoop, vertical, shear, deflection

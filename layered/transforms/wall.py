@@ -14,9 +14,9 @@ from scipy import special
 
 from layered.checks import Floats
 from layered.errors import InputError
-from layered.kernels import isotropic
-from layered.kernels.isotropic import MODULUS, POISSON, THICKNESS
-from layered.loads import Load
+from layered.kernels import isotropic, materials
+from layered.kernels.isotropic import THICKNESS
+from layered.loads import Load, is_sheared
 from layered.transforms import hankel
 
 _STENCIL = 20
@@ -26,6 +26,8 @@ _TAPER = 0.3  # its width in ln m
 def check(wall_radius: float, loads: Sequence[Load], distance: Floats) -> None:
     if len(loads) != 1 or loads[0].x or loads[0].y:
         raise InputError("a wall surrounds one load, which must be centred at x = 0, y = 0")
+    if is_sheared(loads):
+        raise InputError("a load has shear, but inside a wall it must be vertical")
     if wall_radius < 1.1 * loads[0].radius:
         raise InputError(
             f"wall_radius is {wall_radius:g}, but must be at least 1.1 times "
@@ -93,19 +95,13 @@ def mean_pressure(wall_radius: float, load: Load) -> float:
     return load.force / (np.pi * wall_radius**2)
 
 
-def confined_compliance(modulus: NDArray[np.inexact], poisson: NDArray[np.inexact]) -> Floats:
-    """Vertical strain per unit of the uniform term, which cannot spread sideways."""
-    return np.asarray((1 + poisson) * (1 - 2 * poisson) / (modulus * (1 - poisson)))
-
-
 def uniform_response(response: int, layer: int, layers: NDArray[np.inexact]) -> NDArray[np.inexact]:
     """A probe's response to a unit of the uniform term, from layers[section, layer, property]."""
-    poisson = layers[:, layer, POISSON]
-    compliance = confined_compliance(layers[..., MODULUS], layers[..., POISSON])
+    lateral, compliance, *_ = materials.elastic_constants(layers)
     if response == isotropic.COMPRESSIVE_STRAIN:
         return compliance[:, layer]
     if response == isotropic.DEFLECTION:
         return np.asarray((compliance * layers[..., THICKNESS])[:, layer:].sum(axis=1))
     if response == isotropic.TENSILE_STRESS:
-        return np.asarray(poisson / (poisson - 1))
-    return np.full_like(poisson, response == isotropic.COMPRESSIVE_STRESS)
+        return -lateral[:, layer]
+    return np.full_like(lateral[:, layer], response == isotropic.COMPRESSIVE_STRESS)

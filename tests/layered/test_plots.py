@@ -19,7 +19,8 @@ CIRCLE = Load(pressure=0.5, radius=150)
 ROAD = Structure([Layer(3000, 0.35, 190), Layer(200, 0.35, 480), Layer(62, 0.35)])
 DENSE = Dense([3000, 200, 62], [0.35] * 3, [190, 480])
 DUALS = layered.dual_wheels(20_000, 0.56, spacing=310)
-PLOTS = [getattr(plots, name) for name in plots.__all__ if name != "moduli"]  # it takes a mesh
+# `moduli` takes a mesh, and `history` a speed.
+PLOTS = [getattr(plots, name) for name in plots.__all__ if name not in ("moduli", "history")]
 PSI = 0.006894757
 
 
@@ -150,7 +151,7 @@ def test_matplotlib_is_imported_late_and_left_as_it_was():
         matplotlib.use("agg")
         before = dict(matplotlib.rcParams)
         road, load = layered.Structure([layered.Layer(100, 0.3)]), layered.Load(4e4, 0.5)
-        names = set(layered.plots.__all__) - {"moduli"}
+        names = set(layered.plots.__all__) - {"moduli", "history"}
         figures = {getattr(layered.plots, x)(road, load).figure for x in names}
         assert len(figures) == 4 and dict(matplotlib.rcParams) == before
     """

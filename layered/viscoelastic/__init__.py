@@ -1,0 +1,1 @@
+"""Layers whose moduli relax with time, under loads that move."""
