@@ -10,6 +10,7 @@ import reliability as rel
 from lrfd.engine.modes import random_inputs, used_inputs
 from lrfd.engine.placement import positions_of
 from lrfd.engine.sections import SectionBatch
+from lrfd.models.axles import SHEARS
 from lrfd.models.criteria import distress_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
@@ -21,6 +22,8 @@ DIFFERS = "so they may not deliver their target"  # ends every warning of a diff
 _SLACK = 0.01  # this far beyond a calibrated range is still within it
 _SPREADS = (".cov", ".std")
 _STIFFNESSES = (".modulus", *(f".{key}" for key in COEFFICIENTS))
+# Factors that record no range of such an input were calibrated without it.
+_UNSTATED = {"anisotropy": 1.0, **dict.fromkeys(SHEARS, 0.0)}
 _BIASES = (".median", ".mean")
 _UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
 
@@ -35,7 +38,7 @@ def with_basis(factors: Factors, batch: SectionBatch, traffic: Floats) -> Factor
         model=criterion.rule,
         layer=str(criterion.layer),
         response=criterion.response,
-        positions=positions_of(criterion),
+        positions=positions_of(study, criterion),
         pressure=criterion.tyre_pressure,
         distributions=_distributions(study, mode),
         correlations=_correlations(study, mode),
@@ -64,6 +67,9 @@ def _values(batch: SectionBatch, mode: str, traffic: Floats) -> dict[str, Floats
             values[f"{name}.mean"] = mean / nominal[name]
         if inputs[name].key == "error":
             values[name] = nominal[name]
+    for name, one in inputs.items():
+        if one.key in SHEARS and one.role == "load" and name not in values and study.central[name]:
+            values[name] = study.central[name]
     values |= {"traffic": traffic} if counted else {}
     return {name: np.broadcast_to(value, len(batch)) for name, value in values.items()}
 
@@ -121,7 +127,7 @@ def _other_criterion(study: Study, factors: Factors) -> Iterator[str]:
         return
     for key, value in (
         ("response", criterion.response),
-        ("positions", positions_of(criterion)),
+        ("positions", positions_of(study, criterion)),
         ("pressure", criterion.tyre_pressure),
     ):
         if (recorded := getattr(factors, key)) != value:
@@ -163,6 +169,11 @@ def section_differences(
     unrecorded = factors.distributions is None
     for name in errors if unrecorded else ():
         ranges |= {name + bias: (1.0, 1.0) for bias in _BIASES}
+
+    for name, one in inputs_of(batch.study).items() if ranges else ():
+        if one.key in _UNSTATED and one.role != "variable":
+            ranges.setdefault(name, (_UNSTATED[one.key],) * 2)
+            values[name] = values.get(name, batch.central(name))
 
     def outside(name: str, value: Floats | None = None) -> Mask:
         """Less scatter is safe."""

@@ -1,15 +1,13 @@
 """Where a study departs from what its guides and its moduli's tables were made for."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Rules
-from lrfd.models.axles import Axle, sizes_of
+from lrfd.models.axles import Axle, axle_inputs, sizes_of, with_numbers
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
@@ -52,10 +50,9 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
 def _extreme_axles(batch: SectionBatch) -> list[Axle]:
     """The standard axle with the least of each of its inputs in any section, and the greatest."""
     standard = central_axle(batch.study)
-    columns: dict[str, Any] = {key: batch.central(f"axle.{key}") for key in sizes_of(standard)}
-    return [
-        replace(standard, **{k: end(x) for k, x in columns.items()}) for end in (np.min, np.max)
-    ]
+    columns = {one.name: batch.central(one.name) for one in axle_inputs(standard)}
+    ends = ({name: end(x) for name, x in columns.items()} for end in (np.min, np.max))
+    return [with_numbers(standard, values) for values in ends]
 
 
 def _alike(one: Axle, pressure: float | None, other: Axle, other_pressure: float | None) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.diagnostics import guides, idle, laws
+from lrfd.diagnostics import anisotropy, guides, idle, laws, shear
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.modes import fixed_modes, random_modes, wander_of
@@ -46,6 +46,8 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
         *_unchecked_lifts(study),
         *_unchecked_soil(study),
         *guides.temperatures(batch),
+        *anisotropy.of(batch),
+        *shear.of(batch),
         *(laws.of(batch) if study.stress_dependent else ()),
     ]
 
@@ -56,14 +58,15 @@ def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[st
     built = batch.with_values(
         {name: np.maximum(batch.central(name), THICKNESS.low) for name in added}
     )
+    exposed = list(_criteria_without_layers(built))
     tried = 2 if batch.study.stress_dependent else _TRIED  # each costs its meshes
     some = batch.take(np.unique(np.linspace(0, len(batch) - 1, tried).astype(int)))
     modes = [name for name, criterion in some.study.modes.items() if criterion.model]
     return [
         *study_diagnostics(batch),
         *_unchecked_bound_layers(built),
-        *_criteria_without_layers(built),
-        *_unchecked_sections(built),
+        *exposed,
+        *_unchecked_sections(built, {name for x in exposed for name in x.sections}),
         *idle.inputs(batch),
         *idle.counts(batch.study),
         *idle.shared_traffic(batch.study),
@@ -116,7 +119,7 @@ def built_in_margin(study: Study, mode: str) -> str:
 def missed_peak(batch: SectionBatch, found: Damage) -> Iterator[str]:
     """Where a model's own positions, which the user did not choose, are well below the peak."""
     mode, criterion = found.mode, batch.study.modes[found.mode.name]
-    by_default = not criterion.positions and positions_of(criterion) == "guide"
+    by_default = not criterion.positions and positions_of(batch.study, criterion) == "guide"
     if not by_default or wander_of(batch.study, mode.name):
         return
     switches = {x: AT_PEAK * (found.inputs[x] != UNUSED) for x in map(mode.switch, mode.layers)}
@@ -210,7 +213,7 @@ def _unchecked_bound_layers(batch: SectionBatch) -> Iterator[str]:
             )
 
 
-def _criteria_without_layers(batch: SectionBatch) -> Iterator[str]:
+def _criteria_without_layers(batch: SectionBatch) -> Iterator[Diagnostic]:
     """Where a section lacks the layer that a criterion names, and so leaves another unchecked."""
     study = batch.study
     material = {x.name: "asphalt" if x.name in study.asphalt else x.material for x in study.layers}
@@ -234,8 +237,9 @@ def _criteria_without_layers(batch: SectionBatch) -> Iterator[str]:
             )
 
 
-def _unchecked_sections(batch: SectionBatch) -> Iterator[str]:
-    checked = np.zeros(len(batch), bool)
+def _unchecked_sections(batch: SectionBatch, said: set[str]) -> Iterator[str]:
+    """said: the sections that have a caution of this kind already."""
+    checked = np.array([x in said for x in batch.labels]) if said else np.zeros(len(batch), bool)
     for name in batch.study.modes:
         for sections in layers_looked_at(batch, name).values():
             checked |= sections

@@ -18,14 +18,17 @@ from lrfd.models.criteria import Criterion, DefaultLayer
 from lrfd.models.inputs import Floats, Mask
 from lrfd.models.pavement import asphalt_layers
 from lrfd.models.site import GuideModel, Site
-from lrfd.models.study import central_axle, traffic_of
+from lrfd.models.study import Study, central_axle, is_sheared, traffic_of
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
 from lrfd.ties import ROUNDING
 
 PEAK_MARGIN = 0.05
 
 
-def positions_of(criterion: Criterion) -> str:
+def positions_of(study: Study, criterion: Criterion) -> str:
+    """Shear moves the peak off the axle's line, on which it changes next to nothing."""
+    if criterion.positions != "guide" and is_sheared(study, criterion):
+        return "peak"
     return criterion.positions or getattr(criterion.model, "positions", "auto")
 
 
@@ -82,8 +85,8 @@ def layers_looked_at(batch: SectionBatch, name: str) -> dict[str, Mask]:
 
 def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
     criterion, used = batch.study.modes[name], layers_looked_at(batch, name)
-    at_peak = np.full((len(used), len(batch)), positions_of(criterion) == "peak")
-    if positions_of(criterion) == "auto":
+    at_peak = np.full((len(used), len(batch)), positions_of(batch.study, criterion) == "peak")
+    if positions_of(batch.study, criterion) == "auto":
         at_peak = peak_is_higher(batch, name, tuple(used))
     return {
         layer: np.where(sections, np.where(peak, AT_PEAK, AT_GUIDE_POSITIONS), UNUSED)

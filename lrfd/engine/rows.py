@@ -11,9 +11,9 @@ from lrfd.models import distributions
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.guide_modulus import GuideModulus, cbr_rule
 from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain
-from lrfd.models.pavement import layer_inputs
+from lrfd.models.pavement import instabilities, layer_inputs
 from lrfd.models.study import Study, inputs_of, with_varied
-from lrfd.response.ground import MAX_CONTRAST
+from lrfd.response.ground import MAX_CONTRAST, Ground
 
 _COV = Range(0, 3, 'a COV from 0 to 3, such as 0.2 or "20%"', (True, True))
 Faults = Iterator[tuple[int, str]]  # rows, each with a reason
@@ -55,7 +55,7 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
         tableless, rows, values, sections.names, table_size=len(rows), posterior=sections.posterior
     )
     reasons = dict(sections.invalid)
-    for check in (_bad_cells, _no_last_layer, _bad_formulas, _too_unlike):
+    for check in (_bad_cells, _no_last_layer, _bad_formulas, _unstable, _too_unlike):
         for row, reason in check(everyone):
             reasons.setdefault(row, reason)
     valid = np.ones(len(sections), bool)
@@ -127,6 +127,12 @@ def _bad_formulas(batch: SectionBatch) -> Faults:
             if used.role == "layer" and used.key != "thickness":
                 for row in _rows(batch.lacks(used.owner) & ~batch.lacks(one.owner)):
                     yield row, f"{name} follows {used.name}, but this row has no {used.owner}"
+
+
+def _unstable(batch: SectionBatch) -> Faults:
+    for layer, keys in zip(batch.study.layers, Ground.of(batch.study).directional, strict=True):
+        if keys:
+            yield from instabilities(layer, batch.central)
 
 
 def _too_unlike(batch: SectionBatch) -> Faults:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import reliability as rel
 from lrfd.history.rules import Rules
 from lrfd.models import distributions
-from lrfd.models.axles import SIZES, Axle
+from lrfd.models.axles import Axle, axle_inputs, with_numbers
 from lrfd.models.diagnostics import note
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import (
@@ -104,14 +104,11 @@ class SectionBatch:
     def by_axle(self) -> Iterator[tuple["SectionBatch", Axle]]:
         """The sections that have each nominal standard axle, and that axle in plain numbers."""
         nominal = Rules.of(self.study).without_seasons().unchecked(self.nominal())
-        keys = [key for key in SIZES if f"axle.{key}" in nominal]
-        sizes = np.reshape(
-            [np.broadcast_to(nominal[f"axle.{x}"], len(self)) for x in keys], (-1, len(self))
-        )
+        names = [x.name for x in axle_inputs(self.study.axle) if x.name in nominal]
+        sizes = np.reshape([np.broadcast_to(nominal[x], len(self)) for x in names], (-1, len(self)))
         for own in dict.fromkeys(map(tuple, sizes.T.tolist())):
-            members = np.equal(sizes.T, own).all(axis=1)
-            changes: dict[str, Any] = dict(zip(keys, own, strict=True))
-            yield self.take(members), replace(central_axle(self.study), **changes)
+            members, values = np.equal(sizes.T, own).all(axis=1), dict(zip(names, own, strict=True))
+            yield self.take(members), with_numbers(central_axle(self.study), values)
 
     def nominal(self) -> dict[str, Floats]:
         """What a designer would write down, for each input."""

@@ -21,7 +21,7 @@ from lrfd.history.spectrum import Classes, distinct_classes, interpolation_nodes
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study
-from lrfd.response.mechanics import AT_GUIDE_POSITIONS, STRAINS_HELD
+from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, STRAINS_HELD
 
 MANY_CASES = 60  # distinct axles, beyond which a spectrum is long
 _MOST_OFFSETS = 20_000  # that are solved, which takes about 2 GB
@@ -39,7 +39,7 @@ class Across:
         return self.offsets(study, criterion).loading
 
     def offsets(self, study: Study, criterion: Criterion) -> Offsets:
-        between, std = positions_of(criterion) != "guide", wander_of(study, criterion.name)
+        between, std = positions_of(study, criterion) != "guide", wander_of(study, criterion.name)
         return offsets_of(self.traffic(study, criterion), std, between, self.place, self.like)
 
 
@@ -147,5 +147,6 @@ def _spread(matrix: Any, responses: Floats) -> Floats:
 
 
 def at_offsets(mode: Mode, values: Values) -> dict[str, Floats]:
-    """Switches that seek no peak."""
-    return {x: np.minimum(values[x], AT_GUIDE_POSITIONS) for x in map(mode.switch, mode.layers)}
+    """Switches that seek no peak, unless shear moves it along the road from under the axle."""
+    most = AT_PEAK if mode.loading.sheared else AT_GUIDE_POSITIONS
+    return {x: np.minimum(values[x], most) for x in map(mode.switch, mode.layers)}

@@ -14,18 +14,18 @@ import reliability as rel
 from lrfd.history.rules import Values
 from lrfd.models.axles import (
     AXLES_IN,
-    SIZES,
     Application,
     Axle,
     AxleClass,
     applications,
     axle_count,
     merged,
+    with_numbers,
 )
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
-from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.study import Study, central_axle, inputs_of, is_sheared, traffic_of
 
 AGE = "traffic.age"  # the part of the design period that has passed
 Cases = tuple[layered.LoadCase, ...]
@@ -46,16 +46,17 @@ class _Axles:
     load_factor: tuple[str, float]  # the name of the input, and its central value
     pressure: tuple[str, float | None]  # the same, for one that replaces every tyre's
     apart: bool  # each axle of a group is alone on the road
+    sheared: bool  # some axle may push sideways, at some value of the inputs
 
     def applications(self, values: Mapping[str, float]) -> list[list[Application]]:
         """By class."""
-        sizes = {key: values[f"axle.{key}"] for key in SIZES if f"axle.{key}" in values}
-        standard = replace(self.standard, **sizes) if sizes else self.standard  # type: ignore[arg-type]
+        standard = with_numbers(self.standard, values) if values else self.standard
         factor, pressure = values.get(*self.load_factor), values.get(*self.pressure)
         classes = self.classes or (AxleClass(load=standard.load, total=1),)  # type: ignore[arg-type]
         if factor != 1:
             classes = tuple(replace(axle, load=factor * axle.load) for axle in classes)
-        return [applications(x.loads(standard, pressure), apart=self.apart) for x in classes]
+        wheels = (x.loads(standard, pressure) for x in classes)
+        return [applications(x, apart=self.apart, sheared=self.sheared) for x in wheels]
 
     def cases(self, values: Mapping[str, float]) -> Cases:
         return tuple(one.case for group in self.applications(values) for one in group)
@@ -80,6 +81,7 @@ class Loading:
     members: tuple[Member, ...]  # by class
     maker: CaseMaker
     varying: tuple[tuple[str, float], ...]  # the inputs that change the cases, with their centres
+    sheared: bool  # so that no symmetry is assumed
     traffic: str | None = None  # the owner of the inputs that multiply the counts, if any do
     trucks: float = 1.0  # a day, that the daily counts stand for
 
@@ -150,6 +152,7 @@ def _loading(
         (factor, central[factor] if owner else 1.0),
         (pressure, central.get(pressure, getattr(model, "pressure", None))),
         getattr(model, "axles_apart", False),
+        is_sheared(study, criterion),
     )
     inputs = inputs_of(study)
     varying = tuple((x, central[x]) for x in inputs.with_role("load") if x in inputs.varying)
@@ -178,8 +181,8 @@ def _uncounted(listed: _Axles, varying: tuple[tuple[str, float], ...]) -> Loadin
         for case in cases_of[home]
     )
     cases, counts, daily, places = zip(*rows, strict=True)
-    felt = tuple((name, x) for name, x in varying if axles.cases({name: 1.01 * x}) != cases)
-    return Loading(cases, counts, daily, places, members, axles, felt)
+    felt = tuple((name, x) for name, x in varying if axles.cases({name: 0.99 * x or 0.01}) != cases)
+    return Loading(cases, counts, daily, places, members, axles, felt, axles.sheared)
 
 
 def class_names(study: Study, criterion: Criterion | None = None) -> list[str]:

@@ -39,13 +39,18 @@ class _AtOffsets:
     maker: CaseMaker
     offsets: tuple[tuple[int, float], ...]  # each with the index of its case
     between: bool  # a pass is also watched halfway to the group's next axles
+    passing: bool  # its peak along the road may be sought
 
     def cases(self, values: Mapping[str, float]) -> Cases:
-        passes = [(case.loads, self._along(case)) for case in self.maker.cases(values)]
-        return tuple(
-            layered.LoadCase(passes[index][0], [(x, y) for y in passes[index][1]])
-            for index, x in self.offsets
-        )
+        passes = [(case, self._along(case)) for case in self.maker.cases(values)]
+        return tuple(self._watched(*passes[index], x) for index, x in self.offsets)
+
+    def _watched(self, case: layered.LoadCase, along: list[float], x: float) -> layered.LoadCase:
+        if self.passing:
+            return layered.LoadCase(
+                case.loads, [(x, y) for y in along], y_range=case.y_range, passing=True
+            )
+        return layered.LoadCase(case.loads, [(x, y) for y in along])
 
     def _along(self, case: layered.LoadCase) -> list[float]:
         halfway = filter(math.isfinite, case.y_range if self.between else ())
@@ -64,7 +69,7 @@ def offsets_of(
 
     like: for each case, the one whose wheels set its offsets. By default its own.
     """
-    mirrored, fine = all(map(_is_symmetric, loading.cases)), place is None
+    mirrored, fine = not loading.sheared and all(map(_is_symmetric, loading.cases)), place is None
     places = _places(loading, std, mirrored) if place is None else np.array([place])
     nodes = _SHARED_NODES if like else _NODES if len(loading.cases) > _FEW else _MORE_NODES
     offsets, chances = [], []
@@ -78,7 +83,7 @@ def offsets_of(
         offsets += [(index, offset) for offset in x[kept].tolist()]
         chances.append(chance[:, kept])
     weights, parent = np.hstack(chances), np.array([index for index, _ in offsets])
-    maker = _AtOffsets(loading.maker, tuple(offsets), between)
+    maker = _AtOffsets(loading.maker, tuple(offsets), between, loading.sheared)
     spread = recounted(loading, parent, 1.0 if fine else weights[0])
     return Offsets(replace(spread, cases=maker.cases({}), maker=maker), parent, places, weights)
 

@@ -12,7 +12,7 @@ import reliability as rel
 from lrfd.errors import InputError
 from lrfd.models.formulas import evaluate, substitute
 from lrfd.models.inputs import Range
-from lrfd.models.pavement import traffic_shares
+from lrfd.models.pavement import seasonal_keys, traffic_shares
 from lrfd.models.study import Study, inputs_of
 from lrfd.models.temperature import Curve, pavement_temperature, relative_modulus
 
@@ -77,19 +77,20 @@ class Rules:
             )
             for layer in study.layers
             if layer.curve or any(layer.name in season.modulus_factors for season in study.seasons)
-            for key in (layer.law.scaling if layer.law else ["modulus"])
+            for key in seasonal_keys(layer)
         ]
         warming = [
-            (f"{layer.name}.modulus", Warming.of(study, index, layer.curve))
+            (f"{layer.name}.{key}", Warming.of(study, index, layer.curve))
             for index, layer in enumerate(study.layers)
             if layer.curve
+            for key in seasonal_keys(layer)
         ]
         derived = [inputs_of(study)[name] for name in study.rules]
         following = [
             one.name
             for one in derived
             if one.role in ("model", "variable")
-            or one.key in ("modulus", "k1")
+            or one.key in ("modulus", "shear_modulus", "k1")
             or one.name in dict(seasonal)
         ]
         return Rules(

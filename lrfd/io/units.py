@@ -260,6 +260,7 @@ _KINDS = {
     "modulus": MODULUS,
     "thickness": THICKNESS,
     "shear_spring": SPRING,
+    "shear_modulus": replace(MODULUS, usual=USUAL["shear_modulus"]),
     "esals": ESALS,
     "years": YEARS,
     "growth": GROWTH,

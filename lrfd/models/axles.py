@@ -1,22 +1,26 @@
 """Axles and their groups, as the wheels that load the road."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from numbers import Real
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 import layered
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Input, Quantity, stand_in
+from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Input, Quantity, Range, stand_in
 
 AXLES_IN = {"single": 1, "tandem": 2, "tridem": 3, "quad": 4}
 Wheels = Literal["single", "dual"] | Sequence[tuple[float, float]]
 SIZES = ("load", "pressure", "radius", "spacing", "group_spacing")
+SHEARS = ("shear_x", "shear_y")  # the inputs in an axle's `shear`
+_SHEAR = Range(-2, 2, "a part of the load, from -2 to 2, such as 0.5", (True, True))
+_SOLVED_SHEAR = 3.0  # a shear that varies is solved a little beyond its range
+_NO_SHEAR = (0.0, 0.0)
 _MOST_WHEELS = 64
 
 
@@ -36,8 +40,10 @@ class Axle:
     wheels: "single", "dual", or the (x, y) of each wheel at one end, with y along the road.
     spacing: between the centres of dual wheels.
     group_spacing: between the axles of a group.
+    shear: the horizontal force on the road, across it and along it, as parts of the load.
+        An axle that brakes has (0, 0.5), for instance.
 
-    Each number is an input, such as "axle.load".
+    Each number is an input, such as "axle.load" or "axle.shear_y".
     """
 
     load: Quantity
@@ -46,12 +52,16 @@ class Axle:
     wheels: Wheels = "single"
     spacing: Quantity | None = None
     group_spacing: Quantity | None = None
+    shear: tuple[Quantity, Quantity] = _NO_SHEAR
 
     def __post_init__(self) -> None:
         vars(self)["wheels"] = _checked_wheels("axle.wheels", self.wheels)
         # A spectrum makes thousands of axles of plain numbers, for which this check is enough.
         sizes = [self.load, *(x for key in SIZES[1:] if (x := getattr(self, key)) is not None)]
-        if not all(type(x) is float and POSITIVE.holds(x) for x in sizes):
+        if self.shear is not _NO_SHEAR:
+            vars(self)["shear"] = _pair("axle.shear", self.shear)
+        plain = all(type(x) is float and POSITIVE.holds(x) for x in sizes)
+        if not (plain and all(type(x) is float and abs(x) <= _SOLVED_SHEAR for x in self.shear)):
             axle_inputs(self)
         if self.pressure is None and self.radius is None:
             raise InputError("axle.pressure is missing: give it, or the radius of a tyre's contact")
@@ -71,20 +81,35 @@ class Axle:
         else:
             places = list(self.wheels)
         force, pressure, radius = size["load"] / 2 / len(places), *map(size.get, SIZES[1:3])
-        return [layered.Load(force, pressure, radius=radius, x=x, y=y) for x, y in places]
+        shear = {"shear": pushed} if any(pushed := [size[key] for key in SHEARS]) else {}
+        return [layered.Load(force, pressure, radius=radius, x=x, y=y, **shear) for x, y in places]
+
+
+def _numbers(axle: Axle) -> dict[str, Any]:
+    """Those that it has, by the keys of their inputs."""
+    sizes = {key: x for key in SIZES if (x := getattr(axle, key)) is not None or key == "load"}
+    return sizes | dict(zip(SHEARS, axle.shear, strict=True))
 
 
 def axle_inputs(axle: Axle) -> list[Input]:
     return [
-        Input("axle", key, getattr(axle, key), POSITIVE, "load", built_in=True)
-        for key in SIZES
-        if getattr(axle, key) is not None or key == "load"
+        Input("axle", key, x, _SHEAR, "load", signed=True, built_in=True)
+        if key in SHEARS
+        else Input("axle", key, x, POSITIVE, "load", built_in=True)
+        for key, x in _numbers(axle).items()
     ]
+
+
+def with_numbers(axle: Axle, values: Mapping[str, Any]) -> Axle:
+    """With those of these values that are its inputs, such as "axle.load"."""
+    numbers = {key: values.get(f"axle.{key}", x) for key, x in _numbers(axle).items()}
+    shear: Any = tuple(numbers.pop(key) for key in SHEARS)
+    return replace(axle, **numbers, shear=shear)
 
 
 def sizes_of(axle: Axle) -> dict[str, float]:
     """The central values of the numbers that it has."""
-    sizes = {k: stand_in(k, value) for k in SIZES if (value := getattr(axle, k)) is not None}
+    sizes = {key: stand_in(key, value) for key, value in _numbers(axle).items()}
     for key, size in sizes.items():
         if not isinstance(size, Real):
             raise InputError(f"axle.{key} is derived, so only its study knows its value")
@@ -100,7 +125,7 @@ class AxleClass:
     total: groups over the whole design period, in place of `per_day`.
     group: "single", "tandem", "tridem" or "quad".
     wheels: a list that has wheels at several y is the whole group, and each y is an axle.
-    pressure, radius, spacing, group_spacing: as for an `Axle`, in MPa and mm.
+    pressure, radius, spacing, group_spacing, shear: as for an `Axle`, in MPa and mm.
     """
 
     load: float
@@ -112,6 +137,7 @@ class AxleClass:
     radius: float | None = None
     spacing: float | None = None
     group_spacing: float | None = None
+    shear: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         POSITIVE.require("an axle class's load", self.load)
@@ -122,6 +148,9 @@ class AxleClass:
         one_of("an axle class's group", self.group, AXLES_IN)
         if self.wheels is not None:
             vars(self)["wheels"] = _checked_wheels("an axle class's wheels", self.wheels)
+        if self.shear is not None:
+            field = "an axle class's shear"
+            vars(self)["shear"] = tuple(_SHEAR.require(field, x) for x in _pair(field, self.shear))
 
     @property
     def count(self) -> float:
@@ -134,7 +163,7 @@ class AxleClass:
         standard: the axle that gives whatever the class leaves out.
         pressure: replaces that of every tyre, in MPa.
         """
-        keys = ("wheels", "spacing", "group_spacing")
+        keys = ("wheels", "spacing", "group_spacing", "shear")
         changes = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
         if self.pressure is not None or self.radius is not None:
             changes |= {"pressure": self.pressure, "radius": self.radius}
@@ -204,10 +233,13 @@ def merged(classes: Sequence[AxleClass]) -> tuple[list[AxleClass], list[int]]:
     return [with_count(axle, count) for axle, count in zip(distinct, counts, strict=True)], homes
 
 
-def applications(loads: Sequence[layered.Load], *, apart: bool = False) -> list[Application]:
+def applications(
+    loads: Sequence[layered.Load], *, apart: bool = False, sheared: bool = False
+) -> list[Application]:
     """Each axle is one application. Its stretch of road reaches halfway to the next.
 
     apart: each is alone on the road.
+    sheared: other values of the inputs may give them shear, so no axle stands for its mirror image.
     """
     axles = _axles(loads)
     if len(axles) == 1:
@@ -215,14 +247,14 @@ def applications(loads: Sequence[layered.Load], *, apart: bool = False) -> list[
     ends = [-math.inf, *((a[-1].y + b[0].y) / 2 for a, b in pairwise(axles)), math.inf]
     middle = (axles[0][0].y + axles[-1][-1].y) / 2
     ahead, behind = ({(w.x, round(way * (w.y - middle), 6)) for w in loads} for way in (1, -1))
-    found = []
-    for i in range(len(axles) // 2 if ahead == behind else 0, len(axles)):
+    mirrored, found = ahead == behind and not (sheared or any(loads[0].shear)), []
+    for i in range(len(axles) // 2 if mirrored else 0, len(axles)):
         case = layered.LoadCase(
             loads, layered.LoadCase(axles[i]).places(), y_range=(ends[i], ends[i + 1])
         )
         if apart:
             case = layered.LoadCase(axles[i])
-        places = {i + 1, len(axles) - i} if ahead == behind else {i + 1}
+        places = {i + 1, len(axles) - i} if mirrored else {i + 1}
         found.append(Application(case, tuple(sorted(places))))
     return found
 
@@ -239,6 +271,12 @@ def _axles(loads: Sequence[layered.Load]) -> list[list[layered.Load]]:
             axles.append([])
         axles[-1].append(wheel)
     return axles
+
+
+def _pair(field: str, given: Any) -> tuple[Any, ...]:
+    if isinstance(given, str) or not np.iterable(given) or len(pair := tuple(given)) != 2:
+        raise InputError(f"{field} is {given!r:.60}, but must be (x, y), such as (0, 0.5)")
+    return tuple(float(x) if type(x) is int else x for x in pair)
 
 
 def _checked_wheels(field: str, wheels: object) -> Wheels:

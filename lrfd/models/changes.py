@@ -8,6 +8,7 @@ from typing import Any
 import reliability as rel
 from lrfd.errors import InputError
 from lrfd.models import distributions
+from lrfd.models.axles import with_numbers
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import (
@@ -64,8 +65,10 @@ def fields_with(study: Mapping[str, Any], one: Input, quantity: Quantity) -> dic
     if one.role == "layer":
         layers = study["layers"]
         return {"layers": [_layer(x, one, quantity) if x.name == one.owner else x for x in layers]}
-    if one.owner in ("axle", "traffic") and one.role in ("load", "count"):
-        return {one.owner: replace(study[one.owner], **{one.key: quantity})}
+    if one.owner == "axle" and one.role == "load":
+        return {"axle": with_numbers(study["axle"], {one.name: quantity})}
+    if one.owner == "traffic" and one.role in ("load", "count"):
+        return {"traffic": replace(study["traffic"], **{one.key: quantity})}
     criteria = {criterion.name: criterion for criterion in study["criteria"]}
     name = one.owner if one.owner in (*criteria, *SHORT_FORMS) else one.owner.rpartition(".")[0]
     criterion = criteria.get(name) or study[name]

@@ -19,7 +19,8 @@ _WHOLE_PATH = re.compile(r"(?i)[._ ](modulus|model)(?=[._ ]\w)(?![._ ]+(cov|cv|s
 _BARE_KEYS = ("cbr", "load_factor", "trucks_per_day")
 # Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
 _PROPERTY = re.compile(
-    r"\b(thickness|modulus|poisson|shear spring|k[0-4]|unit weight|esals?|growth)\b"
+    r"\b(thickness|modulus|poisson|anisotropy|shear spring|shear [xy]|k[0-4]|unit weight"
+    r"|esals?|growth)\b"
 )
 # By an input's key, the words by which engineers know it.
 _KNOWN_AS = {
@@ -34,6 +35,8 @@ _KNOWN_AS = {
     "trucks_per_day": "aadtt|adtt|trucks",
     "modulus": "modul(us|i)|stiffness|mr",
     "thickness": "thickness(es)?",
+    "anisotropy": "anisotropy|ev ?/? ?eh",
+    "shear_y": "braking|traction",
 }
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(

@@ -62,6 +62,7 @@ THICKNESS = Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True
 # By an input's key, the values of real roads. One that has its unit may be this many times beyond.
 USUAL = {
     "modulus": (10, 60_000),
+    "shear_modulus": (3, 30_000),
     "thickness": (20, 10_000),
     "load": (2000, 3e6),
     "pressure": (0.1, 3),
@@ -74,6 +75,7 @@ WITH_A_UNIT = 4
 
 PERCENTAGES = ("cbr", "air_voids", "binder_volume", "vfa")  # 4 is 4%, and no fraction
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
+DIRECTIONAL = ("anisotropy", "poisson_horizontal", "shear_modulus")  # of a cross-anisotropic one
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
 FILM = 0.02  # mm: it stands for a new layer that is left out
 ABSENT = 1e-5  # mm: it stands for a layer that a row does not have

@@ -1,8 +1,9 @@
 """The layers of a road, and how the seasons change them."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -14,22 +15,26 @@ from lrfd.models.inputs import (
     ABSENT,
     COEFFICIENTS,
     COV,
+    DIRECTIONAL,
     FILM,
     FINITE,
     LAYER_PROPERTIES,
     MODULUS,
     POSITIVE,
     THICKNESS,
+    Derived,
     Given,
     Implied,
     Input,
     Quantity,
     Range,
     by_name,
+    stand_in,
 )
 from lrfd.models.laws import EQUATIONS, IN_A_BASE, IN_A_SOIL, StressLaw
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE, Curve
+from lrfd.ties import ROUNDING
 
 _RESERVED = ("traffic", *SHORT_FORMS, "axle")
 MATERIALS = ("asphalt", "cemented", "concrete", "granular", "soil")
@@ -49,10 +54,16 @@ LAYER_RANGES = {
     "poisson": Range(0, 0.5, "from 0 to 0.5", (True, True)),
     "thickness": THICKNESS,
     "shear_spring": Range(0, math.inf, "from 0 (frictionless) to inf (bonded)", (True, True)),
+    "anisotropy": Range(0.05, 20, "from 0.05 to 20, such as 2", (True, True)),
+    "poisson_horizontal": Range(-0.9, 0.9, "from -0.9 to 0.9", (True, True)),
+    "shear_modulus": MODULUS,
     "k1": POSITIVE,
     **dict.fromkeys(COEFFICIENTS[1:], FINITE),
 }
-_SIGNED = ("poisson", *COEFFICIENTS[1:])
+# A material that is softer sideways is stable beyond 0.5.
+ANISOTROPIC_POISSON = Range(0, 0.9, "from 0 to 0.9", (True, True))
+_SIGNED = ("poisson", "poisson_horizontal", *COEFFICIENTS[1:])
+_NEVER_NONE = ("poisson", "shear_spring", "anisotropy")
 _SHARES_SLACK = 0.0101  # for rounding
 SEMI_BONDED = "semi-bonded"
 ASPHALT_MODULUS = 1000.0  # MPa: the least that a layer with no material is taken as asphalt at
@@ -74,6 +85,10 @@ class Layer:
     unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
     k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
     new: it was not there during the study's survey.
+    anisotropy: its modulus, which is then the vertical one, over the horizontal one.
+    poisson_horizontal: Poisson's ratio in the horizontal plane. By default it is `poisson`.
+    shear_modulus: in vertical planes, in MPa. By default it is modulus / (2 + 2 poisson). A season
+        scales it as it does the modulus.
     """
 
     name: str
@@ -87,6 +102,9 @@ class Layer:
     k0: float = 0.6
     least_modulus: float = 10.0
     new: bool = False
+    anisotropy: Quantity = 1.0
+    poisson_horizontal: Quantity | None = None
+    shear_modulus: Quantity | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or self.name in _RESERVED:
@@ -100,6 +118,10 @@ class Layer:
             vars(self)["thickness"] = FILM
         for key, allowed in _GROUND.items():
             allowed.require(f"{self.name}.{key}", getattr(self, key))
+        if self.law and self.shear_modulus is not None:
+            raise InputError(
+                f"{self.name}.shear_modulus is given, but it must follow the law: leave it out"
+            )
         layer_inputs(self)
 
     @property
@@ -129,10 +151,48 @@ class Layer:
         return by_name(x for x in layer_inputs(self) if not (self.law and x.key == "modulus"))
 
 
+def directional_keys(layer: Layer) -> tuple[str, ...]:
+    """Those of its anisotropic inputs that the solver must read: none, if it is isotropic."""
+    given = [key for key in DIRECTIONAL[1:] if getattr(layer, key) is not None]
+    isotropic = not given and isinstance(layer.anisotropy, Real) and layer.anisotropy == 1
+    return () if isotropic else ("anisotropy", *given)
+
+
+def seasonal_keys(layer: Layer) -> Sequence[str]:
+    """The inputs that a season scales. A derived shear modulus follows what its formula names."""
+    if layer.law:
+        return layer.law.scaling
+    own = layer.shear_modulus is not None and not isinstance(layer.shear_modulus, Derived)
+    return ["modulus", "shear_modulus"] if own else ["modulus"]
+
+
+def least_anisotropy(poisson: Any, horizontal: Any) -> Any:
+    """At which a material is incompressible. With less, it would swell under pressure."""
+    return 2 * poisson**2 / (1 - horizontal)
+
+
+def instabilities(layer: Layer, central: Callable[[str], Any]) -> Iterator[tuple[int, str]]:
+    """The sections in which it is not stable, each with the reason."""
+    horizontal = "poisson" if layer.poisson_horizontal is None else "poisson_horizontal"
+    keys = ("anisotropy", "poisson", horizontal)
+    ratio, nu, other = np.atleast_1d(*(central(f"{layer.name}.{key}") for key in keys))
+    with np.errstate(all="ignore"):  # a cell may be out of its range
+        least = least_anisotropy(nu, other)
+    for row in np.flatnonzero(ratio < least * (1 - ROUNDING)).tolist():
+        yield (
+            row,
+            (
+                f"{layer.name} is not stable: with poisson {nu[row]:g} and poisson_horizontal "
+                f"{other[row]:g}, its anisotropy must be at least {least[row]:.4g}, but is "
+                f"{ratio[row]:g}. That is the vertical modulus over the horizontal one"
+            ),
+        )
+
+
 def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
     """With a law, its modulus is that at a usual stress, which is all that a formula can see."""
-    given = {key: getattr(layer, key) for key in LAYER_PROPERTIES}
-    given = {k: v for k, v in given.items() if v is not None or k in ("poisson", "shear_spring")}
+    given = {key: getattr(layer, key) for key in LAYER_PROPERTIES + DIRECTIONAL}
+    given = {k: v for k, v in given.items() if v is not None or k in _NEVER_NONE}
     cbr = []
     if layer.semi_bonded:
         given["shear_spring"] = math.inf
@@ -146,8 +206,20 @@ def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
     if isinstance(layer.modulus, GuideModulus):
         cbr = [cbr_input(layer.name, layer.modulus)]
         given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, cbr[0].name + COV in varied)
+    ranges, isotropic = LAYER_RANGES, not directional_keys(layer)
+    nu = None if isotropic else stand_in("poisson", layer.poisson)
+    if isinstance(nu, float) and nu > 0.5:
+        ranges = ranges | {"poisson": ANISOTROPIC_POISSON}
     return cbr + [
-        Input(layer.name, key, quantity, LAYER_RANGES[key], "layer", signed=key in _SIGNED)
+        Input(
+            layer.name,
+            key,
+            quantity,
+            ranges[key],
+            "layer",
+            signed=key in _SIGNED,
+            built_in=isotropic and key == "anisotropy",
+        )
         for key, quantity in given.items()
     ]
 

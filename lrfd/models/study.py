@@ -11,7 +11,7 @@ import sympy
 from lrfd.errors import InputError, one_of
 from lrfd.models import changes, formulas
 from lrfd.models import study_checks as checks
-from lrfd.models.axles import SIZES, Axle, axle_inputs, merged
+from lrfd.models.axles import SHEARS, Axle, axle_inputs, merged, with_numbers
 from lrfd.models.criteria import Criterion, criterion_inputs, distress_of, limit_response
 from lrfd.models.distress import LIFE, RESPONSE
 from lrfd.models.factors import Factors
@@ -104,10 +104,13 @@ class Study:
         checks.check_layers(self)
         if frame is not None or (self.sections and self.variables):
             self._name_columns(frame)
+        checks.check_stability(self)
         checks.check_seasons(self)
         checks.check_criteria(self)
         for name, criterion in self.modes.items():
             per_pass(self, name)  # which checks the names in its formula
+            if is_sheared(self, criterion):
+                checks.check_shear(self, name, criterion)
             if name in SHORT_FORMS and (short := getattr(self, name)):
                 vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
         checks.check_correlations(self, correlations_of(self))
@@ -246,8 +249,7 @@ class Study:
 
     @cached_property
     def _central_axle(self) -> Axle:
-        sizes: dict[str, Any] = {key: self.central.get(f"axle.{key}") for key in SIZES}
-        return replace(self.axle, **sizes)
+        return with_numbers(self.axle, self.central)
 
     @cached_property
     def _per_pass(self) -> dict[str, sympy.Expr]:
@@ -292,6 +294,14 @@ def traffic_of(study: Study, criterion: Criterion | None) -> tuple[str, Traffic 
     if criterion and criterion.traffic:
         return f"{criterion.name}.traffic", criterion.traffic
     return "traffic", study.traffic
+
+
+def is_sheared(study: Study, criterion: Criterion | None) -> bool:
+    """Whether the standard axle, or any class of the criterion's traffic, may push sideways."""
+    names, traffic = [f"axle.{key}" for key in SHEARS], traffic_of(study, criterion)[1]
+    if any(name in study._inputs.varying or study.central[name] for name in names):
+        return True
+    return bool(traffic and any(any(axle.shear or ()) for axle in traffic.axles))
 
 
 def correlations_of(study: Study) -> dict[tuple[str, str], float]:

@@ -10,7 +10,7 @@ from lrfd.models.criteria import Criterion
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
 from lrfd.models.life import QUANTITIES
-from lrfd.models.pavement import Layer, Season, traffic_shares
+from lrfd.models.pavement import Layer, Season, directional_keys, instabilities, traffic_shares
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
@@ -113,6 +113,24 @@ def check_layers(study: "Study") -> None:
         )
     if study.wall_radius is not None:
         POSITIVE.require("wall_radius", study.wall_radius)
+
+
+def check_stability(study: "Study") -> None:
+    for layer in filter(directional_keys, study.layers):
+        for _, reason in instabilities(layer, study.central.__getitem__):
+            raise InputError(reason)
+
+
+def check_shear(study: "Study", name: str, criterion: Criterion) -> None:
+    """For a criterion whose loads have shear."""
+    if study.wall_radius:
+        raise InputError("an axle has shear, but inside a wall_radius its load must be vertical")
+    strain = criterion.response in ("surface-strain", "compressive-strain")
+    if strain and criterion.layer == study.layers[0].name and criterion.positions != "guide":
+        raise InputError(
+            f"{name} looks for the peak of a strain at the surface, but under an axle with shear "
+            "that is infinite at the tyre's rim. Look under a thin top layer instead"
+        )
 
 
 def check_seasons(study: "Study") -> None:

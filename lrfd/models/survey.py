@@ -98,6 +98,11 @@ class Survey:
                 raise InputError(
                     f"{layer.name} has a law for its modulus, which a survey's fit cannot take"
                 )
+            if layer.name in self.fit and layer.shear_modulus is not None:
+                raise InputError(
+                    f"{layer.name}.shear_modulus is given, but it must follow the modulus that "
+                    "the survey fits: leave it out"
+                )
             if derived := [k for k, x in layer.inputs().items() if isinstance(x, Derived)]:
                 raise InputError(
                     f"{derived[0]} is derived, but a surveyed layer's must be given or fitted"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+import layered
 from lrfd.errors import InputError
 from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Range
 
@@ -65,10 +66,36 @@ class MasterCurve:
         """Returns the modulus in MPa at a `temperature` in °C, which may be an array."""
         return self._with_slope(temperature)[0]
 
-    def _with_slope(self, temperature: Any) -> tuple[Any, Any]:
+    def prony(self, temperature: float) -> layered.Prony:
+        """The curve as a Prony series, for `layered.moving`.
+
+        Parameters
+        ----------
+        temperature : float
+            Of the asphalt, in °C.
+
+        Returns
+        -------
+        layered.Prony
+            In MPa and seconds. Its `error` is the largest relative misfit to the curve's dynamic
+            modulus, from 1e-8 to 1e8 Hz. The curve's `frequency` and `cov` play no part.
+
+        Examples
+        --------
+        >>> shape = {"beta": -1.0, "gamma": -0.5, "activation_energy": 200_000}
+        >>> curve = MasterCurve(max_modulus=22_000, min_modulus=30, **shape)
+        >>> asphalt = curve.prony(20)
+        >>> round(abs(asphalt.complex_modulus(10)) / float(curve.modulus(20)), 3)
+        1.0
+        """
+        temperature, hertz = PAVEMENT.require("temperature", temperature), np.logspace(-8, 8, 129)
+        return layered.Prony.fit(hertz, self._with_slope(temperature, hertz)[0])
+
+    def _with_slope(self, temperature: Any, hertz: Any = None) -> tuple[Any, Any]:
         kelvin, energy = np.add(temperature, KELVIN), self.activation_energy / 19.14714
         shift = energy * (1 / kelvin - 1 / (self.reference_temperature + KELVIN))
-        part = special.expit(-self.beta - self.gamma * (math.log10(self.frequency) + shift))
+        reduced = np.log10(self.frequency if hertz is None else hertz) + shift
+        part = special.expit(-self.beta - self.gamma * reduced)
         span = math.log(self.max_modulus / self.min_modulus)
         modulus = self.min_modulus * np.exp(span * part)
         return modulus, modulus * span * part * (1 - part) * self.gamma * energy / kelvin**2

@@ -88,7 +88,7 @@ def check_equations(study: Study, checks: Iterable[str]) -> Iterator[Equation]:
         yield Equation("Check of a limit", "φ limit ≥ γ response", note)
 
 
-def response_text(criterion: Criterion) -> str:
+def response_text(study: Study, criterion: Criterion) -> str:
     what = _RESPONSES[criterion.response.split("-")[0]]
     place = "the bottom of each asphalt layer" if criterion.under_all_asphalt else criterion.place
     plain = ", a plain number," if criterion.quantity == "strain" else ""
@@ -96,13 +96,13 @@ def response_text(criterion: Criterion) -> str:
     tyres = f" The tyres are at {pressure:g} MPa." if pressure else ""
     if getattr(criterion.model, "axles_apart", False):
         tyres += " Each axle of a group is taken alone."
-    where = _POSITIONS[positions_of(criterion)]
+    where = _POSITIONS[positions_of(study, criterion)]
     return f"The {criterion.quantity}{plain} is {what} at {place}, {where}.{tyres}"
 
 
 def damage_equations(study: Study) -> Iterator[Equation]:
     for name, criterion in study.modes.items():
-        note = response_text(criterion)
+        note = response_text(study, criterion)
         if model := criterion.life_model:
             source = f" Source: {model.source}." if model.source else ""
             for term, meaning in model.meanings().items() if isinstance(model, GuideModel) else ():

@@ -23,6 +23,7 @@ from lrfd.models.traffic import Traffic
 from lrfd.report.chapter import Chapter
 from lrfd.report.tables import MOST_ROWS, Table, table
 from lrfd.report.words import method_name
+from lrfd.response.ground import Ground
 from reliability.variables.updated import Updated
 
 
@@ -82,6 +83,12 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
         "A distribution is truncated to the values that its input can take. "
         "An interface is bonded unless its shear_spring is listed."
     ]
+    if any(Ground.of(study).directional):
+        notes.append(
+            "A layer with an anisotropy has its modulus vertically, and that over its anisotropy "
+            "horizontally. Unless they are listed, its poisson_horizontal is its poisson, and its "
+            "shear_modulus is modulus / (2 + 2 poisson)."
+        )
     if halves := [x.name for x in study.layers if x.semi_bonded]:
         notes.append(
             f"Under {' and '.join(halves)} it is semi-bonded: responses are the mean of the bonded "
@@ -173,6 +180,7 @@ def _axles(title: str, study: Study, traffic: Traffic | None, units: Units, whol
             text("load", axle.load),
             "; ".join(places),
             *(text(*item) for item in sizes.items()),
+            "({:g}, {:g})".format(*tyre.shear) if any(tyre.shear) else "",
         ]
 
     classes = traffic.axles if traffic else ()
@@ -194,6 +202,7 @@ def _axles(title: str, study: Study, traffic: Traffic | None, units: Units, whol
         "radius",
         "wheel spacing",
         "axle spacing",
+        "shear",
         "a day",
         "in all",
     ]
@@ -201,6 +210,8 @@ def _axles(title: str, study: Study, traffic: Traffic | None, units: Units, whol
     notes = ["One end of the axle loads the section."]
     if classes:
         notes[0] += " A load is the whole group's, and a count a day is for the first year."
+    if headings.index("shear") in used:
+        notes.append("Shear is the force across the road and along it, as parts of the load.")
     cells = [[row[i] for i in used] for row in rows]
     return table(title, [headings[i] for i in used], cells, notes, 1 + len(classes))
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,23 @@ import numpy as np
 import layered
 from lrfd.errors import Unsettled
 from lrfd.history.rules import Values
-from lrfd.models.inputs import COEFFICIENTS, FILM, LAYER_PROPERTIES, Floats, Mask, split
+from lrfd.models.inputs import (
+    COEFFICIENTS,
+    DIRECTIONAL,
+    FILM,
+    LAYER_PROPERTIES,
+    Floats,
+    Mask,
+    split,
+)
 from lrfd.models.laws import StressLaw
-from lrfd.models.study import Study
+from lrfd.models.pavement import directional_keys, least_anisotropy
+from lrfd.models.study import Study, inputs_of
 
 MODULUS, POISSON, THICKNESS, SPRING, K1 = range(5)
 MAX_CONTRAST = 1e9  # between neighbouring moduli
 BONDED = 1e30  # MPa/mm. A problem's constants must be finite
+_BLANK = {"shear_spring": math.inf, "k2": 0.0, "k3": 0.0, "k4": 0.0, "anisotropy": 1.0}
 _ANY_PROBE = layered.Probe("compressive-strain", -1)
 
 
@@ -31,6 +41,7 @@ class Ground:
     semi_bonded: tuple[int, ...]  # the layers above such interfaces
     laws: tuple[StressLaw | None, ...]
     constants: tuple[tuple[float, float, float], ...]  # unit weight, k0 and least modulus
+    directional: tuple[tuple[str, ...], ...]  # each layer's anisotropic inputs, if it has any
 
     @staticmethod
     @lru_cache(maxsize=64)
@@ -39,6 +50,7 @@ class Ground:
             ones: list[Any] = [1.0] * len(law.coefficients)
             return StressLaw(law.law, *ones, unit=law.unit, stress_unit=law.stress_unit)
 
+        varying = inputs_of(study).varying
         return Ground(
             tuple(layer.name for layer in study.layers),
             study.rigid_base,
@@ -46,23 +58,30 @@ class Ground:
             tuple(i for i, layer in enumerate(study.layers) if layer.semi_bonded),
             tuple(layer.law and bare(layer.law) for layer in study.layers),
             tuple((x.unit_weight, x.k0, x.least_modulus) for x in study.layers),
+            tuple(
+                directional_keys(x)
+                or (DIRECTIONAL[:1] if f"{x.name}.anisotropy" in varying else ())
+                for x in study.layers
+            ),
         )
 
     def below(self, top: int) -> "Ground":
         """Without the layers above this one."""
         halves = tuple(i - top for i in self.semi_bonded if i >= top)
-        kept = {key: getattr(self, key)[top:] for key in ("layers", "laws", "constants")}
+        kept = {
+            key: getattr(self, key)[top:] for key in ("layers", "laws", "constants", "directional")
+        }
         return replace(self, semi_bonded=halves, **kept)
 
-    @property
+    @cached_property
     def properties(self) -> tuple[str, ...]:
         """The columns of a plain array."""
-        return LAYER_PROPERTIES + COEFFICIENTS if any(self.laws) else LAYER_PROPERTIES
+        names = LAYER_PROPERTIES + COEFFICIENTS if any(self.laws) else LAYER_PROPERTIES
+        return names + DIRECTIONAL if any(self.directional) else names
 
     def blank(self) -> Floats:
         """(layer, property): a road that any solver accepts."""
-        row = [0.3, 0.3, 0.3, math.inf, 0.3, 0.0, 0.0, 0.0]
-        return np.tile(row[: len(self.properties)], (len(self.layers), 1))
+        return np.tile([_BLANK.get(key, 0.3) for key in self.properties], (len(self.layers), 1))
 
     def cell(self, name: str) -> tuple[int, int] | None:
         """The place of an input in a plain array, if the solver reads it."""
@@ -71,7 +90,36 @@ class Ground:
             return None
         index = self.layers.index(layer)
         read = (*LAYER_PROPERTIES[1:], *COEFFICIENTS) if self.laws[index] else LAYER_PROPERTIES
-        return (index, self.properties.index(key)) if key in read else None
+        return (
+            (index, self.properties.index(key)) if key in read + self.directional[index] else None
+        )
+
+    @cached_property
+    def following(self) -> Mask:
+        """(layer, property): the cells that no input sets, which take the solver's defaults."""
+        return np.array(
+            [
+                [x in DIRECTIONAL[1:] and x not in own for x in self.properties]
+                for own in self.directional
+            ]
+        )
+
+    def least_anisotropy(self, roads: Floats) -> tuple[Floats, Floats, Floats]:
+        """(..., layer): that of a stable material, and its slopes by the two Poisson's ratios."""
+        column = self.properties.index("poisson_horizontal")
+        nu, follows = roads[..., POISSON], self.following[:, column]
+        horizontal = np.where(follows, nu, roads[..., column])
+        least = least_anisotropy(nu, horizontal)
+        by_horizontal = least / (1 - horizontal)
+        return least, 4 * nu / (1 - horizontal) + follows * by_horizontal, by_horizontal
+
+    def stabilised(self, roads: Floats) -> Floats:
+        """With any anisotropy that is too low to be stable raised."""
+        if not any(self.directional):
+            return roads
+        roads, column = roads.copy(), self.properties.index("anisotropy")
+        roads[..., column] = np.maximum(roads[..., column], self.least_anisotropy(roads)[0])
+        return roads
 
     def axis(self, name: str) -> int:
         """The same place, in a flattened array."""
@@ -88,15 +136,16 @@ class Ground:
 
     def structure(self, roads: Floats) -> layered.Structure:
         """From a plain array."""
-        layers = []
+        layers, roads = [], self.stabilised(roads)
         for index, law in enumerate(self.laws):
-            modulus, poisson, *rest = np.moveaxis(roads[..., index, :], -1, 0)
+            own = dict(zip(self.properties, np.moveaxis(roads[..., index, :], -1, 0), strict=True))
             weight, k0, least = self.constants[index]
             if law:
-                given = rest[2 : 2 + len(law.coefficients)]
-                modulus = law.for_solver(*given, k0=k0, least_modulus=least)
+                given = (own[key] for key in law.coefficients)
+                own["modulus"] = law.for_solver(*given, k0=k0, least_modulus=least)
             finite = self.rigid_base or index + 1 < len(self.layers)
-            layers.append(layered.Layer(modulus, poisson, *rest[: 2 * finite], unit_weight=weight))
+            keys = (*LAYER_PROPERTIES[: 4 if finite else THICKNESS], *self.directional[index])
+            layers.append(layered.Layer(**{key: own[key] for key in keys}, unit_weight=weight))
         return layered.Structure(layers, rigid_base=self.rigid_base, wall_radius=self.wall_radius)
 
 

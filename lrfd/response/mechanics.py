@@ -13,14 +13,13 @@ import layered
 from lrfd.history.loading import Cases
 from lrfd.history.rules import Values
 from lrfd.models.inputs import ABSENT, Floats
-from lrfd.models.pavement import LAYER_RANGES
+from lrfd.models.pavement import ANISOTROPIC_POISSON, LAYER_RANGES
 from lrfd.response.ground import (
     BONDED,
-    K1,
     MAX_CONTRAST,
     MODULUS,
+    POISSON,
     SPRING,
-    THICKNESS,
     Ground,
     is_absent,
 )
@@ -33,7 +32,7 @@ SETTLED = ", as settled"  # ends the name of each constant of a model
 
 _STRAY = 1e15  # mm or MPa: beyond this, a response is left undefined
 _SLACK_SPRING = 1e-9  # MPa/mm
-_LEAST = {K1: 1e-9, THICKNESS: ABSENT / 10}
+_LEAST = {"k1": 1e-9, "thickness": ABSENT / 10}
 
 
 class Gauge(NamedTuple):
@@ -122,10 +121,12 @@ class _Reader:
         self.least, self.most = np.zeros_like(self.blank), np.full_like(self.blank, np.inf)
         for name, (layer, key) in self.cells.items():
             allowed = LAYER_RANGES[ground.properties[key]]
+            if key == POISSON and ground.directional[layer]:
+                allowed = ANISOTROPIC_POISSON
             if key == SPRING:  # it has no derivative at zero
                 self.least[layer, key] = _SLACK_SPRING if name in by else 0
             else:
-                self.least[layer, key] = _LEAST.get(key, allowed.low)
+                self.least[layer, key] = _LEAST.get(ground.properties[key], allowed.low)
                 self.most[layer, key] = min(allowed.high, _STRAY)
         # Within this, no two moduli can be too far apart.
         self.usual = self.most.copy()

@@ -1,11 +1,11 @@
-"""A small road with any of nine features, worked out with `layered` and SciPy, and no `lrfd`.
+"""A small road with any of eleven features, worked out with `layered` and SciPy, and no `lrfd`.
 
 It has asphalt, a base and a subgrade under one wheel. Its random inputs are the asphalt's modulus,
 the subgrade's modulus, and the error of each life model. All four are lognormal.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -41,6 +41,16 @@ class Road:
     asphalt_modulus: float = CURVE[20]
     base_thickness: float = 250.0
     subgrade_modulus: float = 60.0
+
+
+def anisotropy(features):
+    """Of the base and the subgrade."""
+    return 2.0 if "anisotropy" in features else 1.0
+
+
+def shear(features):
+    """More than a tyre can give, so that it shows beside the tolerance of a law."""
+    return (0.0, 1.2) if "shear" in features else (0.0, 0.0)
 
 
 def air_temperature(month, hour):
@@ -89,28 +99,49 @@ def base_modulus(road, subgrade):
 
 def strains(road, asphalt, subgrade, spring, load):
     """(mode, offset). Without wander, the only offset is the wheel's centre."""
+    ground = {"anisotropy": anisotropy(road.features)}
     structure = layered.Structure(
         [
             layered.Layer(asphalt, POISSON, road.asphalt_thickness, spring),
-            layered.Layer(base_modulus(road, subgrade), POISSON, road.base_thickness),
-            layered.Layer(subgrade, POISSON),
+            layered.Layer(base_modulus(road, subgrade), POISSON, road.base_thickness, **ground),
+            layered.Layer(subgrade, POISSON, **ground),
         ]
     )
     wheel = layered.Load(force=load / 2, pressure=PRESSURE)
     offsets = OFFSETS if "wander" in road.features else OFFSETS[:1]
-    if "law" in road.features:
-        # On this road, the coarsest mesh is within 0.3% of the default, and 30 times as fast.
-        mesh = layered.solve_mesh(structure, wheel, fineness=1)
-        return np.array([[mesh.response(probe, x) for x in offsets] for probe in STRAINS])
+    pushed = replace(wheel, shear=shear(road.features))
+    if "law" not in road.features:
+        return linear_strains(road, structure, pushed, offsets)
+    # On this road, the coarsest mesh is within 0.3% of the default, and 30 times as fast.
+    mesh = layered.solve_mesh(structure, wheel, fineness=1)
+    found = np.array([[mesh.response(probe, x) for x in offsets] for probe in STRAINS])
+    if "shear" in road.features:  # no mesh takes it, so it adds what it does to the slices
+        sliced = layered.solve_slices(structure, wheel, STRAINS).structure()
+        found += np.subtract(*(linear_strains(road, sliced, x, offsets) for x in (pushed, wheel)))
+    return found
+
+
+def linear_strains(road, structure, wheel, offsets):
+    """Under shear, the most as the wheel passes."""
+    along = np.arange(-300, 301, 10) if any(wheel.shear) else np.zeros(1)
     upper, lower = road.asphalt_thickness, road.asphalt_thickness + road.base_thickness
-    bent = layered.solve(structure, wheel, [(x, 0, upper) for x in offsets], side="above").strain
-    pressed = layered.solve(structure, wheel, [(x, 0, lower) for x in offsets], side="below").strain
-    return np.array([np.maximum(bent[:, 0, 0], bent[:, 1, 1]), -pressed[:, 2, 2]])
+    bent, pressed = (
+        layered.solve(structure, wheel, np.dstack(np.meshgrid(offsets, along, z)), side=side).strain
+        for z, side in ((upper, "above"), (lower, "below"))
+    )
+    found = np.stack([np.linalg.eigvalsh(bent[..., :2, :2])[..., -1], -pressed[..., 2, 2]], axis=1)
+    if len(along) == 1:
+        return found[0]
+    top = found.argmax(axis=0).clip(1, len(along) - 2)[None]
+    before, at, after = (np.take_along_axis(found, top + i, axis=0)[0] for i in (-1, 0, 1))
+    vertex = at + (after - before) ** 2 / (8 * (2 * at - before - after))
+    return np.where(at >= np.maximum(before, after), vertex, found.max(axis=0))
 
 
 def wear_of_a_pass(road, asphalt, subgrade, load):
     """By mode: one over the life, but for the life model's constant."""
-    springs = (np.inf, 0.0) if "semi-bonded" in road.features else (np.inf,)
+    slack = 1e-12 if "shear" in road.features else 0.0  # with none, it would slide without limit
+    springs = (np.inf, slack) if "semi-bonded" in road.features else (np.inf,)
     mean = np.mean([strains(road, asphalt, subgrade, x, load) for x in springs], axis=0)
     tensile, compressive = np.maximum(mean, 0)
     wear = np.array([tensile**4 * asphalt, compressive**4])
@@ -200,8 +231,11 @@ def betas(road, constants):
     return {MODES[0]: first, MODES[1]: second, "system": system}
 
 
-def basin(layers):
+def basin(layers, features=()):
     """The deflections at the sensors. The layers are (modulus, thickness), from the surface."""
-    structure = layered.Structure([layered.Layer(e, POISSON, h) for e, h in layers])
+    ratio = anisotropy(features)
+    structure = layered.Structure(
+        [layered.Layer(e, POISSON, h, anisotropy=ratio) for e, h in layers]
+    )
     plate = layered.Load(force=PLATE_LOAD, radius=PLATE_RADIUS)
     return layered.solve(structure, plate, [(x, 0, 0) for x in SENSORS]).displacement[:, 2]

@@ -1,8 +1,8 @@
 """Every pair of features, under `assess` and `design`, against the same road worked out by hand.
 
 The features are seasons from weather, a spectrum, wander, a stress law, a semi-bonded interface, a
-derived input, a survey, a table of sections and a system target. `study_of` states any set of them
-for `lrfd`, and `roads_of` states the same for `pairs_by_hand`.
+derived input, a survey, a table of sections, a system target, anisotropy and an axle's shear.
+`study_of` states any set of them for `lrfd`, and `roads_of` states the same for `pairs_by_hand`.
 """
 
 from dataclasses import replace
@@ -29,10 +29,12 @@ FEATURES = (
     "survey",
     "table",
     "system",
+    "anisotropy",
+    "shear",
 )
 PAIRS = [pytest.param(frozenset(pair), id=" + ".join(pair)) for pair in combinations(FEATURES, 2)]
-# With a law as well, it would take minutes.
-ALL_BUT_A_LAW = pytest.param(frozenset(FEATURES) - {"law"}, id="all but a law")
+# With a law or shear as well, it would take minutes by hand.
+MOST = pytest.param(frozenset(FEATURES) - {"law", "shear"}, id="most")
 
 NAMES = ("A", "B")
 COLUMNS = {"asphalt.modulus": (2800, 2500), "base.thickness": (235, 220)}
@@ -88,7 +90,7 @@ def layers_of(features):
         base = lrfd.StressLaw("k-theta", k1, hand.K2)
     subgrade = rel.Lognormal(road.subgrade_modulus, cov=hand.SUBGRADE_COV)
     # A survey finds only the subgrade, so the layers above it may have any feature.
-    new = "survey" in features
+    new, ground = "survey" in features, {"anisotropy": hand.anisotropy(features)}
     return [
         lrfd.Layer(
             "asphalt",
@@ -99,9 +101,14 @@ def layers_of(features):
             new=new,
         ),
         lrfd.Layer(
-            "base", modulus=base, poisson=hand.POISSON, thickness=road.base_thickness, new=new
+            "base",
+            modulus=base,
+            poisson=hand.POISSON,
+            thickness=road.base_thickness,
+            new=new,
+            **ground,
         ),
-        lrfd.Layer("subgrade", modulus=subgrade, poisson=hand.POISSON),
+        lrfd.Layer("subgrade", modulus=subgrade, poisson=hand.POISSON, **ground),
     ]
 
 
@@ -118,15 +125,16 @@ def basins_of(deflections, stations=None):
     return lrfd.Basins(deflections, offsets=hand.SENSORS, stations=stations, **plate)
 
 
-def survey_of(stations):
-    deflections = [hand.basin([(modulus, None)]) for modulus in SURVEYED]
+def survey_of(stations, features):
+    deflections = [hand.basin([(modulus, None)], features) for modulus in SURVEYED]
     return lrfd.Survey(basins_of(deflections, stations), {"subgrade": (10, 400)}, noise=hand.NOISE)
 
 
-def criterion(formula):
+def criterion(formula, features):
     model = lrfd.FormulaModel(formula=formula, modulus_unit="MPa")
+    positions = None if "shear" in features else "guide"
     return lrfd.FailureMode(
-        model, error=rel.Lognormal(median=1, cov=hand.ERROR_COV), positions="guide"
+        model, error=rel.Lognormal(median=1, cov=hand.ERROR_COV), positions=positions
     )
 
 
@@ -135,13 +143,13 @@ def study_of(features, weather):
     table = lrfd.Sections(COLUMNS, names=NAMES) if "table" in features else None
     return lrfd.Study(
         layers=layers_of(features),
-        axle=lrfd.Axle(load=hand.LOAD, pressure=hand.PRESSURE),
+        axle=lrfd.Axle(load=hand.LOAD, pressure=hand.PRESSURE, shear=hand.shear(features)),
         traffic=traffic_of(features),
         seasons=weather if "weather" in features else (),
-        fatigue=criterion(f"{fatigue} / (strain^4 * E)"),
-        rutting=criterion(f"{rutting} / strain^4"),
+        fatigue=criterion(f"{fatigue} / (strain^4 * E)", features),
+        rutting=criterion(f"{rutting} / strain^4", features),
         sections=None if "survey" in features else table,
-        fwd=survey_of(table or NAMES) if "survey" in features else None,
+        fwd=survey_of(table or NAMES, features) if "survey" in features else None,
         target=lrfd.Target(TARGET, system="system" in features),
         design=lrfd.Sizing("asphalt", min=60, max=220),
     )
@@ -156,6 +164,8 @@ def tolerances(features):
     if features & {"wander", "survey"}:
         # Wander's samples follow only a few offsets, and a posterior is fitted to samples.
         return 0.005, 0.01
+    if "shear" in features:
+        return 1e-4, 0.002  # by hand, a peak is a parabola's through three points
     # Only the two searches for the design point differ.
     return 1e-5, 0.002
 
@@ -180,7 +190,7 @@ def by_mode(result, index, column):
     return dict(zip(own["mode"], own[column], strict=True))
 
 
-@pytest.mark.parametrize("features", [*PAIRS, ALL_BUT_A_LAW])
+@pytest.mark.parametrize("features", [*PAIRS, MOST])
 def test_assess(features, weather):
     result = assess_all(study_of(features, weather))
     roads, constants = roads_of(features), life_constants(features)
@@ -196,7 +206,7 @@ def test_assess(features, weather):
     assert str(result).startswith("FAIL" if "system" in features else ("PASS", "CAUTION"))
 
 
-@pytest.mark.parametrize("features", [*PAIRS, ALL_BUT_A_LAW])
+@pytest.mark.parametrize("features", [*PAIRS, MOST])
 def test_design(features, weather):
     # Far from the answer, to show any temperature or formula that stays with the given thickness.
     study = study_of(features, weather).with_values({"asphalt.thickness": 190})
@@ -299,6 +309,16 @@ def on_old_layers(study):
     return replace(study, layers=layers)
 
 
+def with_soil(**changes):
+    return lambda study: replace(
+        study, layers=[*study.layers[:-1], replace(study.layers[-1], **changes)]
+    )
+
+
+def with_surface_strain(study):
+    return replace(study, criteria=[lrfd.Criterion("top", response="surface-strain", limit=2e-4)])
+
+
 def with_column(name):
     return lambda study: replace(study, sections=lrfd.Sections({name: [100, 200]}))
 
@@ -336,6 +356,14 @@ REFUSED = {
         with_column("base.modulus"),
         "base.modulus is derived from other inputs, so the sections cannot set it",
     ),
+    "a survey and anisotropy": ({"survey"}, with_soil(shear_modulus=20), "the survey fits"),
+    "a stress law and anisotropy": (
+        {"law"},
+        with_soil(modulus=lrfd.StressLaw("k-theta", 100, 0.1), shear_modulus=20),
+        "must follow the law",
+    ),
+    "shear and a wall": ({"shear"}, lambda x: replace(x, wall_radius=2000), "must be vertical"),
+    "shear and a strain at the surface": ({"shear"}, with_surface_strain, "infinite at the tyre"),
 }
 
 

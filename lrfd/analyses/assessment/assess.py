@@ -200,7 +200,7 @@ def _remark(output: BatchResult, batch: SectionBatch, mode: str, found: Damage |
     criterion = study.modes[mode]
     state = "is not compressed" if criterion.response.startswith("comp") else "is in compression"
     state = "does not sink" if criterion.response == "deflection" else state
-    state += " under the wheels" if positions_of(criterion) == "guide" else ""
+    state += " under the wheels" if positions_of(study, criterion) == "guide" else ""
     text = f"{criterion.place} {state} at the nominal inputs: no {mode} damage"
     chance = ". Its beta counts only the chance that scatter changes that"
     message = text + chance if random_inputs(study, mode) else text

@@ -47,6 +47,9 @@ class LayerBlock(Block):
     new: bool = False
     k0: Number | None = None
     least_modulus: Fixed | None = None
+    anisotropy: Quantity = None
+    poisson_horizontal: Quantity = None
+    shear_modulus: Quantity = None
 
     @model_validator(mode="after")
     def _law_has_its_keys(self) -> "LayerBlock":
@@ -98,6 +101,15 @@ def _wheels(given: Any) -> Any:
 _Wheels = Annotated[Any, PlainValidator(_wheels)]
 
 
+def _shear(given: Any, info: ValidationInfo) -> Any:
+    if not isinstance(given, list) or len(given) != 2:
+        raise InputError(f"is {given!r:.60}, but must be [across, along], such as [0, 0.5]")
+    return tuple(coefficient(key, x, RATIO, info) for key, x in zip("xy", given, strict=True))
+
+
+_Shear = Annotated[Any, PlainValidator(_shear)]
+
+
 class AxleBlock(Block):
     model_config = ConfigDict(title="axle")
     load: Quantity
@@ -106,6 +118,7 @@ class AxleBlock(Block):
     group_spacing: Quantity = None
     pressure: Quantity = None
     radius: Quantity = None
+    shear: _Shear = None
 
 
 class AxleClassBlock(Block):
@@ -119,6 +132,7 @@ class AxleClassBlock(Block):
     per_day: Fixed | None = None
     total: Fixed | None = None
     group: Word | None = None
+    shear: _Shear = None
 
 
 _OrFile = WrapValidator(

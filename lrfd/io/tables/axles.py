@@ -11,11 +11,11 @@ from lrfd.io.tables.read import read_table
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold, located, spelt
 from lrfd.io.units import kind_of
-from lrfd.models.axles import AxleClass, merged
+from lrfd.models.axles import SHEARS, AxleClass, merged
 from lrfd.models.diagnostics import note, prefixed
 from lrfd.models.study_checks import LIMITS
 
-_COLUMNS = [field.name for field in fields(AxleClass)]
+_COLUMNS = [field.name for field in fields(AxleClass) if field.name != "shear"] + [*SHEARS]
 _COUNTS = ("per_day", "total")
 _WORDS = ("group", "wheels")
 # Any other column is refused: "axle type", if ignored, would turn tandems into single axles.
@@ -52,6 +52,8 @@ def read_axles(path: Path) -> tuple[list[AxleClass], list[str]]:
                     given[name] = fold(table.columns[i][row])
                 elif name not in _WORDS and not math.isnan(numbers[i][row]):
                     given[name] = float(numbers[i][row])
+            if given.keys() & SHEARS:
+                given["shear"] = tuple(given.pop(key, 0.0) for key in SHEARS)
             with located(f"row {number}"):
                 one_of("wheels", given.get("wheels", "single"), ("single", "dual"))
                 axles.append(AxleClass(**given))

@@ -83,4 +83,4 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
 
     def equations(self) -> Iterator[Equation]:
         for name, criterion in with_usual_responses(self.study)[0].modes.items():
-            yield Equation(name, "", response_text(criterion))
+            yield Equation(name, "", response_text(self.study, criterion))

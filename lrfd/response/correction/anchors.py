@@ -49,7 +49,7 @@ class Asked(NamedTuple):
         spots = np.interp(list(map(distance_of, self.cases)), DISTANCES, range(len(DISTANCES)))
         shares = np.maximum(1 - np.abs(np.arange(len(DISTANCES) + 1)[:, None] - spots), 0)
         fixed = np.where(self.vertical[:, None], curves[..., :1], curves @ shares)
-        at_peak = self.at_peak[:, None, :, None]
+        at_peak = self.at_peak[:, None, :, None] & ~np.array([x.passing for x in self.cases])
         return np.asarray(np.where(at_peak, curves[..., -1:][which], fixed[which]))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import layered
-from lrfd.models.inputs import Floats, Mask
+from lrfd.models.inputs import COEFFICIENTS, Floats, Mask
 from lrfd.response.ground import K1, POISSON, SPRING, THICKNESS, Ground, is_absent
 
 THICKNESS_STEP, STEP = math.log(1.25), math.log(1.5)  # the second is of moduli and loads
@@ -32,12 +32,16 @@ class Lattice:
     def _scales(self) -> tuple[Floats, Mask]:
         road = np.reshape(self.origin, self.ground.blank().shape)
         steps, logarithmic = np.full(road.shape, STEP), np.ones(road.shape, bool)
-        steps[:, THICKNESS], steps[:, POISSON] = THICKNESS_STEP, 0.05
-        steps[:, K1 + 1 :] = np.maximum(0.2 * np.abs(road[:, K1 + 1 :]), 0.12)
+        steps[:, THICKNESS] = THICKNESS_STEP
+        for column, key in enumerate(self.ground.properties):
+            if key.startswith("poisson"):
+                steps[:, column], logarithmic[:, column] = 0.05, False
+            elif key in COEFFICIENTS[1:]:
+                steps[:, column] = np.maximum(0.2 * np.abs(road[:, column]), 0.12)
+                logarithmic[:, column] = False
         for index, law in enumerate(self.ground.laws):
             if law and law.law == "bilinear" and road[index, K1 + 1]:  # k2 has a unit
                 steps[index, K1 + 1] = 0.2 * abs(road[index, K1 + 1])
-        logarithmic[:, POISSON] = logarithmic[:, K1 + 1 :] = False
         return np.append(steps, [STEP] * 2), np.append(logarithmic, [True] * 2)
 
     def places(self, roads: Floats) -> tuple[Floats, Floats]:
@@ -56,7 +60,9 @@ class Lattice:
         values = np.multiply(place, steps)
         np.exp(values, out=values, where=logarithmic)
         road = values[:-2].reshape(self.ground.blank().shape)
-        road[:, POISSON] = road[:, POISSON].clip(0, 0.5)
+        road[:, POISSON] = road[:, POISSON].clip(
+            0, [0.9 if x else 0.5 for x in self.ground.directional]
+        )
         springs = road[:, SPRING]
         springs[springs < 1e-11], springs[springs > 1e11] = 0.0, math.inf
         whole, kept = self.ground.structure(road), np.flatnonzero(~is_absent(road))

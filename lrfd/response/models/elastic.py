@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import layered
 from lrfd import threads
 from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve
@@ -24,11 +26,13 @@ class Elastic(ResponseModel):
 
 def by_solver(kind: type[layered.Solver | layered.SliceSolver], request: Request) -> Solve:
     """It works on plain arrays, since a FORM step takes less time than building a `Structure`."""
-    ground = request.ground
+    ground, anisotropic = request.ground, any(request.ground.directional)
     cells = {name: cell for name in request.by if (cell := ground.cell(name))}
     options: dict[str, Any] = {"tolerance": SAMPLING_TOLERANCE} if request.sampled else {}
+    # Its springs are finite, and it is anisotropic where the roads may be.
+    like = dict.fromkeys(cells, 0.3) | {f"{layer}.anisotropy": 2.0 for layer in ground.layers}
     solver = kind(
-        ground.structure(ground.plain(dict.fromkeys(cells, 0.3))),  # with its springs finite
+        ground.structure(ground.plain(like)),
         request.cases,
         request.probes,
         derivatives=[(ground.properties[key], layer) for layer, key in cells.values()],
@@ -36,7 +40,8 @@ def by_solver(kind: type[layered.Solver | layered.SliceSolver], request: Request
     )
 
     def solve(roads: Roads) -> Responses:
-        found = solver(roads.layers, peak=roads.at_peak, workers=threads.allowed())
+        layers = np.where(ground.following, np.nan, roads.layers) if anisotropic else roads.layers
+        found = solver(layers, peak=roads.at_peak, workers=threads.allowed())
         slopes = dict(zip(cells, found.derivatives.values(), strict=True))
         stuck = isinstance(found, layered.SlicedResponses) and not found.converged.all()
         return Responses(

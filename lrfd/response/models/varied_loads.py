@@ -2,7 +2,8 @@
 
 A solver is prepared for fixed load cases. So the logarithm of each such input is cut into short
 intervals, the cases are solved at five Chebyshev points of the interval that a value is in, and a
-polynomial through them gives the response and its slope. The study's own value is a point.
+polynomial through them gives the response and its slope. The study's own value is a point. A
+shear may be zero or negative, so it is cut into intervals as it is.
 
 The largest response of several positions has kinks, so each position is interpolated alone. That is
 good to about 1e-8. A kink that remains, where a peak jumps, costs up to 0.1% nearby.
@@ -10,7 +11,7 @@ good to about 1e-8. A kink that remains, where a peak jumps, costs up to 0.1% ne
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -21,6 +22,7 @@ import layered
 from lrfd.errors import InputError
 from lrfd.history.loading import CaseMaker
 from lrfd.models.inputs import Floats, Indices
+from lrfd.models.study import inputs_of
 from lrfd.response.model import Request, ResponseModel, Responses, Roads, Setting, Solve, joined
 from lrfd.ties import first_greatest
 
@@ -36,14 +38,20 @@ _FARTHEST = 14.0  # in the logarithm. Only a stray step of FORM goes beyond, and
 class VariedLoads(ResponseModel):
     maker: CaseMaker
     centres: tuple[tuple[str, float], ...]  # each input's name and central value
-    by_position: bool  # a mesh's correction is for all the positions of a case together
+    signed: tuple[bool, ...]  # whether each is a shear
+    # A mesh's correction is for all the positions of a case together, and so is a peak under shear.
+    by_position: bool
 
     RANK = 100  # the others see plain load cases
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "VariedLoads | None":
-        loading, linear = setting.loading, not any(setting.ground.laws)
-        return cls(inner, loading.maker, loading.varying, linear) if loading.varying else None
+        loading = setting.loading
+        apart = not (any(setting.ground.laws) or loading.sheared)
+        signed = tuple(inputs_of(setting.study)[name].signed for name, _ in loading.varying)
+        return (
+            cls(inner, loading.maker, loading.varying, signed, apart) if loading.varying else None
+        )
 
     def inputs(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.centres)
@@ -71,8 +79,12 @@ class VariedLoads(ResponseModel):
 
         def solve(roads: Roads) -> Responses:
             values = np.array([roads.values[name][0] for name in self.inputs()])
+            centres, signed = (
+                np.array([[centre] for _, centre in self.centres]),
+                np.c_[list(self.signed)],
+            )
             with np.errstate(all="ignore"):
-                logs = np.log(values / np.array([[centre] for _, centre in self.centres]))
+                logs = np.where(signed, values - centres, np.log(values / centres))
             usable = (np.abs(logs) < _FARTHEST).all(axis=0)
             if exactly and usable.all() and np.unique(values, axis=1).shape[1] <= _FEW_VALUES:
                 return _each_point(roads, values, solver_at)
@@ -82,7 +94,11 @@ class VariedLoads(ResponseModel):
             for interval, some in zip(intervals.T, members, strict=True):
                 found = solver_in(tuple(interval.tolist()))(roads.take(some))
                 offsets = places[:, some] - interval[:, None]
-                parts.append(self._interpolated(request, found, offsets, values[:, some]))
+                parts.append(
+                    self._interpolated(
+                        request, found, offsets, np.where(signed, 1, values[:, some])
+                    )
+                )
             whole = joined(parts, np.argsort(np.concatenate(members)))
             whole.values[:, :, ~usable] = np.nan
             return _largest(whole, positions)
@@ -92,13 +108,14 @@ class VariedLoads(ResponseModel):
     def _parts(self, case: layered.LoadCase) -> list[layered.LoadCase]:
         if not self.by_position:
             return [case]
-        return [layered.LoadCase(case.loads, [at], y_range=case.y_range) for at in case.places()]
+        return [replace(case, positions=(at,)) for at in case.places()]
 
     def _at_nodes(self, request: Request, interval: tuple[float, ...], count: int) -> Solve:
         """Its cases are (node, position), flattened. Each node has `count` positions."""
+        steps = _WIDTH * np.add.outer(interval, _NODES)
         axes = [
-            (centre * np.exp(_WIDTH * (middle + _NODES))).tolist()
-            for (_, centre), middle in zip(self.centres, interval, strict=True)
+            (centre + step if signed else centre * np.exp(step)).tolist()
+            for (_, centre), signed, step in zip(self.centres, self.signed, steps, strict=True)
         ]
         cases: list[layered.LoadCase] = []
         for node in itertools.product(*axes):
@@ -112,9 +129,9 @@ class VariedLoads(ResponseModel):
         return solve
 
     def _interpolated(
-        self, request: Request, found: Responses, offsets: Floats, values: Floats
+        self, request: Request, found: Responses, offsets: Floats, scales: Floats
     ) -> Responses:
-        """offsets, values: (input, section)"""
+        """offsets, scales: (input, section), with each input's slope by its logarithm, or 1."""
         along = [polynomial.polyval(x, _BASIS).T for x in offsets]  # each (section, node)
         weights = reduce(_outer, along)
 
@@ -130,7 +147,7 @@ class VariedLoads(ResponseModel):
         for index, name in enumerate(self.inputs()):
             if name in request.by:
                 rise = polynomial.polyval(offsets[index], polynomial.polyder(_BASIS)).T
-                rise = rise / (_WIDTH * values[index, :, None])
+                rise = rise / (_WIDTH * scales[index, :, None])
                 factors = [*along[:index], rise, *along[index + 1 :]]
                 slopes[name] = mixed(found.values, reduce(_outer, factors))
         plain = None if found.uncorrected is None else mixed(found.uncorrected)

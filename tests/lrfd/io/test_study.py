@@ -41,7 +41,9 @@ def test_format_1_reads_as_it_always_has():
     assert study.points == ((0, 0, 127), (150, 0, 300))
     assert study.correlations == {("base.modulus", "subgrade.modulus"): 0.4}
     assert study.seasons == (lrfd.Season("dry", 40), lrfd.Season("wet", 12, {"subgrade": 0.6}))
-    assert vars(study.axle) == pytest.approx(
+    axle = dict(vars(study.axle))
+    assert axle.pop("shear") == (0, 0)
+    assert axle == pytest.approx(
         {"load": 80e3, "pressure": 0.7, "wheels": "dual", "spacing": 310, "group_spacing": 1400}
         | {"radius": None}
     )
