@@ -19,6 +19,7 @@ from layered.critical.profiles import (
     SHEARED_CENTRE,
     TERMS,
     THRICE,
+    is_thin,
 )
 from layered.kernels.compiler import compiled, inner
 from layered.kernels.isotropic import (
@@ -29,7 +30,7 @@ from layered.kernels.isotropic import (
     is_horizontal,
     scratch,
 )
-from layered.kernels.vectors import dots
+from layered.kernels.vectors import combine
 
 _TWIN = 0.1  # Mohr's radius, over the scan's range, below which the other principal value may win
 _CONVERGED = 1e-10  # the gain that is left, over that range
@@ -39,6 +40,8 @@ _LAST_STEP, _SHORT_STRIDE = 3e-5, 0.04
 _BETTER = 1e-7
 _MOST_STEPS = 60
 _OUT_OF_REACH = -1e300
+
+_is_thin = inner()(is_thin)
 
 Expansion = tuple[float, float, float, float, float, float]  # f, f_x, f_y, f_xx, f_xy, f_yy
 
@@ -61,14 +64,14 @@ def search(
     The sections are members[rows], and kernels[rows] are theirs.
     """
     wheels, wheel_panels, panels, panel_weights, ring_weights, points = plan[:6]
-    parts, nodes, horizontal = len(ring_weights), panel_weights.shape[3], is_horizontal(response)
+    parts, nodes, horizontal = len(ring_weights), panel_weights.shape[2], is_horizontal(response)
     profiles, scanned = scan.room_for(ring_weights, points)
     own, powers = (
         scratch(parts * nodes)[: parts * nodes].reshape(parts, nodes),
-        np.zeros(panel_weights.shape[:3]),
+        np.zeros((len(panels), parts, TERMS)),
     )
     known = np.full(len(panels), -1)  # the row whose polynomials each panel holds
-    thin = 2.0 * wheels[0, 4] < wheels[0, 2] and horizontal
+    thin = _is_thin(wheels[0, 4], wheels[0, 2]) and horizontal
     for start in range(0, len(rows), BLOCK):
         block = rows[start : start + BLOCK]
         for j, row in enumerate(block):
@@ -117,14 +120,6 @@ def _highest(
             summit = _higher_twin(field, (x, y), plan[10], jumps, size, thin)
             highest = summit if summit[0] > highest[0] else highest
     return highest
-
-
-@inner()
-def _multiply(matrix: Array, kernel: Array, out: Array) -> None:
-    """Four rows at a time, which share their loads of the kernel."""
-    for row in range(0, len(matrix), 4):
-        rows = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
-        out[row], out[row + 1], out[row + 2], out[row + 3] = dots(kernel, rows)
 
 
 @inner()
@@ -195,7 +190,7 @@ def _expand(field: Any, at_x: float, at_y: float, along: complex) -> tuple[Expan
             known[panel] = row
             for part in range(len(own)):
                 if _counts(part, horizontal):
-                    _multiply(panel_weights[panel, part], kernels[part], own[part])
+                    combine(kernels[part], panel_weights[panel, part], own[part])
         centre = _sum(centre, _term(_polynomial(own[CENTRE], t, half, rate), z, (1 + 0j, 0j, 0j)))
         if horizontal:
             profile = _polynomial(own[RADIUS], t, half, rate)
@@ -369,7 +364,7 @@ def _uphill(slope: float, curvature: float, tolerance: float) -> tuple[float, fl
 def weights_at(plan: Any, response: int, places: Array, out: Array) -> None:
     """Add to out[place, part, node] the weights of a `rules.Rule` with these positions."""
     wheels, wheel_panels, panels, panel_weights = plan[:4]
-    nodes = panel_weights.shape[3]
+    nodes = panel_weights.shape[2]
     for n in range(len(places)):
         centre, normal, shear = out[n, 3 if response == DEFLECTION else 0], out[n, 1], out[n, 2]
         for wheel in range(len(wheels)):
@@ -389,10 +384,11 @@ def weights_at(plan: Any, response: int, places: Array, out: Array) -> None:
 
 @inner()
 def _add_profile(weights: Array, t: float, factor: float, out: Array) -> None:
-    for k in range(TERMS):
-        for j in range(weights.shape[1]):
-            out[j] += factor * weights[k, j]
-        factor *= t
+    for j in range(len(weights)):
+        value = 0.0
+        for k in range(TERMS - 1, -1, -1):
+            value = value * t + weights[j, k]
+        out[j] += factor * value
 
 
 @inner()

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layered.checks import Floats
-from layered.kernels import isotropic
+from layered.kernels import isotropic, vectors
 from layered.kernels.compiler import aligned_copy
 from layered.loads import LoadCase, is_sheared, mirrored
 from layered.transforms import hankel, rules, wall
@@ -26,7 +26,7 @@ from layered.transforms.hankel import Integers
 
 CENTRE, RADIUS, SHEARED_CENTRE, ONCE, THRICE = range(5)  # the profiles, in the order above
 _POWERS = np.array([0, 2, 1, 1, 3])  # of r, with which each starts from the centre
-TERMS = 12  # of a panel's polynomial. Like the number of rings, a multiple of 4
+TERMS = vectors.ROW  # of a panel's polynomial
 RING_STEP = 0.45  # between rings, in asinh(distance from the rim / the shortest length)
 OFF_RIM = 1e-7  # in radii. A response at the surface jumps at the rim, so it is read beside it
 _PANEL_STEP = 0.6
@@ -57,7 +57,7 @@ class Profile(NamedTuple):
     rings: Floats  # distances, from 0
     ring_weights: Floats  # (profile, ring, node), for as many of the first nodes as a scan needs
     panels: Floats  # (panel, (the least r², the greatest, 2 over their difference))
-    panel_weights: Floats  # (panel, profile over its power of r, power, node), from -1 to 1
+    panel_weights: Floats  # (panel, profile over its power of r, node, power), from -1 to 1
 
 
 class Plan(NamedTuple):
@@ -126,6 +126,11 @@ class _Plans:
         return tuple(_plan(self.geometry.cases[case], self.span, self.profile))
 
 
+def is_thin(shortest: float, radius: float) -> bool:
+    """Whether a response may have narrow ridges along the rim, and several summits within it."""
+    return 2.0 * shortest < radius
+
+
 def _width(case: LoadCase) -> float:
     return math.hypot(*np.ptp([(load.x, load.y) for load in case.loads], axis=0))
 
@@ -160,7 +165,7 @@ def _profile(radius: float, span: Span, roughly: Weigher, exactly: Weigher) -> P
         aligned_copy(roughly(np.full_like(padded, radius), padded)),
         panels,
         aligned_copy(
-            (_TO_POWERS @ at_nodes.reshape(len(at_nodes), *squares.shape, -1)).swapaxes(0, 1)
+            (_TO_POWERS @ at_nodes.reshape(len(at_nodes), *squares.shape, -1)).transpose(1, 0, 3, 2)
         ),
     )
 
@@ -252,7 +257,7 @@ def _spokes(case: LoadCase, span: Span, rings: list[Floats]) -> tuple[Points, In
         distances, to_middle = np.tile(own[:, None], len(angles)), middle.real - centre.real
         if mirror_x and not span.jumps and own[0] < to_middle < own[-1]:
             # A deep response peaks between dual wheels, so the spoke that leads there ends there.
-            distances[np.searchsorted(own, to_middle), 0] = to_middle
+            distances[np.searchsorted(own[:-1] + np.diff(own) / 2, to_middle), 0] = to_middle
         grid = centre + distances * angles
         from_rims = np.abs(grid[..., None] - centres) - radii
         kept = distances - radius <= np.maximum(from_rims.min(axis=2), 0) + _SLACK * distances
@@ -263,6 +268,8 @@ def _spokes(case: LoadCase, span: Span, rings: list[Floats]) -> tuple[Points, In
             kept &= grid.imag >= middle.imag - _SLACK
         number = np.where(kept, count + np.cumsum(kept).reshape(kept.shape) - 1, -1)
         padded = np.pad(number, ((1, 1), (0, 0)), constant_values=-1)
+        if len(angles) > 1 and not (span.jumps or is_thin(span.shortest, radius)):
+            padded[0] = np.roll(number[0], len(angles) // 2)  # a spoke runs on through the centre
         around = [padded[:-2], padded[2:], np.roll(number, 1, axis=1), np.roll(number, -1, axis=1)]
         points.append(grid[kept])
         neighbours.append(np.where(np.array(around) < 0, number, around)[:, kept].T)

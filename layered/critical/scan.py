@@ -66,7 +66,6 @@ def scan(plan: Any, horizontal: bool, thin: bool, count: int, profiles: Array, r
     width, stride = min(count + LANES - 1, BLOCK) & -LANES, ring_weights.shape[1] * BLOCK
     for j in range(width):
         rows[_CENTRE + j] = rows[_NORMAL + j] = rows[_SHEAR + j] = rows[_LEAST + j] = 0.0
-        rows[_BEST + j] = -1e300
     for point in range(len(first_ring)):
         for wheel in range(first_ring.shape[1]):
             rings, turn = profiles[first_ring[point, wheel] * BLOCK :], turns[point, wheel]
@@ -78,32 +77,38 @@ def scan(plan: Any, horizontal: bool, thin: bool, count: int, profiles: Array, r
                     _add_radius(rings[part * stride :], share, turn[part], width, rows)
         _close_point(horizontal, width, rows, rows[_POINTS + point * BLOCK :])
     for j in range(width):
+        rows[_BEST + j] = rows[_POINTS + j]
+    for point in range(len(first_ring)):
+        values = rows[_POINTS + point * BLOCK :]
+        # As sums, since a plain `max` compiles to a masked store, which is slow on some chips.
+        for j in range(width):
+            rows[_BEST + j] += max(values[j] - rows[_BEST + j], 0.0)
+            rows[_LEAST + j] += min(values[j] - rows[_LEAST + j], 0.0)
+    for j in range(width):
         size = max(rows[_BEST + j], 0.0) - rows[_LEAST + j]
         rows[SIZE + j], rows[_FLOOR + j] = size, rows[_BEST + j] - _PROMISING * size
         # Under a thin layer, the top may be a plateau whose summits are too slight for the scan.
         rows[_MARGIN + j] = _BLUR * size * thin
         rows[FIRST + j], rows[LAST + j] = len(neighbours), -1.0
     for point in range(len(neighbours)):
-        around, number = _around(rows, neighbours, point), float(point)
+        around, number, promising = _around(rows, neighbours, point), float(point), 0
         for j in range(width):
+            promising += around[0][j] >= rows[_FLOOR + j]
+        for j in range(width if promising else 0):
             summit = _is_summit(rows, around, j)
-            rows[FIRST + j] = min(rows[FIRST + j], number if summit else 1e9)
-            rows[LAST + j] = max(rows[LAST + j], number if summit else -1.0)
+            rows[FIRST + j] += summit * min(number - rows[FIRST + j], 0.0)
+            rows[LAST + j] += summit * (number - rows[LAST + j])
 
 
 @inner()
 def _close_point(horizontal: bool, width: int, rows: Array, out: Array) -> None:
     if horizontal:
         for j in range(width):
-            rows[_CENTRE + j] += math.sqrt(rows[_NORMAL + j] ** 2 + rows[_SHEAR + j] ** 2)
-            rows[_NORMAL + j] = rows[_SHEAR + j] = 0.0
-    for j in range(width):
-        out[j] = value = rows[_CENTRE + j]
-        rows[_BEST + j], rows[_LEAST + j] = (
-            max(rows[_BEST + j], value),
-            min(rows[_LEAST + j], value),
-        )
-        rows[_CENTRE + j] = 0.0
+            out[j] = rows[_CENTRE + j] + math.sqrt(rows[_NORMAL + j] ** 2 + rows[_SHEAR + j] ** 2)
+            rows[_CENTRE + j] = rows[_NORMAL + j] = rows[_SHEAR + j] = 0.0
+    else:
+        for j in range(width):
+            out[j], rows[_CENTRE + j] = rows[_CENTRE + j], 0.0
 
 
 @inner()

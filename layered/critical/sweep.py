@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ Mask = NDArray[np.bool_]
 _CHUNK = 32_768  # layers that are solved at once
 _WITH_SLOPES = 4  # times the work of a solve
 _KEPT = 131_072  # values of kernels, or of weights, that wait for a search: they fit the cache
-_SECOND_TRY = 1e-3  # of the tolerance, for the nodes of a section that fails its first check
+_SECOND_TRY = 1 / 3000  # of the tolerance, for the nodes of a section that fails its first check
 _FEW = 64  # sections, which need no chunks
 _ONLY = np.zeros(1, np.int64)
 
@@ -40,6 +40,7 @@ class Solved(NamedTuple):
 class _Chunk(NamedTuple):
     sections: Floats
     peaks: Mask | None  # (section, probe)
+    any_peak: Any  # (section,), if there are peaks
     out: Solved
 
     @property
@@ -71,6 +72,7 @@ class Sweep:
         self.geometry, self.tolerance = geometry, tolerance
         self._cells = np.array([(i, ANISOTROPIC.index(name)) for name, i in inputs], np.int64)
         self._general = geometry.sheared or any(name in ANISOTROPIC[4:] for name, _ in inputs)
+        self._every_probe = np.ones(len(probes), bool)
         self._cautions = accuracy.too_far(geometry.remoteness)
         if geometry.sheared and any(_is_surface_strain(*probe) for probe in probes.tolist()):
             self._cautions |= accuracy.on_rim(geometry.distance / geometry.radius)
@@ -110,7 +112,7 @@ class Sweep:
         if self._general or sections.shape[2] > materials.ANISOTROPY:
             sections = materials.with_constants(sections)
             out.cautions.update(accuracy.too_wavy(sections))
-        chunk = _Chunk(sections, peaks, out)
+        chunk = _Chunk(sections, peaks, None if peaks is None else peaks @ self._every_probe, out)
         left = []
         for scale, members in groups(rules.scales(sections, len(structure.layers), self._above)):
             if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
@@ -130,7 +132,7 @@ class Sweep:
         """Returns who needs more. A search for a peak always has the default tolerance."""
         if chunk.peaks is None:
             return self._until_resolved(chunk, members, scale, self.tolerance)
-        peaked, plain = chunk.peaks[members].any(axis=1), chunk._replace(peaks=None)
+        peaked, plain = chunk.any_peak[members], chunk._replace(peaks=None)
         return np.concatenate(
             [
                 self._until_resolved(chunk, members[peaked], scale, rules.TOLERANCE),
@@ -156,7 +158,7 @@ class Sweep:
         nodes = accuracy.nodes_of_each(structure, odd, geometry.radius.min(), geometry.reach)
         scales = np.zeros(len(odd), np.int64)  # only a search for a peak needs one
         if chunk.peaks is not None:
-            scales = rules.rough_scales(odd, self._above) * chunk.peaks[members].any(axis=1)
+            scales = rules.rough_scales(odd, self._above) * chunk.any_peak[members]
         kinds = np.column_stack([nodes, scales])
         for kind in set(map(tuple, kinds.tolist())):
             alike, grid = members[(kinds == kind).all(axis=1)], range(*kind[:2])
@@ -176,7 +178,7 @@ class Sweep:
         for start in range(0, len(members), size):
             some = members[start : start + size]
             resolved[start : start + size] = good = self._at_positions(chunk, some, rule, kernels)
-            sought = chunk.peaks[some] & good[:, None]
+            sought = chunk.peaks.T.take(some, axis=1) & good
             found = self._at_peaks(chunk.out, some, sought, kernels, scale, nodes)
             self._differentiate(chunk, some, rule, found)
         return members[~resolved]
@@ -200,7 +202,7 @@ class Sweep:
     ) -> list[_Search]:
         searches = []
         for probe, (response, layer) in enumerate(self.probes.tolist()):
-            (rows,) = sought[:, probe].nonzero()
+            (rows,) = sought[probe].nonzero()
             jumps = not layers_above(response, layer) and response != isotropic.DEFLECTION
             if len(rows) and self.geometry.sheared and _is_surface_strain(response, layer):
                 raise InputError(

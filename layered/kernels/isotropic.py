@@ -54,7 +54,12 @@ _HALF_SPACE = (1.0, 0.0, 1.0)  # its stiffness
 FADED = 100.0  # exp(-x) is taken as zero from here on
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # added to -n, it leaves the exponent of 2^-n in the lowest bits
-_EXP_TAIL = tuple(1 / math.factorial(n) for n in range(12, 2, -1))
+# Chebyshev's fit to (exp(r) - 1 - r - r² / 2) / r³ for |r| ≤ ln 2 / 2, from the highest power down.
+_EXP_TAIL = (
+    2.760751626492711e-07, 2.7617564785876086e-06, 2.4801549607706326e-05, 0.00019841224599656011,
+    0.0013888888897944966, 0.00833333334420298, 0.041666666666663264, 0.16666666666662586,
+)  # fmt: skip
+_STIFF = 1e3  # times the softest layer below. Such a layer's bending must keep all its digits
 
 
 @compiled
@@ -89,22 +94,25 @@ def exp_parts(x: float) -> tuple[float, float, float]:
     rounded: Number = _ROUNDER - x * (1 / _LN2)
     r = (_ROUNDER - rounded) * _LN2 - x
     r2, c = r * r, _EXP_TAIL
-    odd = (((c[0] * r2 + c[2]) * r2 + c[4]) * r2 + c[6]) * r2 + c[8]
-    even = (((c[1] * r2 + c[3]) * r2 + c[5]) * r2 + c[7]) * r2 + c[9]
+    odd = ((c[0] * r2 + c[2]) * r2 + c[4]) * r2 + c[6]
+    even = ((c[1] * r2 + c[3]) * r2 + c[5]) * r2 + c[7]
     power = np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
     return power if x < FADED else 0.0, r, r * r2 * (even + r * odd)
 
 
 @inner()
-def _decay(h: Number) -> tuple[Number, Number]:
-    """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness, with no cancellation."""
+def _decay(h: Number, stiff: bool) -> tuple[Number, Number]:
+    """exp(-h), and 1 - exp(-2h)(1 + 2h + 2h²), the bending stiffness.
+
+    That cancels in a thin layer, which matters only if it is `stiff` beside those below.
+    """
     x = min(h.real, FADED)
     power, r, tail = exp_parts(x)
     r2 = r * r
     head, growth = 1.0 + r + 0.5 * r2, 1.0 + 2.0 * x * (1.0 + x)
     e = (head + tail) * power
     thin = (x * r2 * (1.0 - 0.25 * x) - tail * (2.0 * head + tail)) * growth - 4.0 * r2 * r2
-    bending = thin if power == 1.0 else 1.0 - e * e * growth
+    bending = thin if stiff and power == 1.0 else 1.0 - e * e * growth
     step = h - h.real
     return e - step * e, bending + step * (4.0 * x * x * e * e)
 
@@ -138,9 +146,12 @@ def interface_constants(section: Array, out: Array) -> None:
     """
     for i in range(len(section) - 1):
         nu, nu_below = section[i, POISSON], section[i + 1, POISSON]
-        shear = 0.5 * section[i, MODULUS] * reciprocal(1.0 + nu)
+        over_both = reciprocal((1.0 + nu) * (1.0 - nu))  # a division is slow, so two share one
+        shear, over_k = (
+            0.5 * section[i, MODULUS] * (1.0 - nu) * over_both,
+            0.5 * (1.0 + nu) * over_both,
+        )
         ratio = 2.0 * shear * (1.0 + nu_below) * reciprocal(section[i + 1, MODULUS])
-        over_k = 0.5 * reciprocal(1.0 - nu)
         rho = 2.0 * ratio * (1.0 - nu_below) * over_k
         out[i, 0], out[i, 1], out[i, 2] = ratio, rho, 0.5 - 0.5 * rho
         out[i, 3] = (0.5 - nu - ratio * (0.5 - nu_below)) * over_k
@@ -177,10 +188,11 @@ def _transmit(
 
 
 @inner()
-def _climb_layer(w: Array, j: int, bottom: Stiffness, h: Number) -> None:
-    e, bending = _decay(h)
+def _climb_layer(w: Array, j: int, crossed: Any, h: Number, stiff: bool) -> None:
+    w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = crossed
+    e, bending = _decay(h, stiff)
     w[DECAY + j] = e
-    w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = _lift(bottom, h, e, bending)
+    w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = _lift(crossed[:3], h, e, bending)
 
 
 @inner()
@@ -201,20 +213,25 @@ def solve_block(m: Array, section: Array, interfaces: Array, work: Array) -> Non
     for j in range(width):
         w[TOP_UU + j], w[TOP_UW + j], w[TOP_WW + j] = _HALF_SPACE
 
+    softest = section[last, MODULUS].real
     for i in range(last - 1, -1, -1):
+        softest = min(softest, section[i, MODULUS].real)
+        stiff = section[i, MODULUS].real > _STIFF * softest
         w, row, thickness = work[i * BELOW :], interfaces[i], section[i, THICKNESS]
         c, slip = (row[0], row[1], row[2], row[3], row[4]), row[5]
-        if i == last - 1 and slip == 0:
-            same = _cross(_HALF_SPACE, 0.0, c)
+        # Each case has its own loop, since one with the choice inside it would work out them all.
+        if stiff:
             for j in range(width):
-                w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = same
-                _climb_layer(w, j, same[:3], m[j] * thickness)
-            continue
-        for j in range(width):
-            above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
-            w[BOTTOM_UU + j], w[BOTTOM_UW + j], w[BOTTOM_WW + j], w[PIVOT + j] = above
-        for j in range(width):
-            _climb_layer(w, j, stiffness_at(w, BOTTOM_UU + j), m[j] * thickness)
+                above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
+                _climb_layer(w, j, above, m[j] * thickness, True)
+        elif i == last - 1 and slip == 0:
+            above = _cross(_HALF_SPACE, 0.0, c)
+            for j in range(width):
+                _climb_layer(w, j, above, m[j] * thickness, False)
+        else:
+            for j in range(width):
+                above = _cross(stiffness_at(w, BELOW + TOP_UU + j), slip * m[j], c)
+                _climb_layer(w, j, above, m[j] * thickness, False)
 
     pressure = (1.0 + section[0, POISSON]) * reciprocal(section[0, MODULUS])
     for j in range(width):
@@ -255,7 +272,7 @@ def inside_block(
     """Fill u and t_w at a depth below a layer's top: its middle, unless it is the half-space."""
     for j in range(width_of(m)):
         h = m[j] * depth
-        e, bending = _decay(h)
+        e, bending = _decay(h, True)
         d = stiffness_at(w, (TOP_UU if half_space else BOTTOM_UU) + j)
         x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, e)
         u[j], _, _, t_w[j] = fields_at(_lift(d, h, e, bending), x_u, x_w, nu)
@@ -286,10 +303,10 @@ def sweep_fields(m: Array, sections: Array, layer: Array, depth: Array, out: Arr
                 out_t, out_w = out[2, s, level, start:], out[3, s, level, start:]
                 for j in range(BLOCK):
                     h = block[j] * up
-                    e, bending = _decay(h)
+                    e, bending = _decay(h, True)
                     d = _lift(stiffness_at(base, j), h, e, bending)
                     h = block[j] * down
-                    x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, _decay(h)[0])
+                    x_u, x_w = _descend(w[TOP_U + j], w[TOP_W + j], h, _decay(h, False)[0])
                     out_u[j], out_w[j], t_u, t_w = fields_at(d, x_u, x_w, nu)
                     out_t[j], out_s[j] = to_stress * t_u, to_stress * t_w
 
@@ -373,13 +390,14 @@ def find_largest(
         response, both = probes[probe, 0], kernels[probe]
         rough = _unresolved(both[0], last_amplitudes)
         for case in range(len(first) - 1):
-            largest, at = 0.0, first[case]
+            largest, at = -1e300, first[case]
             for position in range(first[case], first[case + 1]):
                 value, normal, shear = mohr(response, both, weights[np.uint64(position)])
                 if is_horizontal(response):
                     value += math.sqrt(normal * normal + shear * shear)
-                if position == first[case] or value > largest + _TIE * abs(largest):
-                    largest, at = value, position
+                # With no branch, since the processor could not foresee it.
+                at += (position - at) * (value > largest + _TIE * abs(largest))
+                largest = max(largest, value)
             values[probe, s, case], where[probe, s, case] = largest, at
             resolved &= rough * sensitivity[case, int(response == DEFLECTION)] <= abs(largest)
     return resolved

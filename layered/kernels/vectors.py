@@ -1,4 +1,4 @@
-"""Short dot products in whole vectors, for compiled code.
+"""Short sums of products in whole vectors, for compiled code.
 
 Left to itself, the compiler unrolls such a loop for hundreds of terms, and a few dozen then spend
 most of their time in its remainder and in adding up its partial sums.
@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 8
+LANES, ROW = 8, 12
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _FLAGS = ("contract", "reassoc", "nsz")
 
@@ -57,4 +57,47 @@ def _across(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, lane(0))
 
 
+def _combine(_: Any, factors: Any, rows: Any, out: Any) -> Any:
+    """combine(factors, rows, out) fills `out` with factors @ rows, for rows that are `ROW` long.
+
+    It takes the factors in pairs, whose sums need not wait for each other.
+    """
+    arrays = factors, rows, out
+    if any(x.layout != "C" or x.dtype != types.float64 for x in arrays):
+        return None
+    kind, lane, quarters = ir.VectorType(ir.DoubleType(), 4), ir.IntType(32), range(0, ROW, 4)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sizes, matrix, result = (
+            context.make_array(x)(context, builder, value)
+            for x, value in zip(arrays, arguments, strict=True)
+        )
+        whole, zeros = sizes.nitems.type, kind([0.0] * 4)
+
+        def four(array: Any, first: Any, offset: int) -> Any:
+            start = builder.gep(array.data, [builder.add(first, whole(offset))])
+            return builder.bitcast(start, kind.as_pointer())
+
+        sums = [[cgutils.alloca_once_value(builder, zeros) for _ in quarters] for _ in range(2)]
+        with cgutils.for_range_slice(builder, whole(0), sizes.nitems, whole(2)) as (first, _):
+            for second, totals in enumerate(sums):
+                index = builder.add(first, whole(second))
+                one = builder.load(builder.gep(sizes.data, [index]))
+                alone = builder.insert_element(zeros, one, lane(0))
+                factor = builder.shuffle_vector(alone, alone, ir.VectorType(lane, 4)([0] * 4))
+                for offset, total in zip(quarters, totals, strict=True):
+                    row = builder.load(
+                        four(matrix, builder.mul(index, whole(ROW)), offset), align=8
+                    )
+                    term = builder.fmul(factor, row, flags=_FLAGS)
+                    builder.store(builder.fadd(builder.load(total), term, flags=_FLAGS), total)
+        for offset, *pair in zip(quarters, *sums, strict=True):
+            both = builder.fadd(*map(builder.load, pair))
+            builder.store(both, four(result, whole(0), offset), align=8)
+        return context.get_dummy_value()
+
+    return types.none(*arrays), build
+
+
+combine = cast(Callable[[Any, Any, Any], None], intrinsic(_combine))
 dots = cast(Callable[[Any, tuple[Any, ...]], tuple[float, ...]], intrinsic(_dots))
