@@ -1,6 +1,7 @@
 """A viscoelastic modulus, as a Prony series."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from layered import checks
 from layered.checks import Floats
-from layered.errors import InputError
+from layered.errors import AccuracyWarning, InputError
 
 _TERMS_A_DECADE = 4
+_POOR = 0.1  # a fit's error, beyond the scatter of a laboratory's moduli
 
 
 @dataclass(frozen=True, init=False)
@@ -103,6 +105,11 @@ class Prony:
         Prony
             With up to four terms to a decade. Its `error` is the largest relative misfit.
 
+        Warns
+        -----
+        AccuracyWarning
+            If that is over 10%, as it is for fewer than about two moduli to a decade.
+
         Examples
         --------
         >>> hertz = np.logspace(-6, 8, 57)
@@ -139,7 +146,12 @@ class Prony:
                 "the moduli do not rise with the frequency, so they are not viscoelastic"
             )
         series = cls(found[0], found[1:][used], times[used])
-        vars(series)["error"] = float(np.abs(np.abs(fitted) - 1).max())
+        error = vars(series)["error"] = float(np.abs(np.abs(fitted) - 1).max())
+        if error > _POOR:
+            message = (
+                f"the Prony series misses a modulus by {error:.0%}: give more, and smoother ones"
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
         return series
 
 

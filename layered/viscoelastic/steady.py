@@ -30,6 +30,7 @@ from layered.viscoelastic import path
 from layered.viscoelastic.memory import Memory, memory_of
 
 _POINTS = 2048  # of one line, that are convolved at once
+_ON_RIM, _BESIDE_RIM = 1e-9, 1e-3  # in radii
 
 
 def moving(
@@ -86,15 +87,53 @@ def moving(
     if structure.wall_radius:
         raise InputError("wall_radius is given, but a load cannot move inside a wall")
 
+    cautions = singular(loads, given.reshape(-1, 3))
+    if (across := _across_rims(loads, given)).any():
+        sides = np.stack([given - across, given + across])
+        out = _solved(structure, at_once, loads, sides, speed, side, workers, cautions)
+        count = len(out.points) // 2
+        fields = out.displacement, out.strain, out.stress
+        out = Response(
+            out.points, out.layer[:, :count], *((x[:, :count] + x[:, count:]) / 2 for x in fields)
+        )
+    else:
+        out = _solved(structure, at_once, loads, given, speed, side, workers, cautions)
+    accuracy.warn(cautions)
+    return shaped(out, structure, given)
+
+
+def _across_rims(loads: Sequence[Load], points: Floats) -> Floats:
+    """A short step outwards from each point that is on a rim, which gets the mean of both sides."""
+    steps = np.zeros_like(points)
+    for load in loads:
+        outwards = (points - [load.x, load.y, 0]) * [1, 1, 0]
+        gap = np.linalg.norm(outwards, axis=-1) / load.radius - 1
+        on_rim = (np.abs(gap) < _ON_RIM) & (points[..., 2] == 0)
+        steps[on_rim] = _BESIDE_RIM * outwards[on_rim]
+    return steps
+
+
+def _solved(
+    structure: Structure,
+    at_once: Structure,
+    loads: Sequence[Load],
+    points: Floats,
+    speed: float,
+    side: str,
+    workers: int | None,
+    cautions: set[str],
+) -> Response:
+    """As a `blank_response` is filled. `at_once` has the instantaneous moduli."""
     series = [layer.prony for layer in structure.layers if layer.prony]
     memory = memory_of(series, speed, min(load.radius for load in loads))
-    softening = np.ones((len(memory.frequencies), len(layers) + structure.rigid_base), complex)
+    count = len(structure.layers) + structure.rigid_base
+    softening, out = (
+        np.ones((len(memory.frequencies), count), complex),
+        blank_response(structure, points),
+    )
     for i, prony in enumerate(layer.prony for layer in structure.layers):
         if prony:
             softening[:, i] = prony.instantaneous / prony.complex_modulus(memory.frequencies)
-
-    out = blank_response(structure, given)
-    cautions = singular(loads, out.points)
 
     def fill(part: slice) -> None:
         for index, section in enumerate(materials.with_constants(pack(at_once, part)), part.start):
@@ -104,8 +143,7 @@ def moving(
                 road.fill(out, index, np.flatnonzero(out.points[:, 2] == depth), side)
 
     run_chunks(fill, math.prod(structure.shape), 4, workers)
-    accuracy.warn(cautions)
-    return shaped(out, structure, given)
+    return out
 
 
 class _Road:

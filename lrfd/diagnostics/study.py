@@ -17,7 +17,6 @@ from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import DefaultLayer
 from lrfd.models.diagnostics import Diagnostic, caution, note, prefixed
-from lrfd.models.inputs import THICKNESS
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
@@ -29,6 +28,7 @@ _UNITS = {
     "stress": "`stress` is in the model's modulus_unit, by default MPa",
     "deflection": "`deflection` is in mm",
 }
+_ANY_THICKNESS = 1.0  # mm
 _TRIED = 32  # sections, which are enough to show a slip in a model
 
 
@@ -54,9 +54,9 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
 
 def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
     """For every analysis that computes a life. It gives the `sized` layers to every section."""
-    added = [f"{layer}.thickness" for layer in sized if batch.lacks(layer).any()]
+    added = [f"{layer}.thickness" for layer in sized if not batch.has(layer).all()]
     built = batch.with_values(
-        {name: np.maximum(batch.central(name), THICKNESS.low) for name in added}
+        {name: np.maximum(batch.central(name), _ANY_THICKNESS) for name in added}
     )
     exposed = list(_criteria_without_layers(built))
     tried = 2 if batch.study.stress_dependent else _TRIED  # each costs its meshes

@@ -110,8 +110,17 @@ def _log_accumulated(mode: Mode, inputs: Values) -> sympy.Expr:
         return sympy.log(_largest(weights > 0)(each, each) if weights.size > 1 else each)
     terms = []
     for daily in set(mode.loading.daily):
-        chosen = weights * np.equal(mode.loading.daily, daily)[:, None]
-        total = _miner(chosen)(each) if weights.size > 1 else weights.item() * each
+        chosen = np.equal(mode.loading.daily, daily)
+        if mode.loading.by_place:
+            total = _at_worst_place(mode.rules.shares, chosen * np.array(mode.loading.by_place))(
+                each, each
+            )
+        else:
+            total = (
+                _miner(weights * chosen[:, None])(each)
+                if weights.size > 1
+                else weights.item() * each
+            )
         terms.append((mode.loading.log_volume(inputs, daily), total))
     if len(terms) == 1:
         return terms[0][0] + sympy.log(terms[0][1])
@@ -144,6 +153,20 @@ def _miner(weights: Floats) -> Any:
         return np.asarray(np.einsum("sc,scp->p", weights[..., 0], full))
 
     return _linear("miner", total)
+
+
+def _at_worst_place(shares: Sequence[float], counts: Floats) -> Any:
+    """f(x, y) is Miner's sum of y, by the counts[place, case] for which that of x is largest."""
+
+    def by_place(damage: Floats) -> Floats:
+        shape = np.broadcast_shapes(np.shape(damage), (len(shares), counts.shape[1], 1))
+        return np.asarray(counts @ np.tensordot(shares, np.broadcast_to(damage, shape), 1))
+
+    def total(key: Floats, damage: Any) -> Floats:
+        keys, sums = np.broadcast_arrays(by_place(key), by_place(damage))
+        return np.take_along_axis(sums, keys.argmax(axis=0)[None], axis=0)[0, ...]
+
+    return _linear("at_worst_place", total)
 
 
 def _largest(allowed: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 
 from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of
 from lrfd.engine.sections import SectionBatch
+from lrfd.errors import InputError
 from lrfd.history.loading import all_traffic
 from lrfd.history.rules import Values
 from lrfd.history.spectrum import typical_traffic
@@ -77,21 +78,37 @@ def layers_looked_at(batch: SectionBatch, name: str) -> dict[str, Mask]:
     """Each with the sections in which it is."""
     criterion = batch.study.modes[name]
     if criterion.under_all_asphalt:
-        return asphalt_layers(batch.study.layers, batch.central)
+        asphalt = asphalt_layers(batch.study.layers, batch.central)
+        return {layer: sections & batch.has(layer) for layer, sections in asphalt.items()}
     layer = str(criterion.layer)
     # The film of a top layer that a section lacks still marks the surface.
-    return {layer: isinstance(criterion.layer, DefaultLayer) | ~batch.lacks(layer)}
+    return {layer: isinstance(criterion.layer, DefaultLayer) | batch.has(layer)}
 
 
 def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
     criterion, used = batch.study.modes[name], layers_looked_at(batch, name)
     at_peak = np.full((len(used), len(batch)), positions_of(batch.study, criterion) == "peak")
+    if at_peak.any() and is_sheared(batch.study, criterion):
+        _require_cover(batch, criterion)
     if positions_of(batch.study, criterion) == "auto":
         at_peak = peak_is_higher(batch, name, tuple(used))
     return {
         layer: np.where(sections, np.where(peak, AT_PEAK, AT_GUIDE_POSITIONS), UNUSED)
         for (layer, sections), peak in zip(used.items(), at_peak, strict=True)
     }
+
+
+def _require_cover(batch: SectionBatch, criterion: Criterion) -> None:
+    """Under shear, a strain at the surface has no peak."""
+    names = [layer.name for layer in batch.study.layers]
+    above = names[: names.index(str(criterion.layer))]
+    bare = ~np.any([batch.has(layer) for layer in above], axis=0) & batch.has(str(criterion.layer))
+    if criterion.response == "compressive-strain" and bare.any():
+        raise InputError(
+            f"without {' and '.join(above)}, section {batch.labels[bare][0]} has {criterion.layer} "
+            f"at its surface, where the strain that {criterion.name} looks for is infinite at the "
+            "rim of a tyre with shear. Look deeper, or check its compressive-stress"
+        )
 
 
 def peak_is_higher(batch: SectionBatch, name: str, layers: tuple[str, ...]) -> Mask:

@@ -18,6 +18,7 @@ from lrfd.models.formulas import names_in
 from lrfd.models.inputs import (
     ABSENT,
     COV,
+    FILM,
     NOTABLE_MASS,
     SCATTER,
     Floats,
@@ -100,6 +101,11 @@ class SectionBatch:
         """The sections that have no such layer."""
         thickness = self.values.get(f"{layer}.thickness", math.inf)
         return np.broadcast_to(thickness == ABSENT, len(self))
+
+    def has(self, layer: str) -> Mask:
+        """The sections that neither lack it, nor have only the film of a new layer left out."""
+        name = f"{layer}.thickness"
+        return self.central(name) > FILM if name in self.study.central else np.full(len(self), True)
 
     def by_axle(self) -> Iterator[tuple["SectionBatch", Axle]]:
         """The sections that have each nominal standard axle, and that axle in plain numbers."""

@@ -84,6 +84,8 @@ class Loading:
     sheared: bool  # so that no symmetry is assumed
     traffic: str | None = None  # the owner of the inputs that multiply the counts, if any do
     trucks: float = 1.0  # a day, that the daily counts stand for
+    # With wander, the counts at each place across the road, if a sample may be worst at any.
+    by_place: tuple[tuple[float, ...], ...] = ()
 
     def applications(self, values: Values) -> Floats:
         """(case, section), over the design period."""

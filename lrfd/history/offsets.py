@@ -70,21 +70,30 @@ def offsets_of(
     like: for each case, the one whose wheels set its offsets. By default its own.
     """
     mirrored, fine = not loading.sheared and all(map(_is_symmetric, loading.cases)), place is None
-    places = _places(loading, std, mirrored) if place is None else np.array([place])
-    nodes = _SHARED_NODES if like else _NODES if len(loading.cases) > _FEW else _MORE_NODES
+    # A shear that varies moves the damage about, so each sample needs the fine rule too.
+    roving = not fine and loading.sheared and bool(loading.varying)
+    others = _places(loading, std, mirrored) if fine or roving else np.empty(0)
+    places = others if place is None else np.append(place, others)
+    nodes = (
+        _SHARED_NODES if like else _NODES if roving or len(loading.cases) > _FEW else _MORE_NODES
+    )
     offsets, chances = [], []
     for index in range(len(loading.cases)):
         wheels = loading.cases[like[index] if like else index].loads
-        x, widths = _rule(wheels, std, mirrored, nodes if fine else None)
+        x, widths = _rule(wheels, std, mirrored, nodes if fine or roving else None)
         sides = (places, -places) if mirrored else (places,)
         chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
         chance = chance * widths / (std * math.sqrt(2 * math.pi))
-        kept = fine | (chance[0] >= _SLIGHT * chance[0].max())
+        kept = (fine or roving) | (chance[0] >= _SLIGHT * chance[0].max())
         offsets += [(index, offset) for offset in x[kept].tolist()]
         chances.append(chance[:, kept])
     weights, parent = np.hstack(chances), np.array([index for index, _ in offsets])
     maker = _AtOffsets(loading.maker, tuple(offsets), between, loading.sheared)
     spread = recounted(loading, parent, 1.0 if fine else weights[0])
+    if roving:
+        spread = replace(
+            spread, by_place=tuple(recounted(loading, parent, x).counts for x in weights)
+        )
     return Offsets(replace(spread, cases=maker.cases({}), maker=maker), parent, places, weights)
 
 

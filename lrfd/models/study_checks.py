@@ -200,8 +200,13 @@ def check_sizing(study: "Study") -> None:
         one_of("design.layer", study.design.layer, finite_layers(study))
     for sizing in sizings_of(study):
         if not sizing.min and sizing.layer not in [x.name for x in study.layers if x.new]:
+            key = (
+                "design.min"
+                if sizing is study.design
+                else f"the min of {sizing.layer} in cost.vary"
+            )
             raise InputError(
-                "design.min is 0, but must be positive and finite, unless its layer is new"
+                f"{key} is 0, but must be positive and finite, unless its layer is new"
             )
         study.require_independent(f"{sizing.layer}.thickness", "it cannot be designed")
     if study.cost:

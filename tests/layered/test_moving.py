@@ -110,6 +110,18 @@ def test_a_batch_on_a_rigid_base_is_each_of_its_sections():
     assert_close(found.strain[1, 0, 1], alone.strain[0], 1e-5)
 
 
+def test_on_the_rim_the_stress_is_the_mean_of_both_sides():
+    points = [(0, -150, 0), (0, 150, 0), (90, 120, 0), (150, 0, 0), (0, 149, 0), (0, -151, 0)]
+    found = layered.moving(on_granular(ASPHALT), WHEEL, points, speed=5000)
+    assert found.component("stress_zz") == pytest.approx([-0.35] * 4 + [-0.7, 0], abs=1e-4)
+
+
+def test_a_poor_fit_warns():
+    hertz = [1e-4, 0.1, 100, 1e5]
+    with pytest.warns(layered.AccuracyWarning, match="misses a modulus by"):
+        Prony.fit(hertz, abs(ASPHALT.complex_modulus(hertz)))
+
+
 def test_elastic_layers_take_no_notice_of_the_speed():
     found = layered.moving(road(GRANULAR), WHEEL, [(0, 30, 120)], speed=100)
     assert np.array_equal(found.strain, layered.solve(road(GRANULAR), WHEEL, [(0, 30, 120)]).strain)

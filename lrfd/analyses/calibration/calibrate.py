@@ -29,7 +29,7 @@ from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import require_settled
 from lrfd.engine.factored import check_for, group_labels, sides
-from lrfd.engine.modes import require_reliability
+from lrfd.engine.modes import random_inputs, require_reliability
 from lrfd.engine.rows import every_section
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import (
@@ -43,9 +43,9 @@ from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.factors import Factors
-from lrfd.models.inputs import NOT_NEGATIVE, Floats, Mask
+from lrfd.models.inputs import FACTORED, NOT_NEGATIVE, Floats, Mask
 from lrfd.models.spelling import first_few
-from lrfd.models.study import Study
+from lrfd.models.study import Study, inputs_of
 from lrfd.ties import first_least
 
 _SAMPLES = 4000  # around the design point, which gives beta to about 0.01
@@ -158,6 +158,7 @@ def _one_set(
         *_left_out(sections.labels[ungoverned].tolist(), miss[ungoverned]),
         *_not_held(study, built, traffic, miss[fitted]),
         *_optimistic(delivered[fitted], aim),
+        *_unfactored(sections.study, factors),
     ]
     output.warnings += [prefixed(_name(blank), text) for text in found]
     summary = _summary(built, blank.mode, delivered[fitted], weights[fitted], aim.seed)
@@ -306,6 +307,17 @@ def _not_held(study: Study, built: SectionBatch, traffic: Floats, miss: Floats) 
         + grouping_advice(miss, labels, {"traffic": traffic} | numbers)
         + ("" if study.calibration.check == "partial" else '. Or try check = "partial"'),
     )
+
+
+def _unfactored(study: Study, factors: Factors) -> Iterator[str]:
+    factored = inputs_of(study).with_role(*FACTORED) if factors.check == "partial" else ()
+    for name in random_inputs(study, factors.mode):
+        if name in factored and name not in factors.partial_factors:
+            yield note(
+                "no-factors",
+                f"{name} gets no partial factor, since its nominal value is not positive. "
+                "φ covers its scatter",
+            )
 
 
 def _optimistic(delivered: pd.DataFrame, aim: DesignTarget) -> Iterator[str]:

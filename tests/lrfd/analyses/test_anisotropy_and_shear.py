@@ -182,6 +182,40 @@ def test_factors_from_plain_roads_do_not_pass_others_unremarked(other):
         assert "outside-calibration" not in codes(lrfd.check(calibrated, factors))
 
 
+def test_the_film_of_an_overlay_that_is_left_out_does_not_crack():
+    """Under shear it would, since the strain at the surface is infinite at the rim."""
+    bare = with_shear(0, 0.5)
+    old = [replace(bare.layers[0], material="asphalt"), *bare.layers[1:]]
+    overlay = replace(old[0], name="overlay", thickness=0, new=True)
+    study = replace(
+        bare, layers=[overlay, *old], target=lrfd.Target(1), design=lrfd.Sizing("overlay", min=0)
+    )
+    assert lrfd.assess(study).beta == pytest.approx(lrfd.assess(bare).beta, abs=0.005)
+    assert lrfd.design(study).thickness[0] == 0
+    pressed = lrfd.Criterion("top", response="compressive-strain", layer="asphalt", limit=4e-4)
+    with pytest.raises(
+        lrfd.InputError, match="without overlay, section 1 has asphalt at its surface"
+    ):
+        lrfd.assess(replace(study, criteria=[pressed]))
+
+
+def test_wander_follows_a_random_shear():
+    """Only the shear is random, and the road just fails two deviations above its mean."""
+
+    def road(shear, esals):
+        fatigue = lrfd.FailureMode(fixed_road().fatigue.model)
+        return with_shear(shear, 0, fatigue=fatigue, traffic=lrfd.Traffic(esals=esals, wander=254))
+
+    esals = 1 / lrfd.assess(road(0.5, 1)).damage[0]
+    assert lrfd.assess(road(rel.Normal(0.2, std=0.15), esals)).beta[0] == pytest.approx(2, abs=0.05)
+
+
+def test_a_shear_that_can_have_no_partial_factor_is_named():
+    settings = {"target": lrfd.Target(3), "calibration": lrfd.CalibrationSettings(check="partial")}
+    study = with_shear(0, rel.Normal(-0.4, std=0.1), traffic=lrfd.Traffic(esals=1e8), **settings)
+    assert any("axle.shear_y gets no partial factor" in x for x in lrfd.calibrate(study).warnings)
+
+
 def test_an_unstable_layer_is_refused_by_name():
     with pytest.raises(lrfd.InputError, match=r"base is not stable.*at least 0\.5333, but is 0\.5"):
         with_base(anisotropy=0.5)
