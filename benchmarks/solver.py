@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +24,10 @@ from common import (
 )
 
 import layered
+import lrfd
 
 COUNT = 200_000
+BRAKING = [replace(wheel, shear=(0, 0.5)) for wheel in DUALS]
 THICKNESS, MODULUS = (200.0, 300.0), (3000.0, 250.0, 60.0)
 
 
@@ -31,9 +35,17 @@ def one_section() -> layered.Structure:
     return layered.Structure(list(map(layered.Layer, MODULUS, POISSON, (*THICKNESS, None))))
 
 
-def batch(count: int, layers: int = 3, workers: int = 1, **options: Any) -> Callable[[], object]:
-    sections = scattered(count, layers)
-    return lambda: layered.critical_strains(sections, DUALS, workers=workers, **options)
+def batch(
+    count: int,
+    layers: int = 3,
+    workers: int = 1,
+    anisotropy: float = 1,
+    loads: Any = DUALS,
+    **options: Any,
+) -> Callable[[], object]:
+    top, *below = scattered(count, layers).layers
+    sections = layered.Structure([top, *(replace(x, anisotropy=anisotropy) for x in below)])
+    return lambda: layered.critical_strains(sections, loads, workers=workers, **options)
 
 
 def critical_strains(openpave: Path | None) -> None:
@@ -46,6 +58,9 @@ def critical_strains(openpave: Path | None) -> None:
         "more sections, two cores": (batch(10 * COUNT, workers=2), 1),
         "more layers": (batch(COUNT // 10, layers=30), 1),
         "derivatives": (batch(COUNT // 10, derivatives=True), 1),
+        "anisotropic": (batch(COUNT // 2, anisotropy=2), 1),
+        "its derivatives": (batch(COUNT // 10, anisotropy=2, derivatives=True), 1),
+        "braking": (batch(COUNT // 20, loads=BRAKING, positions="peak"), 1),
         "ten layers": (batch(COUNT // 10, layers=10), 1),
         "their derivatives": (batch(COUNT // 10, layers=10, derivatives=True), 1),
         "unbatched": (lambda: layered.critical_strains(one_section(), DUALS), 500),
@@ -83,6 +98,11 @@ def critical_strains(openpave: Path | None) -> None:
         "at the true peaks": 2 * taken["peaks"] / whole,
         "with all 8 derivatives": 10 * taken["derivatives"] / whole,
         "with all 29 of ten layers": taken["their derivatives"] / taken["ten layers"],
+        "with two anisotropic layers": 2 * taken["anisotropic"] / whole,
+        "  and all 10 derivatives, against that": 5
+        * taken["its derivatives"]
+        / taken["anisotropic"],
+        "at the true peaks, under braking": 20 * taken["braking"] / whole,
     }.items():
         show(f"  {name}", f"{ratio:.2f} times the time")
     for name, title in (("unbatched", "one unbatched call"), ("peak", "one search for the peak")):
@@ -102,6 +122,30 @@ def contour_grid(name: str, axes: tuple[np.ndarray, ...], openpave: Path | None)
         show(f"  against OpenPave, {taken['peer'] * 1e3:.0f} ms", f"{ratio:.0f} times faster")
 
 
+def moving_load() -> None:
+    asphalt = layered.Prony(60, [7000, 6000, 3000, 900, 200], [0.001, 0.01, 0.1, 1, 10])
+    curve = lrfd.MasterCurve(
+        max_modulus=22e3, min_modulus=30, beta=-1, gamma=-0.5, activation_energy=2e5
+    )
+    tasks, (top, *below) = {"baseline": (dense_solves(), 500)}, one_section().layers
+    for name, series, depth in (
+        ("five terms", asphalt, 200),
+        ("a master curve", curve.prony(20), 200),
+        ("the same, at the surface", curve.prony(20), 0),
+    ):
+        road = layered.Structure([replace(top, modulus=series), *below])
+        gauge = [(0, y, depth) for y in np.linspace(-2000, 2000, 200)]
+        wheel = layered.Load(pressure=0.7, radius=150)
+        tasks[name] = (partial(layered.moving, road, wheel, gauge, speed=20_000, workers=1), 1)
+    taken = interleaved(tasks)
+    baseline = taken.pop("baseline")
+    for name, took in taken.items():
+        show(
+            f"200 instants of a moving load, {name}",
+            f"{took * 1e3:.0f} ms, {took / baseline:.0f} baselines",
+        )
+
+
 def first_run() -> None:
     code = (
         "import layered, solver\n"
@@ -110,7 +154,7 @@ def first_run() -> None:
         "layered.solve(solver.one_section(), solver.DUALS, [(0, 0, 0)])"
     )
     with tempfile.TemporaryDirectory() as cache:
-        for name in ("first run, compiling every kernel", "later runs, from the cache"):
+        for name in ("first run, compiling the isotropic kernels", "later runs, from the cache"):
             began = os.times().elapsed
             subprocess.run(
                 [sys.executable, "-c", code],
@@ -124,6 +168,7 @@ def first_run() -> None:
 if __name__ == "__main__":
     library = start(__doc__).openpave
     critical_strains(library)
+    moving_load()
     across, other = np.meshgrid(np.linspace(-600, 600, 100), np.linspace(0, 1000, 100))
     contour_grid("cross-section", (across, 0 * across, other), library)
     contour_grid("plan", (across, other - 500, 0 * across + 199), library)
