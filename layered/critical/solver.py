@@ -36,8 +36,9 @@ class CriticalResponses:
     def __init__(self, sweep: Sweep, solved: Solved, shape: tuple[int, ...]) -> None:
         shape = (len(sweep.probes), *shape)
         self.values: Floats = solved.values.reshape(shape)
+        slopes = solved.slopes.reshape((len(sweep.inputs), *shape))
         self.derivatives: Mapping[Input, Floats] = {
-            by: solved.slopes[i].reshape(shape) for i, by in enumerate(sweep.inputs)
+            by: slopes[i] for i, by in enumerate(sweep.inputs)
         }
         self._positions = partial(located, sweep.geometry.positions, solved.where, solved.places)
 

@@ -185,7 +185,7 @@ def solve(
 
 
 def _conclude(state: State, shape: Shape, method: str) -> FormResult:
-    failed = state.status != Status.CONVERGED.value
+    failed = state.status != Status.CONVERGED
     good = np.flatnonzero(~failed)
     if len(good) == state.size:
         return result_of(state, good, shape)

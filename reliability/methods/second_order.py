@@ -66,7 +66,7 @@ def sorm(
         raise InputError(f"formula must be one of {', '.join(_FORMULAS)}, got {formula!r}")
     state = solve(problem)
     reasons = {int(i): REASONS[state.status[i]] for i in np.flatnonzero(state.status)}
-    solved = np.flatnonzero(state.status == Status.CONVERGED.value)
+    solved = np.flatnonzero(state.status == Status.CONVERGED)
     dimension = len(problem.names)
     beta, curvatures = np.zeros(state.size), np.zeros((state.size, dimension - 1))
     poor = np.zeros(state.size, dtype=bool)

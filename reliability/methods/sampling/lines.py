@@ -95,7 +95,7 @@ def line_sampling(
     count = 1 << max((checks.whole("lines", lines) - 1).bit_length(), 5)
     seed = checks.whole("seed", seed, least=0)
     state = solve(problem) if plane is None else _solved(problem, plane)
-    found = state.status == Status.CONVERGED.value
+    found = state.status == Status.CONVERGED
     beta, cov = np.full((2, state.size), np.nan)
     interval, suited = np.full((2, state.size), np.nan), found.copy()
     points = _points(count, len(problem.names), seed)

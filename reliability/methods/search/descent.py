@@ -87,7 +87,7 @@ def descend(state: State, members: Indices, start: Array, stride: float = np.inf
     stride: the longest step. Short ones keep to the basin of a start that is on the surface.
     """
     _descend(state, members, start, stride, _KINK)
-    kinked = members[state.status[members] == Status.KINKED.value]
+    kinked = members[state.status[members] == Status.KINKED]
     if len(kinked):
         smooth = settle_edges(state, kinked)
         state.record(kinked, state.beta[kinked])
@@ -102,7 +102,7 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
     point, memory = _Point(problem, start), _Memory(members, len(perturbation))
     if not np.count_nonzero(start):
         state.at_origin[members] = point.g
-    status = np.where(np.isfinite(point.g), Status.FLAT.value, Status.UNDEFINED.value)
+    status = np.where(np.isfinite(point.g), Status.FLAT, Status.UNDEFINED)
     done, retreating = ~point.usable, False
     for passes in itertools.count(1):
         if passes > state.max_iterations:
@@ -142,7 +142,7 @@ def _descend(state: State, members: Indices, start: Array, stride: float, kink: 
         state.record(memory.members, point.beta)
 
         done = memory.perturbed & (point.residual < state.tolerance)
-        status = np.where(done, Status.CONVERGED.value, Status.STALLED.value)
+        status = np.where(done, Status.CONVERGED, Status.STALLED)
         if retreating:
             status[kinked & ~done] = Status.KINKED
             done |= stalled | kinked

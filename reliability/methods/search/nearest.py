@@ -39,10 +39,10 @@ def search(state: State, start: Array, *, check_nearest: bool) -> None:
     for attempt in range(_RESTARTS + 1):
         if np.count_nonzero(state.status):
             _settle_corners(state, members)
-        solved = members[state.status[members] == Status.CONVERGED.value]
+        solved = members[state.status[members] == Status.CONVERGED]
         if check_nearest and len(solved):
             _check(state, solved, bound)
-        members = members[state.status[members] != Status.CONVERGED.value]
+        members = members[state.status[members] != Status.CONVERGED]
         if not len(members) or attempt == _RESTARTS:
             break
         led = state.led[members]
@@ -88,7 +88,7 @@ def _last_resort(state: State, member: int, bound: Array) -> None:
 
 def _settle_corners(state: State, members: Indices) -> None:
     status = state.status[members]
-    stuck = members[(status == Status.STALLED.value) | (status == Status.EXHAUSTED.value)]
+    stuck = members[(status == Status.STALLED) | (status == Status.EXHAUSTED)]
     if len(stuck):
         for member, side in zip(stuck, np.sign(state.origin(stuck)), strict=True):
             settle_corner(state, member, side)
@@ -126,8 +126,8 @@ def _check(state: State, members: Indices, bound: Array) -> None:
     state.led[members] = nearer & ~beyond[0] & state.thrifty
     wrong = (radius > 0) & (nearer | (bound[members] < radius))
     state.status[members[wrong]] = Status.NOT_NEAREST
-    state.notes[members, Note.SEVERAL_REGIONS.value] |= wrong | (beyond[1] & (radius > 0))
-    state.notes[members, Note.UNDEFINED_NEARER.value] = np.isnan(g[2:]).any(axis=0)
+    state.notes[members, Note.SEVERAL_REGIONS] |= wrong | (beyond[1] & (radius > 0))
+    state.notes[members, Note.UNDEFINED_NEARER] = np.isnan(g[2:]).any(axis=0)
 
 
 def _restart(state: State, members: Indices, bound: Array, *, fanned: bool = True) -> Indices:

@@ -1,14 +1,14 @@
 """Where the search stands, for every member of a flat batch."""
 
-import enum
-
 import numpy as np
 
 from ...arrays import Array, Indices, Values, norm
 from ...problem import Problem
 
 
-class Status(enum.IntEnum):
+class Status:
+    """Plain numbers, since NumPy is slow to take the members of an enumeration."""
+
     CONVERGED = 0
     UNDEFINED = 1
     FLAT = 2
@@ -18,12 +18,13 @@ class Status(enum.IntEnum):
     KINKED = 6  # only within a descent
 
 
-class Note(enum.IntEnum):
+class Note:
     """Something about a converged member that its user should know."""
 
     CORNER = 0
     SEVERAL_REGIONS = 1
     UNDEFINED_NEARER = 2
+    COUNT = 3
 
 
 class State:
@@ -50,7 +51,7 @@ class State:
         self.led = np.zeros(size, dtype=bool)  # the last check saw that it is
         # A point on the other side of a kink.
         self.across = np.zeros((size, dimension))
-        self.notes = np.zeros((size, len(Note)), dtype=bool)
+        self.notes = np.zeros((size, Note.COUNT), dtype=bool)
         self.evaluations = np.zeros(size, dtype=int)
         self.probes = np.zeros(size, dtype=int)
         self.history: list[Array] = []
