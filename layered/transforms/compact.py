@@ -27,7 +27,7 @@ _FEEL = 1.2  # a response feels the low wavenumbers as about this power of m
 _LOWEST, _HIGHEST = 1e-6, 45.0  # m times the longest length, and times the shortest
 _NEXT = 6  # modes, which stand for all that are left out
 _FINEST = 1e-10  # aim
-_RESIDUAL = 0.3  # of the waves, over the aim. Few sections then fail their check
+_RESIDUAL = 0.1  # of the waves, over the aim. Few sections then fail their check
 
 
 class Compact(NamedTuple):
