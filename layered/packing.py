@@ -44,11 +44,11 @@ def pack(structure: Structure, part: slice) -> Floats:
         if structure.shape:
             arrays += [(i, k, x) for k, x in enumerate(values) if isinstance(x, np.ndarray)]
         # A property that a layer does not have is as on the rigid base.
-        rows.append(
-            [x if isinstance(x, float) else y for x, y in zip(values, _RIGID_BASE, strict=False)]
-        )
+        rows.append([x if isinstance(x, float) else _RIGID_BASE[k] for k, x in enumerate(values)])
         rows[i][SPRING] = min(rows[i][SPRING], BONDED)
-    out = np.array([rows + [list(_RIGID_BASE[: len(rows[0])])] * structure.rigid_base])
+    if structure.rigid_base:
+        rows.append(list(_RIGID_BASE[: len(rows[0])]))
+    out = np.array([rows])
     if structure.shape:
         out = out.repeat(part.stop - part.start, axis=0)
     for i, k, value in arrays:

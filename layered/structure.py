@@ -16,6 +16,7 @@ from layered.viscoelastic.prony import Prony
 PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 ANISOTROPIC = (*PROPERTIES, "anisotropy", "poisson_horizontal", "shear_modulus")
 UNIT_WEIGHT = 21e-6  # N/mm³, which is 21 kN/m³
+_ISOTROPIC = 1.0  # the default anisotropy, which needs no check
 _ROUNDING = 1e-12  # so that an incompressible material is stable
 
 
@@ -68,7 +69,7 @@ class Layer:
         thickness: ArrayLike | None = None,
         shear_spring: ArrayLike = math.inf,
         *,
-        anisotropy: ArrayLike = 1.0,
+        anisotropy: ArrayLike = _ISOTROPIC,
         poisson_horizontal: ArrayLike | None = None,
         shear_modulus: ArrayLike | None = None,
         unit_weight: float = UNIT_WEIGHT,
@@ -88,11 +89,11 @@ class Layer:
             vars(self)["unit_weight"] = checks.single("unit_weight", weight)
         bond = "from 0 (frictionless) to infinity (bonded), in MPa/mm"
         vars(self).update(
-            **_directional(poisson, anisotropy, poisson_horizontal, shear_modulus),
+            _directional(poisson, anisotropy, poisson_horizontal, shear_modulus),
             thickness=None if thickness is None else checks.positive("thickness", thickness, "mm"),
             shear_spring=checks.numbers("shear_spring", shear_spring, bond, lambda x: x >= 0),
         )
-        if (self._prony or self._law) and shear_modulus is not None:
+        if shear_modulus is not None and (self._prony or self._law):
             raise InputError(
                 "shear_modulus is given, but it must follow a modulus that depends on the "
                 f"{'time' if self._prony else 'stress'}: leave it out"
@@ -118,9 +119,10 @@ def _directional(
     poisson: ArrayLike, anisotropy: ArrayLike, horizontal: ArrayLike | None, shear: ArrayLike | None
 ) -> dict[str, Value]:
     """Poisson's ratio, and those of the anisotropic properties that differ from their defaults."""
-    ratio = checks.numbers(
-        "anisotropy", anisotropy, "positive and finite", lambda x: 0 < x < np.inf
-    )
+    ratio: Value = _ISOTROPIC
+    if anisotropy is not _ISOTROPIC:
+        allowed = "positive and finite"
+        ratio = checks.numbers("anisotropy", anisotropy, allowed, lambda x: 0 < x < np.inf)
     if isinstance(ratio, float) and ratio == 1 and horizontal is None and shear is None:
         return {
             "poisson": checks.numbers("poisson", poisson, "from 0 to 0.5", lambda x: 0 <= x <= 0.5)

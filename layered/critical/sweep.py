@@ -72,7 +72,6 @@ class Sweep:
         self.geometry, self.tolerance = geometry, tolerance
         self._cells = np.array([(i, ANISOTROPIC.index(name)) for name, i in inputs], np.int64)
         self._general = geometry.sheared or any(name in ANISOTROPIC[4:] for name, _ in inputs)
-        self._every_probe = np.ones(len(probes), bool)
         self._cautions = accuracy.too_far(geometry.remoteness)
         if geometry.sheared and any(_is_surface_strain(*probe) for probe in probes.tolist()):
             self._cautions |= accuracy.on_rim(geometry.distance / geometry.radius)
@@ -112,7 +111,8 @@ class Sweep:
         if self._general or sections.shape[2] > materials.ANISOTROPY:
             sections = materials.with_constants(sections)
             out.cautions.update(accuracy.too_wavy(sections))
-        chunk = _Chunk(sections, peaks, None if peaks is None else peaks @ self._every_probe, out)
+        any_peak = None if peaks is None else peaks @ np.ones(len(self.probes), bool)
+        chunk = _Chunk(sections, peaks, any_peak, out)
         left = []
         for scale, members in groups(rules.scales(sections, len(structure.layers), self._above)):
             if scale != rules.FINE and self.tolerance >= rules.TOLERANCE:
