@@ -1,5 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
+import importlib
 import inspect
 import re
 from pathlib import Path
@@ -36,6 +38,20 @@ def test_python_examples(page, tmp_path, monkeypatch):
         exec(compile(block, page.name, "exec"), namespace)
         pyplot.close("all")
     assert {"lrfd", "layered", "rel", "aashto"} & namespace.keys()
+
+
+def test_examples_in_docstrings(tmp_path, monkeypatch):
+    from matplotlib import pyplot
+
+    monkeypatch.chdir(tmp_path)
+    packages = ("layered", "reliability", "lrfd")
+    source = [path for package in packages for path in (ROOT / package).rglob("*.py")]
+    files = [path for path in source if ">>>" in path.read_text("utf-8")]
+    names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in files]
+    results = {name: doctest.testmod(importlib.import_module(name)) for name in names}
+    pyplot.close("all")
+    assert results
+    assert [name for name, result in results.items() if result.failed] == []
 
 
 @having("toml", "format = 1")

@@ -38,7 +38,7 @@ class Prony:
     --------
     >>> asphalt = Prony(60, [7000, 6000, 3000], [0.001, 0.01, 0.1])
     >>> round(abs(asphalt.complex_modulus(10)))
-    5789
+    5934
     """
 
     long_term: float

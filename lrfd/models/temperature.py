@@ -85,7 +85,7 @@ class MasterCurve:
         >>> shape = {"beta": -1.0, "gamma": -0.5, "activation_energy": 200_000}
         >>> curve = MasterCurve(max_modulus=22_000, min_modulus=30, **shape)
         >>> asphalt = curve.prony(20)
-        >>> round(abs(asphalt.complex_modulus(10)) / float(curve.modulus(20)), 3)
+        >>> round(float(abs(asphalt.complex_modulus(10)) / curve.modulus(20)), 3)
         1.0
         """
         temperature, hertz = PAVEMENT.require("temperature", temperature), np.logspace(-8, 8, 129)
