@@ -88,8 +88,13 @@ def layers_looked_at(batch: SectionBatch, name: str) -> dict[str, Mask]:
 def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
     criterion, used = batch.study.modes[name], layers_looked_at(batch, name)
     at_peak = np.full((len(used), len(batch)), positions_of(batch.study, criterion) == "peak")
-    if at_peak.any() and is_sheared(batch.study, criterion):
-        _require_cover(batch, criterion)
+    if (bare := has_no_peak(batch, criterion)).any():
+        above = " and ".join(_layers_above(batch.study, criterion))
+        raise InputError(
+            f"without {above}, section {batch.labels[bare][0]} has {criterion.layer} at its "
+            f"surface, where the strain that {name} looks for is infinite at the rim of a tyre "
+            "with shear. Look deeper, or check its compressive-stress"
+        )
     if positions_of(batch.study, criterion) == "auto":
         at_peak = peak_is_higher(batch, name, tuple(used))
     return {
@@ -98,17 +103,19 @@ def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
     }
 
 
-def _require_cover(batch: SectionBatch, criterion: Criterion) -> None:
-    """Under shear, a strain at the surface has no peak."""
-    names = [layer.name for layer in batch.study.layers]
-    above = names[: names.index(str(criterion.layer))]
-    bare = ~np.any([batch.has(layer) for layer in above], axis=0) & batch.has(str(criterion.layer))
-    if criterion.response == "compressive-strain" and bare.any():
-        raise InputError(
-            f"without {' and '.join(above)}, section {batch.labels[bare][0]} has {criterion.layer} "
-            f"at its surface, where the strain that {criterion.name} looks for is infinite at the "
-            "rim of a tyre with shear. Look deeper, or check its compressive-stress"
-        )
+def has_no_peak(batch: SectionBatch, criterion: Criterion) -> Mask:
+    """The sections in which it seeks a strain at the surface, which shear makes infinite."""
+    study = batch.study
+    sought = is_sheared(study, criterion) and positions_of(study, criterion) == "peak"
+    if not sought or criterion.response != "compressive-strain":
+        return np.full(len(batch), False)
+    covered = np.any([batch.has(layer) for layer in _layers_above(study, criterion)], axis=0)
+    return np.where(covered, False, batch.has(str(criterion.layer)))
+
+
+def _layers_above(study: Study, criterion: Criterion) -> list[str]:
+    names = [layer.name for layer in study.layers]
+    return names[: names.index(str(criterion.layer))]
 
 
 def peak_is_higher(batch: SectionBatch, name: str, layers: tuple[str, ...]) -> Mask:

@@ -226,6 +226,12 @@ def test_design(features, weather):
         assert row.beta == pytest.approx(assessed, abs=of_beta / 2)
 
 
+def test_a_surveyed_soil_under_shear_has_no_rutting_without_its_new_layers(weather):
+    result = assess_all(study_of(frozenset({"survey", "shear"}), weather))
+    assert set(result.to_frame("existing")["mode"]) == {"fatigue"}
+    assert [x for x in result.diagnostics if x.code == "not-shown" and "rutting" in x]
+
+
 @pytest.mark.parametrize("features", PAIRS)
 def test_neither_feature_could_be_dropped_unseen(features):
     """Without either one, the weakest section's β is well outside the tolerance of those tests."""

@@ -11,6 +11,7 @@ from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.modes import modes_with_years, random_inputs, random_modes
+from lrfd.engine.placement import has_no_peak
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
 from lrfd.engine.targets import with_thickness
@@ -38,11 +39,22 @@ def add_existing(output: BatchResult, stations: SectionBatch) -> None:
     for layer in (layer for layer in stations.study.layers if layer.new):
         stations = with_thickness(stations, Sizing(layer.name), np.zeros(len(stations)))
     for mode in random_modes(stations.study):
-        index, (life, _, found) = form_index(stations, mode), life_and_traffic(stations, mode)
+        bare = has_no_peak(stations, stations.study.modes[mode])
+        if bare.any():
+            message = (
+                f"{mode} is left out for the road without its new layers, since it would look at "
+                "the surface, where shear makes the strain infinite"
+            )
+            sections = () if bare.all() else stations.labels[bare]
+            output.warnings.append(note("not-shown", message, sections))
+        if bare.all():
+            continue
+        covered = stations.take(~bare) if bare.any() else stations
+        index, (life, _, found) = form_index(covered, mode), life_and_traffic(covered, mode)
         life = np.where(found.harmless, np.inf, life) if found.mode.has_life else np.nan * life
         columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
         columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
-        output.add("existing", stations.rows, columns)
+        output.add("existing", covered.rows, columns)
 
 
 def _add_importance(output: BatchResult, batch: SectionBatch, mode: str, index: Index) -> None:
