@@ -121,7 +121,7 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
                 "the temperature too, which counts the climate twice",
             )
     for name, warming in rules.warming:
-        if not isinstance(table := warming.curve, ModulusTable):
+        if not isinstance(table := warming.curve, ModulusTable) or name.endswith(".shear_modulus"):
             continue
         depth = evaluate(warming.depth, rules.without_seasons().unchecked(batch.centrals()))
         found = np.reshape(warming.in_pavement(depth)[0], (len(study.seasons), -1))

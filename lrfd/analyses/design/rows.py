@@ -14,6 +14,7 @@ from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
 from lrfd.engine.damage import damage, of_mode
 from lrfd.engine.modes import random_modes
+from lrfd.engine.placement import has_no_peak
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import UNSIZED, DesignTarget, Margins, with_thickness
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
@@ -34,7 +35,8 @@ def design_columns(
 ) -> tuple[dict[str, Any], Any]:
     """The columns of a design after rounding, and which sections have one."""
     exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
-    exact = np.where(needs_none(batch, aim, layer, sized.at_minimum), 0.0, exact)
+    none = _passes_without(batch, aim, layer)
+    exact = np.where(none & sized.at_minimum, 0.0, exact)
     thickness, built, reached = _rounded_up(batch, aim, layer, exact, sized)
     verified = reached if aim.sampled else aim.verify(built, reached)
     known = np.isfinite(sized.thickness) & np.isfinite(reached.margin)
@@ -48,6 +50,7 @@ def design_columns(
     missed = [-margin for mode, margin in verified.margins.items() if mode not in damages]
     shortfall = np.max(missed, axis=0, initial=0) if missed else np.full(len(built), np.nan)
     thin = _thin_surfacing(batch, aim, layer, sized.thin)
+    thin = np.where(none & ~sized.at_minimum, 0.0, thin)
     columns = {
         "target_beta": governing.pop("target_beta"),
         "layer": layer.layer,
@@ -76,12 +79,15 @@ def design_columns(
     return columns, known
 
 
-def needs_none(batch: SectionBatch, aim: DesignTarget, layer: Sizing, at_minimum: Mask) -> Mask:
+def _passes_without(batch: SectionBatch, aim: DesignTarget, layer: Sizing) -> Mask:
     """Where a new layer may be left out, the sections that pass without it."""
-    none, members = np.zeros(len(batch), bool), np.flatnonzero(at_minimum & (layer.min == 0))
-    if len(members):
-        bare = with_thickness(batch.take(members), layer, np.zeros(len(members)))
-        none[members] = aim.aimed(bare).margin >= 0
+    none = np.zeros(len(batch), bool)
+    if layer.min != 0:
+        return none
+    bare = with_thickness(batch, layer, np.zeros(len(batch)))
+    judged = ~np.any([has_no_peak(bare, x) for x in bare.study.modes.values()], axis=0)
+    if judged.any():
+        none[judged] = aim.aimed(bare.take(judged)).margin >= 0
     return none
 
 
@@ -158,7 +164,14 @@ def _notes(
     target, best = ("the target", "beta") if aim.betas else ("a damage of 1", "thickness")
     remarks = np.full(len(thin), "", object)
     remarks[sized.at_minimum] = "the least thickness allowed already passes"
-    if (has_thin := np.isfinite(thin)).any():
+    if (none := thin == 0).any():
+        remarks[none] = "it passes without this layer, but a thin one fails"
+        message = (
+            f"the road meets {target} with no {layer.layer} at all, but not with a thin one. "
+            "The thickness is the least to build, if any is built"
+        )
+        output.warnings.append(note("thin-surfacing", message, batch.labels[none]))
+    if (has_thin := thin > 0).any():
         thinner = "a thin surfacing" if np.all(thin[has_thin] <= SURFACING) else "a thinner layer"
         remarks[has_thin] = f"{thinner} also passes, but thicker ones fail before this"
         message = (

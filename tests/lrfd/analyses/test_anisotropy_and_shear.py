@@ -199,6 +199,25 @@ def test_the_film_of_an_overlay_that_is_left_out_does_not_crack():
         lrfd.assess(replace(study, criteria=[pressed]))
 
 
+def test_a_road_that_passes_bare_but_not_under_a_thin_overlay_is_named():
+    bare = with_shear(0, 0.8, target=lrfd.Target(1), traffic=lrfd.Traffic(esals=1e8))
+    old = [replace(bare.layers[0], material="asphalt", thickness=250), *bare.layers[1:]]
+    overlay = replace(old[0], name="overlay", thickness=60, new=True)
+    assert lrfd.assess(replace(bare, layers=old)).beta[0] > 1
+    result = lrfd.design(
+        replace(bare, layers=[overlay, *old], design=lrfd.Sizing("overlay", min=0))
+    )
+    assert result.thickness[0] > 5
+    assert list(rows(result).thin_thickness) == [0]
+    assert any("with no overlay at all" in x for x in result.warnings)
+
+
+@pytest.mark.parametrize(("mean", "named"), [(0, True), (0.05, True), (0.5, False)])
+def test_a_shear_of_either_sign_is_named(mean, named):
+    result = lrfd.assess(with_shear(0, rel.Normal(mean, std=0.1)))
+    assert ("two-way-shear" in codes(result)) == named
+
+
 def test_wander_follows_a_random_shear():
     """Only the shear is random, and the road just fails two deviations above its mean."""
 
