@@ -23,11 +23,12 @@ from lrfd.models.climate import monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.diagnostics import Diagnostic
 from lrfd.models.factors import Factors
-from lrfd.models.guide_modulus import GuideModulus
+from lrfd.models.guide_modulus import GranularModulus, GuideModulus
 from lrfd.models.inputs import Derived, Uncertain
 from lrfd.models.laws import StressLaw
 from lrfd.models.life import FatigueModel, FormulaModel, RuttingModel
 from lrfd.models.pavement import Layer, Season
+from lrfd.models.project import Project
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import FailureMode, life_model
@@ -56,12 +57,14 @@ __all__ = [
     "FailureMode",
     "FatigueModel",
     "FormulaModel",
+    "GranularModulus",
     "GuideModulus",
     "InputError",
     "Layer",
     "LeastCost",
     "MasterCurve",
     "ModulusTable",
+    "Project",
     "Responses",
     "RuttingModel",
     "Season",

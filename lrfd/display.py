@@ -36,13 +36,15 @@ def shown_unit(name: str, units: Units) -> tuple[str, float]:
     if unit in _SHOWN[units]:
         shown = _SHOWN[units][unit]
         return shown, 1 / (LENGTH if unit == "mm" else STRESS).scale(shown)
+    if unit == "ESALs":
+        return "million ESALs", 1e-6
     return unit, {"µε": 1e6, "%": 100.0}.get(unit, 1.0)
 
 
-def heading(name: str, units: Units) -> str:
-    """Such as "thickness (in)"."""
+def heading(name: str, units: Units, label: str | None = None) -> str:
+    """Such as "thickness (in)". `label` replaces the column's own."""
     unit, _ = shown_unit(name, units)
-    return column(name).label + (f" ({unit})" if unit else "")
+    return (label or column(name).label) + (f" ({unit})" if unit else "")
 
 
 def input_text(name: str, value: float, units: Units, response: str = "") -> str:

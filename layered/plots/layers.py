@@ -40,6 +40,7 @@ def section(
     names: Sequence[str] | None = None,
     units: Units = "si",
     ax: "Axes | None" = None,
+    colours: Sequence[str] | None = None,
 ) -> "Axes":
     """The layers, and the wheels as seen along the road.
 
@@ -50,13 +51,16 @@ def section(
     names: one for each layer. By default "layer 1" and so on.
     units: "si" or "us", for what the figure shows.
     ax: the axes to draw on. By default, those of a new figure.
+    colours: one for each layer, as Matplotlib takes them. They should be light, under black text.
 
     Returns the axes.
     """
     unit, size = length_unit(structure, units)
     layers, wheels = structure.layers, () if loads is None else as_loads(loads)
-    if names is not None and (isinstance(names, str) or len(names) != len(layers)):
-        raise InputError(f"names is {names!r:.60}, but must be a list of {len(layers)}")
+    for key, given in (("names", names), ("colours", colours)):
+        if given is not None and (isinstance(given, str) or len(given) != len(layers)):
+            raise InputError(f"{key} is {given!r:.60}, but must be a list of {len(layers)}")
+    colours = colours or [_FILLS[1 + (i - 1) % 3 if i else 0] for i in range(len(layers))]
     depths = interface_depths(structure) / size
     if not structure.rigid_base:
         depths = np.append(depths, 1.35 * depths[-1] or 500 / size)
@@ -68,7 +72,7 @@ def section(
 
     ax = drawing.axes(ax, max(4.2, 1.6 + 0.27 * len(layers)))
     for i, (top, bottom) in enumerate(pairwise(depths)):
-        ax.fill_between([-half, half], top, bottom, color=_FILLS[1 + (i - 1) % 3 if i else 0], lw=0)
+        ax.fill_between([-half, half], top, bottom, color=colours[i], lw=0)
         name = f"layer {i + 1}" if names is None else drawing.shortened(str(names[i]), 24)
         text = f"{name}: {_properties(layers[i], units)}"
         ax.text(0, (top + bottom) / 2, text, ha="center", va="center", fontsize="small", **PLAIN)

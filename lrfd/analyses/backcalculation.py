@@ -64,10 +64,6 @@ class Backcalculation(Result):
             columns[f"{kind}_interval_{layer}"] = list(zip(own["low"], own["high"], strict=True))
         return pd.DataFrame(columns).assign(rms=rows["rms"])
 
-    def _summary(self) -> list[str]:
-        wide = self._wide().filter(regex="^(section|rms)$|_fitted_")
-        return [self._text(wide, tuple(wide.columns)), self._footnote()]
-
     def _footnote(self) -> str:
         source = "given" if self.survey.noise else "estimated from the misfits"
         return f"The moduli are the best fit on the day. The noise is {self.noise:.1%}, {source}."

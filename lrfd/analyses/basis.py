@@ -25,7 +25,7 @@ _STIFFNESSES = (".modulus", *(f".{key}" for key in COEFFICIENTS))
 # Factors that record no range of such an input were calibrated without it.
 _UNSTATED = {"anisotropy": 1.0, **dict.fromkeys(SHEARS, 0.0)}
 _BIASES = (".median", ".mean")
-_UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " axles"}
+_UNITS = {"thickness": " mm", "modulus": " MPa", "shear_spring": " MPa/mm", "traffic": " ESALs"}
 
 
 def with_basis(factors: Factors, batch: SectionBatch, traffic: Floats) -> Factors:

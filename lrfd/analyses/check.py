@@ -43,10 +43,7 @@ class Check(Result):
         in the `sides_unit`.
     """
 
-    _SUMMARY = (
-        *("section", "mode", "target_beta", "resistance", "demand", "passes"),
-        *("thickness", "required_thickness"),
-    )
+    _JUDGES = "mode"
 
     def _views(self) -> Iterator[View]:
         rows = self.to_frame()

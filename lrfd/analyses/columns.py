@@ -9,13 +9,24 @@ import pandas as pd
 
 
 def number(value: float, digits: int = 4) -> str:
-    """Significant digits, with an exponent only where zeros would be hard to count."""
+    """Significant digits. Only the very small and the very large have an exponent."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if 10**digits <= abs(value) < 999_999.5:
-        return f"{value:.0f}"
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    if not exponent or not 0 < int(exponent) < 12:
+        return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    whole = round(value) if abs(value) < 1e6 else float(f"{mantissa}e{exponent}")
+    return f"{whole:,.0f}" if abs(whole) >= 10_000 else f"{whole:.0f}"
+
+
+def _damage(value: float) -> str:
+    return "< 0.0001" if 0 < value < 1e-4 else number(value)
+
+
+def _millions(value: float) -> str:
+    if 0 < value < 1e-4:
+        return f"{value:.6f}" if value >= 1e-6 else "< 0.000001"
+    return "> 1,000,000" if 1e6 < value < math.inf else number(value)
 
 
 def _decimals(places: int) -> Callable[[float], str]:
@@ -52,7 +63,7 @@ def _chance(percent: float) -> str:
 
 
 class Column(NamedTuple):
-    """`unit` is "mm", "MPa", "µε" or "%", and `text` formats a value in the shown unit."""
+    """`unit` is "mm", "MPa", "µε", "%" or "ESALs", and `text` formats a value in the shown unit."""
 
     label: str
     unit: str = ""
@@ -70,6 +81,11 @@ _BETAS = {
     "beta_min": "least β",
     "beta_max": "greatest β",
     "beta_median": "median β",
+    "beta_system": "road's β",
+    "system_target_beta": "road's target β",
+    "system_beta_min": "road's least β",
+    "system_beta_max": "road's greatest β",
+    "lrfd_system_beta": "road's LRFD β",
 }
 _THICKNESSES = {
     "thickness": "thickness",
@@ -126,8 +142,9 @@ COLUMNS: dict[str, Column] = {
     "phi": Column("φ", "", _factor),
     "gamma": Column("γ", "", _factor),
     "partial_factors": Column("partial factors", "", _factor),
-    "life": Column("life", "axles"),
-    "traffic": Column("traffic", "axles"),
+    "life": Column("life", "ESALs", _millions),
+    "traffic": Column("traffic", "ESALs", _millions),
+    "damage": Column("damage", "", _damage),
     "cost": Column("cost", "per m²", _decimals(2)),
     "expected_cost": Column("expected cost", "per m²", _decimals(2)),
 }

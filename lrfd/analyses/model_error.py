@@ -72,10 +72,6 @@ class ErrorEstimate(Result):
             f"{head}\nerror = {{ median = {error.median:.3g}, cov = {error.std / error.mean:.3g} }}"
         )
 
-    def _summary(self) -> list[str]:
-        table = self._tables["error"]
-        return [self._text(table, tuple(table.columns)), self.lines]
-
     def _views(self) -> Iterator[View]:
         table = self.to_frame("error")
         title = f"The model's error, with {table['confidence'].iloc[0]:.0%} intervals"
@@ -177,7 +173,7 @@ def _states(study: Study, mode: str) -> np.typing.NDArray[np.int8]:
 def _require_own_traffic(study: Study, mode: str) -> None:
     owner, traffic = traffic_of(study, study.modes[mode])
     axles = traffic.axles if traffic else ()
-    column = f"{owner}.years" if axles else f"{owner}.esals"
+    column = f"{owner}.esals" if traffic is None or traffic.esals is not None else f"{owner}.years"
     if not (study.sections and inputs_of(study).behind([column]) & study.sections.values.keys()):
         raise InputError(f"the sections need the traffic that each has carried: a column {column}")
     if any(axle.total is not None for axle in axles):

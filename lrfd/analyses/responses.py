@@ -21,7 +21,7 @@ from lrfd.engine.modes import Traffic
 from lrfd.engine.placement import placed
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
-from lrfd.history.loading import all_traffic, class_names, is_standard, standard_axle
+from lrfd.history.loading import class_names, every_axle, is_standard, standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import Criterion, Response
 from lrfd.models.diagnostics import caution, note
@@ -29,7 +29,7 @@ from lrfd.models.formulas import same_name
 from lrfd.models.life import QUANTITIES
 from lrfd.models.pavement import asphalt_layers
 from lrfd.models.study import Study
-from lrfd.response.ground import as_linear, structure_of
+from lrfd.response.ground import Ground, as_linear, structure_of
 from lrfd.response.mechanics import UNUSED
 
 STANDARD = "standard"
@@ -58,8 +58,6 @@ class Responses(Result):
     points: if the study lists any: `section`, `season`, and the columns of `layered.Response`.
     """
 
-    _SUMMARY = ("section", "season", *_USUAL)
-
     def _views(self) -> Iterator[View]:
         rows, usual = self.to_frame(), " ".join(_USUAL)
         worst, what = -rows["tensile_strain"], "with the most tension"
@@ -78,9 +76,11 @@ class Responses(Result):
         few = len(self.study.sections or ()) <= _FEW_SECTIONS
         keys = ["section", "mode", "layer"] if few else ["mode", "layer"]
         largest = size.groupby([critical[key] for key in keys], sort=False)
-        shown = "mode response layer season axle axle_number positions x y strain stress deflection"
+        shown = "mode response layer strain stress deflection season axle axle_number positions x y"
         if "axles" not in self.tables:
             shown = shown.replace("axle axle_number", "")
+        elif self.study.seasons:  # there is no room for it
+            shown = shown.replace("response", "")
         critical = critical.loc[largest.idxmax()].round({"x": 1, "y": 1})
         yield abridged("Where each response is largest", critical, f"section {shown}")
         title, slices = "The slices of stress-dependent layers", self._table("slices")
@@ -123,7 +123,7 @@ def respond(
         )
         warnings.append(caution("uncorrected-points", message))
     loaded = [x for x in gauged.modes.values() if not is_standard(gauged, x)]
-    classes = max((len(all_traffic(gauged, x).members) for x in loaded), default=0)
+    classes = max((len(every_axle(gauged, x).members) for x in loaded), default=0)
     spectrum, size = bool(loaded), len(batch) * max(len(study.seasons), 1) * classes
     by_class = spectrum and size <= _MOST_AXLES
     if spectrum and not by_class:
@@ -168,7 +168,7 @@ def _respond_batch(batch: SectionBatch, usual: Mapping[str, str], by_class: bool
     loaded = [name for name, x in study.modes.items() if by_class and not is_standard(study, x)]
     for table, traffic, modes in (
         ("rows", standard_axle, [*study.modes]),
-        ("axles", all_traffic, loaded),
+        ("axles", every_axle, loaded),
     ):
         found = {mode: _critical(batch, mode, traffic) for mode in modes}
         for rows in found.values():
@@ -211,7 +211,7 @@ def _critical(batch: SectionBatch, name: str, traffic: Traffic) -> pd.DataFrame:
     middles = np.array([np.mean([load.y for load in case.loads]) for case in loading.cases])
     mirrored = numbers[axle] < np.array([max(x) for x in loading.axles])[cases[axle]]
     listed = class_names(study, study.modes[name]) or [f"{STANDARD} × load_factor"]
-    names = np.array(listed if traffic is all_traffic else [STANDARD], object)
+    names = np.array(listed if traffic is every_axle else [STANDARD], object)
     switch = np.array([switches[mode.switch(x)] for x in mode.layers])[layer, section]
     columns = {
         ROW: batch.rows[section],
@@ -251,12 +251,12 @@ def _add_slices(output: BatchResult, batch: SectionBatch, loads: list[layered.Lo
     at = index, season, 0, section
     columns = {
         "season": seasons[season],
-        "layer": np.array([layer.name for layer in study.layers], object)[owners[index]],
+        "layer": np.array(Ground.of(study).layers, object)[owners[index]],
         "top": tops[at],
         "bottom": bottoms[at],
         "modulus": moduli[at],
     }
-    with_law = np.array([bool(layer.law) for layer in study.layers])[owners[index]]
+    with_law = np.array([bool(law) for law in Ground.of(study).laws])[owners[index]]
     output.add("slices", batch.rows[section], columns, with_law)
 
 
@@ -280,5 +280,5 @@ def _add_points(output: BatchResult, batch: SectionBatch, loads: list[layered.Lo
     both = np.stack([np.ones(len(above), bool), below["layer"] != above["layer"]], axis=1).ravel()
     table = {k: np.stack([above[k], below[k]], axis=1).ravel() for k in above.columns}
     season, section = np.divmod(table.pop("section"), len(batch))
-    table["layer"] = np.array([layer.name for layer in study.layers], object)[table["layer"]]
+    table["layer"] = np.array(Ground.of(study).layers, object)[table["layer"]]
     output.add("points", batch.rows[section], {"season": seasons[season], **table}, both)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from importlib import import_module
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, overload
 from warnings import catch_warnings
@@ -11,16 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lrfd.analyses.columns import column, flattened
+from lrfd.analyses.columns import flattened
 from lrfd.analyses.views import ALL_PASS, View, abridged
 from lrfd.engine.batches import ROW, BatchResult
 from lrfd.engine.sections import Failure
 from lrfd.errors import AnalysisError, one_of
 from lrfd.models.diagnostics import Diagnostic, caution, merged
-from lrfd.models.life import MODULUS_UNITS
 from lrfd.models.study import Study
 
-_US = {"mm": ("in", 25.4), "MPa": ("psi", MODULUS_UNITS["psi"])}
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
@@ -81,7 +78,8 @@ class Result:
     warnings: tuple[str, ...]
     failures: tuple[Failure, ...]
 
-    _SUMMARY: ClassVar[tuple[str, ...]] = ()
+    # What each of its rows passes or fails, if they do: a whole section, or one mode of it.
+    _JUDGES: ClassVar[Literal["section", "mode"] | None] = None
 
     # These have no annotations, which would make them fields.
     section = _RowColumn(np.object_, "")
@@ -147,7 +145,7 @@ class Result:
         An assessment only measures, so it is ok whatever its verdict.
         """
         rows = self._tables["rows"]
-        return not self.failures and ("passes" not in self._SUMMARY or bool(rows["passes"].all()))
+        return not self.failures and (not self._JUDGES or bool(rows["passes"].all()))
 
     def to_frame(self, table: str = "rows", *, flat: bool = False) -> pd.DataFrame:
         """A copy of one of the `tables`.
@@ -196,9 +194,7 @@ class Result:
         return str(_reporting("notebook").render_tables(self))
 
     def __repr__(self) -> str:
-        lines = [self.study.title] if self.study.title else []
-        lines += _reporting("assessment_verdict").opening(self, self.study.units)
-        lines += self._summary()
+        lines = [_reporting("console").as_printed(self, self.study.units, styled=False).rstrip()]
         lines += [f"failed: section {name}: {reason}" for name, reason, _ in self.failures[:20]]
         return "\n".join(lines + [f"warning: {labelled(x)}" for x in cautions_first(self)])
 
@@ -215,24 +211,6 @@ class Result:
         """What the console and the report show. By default, every column of the rows."""
         rows = self.to_frame()
         yield abridged("Results", rows, " ".join(rows.columns))
-
-    def _summary(self) -> list[str]:
-        return [self._text(self._tables["rows"], self._SUMMARY)]
-
-    def _text(self, table: pd.DataFrame, columns: tuple[str, ...]) -> str:
-        shown = table[[name for name in (*columns, "mesh_correction") if name in table]]
-        shown = shown.dropna(axis="columns", how="all")
-        for name in shown.columns if self.study.units == "us" else ():
-            if found := _US.get(column(name).unit):
-                shown[name] = shown[name].map(partial(_divided, size=found[1]))
-                shown = shown.rename(columns={name: f"{name} ({found[0]})"})
-        return shown.to_string(index=False, max_rows=40, float_format="{:.5g}".format)
-
-
-def _divided(cell: Any, size: float) -> Any:
-    if isinstance(cell, Mapping):
-        return {key: round(value / size, 3) for key, value in cell.items()}
-    return None if cell is None else cell / size
 
 
 def _reporting(module: str) -> Any:
@@ -254,7 +232,7 @@ def labelled(diagnostic: Diagnostic) -> str:
 
 def unchecked_modes(result: Result) -> list[str]:
     """The criteria that have no row, in a result that passes or fails each one."""
-    if not {"mode", "passes"} <= {*result._SUMMARY}:
+    if result._JUDGES != "mode":
         return []
     checked = {*result._tables["rows"]["mode"].unique()}
     return [mode for mode in result.study.modes if mode not in checked]

@@ -1,9 +1,12 @@
 """How an analysis describes a table to be shown: its title, rows and columns."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from lrfd.analyses.columns import column
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.study import Study
 
@@ -18,6 +21,7 @@ class View(NamedTuple):
     rows: pd.DataFrame
     columns: list[str]
     footnote: str = ""
+    labels: Mapping[str, str] = MappingProxyType({})  # in place of some columns' own
 
 
 def abridged(
@@ -53,4 +57,12 @@ def scope(study: Study) -> str:
     """What a table's reliabilities are of."""
     if len(study.modes) == 1:
         return f"Reliability is against {next(iter(study.modes))} alone: nothing else is checked."
-    return f"A mode's reliability is for that mode alone. The whole road's is the {SYSTEM}'s."
+    return f"A mode's β and reliability are its own. The whole road's are the {SYSTEM}'s."
+
+
+def whose_betas(view: View, *, of_road: bool = False) -> View:
+    """With headings that say whether its β are each of one mode, or of the whole road."""
+    whose = "road's" if of_road else "mode's"
+    names = [x for x in view.columns if "β" in column(x).label or x == "reliability"]
+    named = [x for x in names if "target" not in x and "road's" not in column(x).label]
+    return view._replace(labels={x: f"{whose} {column(x).label}" for x in named})

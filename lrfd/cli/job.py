@@ -11,7 +11,7 @@ import typer
 
 from layered import AccuracyWarning
 from lrfd.analyses.calibration.result import Calibration
-from lrfd.analyses.result import Result, views
+from lrfd.analyses.result import Result
 from lrfd.cli.cluster import executor_at
 from lrfd.cli.console import print_problems, progress_bar, unless_closed
 from lrfd.display import Units
@@ -22,7 +22,6 @@ from lrfd.io.results import write_json
 from lrfd.io.study.read import read_study
 from lrfd.models.diagnostics import caution, merged
 from lrfd.models.study import Study
-from lrfd.report.assessment_verdict import opening
 from lrfd.report.console import as_printed
 from lrfd.report.spreadsheet import write_csv
 
@@ -92,9 +91,7 @@ class Job:
             if self.json:
                 write_json(result, sys.stdout)
             else:
-                sys.stdout.write(
-                    as_printed(study.title, opening(result, units), views(result), units)
-                )
+                sys.stdout.write(as_printed(result, units))
         with unless_closed(sys.stderr):
             print_problems(result)
         invalid = any(failure.invalid for failure in result.failures)

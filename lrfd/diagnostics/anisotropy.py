@@ -11,16 +11,15 @@ from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import NOTABLE_MASS, Derived
 from lrfd.models.pavement import Layer
 from lrfd.models.study import inputs_of
-from lrfd.response.ground import Ground
+from lrfd.response.ground import Ground, anisotropic_layers
 
 _SAME = 0.02  # a shear modulus is given to about this
 
 
 def of(batch: SectionBatch) -> Iterator[str]:
-    for layer, keys in zip(batch.study.layers, Ground.of(batch.study).directional, strict=True):
-        if keys:
-            yield from _inverted(batch, layer)
-            yield from _unstable_tail(batch, layer)
+    for layer in anisotropic_layers(batch.study):
+        yield from _inverted(batch, layer)
+        yield from _unstable_tail(batch, layer)
         if layer.shear_modulus is not None:
             yield from _shear_modulus(batch, layer)
 
@@ -60,7 +59,8 @@ def _shear_modulus(batch: SectionBatch, layer: Layer) -> Iterator[str]:
 
 def _unstable_tail(batch: SectionBatch, layer: Layer) -> Iterator[str]:
     """Each random input is tried alone, at the end of its notable range."""
-    ground, index = Ground.of(batch.study), batch.study.layers.index(layer)
+    ground = Ground.of(batch.study)
+    index = ground.axis(f"{layer.name}.poisson") // len(ground.properties)
     far, column = -special.ndtri(NOTABLE_MASS), ground.properties.index("anisotropy")
     central = {name: batch.central(name) for name in batch.study.central if ground.cell(name)}
     variables = batch.variables()

@@ -6,8 +6,9 @@ import numpy as np
 
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
+from lrfd.history.loading import converted_by
 from lrfd.history.rules import Rules
-from lrfd.models.axles import Axle, axle_inputs, sizes_of, with_numbers
+from lrfd.models.axles import Axle, axle_inputs, one_end, sizes_of, with_numbers
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
@@ -29,7 +30,7 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
             yield caution("other-counts", f"{name}.model {model.caution}")
         pressure = criterion.tyre_pressure
         wanted = getattr(model, "pressure", None)
-        counted_in = None if traffic.axles else model.axle
+        counted_in = None if traffic.axles and not converted_by(study, criterion) else model.axle
         if counted_in and not all(_alike(axle, pressure, counted_in, wanted) for axle in axles):
             wheel, sizes = counted_in.loads()[0], sizes_of(counted_in)
             yield caution(
@@ -37,6 +38,12 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
                 f"{name}.model counts axles of {sizes['load'] / 1000:g} kN on duals "
                 f"{sizes.get('spacing', 0):g} mm apart, at {wanted or wheel.pressure:.3g} "
                 "MPa, but the study's axle is another. So this is not its guide's design",
+            )
+        elif counted_in and (track := counted_in.track) and study.axle.track is None:
+            yield note(
+                "one-end",
+                f"the guide of {name}.model loads the road with both ends of the axle, which "
+                f"moves a deep strain by a few per cent. To do so, give axle.track = {track:g}",
             )
         published = model.axle or published_as(model)
         if traffic.wander and published and not getattr(model, "with_wander", False):
@@ -56,6 +63,8 @@ def _extreme_axles(batch: SectionBatch) -> list[Axle]:
 
 
 def _alike(one: Axle, pressure: float | None, other: Axle, other_pressure: float | None) -> bool:
+    if one.track is None:
+        other = one_end(other)
     ours, theirs = (
         [(w.force, w.pressure if p is None else p, abs(w.x)) for w in axle.loads()]
         for axle, p in ((one, pressure), (other, other_pressure))

@@ -14,7 +14,7 @@ from lrfd.models.criteria import distress_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import FILM, SCATTER
-from lrfd.models.life import model_inputs, published_as, with_inputs
+from lrfd.models.life import equivalence_of, model_inputs, published_as, with_inputs
 from lrfd.models.pavement import Layer
 from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.study_checks import axle_classes, sizings_of
@@ -23,7 +23,10 @@ from lrfd.models.traffic import Traffic
 # What a criterion's own traffic would lose of the study's, with the value that changes nothing.
 _ADDS_DAMAGE = {"load_factor": 1.0, "error": 1.0}
 # The keys of a traffic that act only where passes are counted.
-_COUNTING = ("esals", "trucks_per_day", "years", "growth", "error", "direction", "lane", "wander")
+_COUNTING = (
+    *("esals", "trucks_per_day", "esals_per_truck", "truck_mix", "years", "growth", "growth_law"),
+    *("error", "direction", "lane", "wander"),
+)
 
 
 def _traffics(study: Study) -> dict[str, Traffic]:
@@ -61,6 +64,25 @@ def counts(study: Study) -> Iterator[str]:
                 "idle-key",
                 f"no criterion counts the passes of {owner}, so its counts have no effect{listed}",
             )
+        elif owner in counted:
+            yield from _conversions(study, owner, own, used)
+
+
+def _conversions(study: Study, owner: str, traffic: Traffic, used: set[str]) -> Iterator[str]:
+    if traffic.esals_per_truck is not None and f"{owner}.esals_per_truck" not in used:
+        message = f"{owner}.esals_per_truck has no effect, since every criterion has its own"
+        yield note("idle-key", message)
+    rules = [
+        equivalence_of(x.life_model)
+        for x in study.modes.values()
+        if traffic_of(study, x)[0] == owner and x.esals_per_truck is None
+    ]
+    if traffic.truck_mix and not any(rule and rule.truck_mixes for rule in rules):
+        message = f"{owner}.truck_mix has no effect, since no criterion takes its count from it"
+        yield note("idle-key", message)
+    growing = f"{owner}.growth" in inputs_of(study).varying or study.central.get(f"{owner}.growth")
+    if traffic.growth_law != Traffic.growth_law and not growing:
+        yield note("idle-key", f"{owner}.growth_law has no effect, since the traffic does not grow")
 
 
 def layers(study: Study) -> Iterator[str]:

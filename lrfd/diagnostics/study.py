@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.diagnostics import anisotropy, guides, idle, laws, shear
+from lrfd.diagnostics import anisotropy, guide_rules, guides, idle, laws, shear
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.modes import fixed_modes, random_modes, wander_of
@@ -46,6 +46,7 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
         *_unchecked_lifts(study),
         *_unchecked_soil(study),
         *guides.temperatures(batch),
+        *guide_rules.moduli(batch),
         *anisotropy.of(batch),
         *shear.of(batch),
         *(laws.of(batch) if study.stress_dependent else ()),
@@ -75,6 +76,9 @@ def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[st
         *idle.common_target(batch.study),
         *guides.other_axles(batch),
         *guides.lost_margins(batch),
+        *guide_rules.broken(built),
+        *(() if sized else guide_rules.too_thin(batch)),  # a design asks again, once it is sized
+        *guide_rules.spectra(batch.study),
         *(text for name in modes for text in _absurd_life(some, name)),
     ]
 

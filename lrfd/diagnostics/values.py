@@ -15,7 +15,7 @@ from lrfd.models.study import Study, inputs_of
 def unusual_values(batch: SectionBatch) -> Iterator[str]:
     study = batch.study
     for name, one in inputs_of(study).items():
-        if one.key not in USUAL or one.role == "variable":
+        if one.key not in USUAL or one.role in ("variable", "solved"):
             continue
         (low, high), values = USUAL[one.key], batch.central(name)
         odd = (values < low / WITH_A_UNIT) | (values > high * WITH_A_UNIT)

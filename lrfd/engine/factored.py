@@ -45,7 +45,7 @@ def sides(batch: SectionBatch, factors: Factors) -> Sides:
         return Sides(life, traffic, resistance, demand, resistance - demand, actual)
     factored = actual
     if factors.partial_factors:
-        factored = damage(batch, factors.mode, _factored(batch.study, nominal, factors))
+        factored = damage(batch, factors.mode, factored_inputs(batch.study, nominal, factors))
     resistance = factors.phi * life
     if not actual.mode.has_life:
         demand = demand * factored.total / actual.total
@@ -54,7 +54,9 @@ def sides(batch: SectionBatch, factors: Factors) -> Sides:
     return Sides(life, traffic, resistance, demand, np.log10(resistance / demand), factored)
 
 
-def _factored(study: Study, nominal: dict[str, Floats], factors: Factors) -> dict[str, Floats]:
+def factored_inputs(
+    study: Study, nominal: dict[str, Floats], factors: Factors
+) -> dict[str, Floats]:
     values = dict(nominal)
     for name, factor in factors.partial_factors.items():
         one = inputs_of(study)[name]

@@ -22,8 +22,8 @@ import reliability as rel
 from lrfd.engine.modes import Mode, constant_name, damaging, points_at_once, shared
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.shortcuts import CORRECTION, for_limit_state
-from lrfd.history.loading import AGE
 from lrfd.history.rules import Values
+from lrfd.history.volume import AGE
 from lrfd.models.criteria import quantity_of
 from lrfd.models.distress import ACCUMULATED
 from lrfd.models.formulas import names_in, substitute
@@ -47,7 +47,8 @@ def problem(
     """
     variables, (found, switches) = batch.variables(bounded=bounded), for_limit_state(batch, mode)
     # With an age at the period's end too, one compiled limit state serves every year.
-    if age is not None or (f"{found.loading.traffic}.years" in batch.study.central and not sampled):
+    volume = found.loading.volume
+    if age is not None or (volume and f"{volume.owner}.years" in variables and not sampled):
         variables[AGE] = 1.0 if age is None else age
     return _problem(batch, replace(found, sampled=sampled), variables, switches)
 
@@ -108,7 +109,8 @@ def _log_accumulated(mode: Mode, inputs: Values) -> sympy.Expr:
     weights, each = mode.weights, substitute(mode.per_pass, inputs)
     if not mode.distress.cumulative:
         return sympy.log(_largest(weights > 0)(each, each) if weights.size > 1 else each)
-    terms = []
+    terms, volume = [], mode.loading.volume
+    assert volume
     for daily in set(mode.loading.daily):
         chosen = np.equal(mode.loading.daily, daily)
         if mode.loading.by_place:
@@ -121,10 +123,10 @@ def _log_accumulated(mode: Mode, inputs: Values) -> sympy.Expr:
                 if weights.size > 1
                 else weights.item() * each
             )
-        terms.append((mode.loading.log_volume(inputs, daily), total))
+        terms.append((volume.log(inputs, daily), total))
     if len(terms) == 1:
         return terms[0][0] + sympy.log(terms[0][1])
-    return sympy.log(sum(sympy.exp(volume) * total for volume, total in terms))
+    return sympy.log(sum(sympy.exp(log_count) * total for log_count, total in terms))
 
 
 def _response(mode: Mode, gauge: Gauge, arguments: Values, by: tuple[str, ...]) -> sympy.Expr:

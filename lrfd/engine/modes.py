@@ -171,10 +171,9 @@ def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[G
 @lru_cache(maxsize=64)
 def _probes(study: Study) -> tuple[layered.Probe, ...]:
     """All that any criterion may measure, in any section."""
-    names = [layer.name for layer in study.layers]
     finite = [layer.name for layer in study.layers if layer.thickness is not None]
     probes = [
-        layered.Probe(gauge.response, names.index(gauge.layer))
+        Ground.of(study).probe(gauge.response, gauge.layer)
         for name, x in study.modes.items()
         for group in _gauges(
             study, name, finite if x.under_all_asphalt else [str(x.layer)]
@@ -239,13 +238,14 @@ def points_at_once(study: Study) -> int:
 def used_inputs(study: Study, name: str) -> frozenset[str]:
     """All that a mode's damage depends on."""
     inputs, criterion, mode = inputs_of(study), study.modes[name], usual_mode(study, name)
-    used = {*inputs.with_role("layer"), *names_in(mode.per_pass), *mode.mechanics.inputs}
+    used = {*inputs.with_role("layer", "solved"), *names_in(mode.per_pass), *mode.mechanics.inputs}
     used |= {f"{name}.error", f"{name}.limit"}
     owner, traffic = traffic_of(study, criterion)
     if traffic and mode.distress.cumulative:
-        timing = () if traffic.counts_by_day else ("years", "growth")
+        idle = ("esals_per_truck", *(() if traffic.counts_by_day else ("years", "growth")))
         counts = (inputs[x] for x in inputs.with_role("count"))
-        used |= {x.name for x in counts if x.owner == owner and x.key not in timing}
+        used |= {x.name for x in counts if x.owner == owner and x.key not in idle}
+        used |= {*mode.loading.counted_by}
     return frozenset(inputs.behind(used & inputs.keys()))
 
 

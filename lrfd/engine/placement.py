@@ -11,15 +11,14 @@ import numpy as np
 from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
-from lrfd.history.loading import all_traffic
+from lrfd.history.loading import all_traffic, standard_axles
 from lrfd.history.rules import Values
 from lrfd.history.spectrum import typical_traffic
-from lrfd.models.axles import sizes_of
 from lrfd.models.criteria import Criterion, DefaultLayer
 from lrfd.models.inputs import Floats, Mask
 from lrfd.models.pavement import asphalt_layers
 from lrfd.models.site import GuideModel, Site
-from lrfd.models.study import Study, central_axle, is_sheared, traffic_of
+from lrfd.models.study import Study, is_sheared
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
 from lrfd.ties import ROUNDING
 
@@ -50,12 +49,7 @@ def _looked_up(batch: SectionBatch, mode: Mode) -> dict[str, Floats]:
     if not (isinstance(model := criterion.model, GuideModel) and model.lookups):
         return {}
     centrals = {**study.central, **mode.rules.without_seasons().unchecked(batch.centrals())}
-    loading, (owner, given) = all_traffic(study, criterion), traffic_of(study, criterion)
-    if given and given.axles:
-        traffic = loading.equivalents(centrals, sizes_of(model.axle or central_axle(study))["load"])
-    else:
-        overload = centrals.get(f"{owner}.load_factor", 1.0)
-        traffic = loading.applications(centrals).sum(axis=0) * overload**4
+    traffic = standard_axles(study, criterion, centrals)
     return {
         constant_name(mode.name, lookup.name, layer): np.full(
             len(batch), lookup.value(_site(batch, layer, centrals, traffic))

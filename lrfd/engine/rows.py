@@ -10,10 +10,11 @@ from lrfd.errors import InputError
 from lrfd.models import distributions
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.guide_modulus import GuideModulus, cbr_rule
-from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain
+from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain, split
 from lrfd.models.pavement import instabilities, layer_inputs
+from lrfd.models.solved_layers import soils_as_one
 from lrfd.models.study import Study, inputs_of, with_varied
-from lrfd.response.ground import MAX_CONTRAST, Ground
+from lrfd.response.ground import MAX_CONTRAST, anisotropic_layers
 
 _COV = Range(0, 3, 'a COV from 0 to 3, such as 0.2 or "20%"', (True, True))
 Faults = Iterator[tuple[int, str]]  # rows, each with a reason
@@ -66,8 +67,11 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
 
 def moduli_by_cbr(study: Study, values: Mapping[str, Floats]) -> dict[str, Floats]:
     """For each of these values that is a fixed CBR, the modulus that the guide gives."""
+    soils = [layer.name for layer in soils_as_one(study.layers)]
     return {
-        f"{layer.name}.modulus": evaluate(cbr_rule(layer.name, layer.modulus), values)
+        f"{layer.name}.modulus": evaluate(
+            cbr_rule(layer.name, layer.modulus, capped=layer.name not in soils), values
+        )
         for layer in study.layers
         if isinstance(layer.modulus, GuideModulus)
         and f"{layer.name}.cbr" in values
@@ -123,16 +127,19 @@ def _bad_formulas(batch: SectionBatch) -> Faults:
         one, column = inputs[name], batch.central(name)
         for row in _rows(~one.range.holds(column)):
             yield row, one.range.complaint(f"{name}, by its formula,", column[row])
-        for used in (inputs[x] for x in names_in(rule)):
-            if used.role == "layer" and used.key != "thickness":
-                for row in _rows(batch.lacks(used.owner) & ~batch.lacks(one.owner)):
+        solved, named = one.role == "solved", names_in(rule)
+        layer = split(one.owner)[0] if solved else one.owner
+        for used in (inputs[x] for x in named):
+            # A guide's rule that weighs a layer by its thickness holds without that layer too.
+            weighed = solved and f"{used.owner}.thickness" in named
+            if used.role == "layer" and used.key != "thickness" and not weighed:
+                for row in _rows(batch.lacks(used.owner) & ~batch.lacks(layer)):
                     yield row, f"{name} follows {used.name}, but this row has no {used.owner}"
 
 
 def _unstable(batch: SectionBatch) -> Faults:
-    for layer, keys in zip(batch.study.layers, Ground.of(batch.study).directional, strict=True):
-        if keys:
-            yield from instabilities(layer, batch.central)
+    for layer in anisotropic_layers(batch.study):
+        yield from instabilities(layer, batch.central)
 
 
 def _too_unlike(batch: SectionBatch) -> Faults:

@@ -6,12 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-import sympy
-from scipy import special
 
 import layered
-import reliability as rel
 from lrfd.history.rules import Values
+from lrfd.history.volume import Volume
 from lrfd.models.axles import (
     AXLES_IN,
     Application,
@@ -20,14 +18,18 @@ from lrfd.models.axles import (
     applications,
     axle_count,
     merged,
+    one_end,
+    sizes_of,
     with_numbers,
+    with_tyre_edges,
 )
 from lrfd.models.criteria import Criterion
-from lrfd.models.formulas import evaluate
+from lrfd.models.equivalence import Equivalence
 from lrfd.models.inputs import Floats
-from lrfd.models.study import Study, central_axle, inputs_of, is_sheared, traffic_of
+from lrfd.models.life import equivalence_of
+from lrfd.models.study import Study, central_axle, inputs_of, is_sheared, per_truck_name, traffic_of
+from lrfd.models.traffic import by_trucks
 
-AGE = "traffic.age"  # the part of the design period that has passed
 Cases = tuple[layered.LoadCase, ...]
 
 
@@ -46,6 +48,7 @@ class _Axles:
     load_factor: tuple[str, float]  # the name of the input, and its central value
     pressure: tuple[str, float | None]  # the same, for one that replaces every tyre's
     apart: bool  # each axle of a group is alone on the road
+    at_tyre_edge: bool  # it looks there too
     sheared: bool  # some axle may push sideways, at some value of the inputs
 
     def applications(self, values: Mapping[str, float]) -> list[list[Application]]:
@@ -56,10 +59,22 @@ class _Axles:
         if factor != 1:
             classes = tuple(replace(axle, load=factor * axle.load) for axle in classes)
         wheels = (x.loads(standard, pressure) for x in classes)
-        return [applications(x, apart=self.apart, sheared=self.sheared) for x in wheels]
+        found = [applications(x, apart=self.apart, sheared=self.sheared) for x in wheels]
+        if self.at_tyre_edge:
+            return [[x._replace(case=with_tyre_edges(x.case)) for x in group] for group in found]
+        return found
 
     def cases(self, values: Mapping[str, float]) -> Cases:
         return tuple(one.case for group in self.applications(values) for one in group)
+
+
+@dataclass(frozen=True)
+class _Repeated:
+    maker: CaseMaker
+    times: int
+
+    def cases(self, values: Mapping[str, float]) -> Cases:
+        return self.maker.cases(values) * self.times
 
 
 class Member(NamedTuple):
@@ -82,37 +97,25 @@ class Loading:
     maker: CaseMaker
     varying: tuple[tuple[str, float], ...]  # the inputs that change the cases, with their centres
     sheared: bool  # so that no symmetry is assumed
-    traffic: str | None = None  # the owner of the inputs that multiply the counts, if any do
-    trucks: float = 1.0  # a day, that the daily counts stand for
+    volume: Volume | None = None  # what multiplies the counts, if anything does
     # With wander, the counts at each place across the road, if a sample may be worst at any.
     by_place: tuple[tuple[float, ...], ...] = ()
 
     def applications(self, values: Values) -> Floats:
         """(case, section), over the design period."""
         counts = np.array(self.counts)[:, None]
-        if self.traffic is None:
+        if self.volume is None:
             return counts
-        names = tuple(name for name in values if name.startswith(f"{self.traffic}."))
-        volumes = {
-            daily: np.ravel(evaluate(_volume(self.traffic, self.trucks, names, daily), values))
-            for daily in set(self.daily)
-        }
+        volumes = {daily: self.volume.value(values, daily) for daily in set(self.daily)}
         return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
 
-    def log_volume(self, inputs: Values, daily: bool) -> sympy.Expr:
-        """ln of what multiplies a count: the ESALs, or the days at the first year's rate."""
-        assert self.traffic
-        return _log_volume(self.traffic, self.trucks, inputs, daily)
-
-    def equivalents(self, values: Values, load: float) -> Floats:
-        """The axles of this load that stand for it all, by the fourth power of each axle's own."""
-        loads = [
-            2 * sum(w.force for w in case.loads if case.y_range[0] <= w.y <= case.y_range[1])
-            for case in self.cases
-        ]
-        factor = f"{self.traffic}.load_factor"
-        more = values[factor] / usual if (usual := dict(self.varying).get(factor)) else 1.0
-        return np.asarray(more**4 * ((np.divide(loads, load) ** 4) @ self.applications(values)))
+    @property
+    def counted_by(self) -> list[str]:
+        """The inputs that multiply its counts, besides the traffic's own counts."""
+        if self.volume is None:
+            return []
+        overload = self.volume.overload and f"{self.volume.owner}.load_factor"
+        return [name for name in (self.volume.per_truck, overload) if name]
 
 
 def standard_axle(study: Study, criterion: Criterion | None = None) -> Loading:
@@ -121,10 +124,89 @@ def standard_axle(study: Study, criterion: Criterion | None = None) -> Loading:
 
 
 def all_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
+    """As the criterion counts it."""
+    if equivalence := converted_by(study, criterion):
+        return _in_standard_axles(study, criterion, equivalence)
+    return every_axle(study, criterion)
+
+
+def every_axle(study: Study, criterion: Criterion | None = None) -> Loading:
+    """The traffic with the wheels that it really has, whatever a guide would count it as."""
     owner, traffic = traffic_of(study, criterion)
     if traffic is None:
         return standard_axle(study, criterion)
-    return _loading(study, criterion, tuple(traffic.axles), owner)
+    loading = _loading(study, criterion, tuple(traffic.axles), owner)
+    return replace(loading, daily=(True,) * len(loading.daily)) if by_trucks(traffic) else loading
+
+
+def converted_by(study: Study, criterion: Criterion | None) -> Equivalence | None:
+    """The rule by which the criterion's guide counts its spectrum as standard axles, if it does."""
+    traffic = traffic_of(study, criterion)[1]
+    return equivalence_of(criterion.life_model) if criterion and traffic and traffic.axles else None
+
+
+def equivalents(study: Study, criterion: Criterion | None, rule: Equivalence) -> list[float]:
+    """The standard axles that one group of each class counts as, at the central load factor."""
+    (owner, traffic), standard = traffic_of(study, criterion), one_end(central_axle(study))
+    assert traffic
+    factor = study.central[f"{owner}.load_factor"]
+    return [rule.of_group(x.loads(standard), factor * x.load) for x in traffic.axles]
+
+
+@lru_cache(maxsize=64)
+def _listed_counts(study: Study, name: str, rule: Equivalence) -> list[tuple[float, bool]]:
+    """By class, its standard axles, and whether they are for a day."""
+    criterion = study.modes[name]
+    traffic = traffic_of(study, criterion)[1]
+    assert traffic
+    listed = zip(traffic.axles, equivalents(study, criterion, rule), strict=True)
+    return [(axle.count * each, axle.total is None) for axle, each in listed]
+
+
+def _in_standard_axles(study: Study, criterion: Criterion | None, rule: Equivalence) -> Loading:
+    """Counts for a day and totals stay apart, since only the first grow."""
+    assert criterion
+    owner, listed = traffic_of(study, criterion)[0], _listed_counts(study, criterion.name, rule)
+    kinds = list(dict.fromkeys(daily for _, daily in listed))
+    totals = [sum(count for count, daily in listed if daily == kind) for kind in kinds]
+    one = standard_axle(study, criterion)
+    size = len(one.cases)
+    members = [
+        Member(index, size * kind + case, count / (totals[kind] or 1))
+        for index, (count, daily) in enumerate(listed)
+        for kind in [kinds.index(daily)]
+        for case in range(size)
+    ]
+    overload = rule.power, study.central[f"{owner}.load_factor"]
+    return replace(
+        one,
+        cases=one.cases * len(kinds),
+        counts=tuple(total * count for total in totals for count in one.counts),
+        daily=tuple(kind for kind in kinds for _ in one.cases),
+        axles=one.axles * len(kinds),
+        members=tuple(members),
+        maker=_Repeated(one.maker, len(kinds)),
+        volume=_volume(study, criterion, owner)._replace(overload=overload),
+    )
+
+
+def standard_axles(study: Study, criterion: Criterion, values: Values) -> Floats:
+    """The traffic by which a guide classes a road: in its own count, or by the fourth power."""
+    loading, (owner, traffic) = all_traffic(study, criterion), traffic_of(study, criterion)
+    passes, factor = loading.applications(values), f"{owner}.load_factor"
+    if traffic is None or converted_by(study, criterion):
+        return np.asarray(passes.sum(axis=0))
+    overload = values.get(factor, study.central[factor])
+    if not traffic.axles:
+        return np.asarray(passes.sum(axis=0) * overload**4)
+    ends = 1 if study.axle.track else 2
+    loads = [
+        ends * sum(w.force for w in case.loads if case.y_range[0] <= w.y <= case.y_range[1])
+        for case in loading.cases
+    ]
+    standard = sizes_of(getattr(criterion.model, "axle", None) or central_axle(study))["load"]
+    more = overload / study.central[factor]
+    return np.asarray(more**4 * ((np.divide(loads, standard) ** 4) @ passes))
 
 
 def is_standard(study: Study, criterion: Criterion | None = None) -> bool:
@@ -154,13 +236,20 @@ def _loading(
         (factor, central[factor] if owner else 1.0),
         (pressure, central.get(pressure, getattr(model, "pressure", None))),
         getattr(model, "axles_apart", False),
+        getattr(model, "at_tyre_edge", False),
         is_sheared(study, criterion),
     )
     inputs = inputs_of(study)
     varying = tuple((x, central[x]) for x in inputs.with_role("load") if x in inputs.varying)
+    volume = _volume(study, criterion, owner) if owner else None
+    return replace(_uncounted(axles, varying), volume=volume)
+
+
+def _volume(study: Study, criterion: Criterion | None, owner: str) -> Volume:
     traffic = traffic_of(study, criterion)[1]
-    trucks = (traffic.counted_trucks or 1.0) if traffic and owner else 1.0
-    return replace(_uncounted(axles, varying), traffic=owner, trucks=trucks)
+    assert traffic
+    per_truck, linear = per_truck_name(study, criterion), traffic.growth_law == "linear"
+    return Volume(owner, traffic.counted_trucks or 1.0, per_truck, linear)
 
 
 @lru_cache(maxsize=64)
@@ -196,41 +285,3 @@ def class_names(study: Study, criterion: Criterion | None = None) -> list[str]:
         count = axle_count(axle.loads(central_axle(study)))
         names.append(f"{axle.load / 1000:.6g} kN {groups.get(count, f'on {count} axles')}")
     return [f"{number}: {names[home]}" for number, home in enumerate(homes, 1)]
-
-
-def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:
-    small = np.abs(x) < 1e-4
-    safe = np.where(small, 1.0, x)
-    return np.log(special.exprel(x)), [
-        np.where(small, 0.5 + x / 12, -1 / np.expm1(-safe) - 1 / safe)
-    ]
-
-
-# ln((exp(x) - 1) / x), which SymPy would leave undefined at zero growth.
-_log_exprel = rel.external_function(
-    "log_exprel", lambda x: np.log(special.exprel(x)), _log_exprel_and_slope
-)
-
-
-def _log_volume(owner: str, trucks: float, inputs: Values, daily: bool) -> sympy.Expr:
-    given = {
-        key: x for name, x in inputs.items() if (key := name.removeprefix(f"{owner}.")) != name
-    }
-    volume = sum(sympy.log(given[factor]) for factor in ("error", "direction", "lane"))
-
-    def grown(years: sympy.Expr) -> sympy.Expr:  # ln(((1 + r)^years - 1) / r)
-        rate = sympy.log(1 + given["growth"])
-        return sympy.log(years) + _log_exprel(years * rate) - _log_exprel(rate)
-
-    if daily:
-        volume += sympy.log(given.get("trucks_per_day", 1)) + np.log(365 / trucks)
-        return volume + grown(given["years"] * inputs.get(AGE, 1))
-    if AGE in inputs and "years" in given:
-        volume += grown(given["years"] * inputs[AGE]) - grown(given["years"])
-    return volume + sympy.log(given.get("esals", 1))
-
-
-@lru_cache(maxsize=32)
-def _volume(owner: str, trucks: float, names: tuple[str, ...], daily: bool) -> sympy.Expr:
-    symbols = {name: sympy.Symbol(name) for name in names}
-    return sympy.exp(_log_volume(owner, trucks, symbols, daily))

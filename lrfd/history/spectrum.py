@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from lrfd.history.loading import Loading, all_traffic, in_classes
+from lrfd.history.loading import Loading, all_traffic, converted_by, in_classes
 from lrfd.models.axles import AxleClass, merged, with_count
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats
@@ -28,8 +28,9 @@ class Classes:
 
 
 def distinct_classes(study: Study, criterion: Criterion | None) -> list[AxleClass]:
+    """Those that are solved. A guide that counts them as standard axles solves none."""
     traffic = traffic_of(study, criterion)[1]
-    return merged(traffic.axles if traffic else ())[0]
+    return merged(traffic.axles if traffic and not converted_by(study, criterion) else ())[0]
 
 
 def typical_traffic(study: Study, criterion: Criterion | None = None) -> Loading:

@@ -269,6 +269,8 @@ _KINDS = {
     "pressure": PRESSURE,
     "spacing": SPACING,
     "group_spacing": SPACING,
+    "track": replace(SPACING, usual=USUAL["track"]),
+    "top_modulus": MODULUS,
     "per_day": PER_DAY,
     "total": TOTAL,
     "radius": replace(LENGTH, usual=USUAL["radius"], slips=THICKNESS.slips),

@@ -16,7 +16,7 @@ from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Input, Quantity, 
 
 AXLES_IN = {"single": 1, "tandem": 2, "tridem": 3, "quad": 4}
 Wheels = Literal["single", "dual"] | Sequence[tuple[float, float]]
-SIZES = ("load", "pressure", "radius", "spacing", "group_spacing")
+SIZES = ("load", "pressure", "radius", "spacing", "group_spacing", "track")
 SHEARS = ("shear_x", "shear_y")  # the inputs in an axle's `shear`
 _SHEAR = Range(-2, 2, "a part of the load, from -2 to 2, such as 0.5", (True, True))
 _SOLVED_SHEAR = 3.0  # a shear that varies is solved a little beyond its range
@@ -33,7 +33,7 @@ class Application(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Axle:
-    """The standard axle, in N, MPa and mm. One end of it loads the section.
+    """The standard axle, in N, MPa and mm. One end of it loads the section, unless it has a track.
 
     load: on both ends together.
     pressure, radius: of a tyre's contact. Give one of them.
@@ -42,6 +42,7 @@ class Axle:
     group_spacing: between the axles of a group.
     shear: the horizontal force on the road, across it and along it, as parts of the load.
         An axle that brakes has (0, 0.5), for instance.
+    track: between the middles of its two ends, which then both load the section.
 
     Each number is an input, such as "axle.load" or "axle.shear_y".
     """
@@ -53,6 +54,7 @@ class Axle:
     spacing: Quantity | None = None
     group_spacing: Quantity | None = None
     shear: tuple[Quantity, Quantity] = _NO_SHEAR
+    track: Quantity | None = None
 
     def __post_init__(self) -> None:
         vars(self)["wheels"] = _checked_wheels("axle.wheels", self.wheels)
@@ -73,7 +75,7 @@ class Axle:
             raise InputError("axle.spacing is missing: dual wheels need the distance between them")
 
     def loads(self) -> list[layered.Load]:
-        """Returns the wheels of one end at the central inputs, each as a `layered.Load`."""
+        """Returns the wheels that load the section at the central inputs, as `layered.Load`s."""
         size = sizes_of(self)
         if isinstance(self.wheels, str):
             half = size.get("spacing", 0) / 2
@@ -81,6 +83,13 @@ class Axle:
         else:
             places = list(self.wheels)
         force, pressure, radius = size["load"] / 2 / len(places), *map(size.get, SIZES[1:3])
+        if track := size.get("track"):
+            across = [x for x, _ in places]
+            if track <= (width := max(across) - min(across)):
+                raise InputError(
+                    f"axle.track is {track:g} mm, but the wheels of one end span {width:g} mm"
+                )
+            places = [(x + end, y) for end in (-track / 2, track / 2) for x, y in places]
         shear = {"shear": pushed} if any(pushed := [size[key] for key in SHEARS]) else {}
         return [layered.Load(force, pressure, radius=radius, x=x, y=y, **shear) for x, y in places]
 
@@ -210,6 +219,10 @@ class AxleClass:
         return [(case, len(axles) * self.count) for case, axles in outermost_first]
 
 
+def one_end(axle: Axle) -> Axle:
+    return replace(axle, track=None)
+
+
 def with_count(axle: AxleClass, count: float) -> AxleClass:
     """For a day or in all, as its own is."""
     return replace(axle, per_day=count) if axle.total is None else replace(axle, total=count)
@@ -257,6 +270,17 @@ def applications(
         places = {i + 1, len(axles) - i} if mirrored else {i + 1}
         found.append(Application(case, tuple(sorted(places))))
     return found
+
+
+def with_tyre_edges(case: layered.LoadCase) -> layered.LoadCase:
+    """It also looks at a wheel's inner edge, and halfway from there to the middle of the pair."""
+    places, more = case.places(), []
+    centres = {(wheel.x, wheel.y) for wheel in case.loads}
+    for x, y in (place for place in places if place not in centres):
+        wheel = min(case.loads, key=lambda w: (round(math.dist((w.x, w.y), (x, y)), 6), -w.x))
+        edge = wheel.x - math.copysign(wheel.radius, wheel.x - x)
+        more += [(edge, y), ((edge + x) / 2, y)] if wheel.y == y else []
+    return layered.LoadCase(case.loads, places + more, y_range=case.y_range)
 
 
 def axle_count(loads: Sequence[layered.Load]) -> int:

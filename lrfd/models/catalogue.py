@@ -4,6 +4,7 @@ import inspect
 import pkgutil
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -45,7 +46,13 @@ def files_of(package: str) -> list[ModuleType]:
     return [import_module(f"{package}.{x.name}") for x in files if not x.name.startswith("_")]
 
 
-def all_guides() -> dict[str, ModuleType]:
+def all_guides() -> Mapping[str, ModuleType]:
+    return _guides_in(tuple(import_module("lrfd.guides").__path__))
+
+
+@cache
+def _guides_in(folders: tuple[str, ...]) -> dict[str, ModuleType]:
+    """The folders are scanned once, since every layer with a guide's rule asks for its guide."""
     return {guide.NAME: guide for guide in files_of("lrfd.guides")}
 
 

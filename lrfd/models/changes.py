@@ -23,7 +23,7 @@ from lrfd.models.inputs import (
     central_value,
 )
 from lrfd.models.life import with_inputs
-from lrfd.models.pavement import Layer
+from lrfd.models.pavement import DefaultAnisotropy, Layer
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import REFERENCE, Curve, ModulusTable
 
@@ -85,10 +85,15 @@ def fields_with(study: Mapping[str, Any], one: Input, quantity: Quantity) -> dic
 
 def _layer(layer: Layer, one: Input, quantity: Any) -> Layer:
     modulus = layer.modulus
-    if one.key == "cbr" and isinstance(modulus, GuideModulus):
-        return replace(layer, modulus=GuideModulus(modulus.guide, quantity, modulus.cov))
-    if isinstance(quantity, Implied) and isinstance(modulus, GuideModulus):  # only its COV is new
-        return replace(layer, modulus=GuideModulus(modulus.guide, modulus.cbr, quantity.cov))
+    if isinstance(modulus, GuideModulus) and one.key in ("cbr", "modulus"):
+        if one.key == "cbr":
+            return replace(layer, modulus=GuideModulus(modulus.guide, quantity, modulus.cov))
+        if modulus.cbr is None:
+            return replace(layer, modulus=GuideModulus(modulus.guide, top_modulus=quantity))
+        if isinstance(quantity, Implied):  # only its COV is new
+            return replace(layer, modulus=GuideModulus(modulus.guide, modulus.cbr, quantity.cov))
+        if isinstance(layer.anisotropy, DefaultAnisotropy):  # it keeps its guide's
+            layer = replace(layer, anisotropy=float(layer.anisotropy))
     if one.key in COEFFICIENTS and layer.law:
         return replace(layer, modulus=replace(layer.law, **{one.key: quantity}))
     if one.key == "modulus" and layer.curve:

@@ -9,12 +9,20 @@ from typing import Any, Literal, get_args
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
-from lrfd.models.catalogue import published_model
+from lrfd.models.catalogue import Choice, published_model
 from lrfd.models.distress import LIFE, LIMIT, Distress, distress_named
 from lrfd.models.function_model import FunctionModel
 from lrfd.models.inputs import POSITIVE, Given, Input, Quantity, Range, by_name, stand_in
-from lrfd.models.life import POSITIONS, QUANTITIES, LifeModel, Positions, model_inputs
-from lrfd.models.traffic import Traffic, traffic_inputs
+from lrfd.models.life import (
+    POSITIONS,
+    QUANTITIES,
+    LifeModel,
+    Positions,
+    equivalence_of,
+    model_inputs,
+    printed_form,
+)
+from lrfd.models.traffic import PER_TRUCK, Traffic, by_trucks, traffic_inputs
 
 SYSTEM = "system"  # the mode of a row that is for the whole road
 Response = Literal[
@@ -66,6 +74,7 @@ class Criterion:
     pressure: replaces every tyre's, in MPa.
     traffic: its own, in place of the study's. Its inputs are such as "<name>.traffic.esals".
     distress: the name of one that has a response of its own, in place of `response`.
+    esals_per_truck: where the traffic counts trucks alone, the standard axles that each is here.
     """
 
     name: str
@@ -79,6 +88,7 @@ class Criterion:
     pressure: Quantity | None = None
     traffic: Traffic | None = None
     distress: str | None = None
+    esals_per_truck: Quantity | None = None
 
     def __post_init__(self) -> None:
         name = self.name
@@ -186,12 +196,17 @@ class Criterion:
         return by_name(criterion_inputs(self))
 
     def in_layers(
-        self, layers: Sequence[str], finite: Sequence[str], asphalt: Sequence[str]
+        self,
+        layers: Sequence[str],
+        finite: Sequence[str],
+        asphalt: Sequence[str],
+        subgrade: str | None = None,
     ) -> "Criterion":
         """Returns it with its layer checked, or chosen. Of several of asphalt, it names the lowest.
 
         layers: the names of all the layers, from the surface down.
         finite, asphalt: the names of those that have an underside, and of those that are asphalt.
+        subgrade: the layer whose top is that of the subgrade, if not the last.
         """
         allowed = {"tensile": finite, "surface": layers[:1]}.get(
             self.response.split("-")[0], layers
@@ -204,13 +219,19 @@ class Criterion:
             raise InputError(f"{self.name}.layer is missing{why}: name one of {', '.join(allowed)}")
         if self.response == "tensile-strain":
             return replace(self, layer=DefaultLayer(asphalt[-1]))
-        return replace(
-            self, layer=DefaultLayer(layers[-1 if self.response.startswith("compressive") else 0])
-        )
+        if self.response.startswith("compressive"):
+            return replace(self, layer=DefaultLayer(subgrade or layers[-1]))
+        return replace(self, layer=DefaultLayer(layers[0]))
 
 
 def quantity_of(response: str) -> str:
     return response.rpartition("-")[2]
+
+
+def published_failure(criterion: Criterion) -> str:
+    """What has happened to the road when it fails, if the source of its model says."""
+    printed = printed_form(criterion.life_model) if criterion.life_model else None
+    return printed.failure if printed else ""
 
 
 def distress_of(criterion: Criterion) -> Distress:
@@ -238,3 +259,29 @@ def criterion_inputs(criterion: Criterion) -> list[Input]:
     if criterion.traffic:
         inputs += traffic_inputs(criterion.traffic, f"{name}.traffic")
     return inputs
+
+
+def per_truck_input(criterion: Criterion, traffic: Traffic | None) -> list[Input]:
+    """Its own standard axles for each truck, if it or its guide has a number for that."""
+    name, own = criterion.name, criterion.esals_per_truck
+    if not (traffic and by_trucks(traffic) and criterion._distress.cumulative):
+        if own is not None:
+            raise InputError(
+                f"{name}.esals_per_truck is given, but it is for a criterion that counts passes, "
+                "under a traffic of trucks_per_day with no esals or axles"
+            )
+        return []
+    equivalence = equivalence_of(criterion.life_model)
+    if own is None and traffic.truck_mix and equivalence and equivalence.truck_mixes:
+        mixes = dict(equivalence.truck_mixes)
+        own = mixes[Choice(mixes).require("traffic.truck_mix", traffic.truck_mix)]
+    if own is not None:
+        return [Input(name, "esals_per_truck", own, PER_TRUCK, "count")]
+    if traffic.esals_per_truck is None:
+        mix = f" The model of {name} has no truck_mix." if traffic.truck_mix else ""
+        raise InputError(
+            f"esals_per_truck is missing: give {name}, or the traffic, the standard axles that one "
+            "truck counts as, such as its vehicle damage factor or its CAM. Or give "
+            f"traffic.spectrum.{mix}"
+        )
+    return []

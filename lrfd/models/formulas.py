@@ -1,7 +1,7 @@
 """Formulas that name inputs, such as "0.2 * base.thickness^0.45 * subgrade.modulus"."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -20,16 +20,8 @@ VARIABLES = "variables"  # the owner of the user's own inputs, which a formula n
 
 def parse(formula: str, names: Iterable[str] = ()) -> sympy.Expr:
     """With a symbol for each name as it is written. `names` are plain ones that are expected."""
-    names, dotted = list(names), list[str]()
-
-    def stand_in(match: re.Match[str]) -> str:
-        dotted.append(match[0])
-        return f"input_{len(dotted)}"
-
-    # After a plain name, a hyphen is a minus.
-    pattern = rf"(?<![\w.])(?!(?:{'|'.join([*names, 'pi'])})-){_DOTTED}"
-    text = re.sub(pattern, stand_in, formula) if isinstance(formula, str) else formula
-    written = {f"input_{i}": name for i, name in enumerate(dotted, 1)}
+    names = list(names)
+    text, written = with_plain_names(formula, names)
     plain = [x for x in re.findall(_PLAIN, str(text)) if x != "pi"]
     try:
         expression = rel.parse_formula(text, [*names, *plain])
@@ -38,6 +30,20 @@ def parse(formula: str, names: Iterable[str] = ()) -> sympy.Expr:
             re.sub(r"input_\d+", lambda x: written.get(x[0], x[0]), str(error))
         ) from None
     return expression.xreplace({sympy.Symbol(k): sympy.Symbol(v) for k, v in written.items()})
+
+
+def with_plain_names(formula: str, names: Sequence[str] = ()) -> tuple[str, dict[str, str]]:
+    """With an identifier in place of each dotted name, and by those the names as written."""
+    dotted: list[str] = []
+
+    def stand_in(match: re.Match[str]) -> str:
+        dotted.append(match[0])
+        return f"input_{len(dotted)}"
+
+    # After a plain name, a hyphen is a minus.
+    pattern = rf"(?<![\w.])(?!(?:{'|'.join([*names, 'pi'])})-){_DOTTED}"
+    text = re.sub(pattern, stand_in, formula) if isinstance(formula, str) else formula
+    return text, {f"input_{i}": name for i, name in enumerate(dotted, 1)}
 
 
 def names_in(expression: sympy.Expr) -> list[str]:

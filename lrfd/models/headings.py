@@ -16,7 +16,7 @@ _COV = re.compile(r"(?i)(.+?)[._ ]+(?:cov|cv)")
 _WHOLE_PATH = re.compile(r"(?i)[._ ](modulus|model)(?=[._ ]\w)(?![._ ]+(cov|cv|scatter)$)")
 # Engineers write these alone, as they do a model's properties.
 # A bare "thickness", "load" or "error" could mean too many things.
-_BARE_KEYS = ("cbr", "load_factor", "trucks_per_day")
+_BARE_KEYS = ("cbr", "load_factor", "trucks_per_day", "esals_per_truck")
 # Not "lane", "direction" or "years", which are everyday columns of a network's inventory.
 _PROPERTY = re.compile(
     r"\b(thickness|modulus|poisson|anisotropy|shear spring|shear [xy]|k[0-4]|unit weight"
@@ -32,7 +32,8 @@ _KNOWN_AS = {
     "load": "axle loads?",
     "load_factor": "overload(ing)?|load factor",
     "esals": "esals?|esas?|msa",
-    "trucks_per_day": "aadtt|adtt|trucks",
+    "trucks_per_day": "aadtt|adtt|trucks|cvpd|mja",
+    "esals_per_truck": "vdf|cam|ealf|(truck|damage) factor",
     "modulus": "modul(us|i)|stiffness|mr",
     "thickness": "thickness(es)?",
     "anisotropy": "anisotropy|ev ?/? ?eh",
@@ -93,7 +94,8 @@ def check_unused(
     owners |= {"axle", "traffic", "target", "design", "fatigue", "rutting"}
     properties, settings = _guide_keys()
     extended = [name for name in known if folded.startswith(fold(name) + " ")]
-    if _STUDY_WIDE.fullmatch(folded) or folded in {f"{x} {y}" for x in owners for y in settings}:
+    criteria = {"fatigue", "rutting", *(fold(inputs[x].owner) for x in inputs.with_role("error"))}
+    if _STUDY_WIDE.fullmatch(folded) or folded in {f"{x} {y}" for x in criteria for y in settings}:
         raise InputError(f"{where} cannot vary by section: set it in the study file")
     if extended and _SPREAD.search(folded):
         raise InputError(

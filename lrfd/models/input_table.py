@@ -95,8 +95,11 @@ class InputTable(Mapping[str, Input]):
         values = {name: central_value(given) for name, given in self.independent.items()}
         for name, rule in self.rules.items():
             numbers = {x: sympy.Float(values[x.name]) for x in rule.free_symbols}
-            value = rule.xreplace(numbers).evalf()
-            number = float(value) if value.is_real else math.nan
+            if self[name].role == "solved":  # its rule may call the solver, which SymPy cannot
+                number = float(formulas.evaluate(rule, values))
+            else:
+                value = rule.xreplace(numbers).evalf()
+                number = float(value) if value.is_real else math.nan
             values[name] = self[name].range.require(f"{name}, by its formula,", number)
         return values
 

@@ -69,11 +69,13 @@ USUAL = {
     "radius": (30, 500),
     "spacing": (100, 5000),
     "group_spacing": (100, 5000),
+    "track": (1000, 10_000),
     "esals": (1000, 1e10),
 }
 WITH_A_UNIT = 4
 
-PERCENTAGES = ("cbr", "air_voids", "binder_volume", "vfa")  # 4 is 4%, and no fraction
+# 4 is 4%, and no fraction.
+PERCENTAGES = ("cbr", "air_voids", "binder_volume", "vfa", "cracked_limit")
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 DIRECTIONAL = ("anisotropy", "poisson_horizontal", "shear_modulus")  # of a cross-anisotropic one
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer
@@ -159,8 +161,9 @@ def expression_of(derived: Derived) -> sympy.Expr:
 Quantity = float | rel.Variable | Uncertain | Derived
 Given = float | Uncertain | Derived  # a quantity that has been checked
 # What an input describes: a layer, the size of a load, a model's coefficient, a count of traffic,
-# a model's error, a limit, or whatever the user's formulas make of it.
-Role = Literal["layer", "load", "model", "count", "error", "limit", "variable"]
+# a model's error, a limit, or whatever the user's formulas make of it. A "solved" one is what a
+# guide gives the solver in place of a layer's own, such as the modulus of a sublayer.
+Role = Literal["layer", "load", "model", "count", "error", "limit", "variable", "solved"]
 # Those that a calibration gives partial factors. Counts have γ, and errors and limits have φ.
 FACTORED = ("layer", "load", "model", "variable")
 

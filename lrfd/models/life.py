@@ -10,7 +10,9 @@ import sympy
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.axles import Axle
+from lrfd.models.equivalence import Equivalence
 from lrfd.models.inputs import FINITE, POSITIVE, Input, Quantity, Range, stand_in
+from lrfd.models.printed import Printed, Term
 
 MICROSTRAIN = 1e-6
 QUANTITIES = ("strain", "stress", "deflection")  # a response's name ends in one of them
@@ -56,6 +58,9 @@ class LifeModel:
     axle: Axle | None = None
     caution: str = ""
     _recipe: Recipe | None = field(default=None, repr=False, compare=False)
+    _printed: Printed | None = field(default=None, repr=False, compare=False)
+    # If its guide converts a spectrum to standard axles, and does not solve each axle.
+    _equivalence: Equivalence | None = field(default=None, repr=False)
 
     responses: ClassVar[tuple[str, ...]] = ()  # that it is for. Any, if there are none
     _COEFFICIENTS: ClassVar[Mapping[str, Range]] = {}
@@ -173,6 +178,36 @@ def published_as(model: LifeModel) -> dict[str, Any] | None:
         return None
     inputs = {key: one.given for key, one in recipe.inputs.items()}
     return {"name": recipe.guide, **recipe.settings, **inputs}
+
+
+def equivalence_of(model: LifeModel | None) -> Equivalence | None:
+    return model._equivalence if model else None
+
+
+def printed_form(model: LifeModel) -> Printed | None:
+    return model._printed
+
+
+def power_law_form(model: LifeModel) -> Printed | None:
+    """The usual way to print a model that is given by its coefficients, if it is."""
+    if not model._COEFFICIENTS:
+        return None
+    terms = [
+        Term(f"{k[0]}_{k[1]}", "a coefficient", model._coefficient(k)) for k in model._COEFFICIENTS
+    ]
+    factor, power, *of_modulus = terms
+    equation = f"N = {factor.symbol} * ε^-{power.symbol}"
+    terms = [
+        Term("N", "the passes that it can take"),
+        factor,
+        power,
+        Term("ε", "the strain", "strain"),
+    ]
+    if of_modulus and of_modulus[0].value:
+        equation += f" * E^-{of_modulus[0].symbol}"
+        modulus = f"E / {MODULUS_UNITS[model.modulus_unit]}"
+        terms += [*of_modulus, Term("E", f"the layer's modulus, in {model.modulus_unit}", modulus)]
+    return Printed((equation,), tuple(terms))
 
 
 def terms_of(model: LifeModel) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.models.guide_modulus import GuideModulus, cbr_input, modulus_by_cbr
+from lrfd.models.guide_modulus import GuideModulus, cbr_input, guide_of, modulus_by_cbr, top_modulus
 from lrfd.models.inputs import (
     ABSENT,
     COEFFICIENTS,
@@ -69,6 +69,13 @@ SEMI_BONDED = "semi-bonded"
 ASPHALT_MODULUS = 1000.0  # MPa: the least that a layer with no material is taken as asphalt at
 
 
+class DefaultAnisotropy(float):
+    """An anisotropy that was not given. It is 1, or that of the guide that sets the modulus."""
+
+
+_ISOTROPIC = DefaultAnisotropy(1.0)
+
+
 @dataclass(frozen=True)
 class Layer:
     """A named layer, in MPa and mm. The subgrade has no thickness.
@@ -80,12 +87,14 @@ class Layer:
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
     modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
         Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
-        Or it may follow a CBR, as a `GuideModulus`. A layer that a survey fits needs none.
+        Or it may follow a guide's rule, as a `GuideModulus` or a `GranularModulus`.
+        A layer that a survey fits needs none.
     material: asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
     unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
     k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
     new: it was not there during the study's survey.
-    anisotropy: its modulus, which is then the vertical one, over the horizontal one.
+    anisotropy: its modulus, which is then the vertical one, over the horizontal one. By default
+        it is 1, or that of the guide of its `GuideModulus`.
     poisson_horizontal: Poisson's ratio in the horizontal plane. By default it is `poisson`.
     shear_modulus: in vertical planes, in MPa. By default it is modulus / (2 + 2 poisson). A season
         scales it as it does the modulus.
@@ -102,7 +111,7 @@ class Layer:
     k0: float = 0.6
     least_modulus: float = 10.0
     new: bool = False
-    anisotropy: Quantity = 1.0
+    anisotropy: Quantity = _ISOTROPIC
     poisson_horizontal: Quantity | None = None
     shear_modulus: Quantity | None = None
 
@@ -116,6 +125,9 @@ class Layer:
             one_of(f"{self.name}.material", self.material, MATERIALS)
         if self.new and isinstance(self.thickness, int | float) and self.thickness == 0:
             vars(self)["thickness"] = FILM
+        if isinstance(self.anisotropy, DefaultAnisotropy):
+            guide = guide_of(self.modulus) if isinstance(self.modulus, GuideModulus) else None
+            vars(self)["anisotropy"] = DefaultAnisotropy(getattr(guide, "ANISOTROPY", 1.0))
         for key, allowed in _GROUND.items():
             allowed.require(f"{self.name}.{key}", getattr(self, key))
         if self.law and self.shear_modulus is not None:
@@ -189,8 +201,11 @@ def instabilities(layer: Layer, central: Callable[[str], Any]) -> Iterator[tuple
         )
 
 
-def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
-    """With a law, its modulus is that at a usual stress, which is all that a formula can see."""
+def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = True) -> list[Input]:
+    """With a law, its modulus is that at a usual stress, which is all that a formula can see.
+
+    capped: whether a guide's cap applies to the modulus that it gives a soil.
+    """
     given = {key: getattr(layer, key) for key in LAYER_PROPERTIES + DIRECTIONAL}
     given = {k: v for k, v in given.items() if v is not None or k in _NEVER_NONE}
     cbr = []
@@ -203,9 +218,12 @@ def layer_inputs(layer: Layer, varied: Collection[str] = ()) -> list[Input]:
         modulus = law.at_stress(layer.name, layer.usual_stresses, layer.least_modulus)
         given = {key: getattr(law, key) for key in law.coefficients} | given
         given["modulus"] = Implied(EQUATIONS[law.law], expression=modulus)
-    if isinstance(layer.modulus, GuideModulus):
+    if isinstance(layer.modulus, GuideModulus) and layer.modulus.cbr is None:
+        given["modulus"] = top_modulus(layer.modulus)
+    elif isinstance(layer.modulus, GuideModulus):
         cbr = [cbr_input(layer.name, layer.modulus)]
-        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, cbr[0].name + COV in varied)
+        scattered = cbr[0].name + COV in varied
+        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, scattered=scattered, capped=capped)
     ranges, isotropic = LAYER_RANGES, not directional_keys(layer)
     nu = None if isotropic else stand_in("poisson", layer.poisson)
     if isinstance(nu, float) and nu > 0.5:

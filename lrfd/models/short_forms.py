@@ -22,8 +22,8 @@ class FailureMode:
     By default, fatigue is by the tensile strain under every asphalt layer, and rutting by the
     compressive strain on the last layer.
 
-    model, error, layer, response, limit, positions, pressure, traffic, distress: as for a
-        `Criterion`.
+    model, error, layer, response, limit, positions, pressure, traffic, distress,
+        esals_per_truck: as for a `Criterion`.
     """
 
     model: LifeModel | str | Callable[..., Any] | None = None
@@ -36,6 +36,7 @@ class FailureMode:
     pressure: Quantity | None = None
     traffic: Traffic | None = None
     distress: str | None = None
+    esals_per_truck: Quantity | None = None
 
     def spelt_out(self, name: str) -> Criterion:
         """Returns the `Criterion` that it stands for under this `name`, "fatigue" or "rutting"."""

@@ -58,6 +58,7 @@ class GuideModel(FormulaModel):
     material: of the layers that it is for.
     pressure: the tyres' pressure for this check, if not the axle's own.
     axles_apart: each axle of a group is taken as a single axle, far from the others.
+    at_tyre_edge: it also looks at a dual's inner edge, and halfway from there to the middle.
     thickness_margin: its guide's margin also allows for scatter of thickness, and `scatter` not.
     climate_factor: it has a factor of its own for the climate.
     with_wander: it was calibrated with the wheels' wander in its damage.
@@ -67,6 +68,7 @@ class GuideModel(FormulaModel):
     material: str | None = None
     pressure: float | None = None
     axles_apart: bool = False
+    at_tyre_edge: bool = False
     thickness_margin: bool = False
     climate_factor: bool = False
     with_wander: bool = False

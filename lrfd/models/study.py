@@ -11,8 +11,15 @@ import sympy
 from lrfd.errors import InputError, one_of
 from lrfd.models import changes, formulas
 from lrfd.models import study_checks as checks
+from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import SHEARS, Axle, axle_inputs, merged, with_numbers
-from lrfd.models.criteria import Criterion, criterion_inputs, distress_of, limit_response
+from lrfd.models.criteria import (
+    Criterion,
+    criterion_inputs,
+    distress_of,
+    limit_response,
+    per_truck_input,
+)
 from lrfd.models.distress import LIFE, RESPONSE
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import VARIABLES
@@ -30,9 +37,17 @@ from lrfd.models.inputs import (
 )
 from lrfd.models.life import MODEL, QUANTITIES, model_inputs, terms_of, with_inputs
 from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs
+from lrfd.models.project import Project
 from lrfd.models.sections import Sections, respelt, sections_from_frame
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
+from lrfd.models.solved_layers import (
+    SolvedLayer,
+    soils_as_one,
+    solved_inputs,
+    solved_layers,
+    with_granular_formulas,
+)
 from lrfd.models.survey import Survey, with_stand_ins
 from lrfd.models.traffic import Traffic, traffic_inputs
 
@@ -60,6 +75,7 @@ class Study:
     factors: for `check`.
     fwd: a deflection survey. Its stations are then the sections, with the moduli that it finds.
     warnings: about the inputs, which every result repeats.
+    project: the title block of its calculation sheets.
     """
 
     layers: Sequence[Layer]
@@ -84,6 +100,8 @@ class Study:
     fwd: Survey | None = None
     units: Literal["si", "us"] = "si"
     variables: Mapping[str, Quantity] = field(default_factory=dict)
+    project: Project | None = None
+    _as_written: AsWritten = field(default_factory=AsWritten, repr=False, compare=False)
     # Fixed inputs that an analysis is going to change, for a study that has no table to say so.
     _varied: frozenset[str] = field(default=frozenset(), repr=False)
 
@@ -102,6 +120,7 @@ class Study:
             vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
             self.fwd.check(self.layers)
         checks.check_layers(self)
+        vars(self)["layers"] = with_granular_formulas(self.layers)
         if frame is not None or (self.sections and self.variables):
             self._name_columns(frame)
         checks.check_stability(self)
@@ -121,7 +140,8 @@ class Study:
 
     def __getstate__(self) -> dict[str, Any]:
         """The equation of a function that SymPy cannot follow does not pickle, so is made anew."""
-        return {key: value for key, value in vars(self).items() if key != "_per_pass"}
+        anew = ("_per_pass", "_inputs", "_solved") if soils_as_one(self.layers) else ("_per_pass",)
+        return {key: value for key, value in vars(self).items() if key not in anew}
 
     def _name_columns(self, frame: Any) -> None:
         """Gives the sections, or a DataFrame of them, the inputs' own names."""
@@ -133,12 +153,22 @@ class Study:
         del vars(self)["_inputs"]  # the columns say which of them vary
 
     @cached_property
+    def _solved(self) -> tuple[SolvedLayer, ...]:
+        return solved_layers(self.layers)
+
+    @cached_property
     def _inputs(self) -> InputTable:
         table = checks.table_of(self)
         varied = {*self._varied, *(table.values if table else ())}
-        inputs = [one for layer in self.layers for one in layer_inputs(layer, varied)]
+        soils = [layer.name for layer in soils_as_one(self.layers)]
+        inputs = [
+            x for y in self.layers for x in layer_inputs(y, varied, capped=y.name not in soils)
+        ]
+        inputs += solved_inputs(self._solved)
         inputs += traffic_inputs(self.traffic) if self.traffic else []
-        inputs += [one for criterion in self._spelt_out() for one in criterion_inputs(criterion)]
+        for criterion in self._spelt_out():
+            inputs += criterion_inputs(criterion)
+            inputs += per_truck_input(criterion, criterion.traffic or self.traffic)
         inputs += axle_inputs(self.axle)
         inputs += [
             Input(VARIABLES, key, quantity, FINITE, "variable", signed=True)
@@ -158,7 +188,7 @@ class Study:
         return {
             name: one.given
             for name, one in self._inputs.items()
-            if name not in by_laws and not name.endswith(SCATTER)
+            if name not in by_laws and not name.endswith(SCATTER) and one.role != "solved"
         }
 
     @property
@@ -184,7 +214,8 @@ class Study:
     def modes(self) -> Mapping[str, Criterion]:
         """Every criterion by name, with its layer."""
         layers = [layer.name for layer in self.layers], checks.finite_layers(self), self.asphalt
-        return {criterion.name: criterion.in_layers(*layers) for criterion in self._spelt_out()}
+        subgrade = next((x.name for x in soils_as_one(self.layers)), None)
+        return {x.name: x.in_layers(*layers, subgrade) for x in self._spelt_out()}
 
     def life_expression(self, mode: str) -> sympy.Expr | None:
         """A criterion's life, with the inputs in it spelt as here. None for a limit."""
@@ -269,7 +300,7 @@ class Study:
             raise InputError("fatigue, rutting and criteria are all missing: give a way to fail")
 
     def require_independent(self, name: str, or_else: str) -> None:
-        if name in self.rules and name not in self.as_given:
+        if name in self.rules and name not in self.as_given and self._inputs[name].role == "layer":
             raise InputError(f"{name} follows the stress, so {or_else}: use {split(name)[0]}.k1")
         if name in self.rules:
             raise InputError(f"{name} is derived from other inputs, so {or_else}")
@@ -277,6 +308,21 @@ class Study:
 
 def inputs_of(study: Study) -> InputTable:
     return study._inputs
+
+
+def solved_layers_of(study: Study) -> tuple[SolvedLayer, ...]:
+    return study._solved
+
+
+def as_written(study: Study) -> AsWritten:
+    return study._as_written
+
+
+def per_truck_name(study: Study, criterion: Criterion | None) -> str | None:
+    """The input that turns a criterion's trucks into standard axles, if its traffic has one."""
+    owners = [criterion.name] if criterion else []
+    names = (f"{x}.esals_per_truck" for x in (*owners, traffic_of(study, criterion)[0]))
+    return next((name for name in names if name in study._inputs), None)
 
 
 def with_varied(study: Study, names: Iterable[str], **changes: Any) -> Study:

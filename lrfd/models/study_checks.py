@@ -11,6 +11,7 @@ from lrfd.models.factors import Factors
 from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
 from lrfd.models.life import QUANTITIES
 from lrfd.models.pavement import Layer, Season, directional_keys, instabilities, traffic_shares
+from lrfd.models.project import Project
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
@@ -33,7 +34,7 @@ LIMITS = {
 _KINDS = {
     **{"axle": Axle, "traffic": Traffic, "sections": Sections, "target": Target, "design": Sizing},
     **{"cost": Costs, "calibration": CalibrationSettings, "fwd": Survey, "layers": Layer},
-    **{"criteria": Criterion, "seasons": Season, "factors": Factors},
+    **{"criteria": Criterion, "seasons": Season, "factors": Factors, "project": Project},
     **dict.fromkeys(SHORT_FORMS, FailureMode),
 }
 _RESERVED = (*QUANTITIES, *LENGTHS, "E", "modulus", "pi")  # a formula gives these its own meaning

@@ -10,6 +10,7 @@ from lrfd.errors import InputError, one_of
 from lrfd.models.basins import Basins
 from lrfd.models.inputs import POSITIVE, Derived, Range
 from lrfd.models.pavement import LAYER_RANGES, Layer
+from lrfd.models.solved_layers import solved_layers
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE
 
 Bounds = tuple[float, float]
@@ -93,6 +94,11 @@ class Survey:
             raise InputError("a new layer lies under an old one, but new layers go on top")
         for name in (*self.fit, *self.fit_thickness):
             one_of("a layer to fit", name, [layer.name for layer in old])
+        if ruled := [x.layer.name for x in solved_layers(layers) if x.own and not x.layer.new]:
+            raise InputError(
+                f"a guide's rule gives {ruled[0]} sublayers or an effective modulus, but a "
+                "surveyed layer's modulus must be given as a number, or fitted"
+            )
         for layer in old:
             if layer.law:
                 raise InputError(

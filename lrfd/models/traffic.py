@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from lrfd.errors import InputError
+from lrfd.errors import InputError, one_of
 from lrfd.models.axles import AxleClass
 from lrfd.models.inputs import POSITIVE, SHARE, Given, Input, Quantity, Range, by_name, stand_in
 
+PER_TRUCK = Range(0, 1e5, "above 0 and below 100,000")
 _COUNTS = {
     "esals": POSITIVE,
     "years": Range(0, 1000, "above 0 and below 1000"),
@@ -15,6 +17,7 @@ _COUNTS = {
     "direction": SHARE,
     "lane": SHARE,
     "trucks_per_day": POSITIVE,
+    "esals_per_truck": PER_TRUCK,
 }
 _LOAD_FACTOR = Range(0.1, 10, "a multiplier from 0.1 to 10, such as 1.1 for 10% more", (True, True))
 _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is in mm", (True, True))
@@ -22,8 +25,9 @@ _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is i
 
 @dataclass(frozen=True, kw_only=True)
 class Traffic:
-    """Either `esals`, the standard axles of the whole design period, or a spectrum of `axles`.
+    """The traffic, as `esals`, as a spectrum of `axles`, or as `trucks_per_day` alone.
 
+    esals: the standard axles of the whole design period.
     axles: a list of `AxleClass`.
     years: the design period. Counts for a day need it.
     growth: yearly, such as 0.03 for 3%. With `esals` or totals, it and `years` only say when the
@@ -32,9 +36,15 @@ class Traffic:
     wander: the standard deviation of the wheel path's place across the road, in mm.
     load_factor: multiplies the load of every axle, for overloading or a weigh station's bias.
         Lives are still counted in the standard axle as it is given.
-    trucks_per_day: on this road. The axles' `per_day` are scaled by it over `counted_trucks`.
+    trucks_per_day: on this road, in the first year. Any axles' `per_day` are scaled by it over
+        `counted_trucks`.
     counted_trucks: the trucks a day that the axles' `per_day` stand for. By default, the central
         value of `trucks_per_day` when the traffic is first made.
+    esals_per_truck: with trucks alone, the standard axles that each counts as. This is India's
+        vehicle damage factor, and France's CAM. A criterion may have its own.
+    truck_mix: with trucks alone, one of a guide's mixes, such as "TTC3". The guide then gives each
+        of its checks its own `esals_per_truck`.
+    growth_law: "compound", or "linear", where each year adds the same part of the first year's.
     """
 
     esals: Quantity | None = None
@@ -48,11 +58,22 @@ class Traffic:
     load_factor: Quantity = 1.0
     trucks_per_day: Quantity | None = None
     counted_trucks: float | None = None
+    esals_per_truck: Quantity | None = None
+    truck_mix: str | None = None
+    growth_law: Literal["compound", "linear"] = "compound"
 
     def __post_init__(self) -> None:
         vars(self)["axles"] = tuple(self.axles)
-        if (self.esals is None) == (not self.axles):
-            raise InputError("traffic must have either esals or axles, and not both")
+        if (self.esals is None) == (not self.axles) and not by_trucks(self):
+            raise InputError(
+                "traffic must have either esals or axles, and not both, or else trucks_per_day"
+            )
+        for key in ("esals_per_truck", "truck_mix"):
+            if getattr(self, key) is not None and not by_trucks(self):
+                raise InputError(
+                    f"traffic.{key} is given, but it is for trucks_per_day with no esals or axles"
+                )
+        one_of("traffic.growth_law", self.growth_law, ("compound", "linear"))
         if self.counts_by_day and self.years is None:
             raise InputError("traffic.years is missing: counts for a day need the design period")
         if self.axles and not any(axle.count for axle in self.axles):
@@ -63,7 +84,11 @@ class Traffic:
         if self.wander != 0:
             _WANDER.require("traffic.wander", self.wander)
         traffic_inputs(self)
-        if self.trucks_per_day is not None:
+        self._check_linear_growth()
+        if by_trucks(self):
+            if self.counted_trucks is not None:
+                raise InputError("traffic.counted_trucks is given, but traffic.axles is missing")
+        elif self.trucks_per_day is not None:
             if not self.counts_by_day:
                 raise InputError(
                     "traffic.trucks_per_day is given, but traffic.spectrum is missing, and no axle "
@@ -75,14 +100,28 @@ class Traffic:
         elif self.counted_trucks is not None:
             raise InputError("traffic.counted_trucks is given, but traffic.trucks_per_day is not")
 
+    def _check_linear_growth(self) -> None:
+        if self.growth_law != "linear" or self.years is None:
+            return
+        years, growth = stand_in("years", self.years), stand_in("growth", self.growth)
+        if isinstance(change := (years - 1) * growth, float) and change <= -1:
+            raise InputError(
+                f"traffic.growth is {growth:g}, so by a linear law no traffic is left at the end"
+            )
+
     @property
     def counts_by_day(self) -> bool:
         """Whether `years` and `growth` add to the traffic."""
-        return any(axle.per_day is not None for axle in self.axles)
+        return by_trucks(self) or any(axle.per_day is not None for axle in self.axles)
 
     def inputs(self) -> dict[str, Given]:
         """Returns its inputs, checked, by names such as "traffic.esals"."""
         return by_name(traffic_inputs(self))
+
+
+def by_trucks(traffic: Traffic) -> bool:
+    """Whether it counts trucks, which each criterion then turns into standard axles."""
+    return traffic.trucks_per_day is not None and traffic.esals is None and not traffic.axles
 
 
 def traffic_inputs(traffic: Traffic, owner: str = "traffic") -> list[Input]:

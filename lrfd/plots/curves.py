@@ -1,6 +1,6 @@
 """What a figure needs beyond a result's tables: one section, swept in thickness or sampled."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -28,13 +28,15 @@ from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.inputs import FILM, Floats, require_samples
+from lrfd.models.pavement import Layer
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CHECKS
-from lrfd.models.study import Study
+from lrfd.models.study import Study, solved_layers_of
 from lrfd.response.ground import structure_of
 from lrfd.response.mechanics import STRAINS_HELD
 
 _MOST_SAMPLES = 10**7
+_SWEPT, _POINTS = 30_000, (12, 60)  # solves for one sweep, and the least and most of its points
 
 
 def one_section(
@@ -82,15 +84,18 @@ def nominal_structure(study: Study, season: int | None = None) -> layered.Struct
     whole = structure_of(
         study, {k: np.ravel(v)[min(season or 0, np.size(v) - 1)] for k, v in values.items()}
     )
-    present = layer_names(study)
-    layers = [own for x, own in zip(study.layers, whole.layers, strict=True) if x.name in present]
+    layers = [whole.layers[index] for index in _present(study)]
     return replace(whole, layers=layers)
 
 
-def layer_names(study: Study) -> list[str]:
-    """Those that the first section has."""
+def drawn_layers(study: Study) -> list[Layer]:
+    """The study's layer for each of those of `nominal_structure`, where sublayers share one."""
+    return [solved_layers_of(study)[index].layer for index in _present(study)]
+
+
+def _present(study: Study) -> list[int]:
     section = _section(study)
-    return [layer.name for layer in study.layers if not section.lacks(layer.name)[0]]
+    return [i for i, x in enumerate(solved_layers_of(study)) if section.has(x.layer.name)[0]]
 
 
 def nominal_wheels(study: Study) -> list[layered.Load]:
@@ -110,20 +115,24 @@ class Sweep(NamedTuple):
     rows: pd.DataFrame
 
 
-def sweep_thickness(study: Study, *, of_damage: bool = False) -> Sweep:
-    """FORM's beta, or the nominal damage, from the least thickness to well beyond the design's."""
+def sweep_thickness(
+    study: Study, designed: Sequence[float] = (), *, of_damage: bool = False
+) -> Sweep:
+    """FORM's beta, or the nominal damage, from the least thickness to well beyond the design's.
+
+    designed: the thicknesses of its designs, if they are known.
+    """
     (require_criteria if of_damage else require_reliability)(study)
     section, layer = _section(study), layer_to_size(study)
     given = section.central(f"{layer.layer}.thickness").item()
-    needed = [
-        aim.size(section, layer).thickness.item()
-        for aim in (design_targets(study) if study.target or not random_modes(study) else ())
-    ]
+    points, needed = int(np.clip(_SWEPT // case_count(study), *_POINTS)), list(designed)
+    if not needed and points > _POINTS[0] and (study.target or not random_modes(study)):
+        needed = [aim.size(section, layer).thickness.item() for aim in design_targets(study)]
     low, high = layer.bounds
     high = min(high, 1.5 * float(np.nanmax([given, low, *needed])))
     low, high = min(low, given), max(high, given)
     # The dip of a thin surfacing is narrow, so the points crowd there.
-    grid = np.linspace(np.sqrt(low), np.sqrt(high), 60) ** 2
+    grid = np.linspace(np.sqrt(low), np.sqrt(high), points) ** 2
     trials = trial_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
     if of_damage:
         columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}

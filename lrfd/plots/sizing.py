@@ -72,7 +72,9 @@ def _against_thickness(
     units = common.units_of(source, units)
     study = common.study_of(source)
     single, designs, more = _as_designed(source, section)
-    sweep = curves.sweep_thickness(single, of_damage=height == "damage")
+    sweep = curves.sweep_thickness(
+        single, list(designs.get("thickness", ())), of_damage=height == "damage"
+    )
     scale = display.shown_unit("thickness", units)[1]
 
     ax, handles = drawing.axes(ax), []

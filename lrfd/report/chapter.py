@@ -4,15 +4,22 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, Generic
 
+import numpy as np
 import pandas as pd
 
 from lrfd.analyses.result import Result, views
 from lrfd.display import Units
+from lrfd.engine.rows import valid_sections
+from lrfd.engine.sections import SectionBatch
+from lrfd.models.inputs import FILM
+from lrfd.plots import curves
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned, histogram
 from lrfd.report.tables import Table, detail_table, view_tables
+from lrfd.report.units import InputText
 from lrfd.report.verdict import ResultT, Verdict
 from lrfd.report.words import Row, Words
+from lrfd.report.worked import Worked
 
 CHAPTERS: dict[type[Result], type["Chapter[Any]"]] = {}
 
@@ -22,14 +29,14 @@ class Chapter(Generic[ResultT]):
 
     title = "Results"
     uses_traffic = True  # and the scatter of the inputs
-    slow_figures = False  # they run analyses of their own
+    caveat = ""  # on its table of checks
 
     def __init_subclass__(cls, of: type[Result]) -> None:
         CHAPTERS[of] = cls
 
     def __init__(self, result: ResultT, units: Units) -> None:
         self.result, self.study, self.units = result, result.study, units
-        self.words = Words(result, units)
+        self.words, self.text = Words(result, units), InputText(result.study, units)
 
     def verdict(self) -> Verdict:
         return Verdict(
@@ -39,6 +46,20 @@ class Chapter(Generic[ResultT]):
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
         """The layers to resize in the drawing of a row's section, and how to describe it."""
         return {}, "as given"
+
+    def section(self, row: Row) -> SectionBatch:
+        """The row's section, as it is drawn."""
+        given = valid_sections(curves.one_section(self.study, row["section"]))[0]
+        sizes = {f"{x}.thickness": np.array([h or FILM]) for x, h in self.drawn(row)[0].items()}
+        return given.with_values(sizes) if sizes else given
+
+    def checks(self, section: SectionBatch, row: Row) -> list[Worked]:
+        """Each criterion in that section."""
+        return [Worked(section, name) for name in self.study.modes] if self.uses_traffic else []
+
+    def after_checks(self, row: Row) -> Iterator[tuple[str, list[Equation]]]:
+        """Any more of the calculation, each part under its heading."""
+        yield from ()
 
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from ()
@@ -64,7 +85,7 @@ class Chapter(Generic[ResultT]):
         return partial(histogram, self.result, rows, name, by, self.units)
 
     def figures(self, row: Row) -> Iterator[Planned]:
-        """Figures of the featured row's section."""
+        """Figures of the featured row's section. Each must be quick enough for any study."""
         yield from ()
 
     def equations(self) -> Iterator[Equation]:

@@ -1,19 +1,40 @@
-"""A result's tables on a terminal."""
+"""A result on a terminal: its verdict, and tables that fit in 100 columns."""
 
 import sys
-from collections.abc import Iterable, Sequence
-from textwrap import fill, wrap
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+from typing import Any, NamedTuple
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from lrfd import display
 from lrfd.analyses.columns import column
+from lrfd.analyses.result import Result, views
 from lrfd.analyses.views import View
+from lrfd.models.criteria import published_failure
 from lrfd.models.spelling import first_few
+from lrfd.report.assessment_verdict import opening
 
+WIDTH = 100
+_ROOMY_HEADING, _TIGHT_HEADING = 15, 8
+_GAP = 2  # between columns
+_WIDEST_TEXT, _WIDEST_KEY = 44, 22  # beyond which a cell takes a second line
+# A table that is too wide is printed in parts, and each repeats the columns that name its rows.
+_KEYS = ("section", "segment", "mode", "group", "method", "season", "axle", "input")
+# Where it is too wide, any of these that is the same in every row is said once, above it.
+_SETTINGS = (
+    "target_beta",
+    "layer",
+    "check",
+    "method",
+    "governing_positions",
+    "positions",
+    "axle_number",
+)
 _TONES = {"FAIL": "bold red", "CAUTION": "bold yellow"}
 _SPELT_OUT = str.maketrans(
     {"β": "beta", "φ": "phi", "γ": "gamma", "α": "alpha", "µ": "micro", "ε": "strain"}
@@ -21,44 +42,107 @@ _SPELT_OUT = str.maketrans(
 )
 
 
-def as_printed(
-    title: str, opening: Sequence[str], views: Iterable[View], units: display.Units
-) -> str:
+def as_printed(result: Result, units: display.Units, *, styled: bool = True) -> str:
     # Wider than any table, so that Rich never cuts a number short to fit. On a dumb terminal it
     # heeds a width only with a height.
-    console = Console(width=10_000, height=25, highlight=False)
+    colours: Any = "auto" if styled else None
+    console = Console(
+        width=10_000, height=25, highlight=False, color_system=colours, force_jupyter=False
+    )
+
+    def say(text: str, style: str = "") -> None:
+        if text:
+            console.print(plain_text(text, style), width=WIDTH)
+
     console.begin_capture()
-    if title:
-        console.print(plain_text(title, "bold"))
-    for index, line in enumerate(opening):
-        console.print(plain_text(line, "" if index else _TONES.get(line.split(":")[0], "bold")))
-    for view in views:
-        if view.rows.empty:
-            continue
+    say(result.study.title, "bold")
+    for index, line in enumerate(opening(result, units)):
+        say(line, "" if index else _TONES.get(line.split(":")[0], "bold"))
+    for index, view in enumerate(x for x in views(result) if not x.rows.empty):
         console.print()
-        console.print(plain_text(view.title, "bold"))
-        console.print(_table(view, units))
-        footnote = [line for text in view.footnote.splitlines() for line in wrap(text, 100)]
-        for line in footnote + _notes(view):
-            console.print(plain_text(line))
-    return console.end_capture()
+        say(view.title, "bold")
+        columns = _columns(view, units, _ROOMY_HEADING)
+        if not _fit(columns):
+            columns = _columns(view, units, _TIGHT_HEADING)
+        if not _fit(columns) and len(view.rows) > 1:
+            alike = [x for x in columns if x.name in _SETTINGS and len({*x.cells}) == 1]
+            say("; ".join(f"{' '.join(x.heading.split())}: {x.cells[0]}" for x in alike))
+            columns = [x for x in columns if x not in alike]
+        for number, part in enumerate(_parts(columns)):
+            if number:
+                console.print()
+            console.print(_table(part))
+        meanings = [] if index else _failures(result)
+        for line in [*view.footnote.splitlines(), *_notes(view), *meanings]:
+            say(line)
+    return "".join(f"{line.rstrip()}\n" for line in console.end_capture().strip("\n").splitlines())
 
 
-def _table(view: View, units: display.Units) -> Table:
-    cells = display.as_text(view.rows, view.columns, units)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in map(str, cells):
-        label = plain_text(column(name).label).plain
-        unit, _ = display.shown_unit(name, units)
-        lines = fill(label, max(8, *map(len, cells[name])), break_long_words=False)
+def _failures(result: Result) -> list[str]:
+    """What failure means, in a result that is about failure."""
+    if not {"damage", "passes", "phi"} & {*result._own_columns()}:
+        return []
+    meanings = {name: published_failure(x) for name, x in result.study.modes.items()}
+    known = [f"by {name} means that {text}" for name, text in meanings.items() if text]
+    return [f"Failure {'. Failure '.join(known)}."] if known else []
+
+
+class _Column(NamedTuple):
+    name: str
+    heading: str
+    cells: list[str]
+    width: int
+    numeric: bool
+
+
+def _columns(view: View, units: display.Units, heading: int) -> list[_Column]:
+    """heading: the width to which a heading may stretch a narrow column."""
+    columns = []
+    for name, texts in display.as_text(view.rows, view.columns, units).to_dict("list").items():
+        cells = [plain_text(text).plain for text in texts]
+        unit = display.shown_unit(name := str(name), units)[0]
+        most = _WIDEST_KEY if name in _KEYS else _WIDEST_TEXT
+        width = min(max(map(cell_len, cells)), most)
+        lines = [
+            line
+            for text in (view.labels.get(name, column(name).label), unit and f"({unit})")
+            for line in wrap(plain_text(text).plain, max(heading, width), break_long_words=False)
+        ]
+        width = min(max(width, *map(cell_len, lines)), most)
         numeric = view.rows[name].dropna().infer_objects().dtype.kind in "fiu"
-        table.add_column(
-            Text(lines) + (Text("\n") + plain_text(f"({unit})") if unit else ""),
-            justify="right" if numeric else "left",
-        )
-    for row in cells.itertuples(index=False):
+        columns.append(_Column(name, "\n".join(lines), cells, width, numeric))
+    return columns
+
+
+def _fit(columns: Sequence[_Column], room: int = WIDTH) -> bool:
+    return sum(x.width + _GAP for x in columns) - _GAP <= room
+
+
+def _parts(columns: Sequence[_Column]) -> Iterator[list[_Column]]:
+    keys: list[_Column] = []
+    point = ("x", "y", "z") if any(one.name == "z" for one in columns) else ()
+    for one in columns:
+        tells_apart = one.name in (*_KEYS, *point, "target_beta", "layer") and len({*one.cells}) > 1
+        if tells_apart and _fit([*keys, one], WIDTH - _WIDEST_TEXT - _GAP):
+            keys.append(one)
+    part: list[_Column] = []
+    for one in columns:
+        if one not in part and not _fit([*part, one]):
+            yield part
+            part = list(keys)
+        if one not in part:
+            part.append(one)
+    yield part
+
+
+def _table(columns: Sequence[_Column]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for one in columns:
+        justify: Any = "right" if one.numeric else "left"
+        table.add_column(Text(one.heading), justify=justify, width=one.width, overflow="fold")
+    for row in zip(*(one.cells for one in columns), strict=True):
         styles = ("bold red" if cell.startswith(("FAIL", "SHORT by")) else "" for cell in row)
-        table.add_row(*map(plain_text, row, styles))
+        table.add_row(*map(Text, row, styles))
     return table
 
 
@@ -81,6 +165,6 @@ def _notes(view: View) -> list[str]:
 
 def plain_text(text: str, style: str = "") -> Text:
     """Users' text as it is: neither markup nor control codes."""
-    if not (sys.stdout.encoding or "utf-8").lower().startswith("utf"):
+    if not (getattr(sys.stdout, "encoding", None) or "utf-8").lower().startswith("utf"):
         text = text.translate(_SPELT_OUT)
     return Text("".join(c if c.isprintable() else " " for c in text), style)

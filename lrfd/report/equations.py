@@ -1,17 +1,16 @@
-"""The equations behind a result, and only those. `**` and `*` are typeset by the page."""
+"""The equations behind a result, and only those. The page typesets each formula."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import sympy
 
+from lrfd.display import Units, input_text
 from lrfd.engine.modes import random_modes
 from lrfd.engine.placement import PEAK_MARGIN, positions_of
-from lrfd.models.criteria import Criterion, distress_of
-from lrfd.models.life import model_inputs, with_inputs
-from lrfd.models.site import GuideModel
-from lrfd.models.study import Study, inputs_of, per_pass, traffic_of
-from lrfd.models.traffic import Traffic
+from lrfd.models.criteria import Criterion
+from lrfd.models.study import Study
+from lrfd.report.tables import Table
 from lrfd.report.words import method_name
 
 
@@ -19,6 +18,7 @@ class Equation(NamedTuple):
     name: str
     formula: str
     note: str
+    tables: Sequence[Table] = ()
 
 
 _RESPONSES = {
@@ -88,76 +88,21 @@ def check_equations(study: Study, checks: Iterable[str]) -> Iterator[Equation]:
         yield Equation("Check of a limit", "φ limit ≥ γ response", note)
 
 
-def response_text(study: Study, criterion: Criterion) -> str:
+def plain(expression: sympy.Expr) -> str:
+    return str(sympy.N(expression, 6))
+
+
+def place_text(study: Study, criterion: Criterion, units: Units) -> str:
     what = _RESPONSES[criterion.response.split("-")[0]]
     place = "the bottom of each asphalt layer" if criterion.under_all_asphalt else criterion.place
-    plain = ", a plain number," if criterion.quantity == "strain" else ""
     pressure = criterion.tyre_pressure
-    tyres = f" The tyres are at {pressure:g} MPa." if pressure else ""
+    tyres = f" The tyres are at {input_text('pressure', pressure, units)}." if pressure else ""
     if getattr(criterion.model, "axles_apart", False):
         tyres += " Each axle of a group is taken alone."
-    where = _POSITIONS[positions_of(study, criterion)]
-    return f"The {criterion.quantity}{plain} is {what} at {place}, {where}.{tyres}"
-
-
-def damage_equations(study: Study) -> Iterator[Equation]:
-    for name, criterion in study.modes.items():
-        note = response_text(study, criterion)
-        if model := criterion.life_model:
-            source = f" Source: {model.source}." if model.source else ""
-            for term, meaning in model.meanings().items() if isinstance(model, GuideModel) else ():
-                note += f" {term} is {meaning}."
-            keys = (one.key for one in model_inputs(model))
-            varying = {
-                x: sympy.Symbol(x) for x in keys if f"{name}.{x}" in inputs_of(study).varying
-            }
-            model = with_inputs(model, varying)
-            yield Equation(f"{name} life", str(model), note + source)
-        elif criterion.distress:
-            distress = distress_of(criterion)
-            how = (
-                "is the sum over all passes" if distress.cumulative else "is the worst pass's value"
-            )
-            formula = f"D = {sympy.N(distress.damage, 6)}"
-            note += f" `accumulated` {how} of {sympy.N(per_pass(study, name), 6)}."
-            yield Equation(f"{name} {criterion.distress}", formula, note)
-        else:
-            formula = f"D = {criterion.quantity} / (error * limit)"
-            yield Equation(f"{name} limit", formula, f"{note} The worst season and axle count.")
-    counted = [x for x in study.modes.values() if distress_of(x).cumulative]
-    traffics = {owner: x for owner, x in (traffic_of(study, one) for one in counted) if x}
-    note = "The sum is over seasons and axles."
-    if study.seasons:
-        note += " Each season takes its share of the traffic."
-    for owner, traffic in traffics.items():
-        yield from _traffic_equations(owner, traffic)
-        if traffic.wander:
-            whose = "" if len(traffics) == 1 else f" of {owner}"
-            note += (
-                f" The damage of each pass{whose} is averaged over a normal offset across the "
-                f"road, with a standard deviation of {traffic.wander:g} mm, and the worst place "
-                "counts."
-            )
-    if traffics and any(criterion.model for criterion in counted):
-        yield Equation("Miner's damage", "D = Σ n / (model error * N)", note)
-
-
-def _traffic_equations(owner: str, traffic: Traffic) -> Iterator[Equation]:
-    counts = {
-        "esals": not traffic.axles,
-        "total": any(axle.total for axle in traffic.axles),
-        "365 * count a day * ((1 + growth)**years − 1) / growth": traffic.counts_by_day,
-    }
-    notes = []
-    if traffic.axles:
-        notes.append(
-            "Each axle of a group is one application, with the response to all the group's wheels."
-        )
-    if traffic.load_factor != 1:
-        notes.append(f"Each load is multiplied by {owner}.load_factor.")
-    title = "Traffic" if owner == "traffic" else f"Traffic of {owner.removesuffix('.traffic')}"
-    for count in (count for count, used in counts.items() if used):
-        yield Equation(title, f"n = {count} * error * direction * lane", " ".join(notes))
+    where = _POSITIONS[positions := positions_of(study, criterion)]
+    if positions == "guide" and getattr(criterion.model, "at_tyre_edge", False):
+        where = "under a wheel, at its inner edge, midway between the duals, or between those two"
+    return f"The {criterion.quantity} is {what} at {place}, {where}.{tyres}"
 
 
 def beta_equations(study: Study, methods: Iterable[str] = ()) -> Iterator[Equation]:

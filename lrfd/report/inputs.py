@@ -1,4 +1,4 @@
-"""A study's inputs, as a reviewer needs them to repeat the analysis."""
+"""A study's inputs as its user gave them, so that a checker can repeat the analysis."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,79 +11,120 @@ from lrfd.analyses.columns import number
 from lrfd.display import Units, input_text
 from lrfd.engine.modes import random_modes
 from lrfd.engine.rows import valid_sections
+from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Rules
-from lrfd.models.axles import AxleClass
 from lrfd.models.criteria import SYSTEM
-from lrfd.models.inputs import Derived, Implied, spread_of
-from lrfd.models.laws import EQUATIONS
+from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
+from lrfd.models.inputs import SCATTER, Input, spread_of
+from lrfd.models.life import published_as
 from lrfd.models.settings import Sizing
-from lrfd.models.study import Study, central_axle, inputs_of
+from lrfd.models.study import Study, as_written, inputs_of
 from lrfd.models.temperature import REFERENCE
-from lrfd.models.traffic import Traffic
 from lrfd.report.chapter import Chapter
-from lrfd.report.tables import MOST_ROWS, Table, table
+from lrfd.report.loads import climate_tables, traffic_tables
+from lrfd.report.survey import survey_tables
+from lrfd.report.tables import MOST_ROWS, Table, table, without_empty_columns
+from lrfd.report.units import InputText
 from lrfd.report.words import method_name
-from lrfd.response.ground import Ground
+from lrfd.response.ground import anisotropic_layers
 from reliability.variables.updated import Updated
+
+# An input with its key's value here changes nothing, and is not listed.
+_NEUTRAL = {
+    **dict.fromkeys(("error", "direction", "lane", "load_factor", "anisotropy"), 1.0),
+    **{"shear_x": 0.0, "shear_y": 0.0, "shear_spring": np.inf},
+}
 
 
 def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
-    study, units, whole = chapter.study, chapter.units, chapter.uses_traffic
-    yield _variables(study, units, whole)
+    study, text, whole = chapter.study, chapter.text, chapter.uses_traffic
+    batch = valid_sections(study)[0]
+    yield from _variables(batch, text, whole)
     if study.correlations and whole:
         pairs = [(*pair, number(value)) for pair, value in study.correlations.items()]
         yield table("Correlations", ("between", "and", "coefficient"), pairs)
-    yield _axles("Axles", study, study.traffic, units, whole)
-    for name, criterion in study.modes.items():
-        if criterion.traffic and criterion.traffic.axles:
-            yield _axles(f"Axles for {name}", study, criterion.traffic, units, whole)
-    if study.seasons:
-        yield _seasons(study, units)
-    if study.sections and study.sections.values and not study.sections.posterior:
-        yield _sections(study, units)
-    if settings := [*_bounds(study, units), *chapter.settings()]:
-        yield table("Settings", ("setting", "value"), settings)
+    yield from traffic_tables(study, text, whole)
+    yield from climate_tables(study, text)
+    if batch.posterior:
+        yield from survey_tables(study, text)
+    elif study.sections and study.sections.values:
+        yield _sections(study, text)
+    files = [("study file", name)] if (name := as_written(study).file) else []
+    models = _model_settings(study) if whole else ()
+    if settings := [*files, *models, *_bounds(study, chapter.units), *chapter.settings()]:
+        yield table("Settings", ("setting", "value"), settings)._replace(stays=True)
 
 
-def _variables(study: Study, units: Units, whole: bool) -> Table:
-    batch = valid_sections(study)[0]
-    variables, nominal = batch.variables(bounded=False), batch.nominal()
-    inputs, rows = inputs_of(study), []
+def _variables(batch: SectionBatch, text: InputText, whole: bool) -> Iterator[Table]:
+    study, inputs = batch.study, inputs_of(batch.study)
     shown = inputs if whole else inputs.behind(inputs.with_role("layer", "load"))
-    # A fixed CBR or load factor is stated nowhere else.
+    variables = batch.variables(bounded=False)
+    nominal = {**study.central, **Rules.of(study).without_seasons().unchecked(batch.nominal())}
+    groups: dict[str, list[list[str]]] = {}
     for name, one in inputs.items():
-        if name not in (*variables, *study.rules) and (
-            one.key == "cbr" or (one.key == "load_factor" and one.given != 1)
-        ):
-            variables[name] = nominal[name] = np.array(study.central[name])
-    for name, variable in variables.items():
-        if name not in shown:
-            continue
-        span = partial(_span, name, units=units, response=study.response_of(name))
-        if isinstance(variable, rel.Variable):
-            mean, std = np.asarray(variable.mean), np.asarray(spread_of(variable))
-            scatter = (
-                _span("cov", np.round(std / np.abs(mean), 12), units)
-                if np.all(mean != 0)
-                else f"std {span(std)}"
+        neutral = one.role != "variable" and _NEUTRAL.get(one.key) == study.central[name]
+        # The table of axles has those of the axle's numbers that are fixed.
+        listed = name in inputs.varying or not (neutral or one.owner == "axle")
+        if name in shown and listed and one.role != "solved":
+            row = _row(study, one, variables.get(name), nominal[name], text)
+            groups.setdefault("Layers" if one.role == "layer" else "Traffic and models", []).append(
+                row
             )
-            centres = (span(value) for value in (mean, variable.median))
-            described = (_family(variable, span), *centres, scatter)
-        else:
-            described = ("fixed", "", "", "")
-        rows.append((name, *described, span(nominal[name])))
-    derived = Rules.of(study).without_seasons().unchecked(nominal)
-    for name in (name for name in study.rules if name in shown):
-        value = _span(name, derived[name], units, study.response_of(name))
-        rows.append(
-            (name, "derived" if name in study.as_given else "at a usual stress", "", "", "", value)
+    for title, rows in groups.items():
+        random = any(row[3] for row in rows)
+        headings = (
+            "input",
+            "nominal" if random else "value",
+            "distribution" if random else "from",
+            "mean",
+            "median",
+            "COV",
         )
-    notes = [
-        "The nominal value is the one that a designer uses, and that a factor multiplies. "
-        "A distribution is truncated to the values that its input can take. "
-        "An interface is bonded unless its shear_spring is listed."
-    ]
-    if any(Ground.of(study).directional):
+        notes = _layer_notes(batch) if title == "Layers" else []
+        if random:
+            notes.append(
+                "The nominal value is the one that a designer uses, and that a factor multiplies. "
+                "A distribution is truncated to the values that its input can take."
+            )
+        if study.variables and title != "Layers":
+            notes.append("A variable with no unit is in N, mm and MPa.")
+        yield without_empty_columns(
+            title, headings, rows, [" ".join(notes)] if notes else []
+        )._replace(stays=True)
+
+
+def _row(study: Study, one: Input, variable: Any, nominal: Any, text: InputText) -> list[str]:
+    span = partial(_span, one.name, text=text)
+    layer = next((x for x in study.layers if x.name == one.owner and one.key == "modulus"), None)
+    name, origin = one.name, "a formula" if one.name in study.rules else ""
+    if layer and isinstance(rule := layer.modulus, GuideModulus | GranularModulus):
+        origin = f"the rule of {guide_of(rule).TITLE}"
+        if getattr(rule, "top_modulus", None) is not None:
+            name, origin = f"{name}, at most", ""
+    elif layer and layer.law:
+        origin = "its law, at a usual stress"
+    elif layer and layer.curve:
+        name += f", at {text.temperature(REFERENCE)}"
+    elif one.key == "esals_per_truck" and not _is_stated(study, one):
+        origin = "the truck mix"
+    if name.endswith(SCATTER):
+        span = partial(_span, "cov", text=text)
+    if not isinstance(variable, rel.Variable):
+        return [name, span(nominal), origin, "", "", ""]
+    mean, std = np.asarray(variable.mean), np.asarray(spread_of(variable))
+    covs = np.round(std / np.abs(np.where(mean, mean, np.nan)), 12)
+    scatter = _span("cov", covs, text) if np.all(mean != 0) else f"std {span(std)}"
+    family = _family(variable, span) + (f", about {origin}" if origin else "")
+    return [name, span(nominal), family, span(mean), span(variable.median), scatter]
+
+
+def _is_stated(study: Study, one: Input) -> bool:
+    return one.owner not in study.modes or study.modes[one.owner].esals_per_truck is not None
+
+
+def _layer_notes(batch: SectionBatch) -> list[str]:
+    study, notes = batch.study, ["An interface is bonded unless its shear_spring is listed."]
+    if anisotropic_layers(study):
         notes.append(
             "A layer with an anisotropy has its modulus vertically, and that over its anisotropy "
             "horizontally. Unless they are listed, its poisson_horizontal is its poisson, and its "
@@ -94,54 +135,41 @@ def _variables(study: Study, units: Units, whole: bool) -> Table:
             f"Under {' and '.join(halves)} it is semi-bonded: responses are the mean of the bonded "
             "and the sliding ones. Pictures of the road show it bonded."
         )
-    for name, given in study.as_given.items():
-        if isinstance(given, Implied):
-            notes.append(f"{name} follows the CBR, {given.formula}.")
-        elif isinstance(given, Derived):
-            notes.append(f"{name} = {given.formula}, in N, mm and MPa.")
-    if study.variables:
-        notes.append("The variables are in N, mm and MPa.")
-    notes += _laws(study, units)
+    if study.stress_dependent:
+        weights = [f"{x.name} {number(1e6 * x.unit_weight)}" for x in study.layers]
+        notes.append(f"Unit weights in kN/m³: {', '.join(weights)}.")
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")
     if batch.posterior:
-        notes.append("What is from the survey is each station's posterior, after any correction.")
+        notes.append("What is surveyed is each station's posterior, after any correction.")
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
         notes.append(f"Materials: {', '.join(materials)}.")
     if batch.values:
         notes.append("A range is over the table of sections.")
-    headings = ("input", "distribution", "mean", "median", "COV", "nominal")
-    return Table("Layers, traffic and model errors" if whole else "Layers", headings, rows, notes)
+    return notes
 
 
-def _laws(study: Study, units: Units) -> Iterator[str]:
-    for layer in study.layers:
-        if law := layer.law:
-            unit = "" if law.law == "mepdg" else f", in {law.unit}"
-            unit += f" with θ in {law.stress_unit}" if law.stress_unit else ""
-            confining, deviator = (input_text("pressure", x, units) for x in layer.usual_stresses)
-            yield (
-                f"{layer.name}.modulus = {EQUATIONS[law.law]}{unit}, and at least "
-                f"{input_text('modulus', layer.least_modulus, units)}, with K0 = {layer.k0:g}. "
-                f"Its usual stress is {confining} all round, and {deviator} more from above."
-            )
-    if study.stress_dependent:
-        weights = [f"{x.name} {number(1e6 * x.unit_weight)}" for x in study.layers]
-        yield (
-            f"Unit weights in kN/m³: {', '.join(weights)}. Stress-dependent layers are solved in "
-            "slices, and corrected by finite elements."
-        )
+def _model_settings(study: Study) -> Iterator[tuple[str, str]]:
+    """Each published model's name, and those of its keys that are no inputs."""
+    for name, criterion in study.modes.items():
+        if asked := published_as(criterion.life_model) if criterion.life_model else None:
+            keys = [
+                f"{key} = {number(x) if isinstance(x, float) else x}"
+                for key, x in asked.items()
+                if key != "name" and f"{name}.{key}" not in study.central
+            ]
+            yield f"{name}.model", ", ".join([asked["name"], *keys])
 
 
-def _span(name: str, values: Any, units: Units, response: str = "") -> str:
-    low, high = (input_text(name, float(end(values)), units, response) for end in (np.min, np.max))
+def _span(name: str, values: Any, text: InputText) -> str:
+    low, high = (text(name, float(end(values))) for end in (np.min, np.max))
     (start, _, unit), same = low.partition(" "), low == high
     return low if same else f"{start if unit and high.endswith(unit) else low} to {high}"
 
 
 def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
     if isinstance(variable, Updated):
-        return "from the survey"
+        return "surveyed"
     if type(variable).__name__ not in rel.__all__:
         return f"from SciPy: {variable!r:.80}"
     family = type(variable).__name__.lower()
@@ -155,102 +183,7 @@ def _family(variable: rel.Variable, span: Callable[[Any], str]) -> str:
     return family
 
 
-def _axles(title: str, study: Study, traffic: Traffic | None, units: Units, whole: bool) -> Table:
-    standard: Any = central_axle(study)
-
-    def text(key: str, value: float | None) -> str:
-        return "" if value is None else input_text(key, value, units)
-
-    def described(axle: AxleClass) -> list[str]:
-        wheels, tyre = axle.wheels or standard.wheels, axle.loads(standard)[0]
-        spacing = (axle.spacing or standard.spacing) if wheels == "dual" else None
-        gap = (axle.group_spacing or standard.group_spacing) if axle.group != "single" else None
-        places = (
-            [wheels]
-            if isinstance(wheels, str)
-            else [f"({text('x', x)}, {text('y', y)})" for x, y in wheels]
-        )
-        sizes = {
-            "pressure": tyre.pressure,
-            "radius": tyre.radius,
-            "spacing": spacing,
-            "group_spacing": gap,
-        }
-        return [
-            text("load", axle.load),
-            "; ".join(places),
-            *(text(*item) for item in sizes.items()),
-            "({:g}, {:g})".format(*tyre.shear) if any(tyre.shear) else "",
-        ]
-
-    classes = traffic.axles if traffic else ()
-    rows = [["standard", *described(AxleClass(load=standard.load, total=1)), "", ""]]
-    rows += [
-        [
-            f"{i}: {x.group}",
-            *described(x),
-            text("per_day", x.per_day if whole else None),
-            text("total", x.total if whole else None),
-        ]
-        for i, x in enumerate(classes[:MOST_ROWS], 1)
-    ]
-    headings = [
-        "axle",
-        "load",
-        "wheels",
-        "pressure",
-        "radius",
-        "wheel spacing",
-        "axle spacing",
-        "shear",
-        "a day",
-        "in all",
-    ]
-    used = [i for i in range(len(headings)) if any(row[i] for row in rows)]
-    notes = ["One end of the axle loads the section."]
-    if classes:
-        notes[0] += " A load is the whole group's, and a count a day is for the first year."
-    if headings.index("shear") in used:
-        notes.append("Shear is the force across the road and along it, as parts of the load.")
-    cells = [[row[i] for i in used] for row in rows]
-    return table(title, [headings[i] for i in used], cells, notes, 1 + len(classes))
-
-
-def _seasons(study: Study, units: Units) -> Table:
-    def degrees(temperature: float | None) -> str:
-        if temperature is None:
-            return ""
-        return f"{1.8 * temperature + 32:.1f} °F" if units == "us" else f"{temperature:.1f} °C"
-
-    headings = ("season", "weeks", "traffic", "air", "pavement", "factors on the moduli")
-    rows = [
-        (
-            season.name,
-            "" if season.weeks is None else number(season.weeks),
-            "" if season.share is None else f"{season.share:.1%}",
-            degrees(season.air_temperature),
-            degrees(season.pavement_temperature),
-            ", ".join(f"{layer} × {number(by)}" for layer, by in season.modulus_factors.items())
-            or "none",
-        )
-        for season in study.seasons
-    ]
-    used = [i for i in range(len(headings)) if any(row[i] for row in rows)]
-    notes = [
-        f"{layer.name}.modulus is given at {degrees(REFERENCE)}, and follows the temperature: "
-        + ", ".join(
-            f"{input_text('modulus', layer.curve.modulus(t), units)} at {degrees(t)}"
-            for t in (0, 10, 20, 30, 40)
-        )
-        + "."
-        for layer in study.layers
-        if layer.curve
-    ]
-    cells = [[row[i] for i in used] for row in rows]
-    return table("Seasons", [headings[i] for i in used], cells, notes)
-
-
-def _sections(study: Study, units: Units) -> Table:
+def _sections(study: Study, text: InputText) -> Table:
     sections = study.sections
     assert sections is not None
     if len(sections) > MOST_ROWS or len(sections.values) > 7:
@@ -259,15 +192,14 @@ def _sections(study: Study, units: Units) -> Table:
         )
         return Table("Sections", (), (), [note])
     rows = [
-        [name, *(_cell(key, column[row], units, study) for key, column in sections.values.items())]
+        [
+            name,
+            *("–" if np.isnan(x[row]) else text(key, x[row]) for key, x in sections.values.items()),
+        ]
         for row, name in enumerate(sections.names)
     ]
     note = "Each value replaces the central value of its input, which keeps its COV."
     return table("Sections", ("section", *sections.values), rows, [note])
-
-
-def _cell(name: str, value: float, units: Units, study: Study) -> str:
-    return "–" if np.isnan(value) else input_text(name, value, units, study.response_of(name))
 
 
 def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:

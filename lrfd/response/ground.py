@@ -21,12 +21,13 @@ from lrfd.models.inputs import (
     split,
 )
 from lrfd.models.laws import StressLaw
-from lrfd.models.pavement import directional_keys, least_anisotropy
-from lrfd.models.study import Study, inputs_of
+from lrfd.models.pavement import Layer, directional_keys, least_anisotropy
+from lrfd.models.study import Study, inputs_of, solved_layers_of
 
 MODULUS, POISSON, THICKNESS, SPRING, K1 = range(5)
 MAX_CONTRAST = 1e9  # between neighbouring moduli
 BONDED = 1e30  # MPa/mm. A problem's constants must be finite
+_KEYS = (*LAYER_PROPERTIES, *COEFFICIENTS, *DIRECTIONAL)
 _BLANK = {"shear_spring": math.inf, "k2": 0.0, "k3": 0.0, "k4": 0.0, "anisotropy": 1.0}
 _ANY_PROBE = layered.Probe("compressive-strain", -1)
 
@@ -35,7 +36,8 @@ _ANY_PROBE = layered.Probe("compressive-strain", -1)
 class Ground:
     """The layer data that never varies. `laws` have stand-ins for their coefficients."""
 
-    layers: tuple[str, ...]
+    layers: tuple[str, ...]  # the study's names. Each of a layer's sublayers has that layer's
+    inputs: tuple[tuple[str, ...], ...]  # by layer, the name of the input for each of `_KEYS`
     rigid_base: bool
     wall_radius: float | None
     semi_bonded: tuple[int, ...]  # the layers above such interfaces
@@ -50,27 +52,37 @@ class Ground:
             ones: list[Any] = [1.0] * len(law.coefficients)
             return StressLaw(law.law, *ones, unit=law.unit, stress_unit=law.stress_unit)
 
-        varying = inputs_of(study).varying
+        varying, solved = inputs_of(study).varying, solved_layers_of(study)
+        layers = [x.layer for x in solved]
         return Ground(
-            tuple(layer.name for layer in study.layers),
+            tuple(layer.name for layer in layers),
+            tuple(tuple(map(x.input, _KEYS)) for x in solved),
             study.rigid_base,
             study.wall_radius,
-            tuple(i for i, layer in enumerate(study.layers) if layer.semi_bonded),
-            tuple(layer.law and bare(layer.law) for layer in study.layers),
-            tuple((x.unit_weight, x.k0, x.least_modulus) for x in study.layers),
+            tuple(i for i, x in enumerate(solved) if x.layer.semi_bonded and not x.inner),
+            tuple(layer.law and bare(layer.law) for layer in layers),
+            tuple((x.unit_weight, x.k0, x.least_modulus) for x in layers),
             tuple(
                 directional_keys(x)
                 or (DIRECTIONAL[:1] if f"{x.name}.anisotropy" in varying else ())
-                for x in study.layers
+                for x in layers
             ),
         )
 
-    def below(self, top: int) -> "Ground":
+    def input(self, index: int, key: str) -> str:
+        return self.inputs[index][_KEYS.index(key)]
+
+    def probe(self, response: Any, layer: str) -> layered.Probe:
+        """A tension is at the layer's underside, which is that of its last sublayer."""
+        last = self.layers.count(layer) - 1 if response.startswith("tensile") else 0
+        return layered.Probe(response, self.layers.index(layer) + last)
+
+    def below(self, layer: str) -> "Ground":
         """Without the layers above this one."""
+        top = self.layers.index(layer)
         halves = tuple(i - top for i in self.semi_bonded if i >= top)
-        kept = {
-            key: getattr(self, key)[top:] for key in ("layers", "laws", "constants", "directional")
-        }
+        by_layer = ("layers", "inputs", "laws", "constants", "directional")
+        kept = {key: getattr(self, key)[top:] for key in by_layer}
         return replace(self, semi_bonded=halves, **kept)
 
     @cached_property
@@ -85,14 +97,16 @@ class Ground:
 
     def cell(self, name: str) -> tuple[int, int] | None:
         """The place of an input in a plain array, if the solver reads it."""
-        layer, key = split(name)
-        if layer not in self.layers:
-            return None
-        index = self.layers.index(layer)
-        read = (*LAYER_PROPERTIES[1:], *COEFFICIENTS) if self.laws[index] else LAYER_PROPERTIES
-        return (
-            (index, self.properties.index(key)) if key in read + self.directional[index] else None
-        )
+        return self._cells.get(name)
+
+    @cached_property
+    def _cells(self) -> dict[str, tuple[int, int]]:
+        cells = {}
+        for index, law in enumerate(self.laws):
+            read = (*LAYER_PROPERTIES[1:], *COEFFICIENTS) if law else LAYER_PROPERTIES
+            for key in read + self.directional[index]:
+                cells[self.input(index, key)] = index, self.properties.index(key)
+        return cells
 
     @cached_property
     def following(self) -> Mask:
@@ -122,9 +136,9 @@ class Ground:
         return roads
 
     def axis(self, name: str) -> int:
-        """The same place, in a flattened array."""
-        layer, key = split(name)
-        return self.layers.index(layer) * len(self.properties) + self.properties.index(key)
+        """The same place, in a flattened array. A thickness in sublayers has that of the first."""
+        layer, column = self.cell(name) or (self.layers.index(split(name)[0]), THICKNESS)
+        return layer * len(self.properties) + column
 
     def plain(self, values: Values, shape: tuple[int, ...] = ()) -> Floats:
         """(..., layer, property), from inputs that broadcast to `shape`."""
@@ -149,6 +163,12 @@ class Ground:
         return layered.Structure(layers, rigid_base=self.rigid_base, wall_radius=self.wall_radius)
 
 
+def anisotropic_layers(study: Study) -> list[Layer]:
+    """Those that are so in any section."""
+    ground = Ground.of(study)
+    return [x for x in study.layers if ground.directional[ground.layers.index(x.name)]]
+
+
 def is_absent(roads: Floats) -> Mask:
     """(..., layer): the films that stand for no layer. Each takes its interface with it."""
     return roads[..., THICKNESS] < 5 * FILM
@@ -165,9 +185,9 @@ def structure_of(study: Study, values: Values) -> layered.Structure:
 def as_linear(
     study: Study, structure: layered.Structure, loads: Sequence[layered.Load]
 ) -> tuple[layered.Structure, Any]:
-    """With any law's layer in slices, under these loads, and the layer of each."""
+    """With any law's layer in slices, under these loads, and the `Ground`'s layer of each."""
     if not study.stress_dependent:
-        return structure, np.arange(len(study.layers))
+        return structure, np.arange(len(structure.layers))
     try:
         found = layered.solve_slices(structure, loads, [_ANY_PROBE])
     except layered.ConvergenceError:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import layered
 from lrfd.history.loading import Cases
 from lrfd.history.rules import Values
 from lrfd.models.inputs import ABSENT, Floats
@@ -115,7 +114,7 @@ class _Reader:
         self.switches = [gauge.switch for gauge in mechanics.gauges]
         self.cells = {name: cell for name in names if (cell := ground.cell(name))}
         self.others = [x for x in names if x in mechanics.inputs or x.endswith(SETTLED)]
-        probes = [layered.Probe(x.response, ground.layers.index(x.layer)) for x in mechanics.gauges]
+        probes = [ground.probe(x.response, x.layer) for x in mechanics.gauges]
         request = Request(ground, mechanics.cases, tuple(probes), by, sampled)
         self.solve, self.blank = mechanics.model.prepare(request), ground.blank()
         self.least, self.most = np.zeros_like(self.blank), np.full_like(self.blank, np.inf)

@@ -19,11 +19,11 @@ from tests.lrfd.every_key.studies import CASES, load, matches, with_column, writ
 from tests.lrfd.every_key.walk import Walk, inputs_in
 
 # They say how a study is read or shown.
-LABELS = ["title", "units", "encoding", "*.source", "seasons.*.name", "layers.*.name"]
+LABELS = ["title", "project", "units", "encoding", "*.source", "seasons.*.name", "layers.*.name"]
 SCATTER = ["*.cov", "*.std", "*.distribution", "*.lower", "*.upper", "*.scatter", "correlations"]
 PASSES = [
     *("*.esals", "*.per_day", "*.years", "*.growth", "*.direction", "*.lane", "*.wander"),
-    *("*.trucks_per_day", "climate.traffic"),
+    *("*.trucks_per_day", "*.growth_law", "climate.traffic"),
 ]
 LIVES = ["*.model", "*.error", "*.limit"]
 # The tables that instruct one command.

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lrfd.analyses.result import Result
-from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope
+from lrfd.analyses.views import MOST_SHOWN, PLACE, View, abridged, scope, whose_betas
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.history.loading import is_standard
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Uncertain
-from lrfd.models.life import QUANTITIES
 
 # Detail is for a study of no more sections than this.
 _FEW_SECTIONS = 2
@@ -52,17 +51,6 @@ class Assessment(Result):
     seed: int
     samples: Mapping[str, int]
 
-    _SUMMARY = (
-        *("section", "mode", "method", "beta", "reliability", *QUANTITIES),
-        *("life", "damage", "governing_layer", "main_input"),
-    )
-
-    def _summary(self) -> list[str]:
-        rows = self._as_used()
-        if not random_modes(self.study):
-            return [self._text(rows.drop(columns="method"), self._SUMMARY)]
-        return [self._text(rows, self._SUMMARY), scope(self.study)]
-
     def _as_used(self) -> pd.DataFrame:
         """The rows, with the life that the damage came from."""
         rows = self.to_frame()
@@ -93,7 +81,7 @@ class Assessment(Result):
         rows = rows[(rows["mode"] != SYSTEM) & (rows["method"] == rows["method"].iloc[0])]
         if random_modes(self.study):
             rows = rows.drop(columns="note")
-        columns = f"section mode {PLACE} strain stress deflection life traffic damage"
+        columns = f"section mode damage life traffic strain stress deflection {PLACE}"
         worst, what = -rows["damage"], "the most damaged"
         return abridged("At the nominal inputs", rows, columns, worst, what, " ".join(footnote))
 
@@ -105,7 +93,7 @@ class Assessment(Result):
             spread = betas.agg(
                 sections="size", beta_min="min", beta_median="median", beta_max="max"
             )
-            yield abridged("Network", spread.reset_index())
+            yield abridged("Network", spread.reset_index(), footnote=scope(self.study))
             columns += " governing_layer governing_positions strain stress deflection life"
         if random_modes(self.study):
             worst, what = rows["beta"], "the least reliable"
@@ -116,7 +104,7 @@ class Assessment(Result):
             yield self._at_nominal(rows)
         if len(bare := self._table("existing")):
             columns, title = "section mode life damage beta reliability", "Without the new layers"
-            yield abridged(title, bare, columns, bare["beta"], "the least reliable")
+            yield whose_betas(abridged(title, bare, columns, bare["beta"], "the least reliable"))
         # The parts of sections that share a name would be mixed.
         repeated = rows.duplicated(["section", "mode", "method"]).any()
         if repeated or rows["section"].nunique() > _FEW_SECTIONS:
@@ -141,4 +129,5 @@ class Assessment(Result):
             # About five years, counted back from the last.
             listed = sorted(set(years["year"]), reverse=True)
             years = years[years["year"].isin(listed[:: max(len(listed) // 4, 1)])]
-            yield abridged("Reliability by year", years, "section mode year beta reliability")
+            columns = "section mode year beta reliability"
+            yield abridged("Reliability by year", years, columns)

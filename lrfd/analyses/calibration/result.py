@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from lrfd.analyses.result import Result
-from lrfd.analyses.views import View, abridged
+from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.models.factors import Factors
 
 
@@ -30,23 +30,6 @@ class Calibration(Result):
     factors: tuple[Factors, ...]
     seed: int
 
-    _SUMMARY = (
-        "section",
-        "mode",
-        "target_beta",
-        "phi",
-        "gamma",
-        "lrfd_thickness",
-        "lrfd_beta",
-        "verified_beta",
-    )
-
-    def _summary(self) -> list[str]:
-        factors = self._tables["factors"]
-        shown = ("mode", "group", "target_beta", "check", "phi", "gamma", "beta_min", "beta_max")
-        partial = ("partial_factors",) if self.study.calibration.check == "partial" else ()
-        return [*super()._summary(), "Recommended:", self._text(factors, shown + partial)]
-
     def _views(self) -> Iterator[View]:
         factors, rows = self.to_frame("factors"), self.to_frame()
         sets = "mode group target_beta"
@@ -54,7 +37,7 @@ class Calibration(Result):
             f"{sets} check phi gamma beta_min beta_max verified_beta_min verified_beta_max sections"
             " system_target_beta system_beta_min system_beta_max"
         )
-        yield View("Recommended factors", factors, columns.split())
+        yield whose_betas(View("Recommended factors", factors, columns.split()))
         partial = [
             {key: getattr(one, key) for key in sets.split()}
             | {"input": name, "partial_factors": value}
@@ -63,7 +46,7 @@ class Calibration(Result):
         ]
         table = pd.DataFrame(partial)
         yield View("Their partial factors", table, list(table.columns))
-        yield abridged(
+        each = abridged(
             "Each section's own factors, and its design by the recommended ones",
             rows,
             "section mode target_beta phi gamma given_beta lrfd_thickness lrfd_beta verified_beta"
@@ -72,3 +55,4 @@ class Calibration(Result):
             -(rows["lrfd_beta"] - rows["target_beta"]).abs(),
             "the farthest from the target",
         )
+        yield whose_betas(each)

@@ -17,7 +17,7 @@ from scipy import special
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.result import Result, join
-from lrfd.analyses.views import View, abridged
+from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
@@ -59,31 +59,16 @@ class LeastCost(Result):
 
     seed: int = 0
 
-    _SUMMARY = (
-        "section",
-        "target_beta",
-        "thicknesses",
-        "cost",
-        "beta",
-        "verified_beta",
-        "governing_mode",
-        "passes",
-    )
-
-    def _summary(self) -> list[str]:
-        lines = super()._summary()
-        if "optimum" in self._tables:
-            shown = ("section", "reliability", "thicknesses", "cost", "expected_cost")
-            lines += ["Least expected cost:", self._text(self._tables["optimum"], shown)]
-        return lines
+    _JUDGES = "section"
 
     def _views(self) -> Iterator[View]:
         yield design_view(self, "thicknesses cost")
-        yield abridged(
+        optimum = abridged(
             "Least expected cost, with repairs",
             self._table("optimum"),
             "section beta reliability thicknesses cost expected_cost",
         )
+        yield whose_betas(optimum, of_road=True)
 
 
 def least_cost(

@@ -9,10 +9,10 @@ import pandas as pd
 
 from lrfd import threads
 from lrfd.analyses.backcalculation import with_stations
-from lrfd.analyses.design.rows import design_columns, design_view
+from lrfd.analyses.design.rows import aims_at_system, design_columns, design_view
 from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
-from lrfd.analyses.views import View, abridged
+from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import ROW, BatchResult, Progress
@@ -50,25 +50,18 @@ class Design(Result):
 
     seed: int = 0
 
-    _SUMMARY = (
-        *("section", "target_beta", "layer", "thickness", "beta", "verified_beta", "damage"),
-        *("governing_mode", "governing_layer", "passes", "shortfall"),
-    )
+    _JUDGES = "section"
 
     def _views(self) -> Iterator[View]:
+        if len(segments := self._table("segments")):
+            columns = (
+                "segment first_station last_station target_beta layer thickness passes beta "
+                "reliability governing_mode weakest_station weakest_reliability"
+            )
+            footnote = "A segment's reliability is the mean of its stations'."
+            view = abridged("One thickness for each segment", segments, columns, footnote=footnote)
+            yield whose_betas(view, of_road=aims_at_system(self.study))
         yield design_view(self, "layer thickness")
-        columns = "segment first_station last_station stations target_beta layer thickness beta"
-        yield abridged(
-            "One thickness for each segment",
-            self._table("segments"),
-            f"{columns} reliability governing_mode passes weakest_station weakest_reliability",
-            footnote="A segment's reliability is the mean of its stations'.",
-        )
-
-    def _summary(self) -> list[str]:
-        shown = ("segment", "first_station", "last_station", "thickness", "beta", "passes")
-        segments = self._table("segments")
-        return super()._summary() + ([self._text(segments, shown)] if len(segments) else [])
 
 
 def design(

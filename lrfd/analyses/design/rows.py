@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import special
 
 from lrfd.analyses.result import Result
-from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope
+from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope, whose_betas
+from lrfd.diagnostics.guide_rules import too_thin
 from lrfd.diagnostics.study import missed_peak, of_method
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
@@ -23,6 +24,7 @@ from lrfd.models.criteria import SYSTEM
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Mask
 from lrfd.models.settings import Sizing
+from lrfd.models.study import Study
 from lrfd.ties import first_least
 
 _ABSURD_DAMAGE = 1e-6
@@ -45,6 +47,7 @@ def design_columns(
     for mode in indices:
         output.warnings += of_method(mode, verified.indices[mode].warnings)
 
+    output.warnings += too_thin(built)
     governing = _governing(output, built, aim, reached, verified)
     passes = sized.passes & (reached.margin >= -aim.slack)
     missed = [-margin for mode, margin in verified.margins.items() if mode not in damages]
@@ -219,9 +222,13 @@ def falls_short(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["passes"].astype(bool) & (rows["shortfall"] > SHORTFALL)
 
 
+def aims_at_system(study: Study) -> bool:
+    return len(random_modes(study)) > 1 and bool(study.target and study.target.system)
+
+
 def design_view(result: Result, sizes: str) -> View:
     rows, study, footnote = result.to_frame(), result.study, ""
-    if len(random_modes(study)) > 1 and study.target and study.target.system:
+    if aims_at_system(study):
         footnote = "β and reliability are the road's, which fails if any mode does."
     elif len(study.modes) > 1 and random_modes(study):
         footnote = (
@@ -233,13 +240,14 @@ def design_view(result: Result, sizes: str) -> View:
     if short.any():
         title = "Design: " if rows["passes"].all() else f"{title}, and "
         title += f"{short.sum():,} of {len(rows):,} fall SHORT of the target when sampled"
-    return abridged(
+    view = abridged(
         title,
         rows,
-        f"section target_beta {sizes} beta reliability verified_beta damage governing_mode "
-        "governing_layer governing_positions system_reliability passes thin_thickness "
+        f"section target_beta {sizes} passes beta reliability verified_beta damage governing_mode "
+        "governing_layer system_reliability thin_thickness "
         "greatest_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
         footnote,
     )
+    return whose_betas(view, of_road=aims_at_system(study))

@@ -5,8 +5,9 @@ parts, for as long as that is more than their scatter explains. Its thickness th
 chance of failure at its stations, which is that of a place picked at random, meet the target.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,18 +58,32 @@ def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice
     return found
 
 
+def _along_the_road(stations: SectionBatch) -> Indices:
+    places = stations.posterior.positions if stations.posterior else None
+    return np.arange(len(stations)) if places is None else np.argsort(places, kind="stable")
+
+
+def _standing_for(part: Indices) -> Indices:
+    return part.take(np.unique(np.linspace(0, len(part) - 1, _MOST_STATIONS).round().astype(int)))
+
+
+def stations_of(stations: SectionBatch, segment: Mapping[str, Any]) -> SectionBatch:
+    """Those by which a row of the segments was sized."""
+    order = _along_the_road(stations)
+    start = stations.labels[order].tolist().index(segment["first_station"])
+    return stations.take(_standing_for(order[start : start + segment["stations"]]))
+
+
 def segments_of(
     stations: SectionBatch, names: Sequence[str], needs: Floats, aim: DesignTarget, layer: Sizing
 ) -> pd.DataFrame:
     """names, needs: of each station. One that has no design needs the greatest thickness."""
     assert stations.posterior
     places = stations.posterior.positions
-    order = np.arange(len(stations)) if places is None else np.argsort(places, kind="stable")
+    order = _along_the_road(stations)
     length = stations.posterior.segment_length or LEAST_LENGTH
     parts = [order[x] for x in cut(needs[order], None if places is None else places[order], length)]
-    standing_for = [
-        x[np.unique(np.linspace(0, len(x) - 1, _MOST_STATIONS).round().astype(int))] for x in parts
-    ]
+    standing_for = [_standing_for(part) for part in parts]
     sized = pd.concat(
         [_size(stations, x, aim, layer) for x in _groups(standing_for)], ignore_index=True
     )

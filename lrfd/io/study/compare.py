@@ -16,6 +16,7 @@ from lrfd.models.criteria import DefaultError, DefaultLayer
 from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import Uncertain, central_value
 from lrfd.models.life import LifeModel, published_as
+from lrfd.models.pavement import DefaultAnisotropy
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
 
@@ -41,7 +42,7 @@ def differences(old: Any, new: Any, where: str = "") -> Iterator[str]:
 
 def _parts(value: Any) -> Any:
     """What decides the answers, as a mapping, a list or one value."""
-    if isinstance(value, DefaultError | DefaultLayer):
+    if isinstance(value, DefaultError | DefaultLayer | DefaultAnisotropy):
         return None
     if isinstance(value, GuideModulus):
         return vars(value)

@@ -19,10 +19,10 @@ from lrfd.io.blocks import FORMAT
 from lrfd.io.units import PLAIN, Kind, kind_of
 from lrfd.models.criteria import Criterion, DefaultError, DefaultLayer, limit_response
 from lrfd.models.factors import Factors
-from lrfd.models.guide_modulus import GuideModulus
+from lrfd.models.guide_modulus import GranularModulus, GuideModulus
 from lrfd.models.inputs import FILM, Uncertain, as_given, split
 from lrfd.models.life import FatigueModel, FormulaModel, LifeModel, RuttingModel, published_as
-from lrfd.models.pavement import Layer
+from lrfd.models.pavement import DefaultAnisotropy, Layer
 from lrfd.models.settings import Target
 from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
@@ -64,15 +64,16 @@ def name_of_item(item: object, where: str, index: int) -> str:
 
 def _value(value: Any, where: str, kind: Kind = PLAIN) -> Any:
     """Plain data, or None for what the file leaves out. `where` names it in an error."""
-    if value is None or isinstance(value, DefaultError | DefaultLayer):
+    if value is None or isinstance(value, DefaultError | DefaultLayer | DefaultAnisotropy):
         return None
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, GuideModulus):
-        cov = {"cov": value.cov} if value.cov else {}
-        return {"guide": value.guide, "cbr": _value(value.cbr, f"{where}.cbr"), **cov}
+    if isinstance(value, GuideModulus | GranularModulus):
+        stated = {k: x for k, x in vars(value).items() if x and k != "formula"}
+        written = {k: _value(x, f"{where}.{k}", kind_of(k)) for k, x in stated.items()}
+        return {"guide": value.guide} | written
     if isinstance(value, Real):
         return _number(value, kind)
     if isinstance(value, Mapping):

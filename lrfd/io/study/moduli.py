@@ -1,6 +1,5 @@
 """A layer's modulus in a study file, where it follows the temperature, the stress or a guide."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
@@ -11,10 +10,9 @@ from lrfd.io.study.laws import stress_law
 from lrfd.io.study.variables import coefficient, quantity, require_cov
 from lrfd.io.text import located, spelt
 from lrfd.io.units import STRESS, kind_of, read_temperature
-from lrfd.models.guide_modulus import GuideModulus, guide_with_rules
-from lrfd.models.inputs import COEFFICIENTS, Derived, Uncertain, central_value
-from lrfd.models.pavement import ASPHALT_MODULUS
-from lrfd.models.temperature import Curve, MasterCurve, ModulusTable
+from lrfd.models.guide_modulus import GranularModulus, GuideModulus
+from lrfd.models.inputs import COEFFICIENTS
+from lrfd.models.temperature import MasterCurve, ModulusTable
 
 Temperature = Annotated[float, PlainValidator(lambda given: read_temperature(given))]
 
@@ -39,6 +37,8 @@ class _Table(Block):
 class ByGuide(Block):
     guide: Word
     cbr: Any = None
+    top_modulus: Any = None
+    aggregate: Word | None = None
     cov: Ratio = 0.0
 
 
@@ -52,6 +52,8 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
         rule = ByGuide.model_validate(given)
         if rule.cbr is not None:
             rule.cbr = coefficient("cbr", rule.cbr, kind_of("cbr"), info)
+        if rule.top_modulus is not None:
+            rule.top_modulus = quantity(rule.top_modulus, info)
         return rule
     for block, curve in ((_Table, ModulusTable), (_MasterCurve, MasterCurve)):
         if has(*block.model_fields.keys() - {"cov"}):
@@ -69,33 +71,14 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
 Modulus = Annotated[Any, PlainValidator(_modulus)]
 
 
-def by_guide(layers: Sequence[Any], index: int) -> Any:
-    """A layer's modulus. Any rule of a guide for granular layers becomes a formula."""
-    moduli, names = [x.modulus for x in layers], [x.name for x in layers]
-    if not isinstance(rule := moduli[index], ByGuide):
+def by_guide(layer: str, rule: Any) -> Any:
+    """A layer's modulus, with any rule of a guide as the class that holds it."""
+    if not isinstance(rule, ByGuide):
         return rule
-    with located(f"{names[index]}.modulus"):
-        guide = guide_with_rules(rule.guide)
+    with located(f"{layer}.modulus"):
         require_cov(rule.cov)
-        if rule.cbr is not None:
-            return GuideModulus(rule.guide, rule.cbr, rule.cov)
-        granular = [isinstance(x, ByGuide) and x.cbr is None for x in moduli]
-        if all(granular[index:]):
-            raise InputError("cbr is missing: the last layer has no support to follow")
-        top, support = index, granular.index(False, index)
-        while top and granular[top - 1]:
-            top -= 1
-        if _is_bound(layers[support]):
-            raise InputError(
-                f"the guide's rule is for granular layers on soil, but {names[support]} is bound: "
-                "give the modulus as a number"
-            )
-        return Derived(guide.granular_modulus(names[top:support], names[support]), rule.cov)
-
-
-def _is_bound(layer: Any) -> bool:
-    if layer.material:
-        return layer.material in ("asphalt", "cemented", "concrete")
-    if isinstance(layer.modulus, float | Uncertain):
-        return central_value(layer.modulus) >= ASPHALT_MODULUS
-    return isinstance(layer.modulus, Curve)
+        if rule.cbr is None and rule.top_modulus is None:
+            return GranularModulus(rule.guide, cov=rule.cov, aggregate=rule.aggregate)
+        if rule.aggregate is not None:
+            raise InputError("aggregate is given, but it is for a layer with no cbr or top_modulus")
+        return GuideModulus(rule.guide, rule.cbr, rule.cov, rule.top_modulus)

@@ -14,6 +14,7 @@ from lrfd.io.blocks import require_format
 from lrfd.io.encodings import assuming
 from lrfd.io.factors import load_factors
 from lrfd.io.study import schema
+from lrfd.io.study.as_written import climate_record, spectrum_record, written_units
 from lrfd.io.study.life_models import life_model
 from lrfd.io.study.moduli import by_guide
 from lrfd.io.study.overridden import overridden
@@ -22,6 +23,7 @@ from lrfd.io.study.traffic import read_traffic
 from lrfd.io.tables.sections import with_sections
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
 from lrfd.io.weather import read_weather
+from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import Axle
 from lrfd.models.climate import hourly_seasons, monthly_seasons
 from lrfd.models.criteria import Criterion
@@ -29,6 +31,7 @@ from lrfd.models.diagnostics import prefixed
 from lrfd.models.formulas import input_named
 from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
+from lrfd.models.project import Project
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.study import Study
@@ -111,16 +114,25 @@ def _read(
         return tables[-1]
 
     traffics: dict[str | None, Traffic] = {}
+    spectra = []
     criteria = filter(None, (block.fatigue, block.rutting, *block.criteria))
     for name, given in ((None, block.traffic), *((x.name, x.traffic) for x in criteria)):
         if given:
             traffics[name], notes = read_traffic(given, f"{path}: {name}" if name else path, find)
             warnings += notes
+            spectra += spectrum_record(given, traffics[name])
     by_month, gaps = read_weather(weather) if weather else ([], [])
     with located(path):
         study = _build(block, traffics, by_month)
         warnings += gaps + slips(study) + overridden(block)
-        study = replace(study, warnings=list(dict.fromkeys(warnings)))
+        record = AsWritten(
+            written_units(document, study),
+            spectra,
+            climate_record(block.climate, weather, by_month, study),
+            path.name,
+            getattr(basins or own_basins, "name", ""),
+        )
+        study = replace(study, warnings=list(dict.fromkeys(warnings)), _as_written=record)
     if factors := factors if saved_factors else None:
         study = replace(study, factors=load_factors(factors))
     if table := sections or own_sections:
@@ -198,14 +210,14 @@ def _build(
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
     materials = {x.name: x.material for x in block.layers}
     layers = [
-        Layer(**layer.given("modulus"), modulus=by_guide(block.layers, index))
-        for index, layer in enumerate(block.layers)
+        Layer(**x.given("modulus"), modulus=by_guide(x.name, x.modulus)) for x in block.layers
     ]
     unknowns = block.fwd.unknowns(names) if block.fwd else {}
     for name in unknowns:
         one_of("a layer to fit", split(name)[0], names)
     study = Study(
         title=block.title,
+        project=Project(**block.project.given()) if block.project else None,
         units=block.units,
         layers=with_stand_ins(layers, unknowns),
         seasons=_seasons(block, weather, names),

@@ -1,5 +1,6 @@
 """The keys of a study file. The model checks their values, and holds their defaults."""
 
+import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -119,6 +120,7 @@ class AxleBlock(Block):
     pressure: Quantity = None
     radius: Quantity = None
     shear: _Shear = None
+    track: Quantity = None
 
 
 class AxleClassBlock(Block):
@@ -157,6 +159,9 @@ class TrafficBlock(Block):
     class_shares: dict[str, Ratio] | None = None
     axles_per_truck: dict[str, dict[str, Number]] | None = None
     load_unit: str = ""
+    esals_per_truck: Quantity = None
+    truck_mix: str | None = None
+    growth_law: Word | None = None
 
 
 class ModelBlock(Block):
@@ -171,7 +176,8 @@ class ModelBlock(Block):
     built_in_reliability: Ratio | None = None
 
 
-_WORDS = ("mix", "important_road")  # a model's other properties are numbers
+# A model's other properties are numbers.
+_WORDS = ("mix", "important_road", "road_class", "in_overlay")
 
 
 def _properties(block: ModelBlock, info: ValidationInfo) -> ModelBlock:
@@ -216,6 +222,7 @@ class CriterionBlock(Block):
     positions: Word | None = None
     pressure: Quantity = None
     traffic: TrafficBlock | None = None
+    esals_per_truck: Quantity = None
 
 
 class FatigueBlock(CriterionBlock):
@@ -300,10 +307,32 @@ def _variables(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
     return {key: coefficient(key, x, kind_of("variables"), info) for key, x in given.items()}
 
 
+# TOML has dates of its own, which need no quotes.
+_Text = Annotated[
+    str,
+    Field(coerce_numbers_to_str=True),
+    BeforeValidator(lambda x: x.isoformat() if isinstance(x, datetime.date) else x),
+]
+
+
+class ProjectBlock(Block):
+    name: _Text = ""
+    client: _Text = ""
+    date: _Text = ""
+    prepared_by: _Text = ""
+    checked_by: _Text = ""
+
+
+_Project = Annotated[
+    ProjectBlock, BeforeValidator(lambda x: {"name": x} if isinstance(x, str) else x)
+]
+
+
 class StudyBlock(Block):
     model_config = ConfigDict(title="study")
     format: Any = None
     title: str = ""
+    project: _Project | None = None
     units: Annotated[Any, BeforeValidator(lambda x: word(x) if isinstance(x, str) else x)] = "si"
     encoding: str | None = None  # it is read first
     sections: None = None  # a file's name, which is taken out first

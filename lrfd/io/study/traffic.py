@@ -38,8 +38,8 @@ def read_traffic(
         axles, warnings = read_spectrum(spectrum, fleet, block.load_unit)
     with located(place):
         given = block.given("axles", "spectrum", *_FOR_A_SPECTRUM)
-        counted = {"counted_trucks": fleet.trucks_per_day} if fleet else {}
-        return Traffic(**given, **counted, axles=axles), warnings
+        given |= {"counted_trucks": fleet.trucks_per_day} if fleet else {}
+        return Traffic(**given, axles=axles), warnings
 
 
 def _fleet(block: TrafficBlock) -> Fleet | None:
@@ -47,7 +47,7 @@ def _fleet(block: TrafficBlock) -> Fleet | None:
     if block.spectrum is None:
         if unused := [key for key in _FOR_A_SPECTRUM if key in given]:
             raise InputError(f"traffic.{unused[0]} is given, but traffic.spectrum is missing")
-        if "trucks_per_day" in given and "counted_trucks" not in given:
+        if "trucks_per_day" in given and "axles" in given and "counted_trucks" not in given:
             raise InputError(
                 "traffic.trucks_per_day is given, but traffic.spectrum is missing. Beside axles, "
                 "also give counted_trucks: the trucks a day that their per_day stand for"

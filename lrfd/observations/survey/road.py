@@ -32,7 +32,8 @@ class SurveyedRoad:
 
     @classmethod
     def of(cls, study: Study, survey: Survey) -> "SurveyedRoad":
-        ground, basins = Ground.of(study).below(sum(x.new for x in study.layers)), survey.basins
+        top = next(layer.name for layer in study.layers if not layer.new)
+        ground, basins = Ground.of(study).below(top), survey.basins
         if study.wall_radius and basins.offsets.max() >= study.wall_radius:
             raise InputError("a sensor lies beyond wall_radius")
         plate = layered.Load(force=basins.load, radius=basins.plate_radius)

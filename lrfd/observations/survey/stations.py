@@ -15,7 +15,7 @@ from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats, Indices, require_seed
 from lrfd.models.posterior import Posterior
-from lrfd.models.study import Study
+from lrfd.models.study import Study, as_written
 from lrfd.observations.survey import sampling
 from lrfd.observations.survey.corrections import Corrections, corrections_of, without_temperature
 from lrfd.observations.survey.noise import Noise, noise_of
@@ -92,7 +92,10 @@ def survey_stations(
     medians = {name: variable.median for name, variable in unknown.items()}
     assert plain.sections
     table = plain.sections.without({row: x.reason for row, x in invalid.items()})
-    with_posteriors = replace(plain, sections=table.surveyed(medians, posterior))
+    record = replace(as_written(study), survey=survey)
+    with_posteriors = replace(
+        plain, sections=table.surveyed(medians, posterior), _as_written=record
+    )
     return Surveyed(with_posteriors, stations.rows, invalid, fits, noise, corrections, summary)
 
 

@@ -15,18 +15,17 @@ from lrfd.models.study import inputs_of
 from lrfd.plots import curves
 from lrfd.report.assessment_verdict import AssessmentVerdict
 from lrfd.report.chapter import Chapter
-from lrfd.report.equations import Equation, beta_equations, damage_equations, system_equation
+from lrfd.report.equations import Equation, beta_equations, system_equation
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import target_settings
 from lrfd.report.verdict import Verdict
 from lrfd.report.words import Row, method_name
 
-_STRAINS = 1_000_000  # for a figure of samples
+_STRAINS, _LEAST_SAMPLES = 1_000_000, 1000  # for a figure of samples
 
 
 class AssessmentChapter(Chapter[Assessment], of=Assessment):
     title = "Reliability assessment"
-    slow_figures = True
 
     def verdict(self) -> Verdict:
         return AssessmentVerdict(self.result, self.words).verdict()
@@ -69,7 +68,7 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
         if fixed_modes(study):
             caption = "What a change of thickness would do to the damage."
             yield caption, draw(plots.damage_vs_thickness, units=self.units)
-        samples = int(np.clip(_STRAINS // cases, 1000, 20_000))
+        samples = int(np.clip(_STRAINS // cases, _LEAST_SAMPLES, 20_000))
         sampling = {"samples": samples, "seed": self.result.seed, "units": self.units}
         rows = self.result.to_frame()
         rows = rows[rows["section"] == section]
@@ -78,6 +77,8 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
             if parts > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
                 caption = f"Where the {mode} damage comes from."
                 yield caption, draw(plots.damage_shares, mode=mode, units=self.units)
+            if samples * cases > 2 * _STRAINS:
+                continue  # the figures above say the same for far less work
             mechanical = inputs_of(study).behind(inputs_of(study).with_role("layer", "load"))
             if criterion.model and mechanical & {*random_inputs(study, mode)}:
                 caption = f"The scatter of the {criterion.quantity} that governs {mode}."
@@ -90,6 +91,5 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
                 yield caption, draw(plots.life_distribution, mode=mode, **sampling)
 
     def equations(self) -> Iterator[Equation]:
-        yield from damage_equations(self.study)
         yield from beta_equations(self.study, self.result.to_frame()["method"].unique())
         yield from system_equation(self.study)

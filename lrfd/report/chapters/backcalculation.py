@@ -48,24 +48,6 @@ class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
         return {}, "with any new layer, and with its moduli for design"
 
-    def settings(self) -> Iterator[tuple[str, str]]:
-        survey, text = self.result.survey, partial(input_text, units=self.units)
-        basins = survey.basins
-        load, radius = text("load", basins.load), text("radius", basins.plate_radius)
-        yield "plate", f"{load} on a radius of {radius}"
-        yield "sensors", ", ".join(text("x", offset) for offset in basins.offsets.tolist())
-        for name, (low, high) in survey.unknowns.items():
-            yield f"range of {name}", f"{text(name, low)} to {text(name, high)}"
-        if (source := survey.temperature) is not None:
-            yield (
-                "temperature",
-                f"from {source if isinstance(source, str) else f'{source:.1f} °C'} to "
-                f"{survey.reference_temperature:.1f} °C, at a slope of {survey.slope:g} ± "
-                f"{survey.slope_std:g} in log₁₀ modulus",
-            )
-        for layer, factor in survey.lab_factors.items():
-            yield f"laboratory factor of {layer}", f"{factor:g}"
-
     def histograms(self) -> Iterator[Planned]:
         yield "The misfit at every station.", self.histogram(self.result.to_frame(), "rms")
 

@@ -15,7 +15,6 @@ from lrfd.report.equations import (
     Equation,
     beta_equations,
     check_equations,
-    damage_equations,
 )
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
@@ -33,6 +32,7 @@ _FITS = {
 
 class CalibrationChapter(Chapter[Calibration], of=Calibration):
     title = "Calibration of load and resistance factors"
+    caveat = "No factor is applied here."
 
     def verdict(self) -> Verdict:
         words = self.words
@@ -60,6 +60,12 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         )
         return Verdict("result", headline, lines, least_row(fitted, -miss))
 
+    def drawn(self, row: Row) -> tuple[dict[str, float], str]:
+        state = (
+            f"as the {row['mode']} factors for β = {self.words.text(row, 'target_beta')} size it"
+        )
+        return {layer_to_size(self.study).layer: row["lrfd_thickness"]}, state
+
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from target_settings(self.study)
         yield "layer to size", sizing_text(layer_to_size(self.study), self.units)
@@ -86,7 +92,6 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
 
     def equations(self) -> Iterator[Equation]:
         settings = self.study.calibration
-        yield from damage_equations(self.study)
         yield from check_equations(self.study, self.result.to_frame("factors")["check"].unique())
         yield from beta_equations(self.study, ["line-sampling"])
         rounding = " They are then rounded to two decimals, with γ refitted last."

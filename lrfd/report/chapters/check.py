@@ -2,29 +2,38 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
+from lrfd import plots
 from lrfd.analyses.basis import DIFFERS
 from lrfd.analyses.check import Check
 from lrfd.analyses.columns import number
 from lrfd.analyses.result import unchecked_modes
 from lrfd.analyses.views import PLACE
+from lrfd.engine.factored import factored_inputs
+from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import layer_to_size
+from lrfd.models.factors import Factors
+from lrfd.models.study import with_varied
 from lrfd.report.chapter import Chapter
-from lrfd.report.equations import Equation, check_equations, damage_equations
+from lrfd.report.equations import Equation, check_equations
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text
 from lrfd.report.tables import Table, frame_table
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
+from lrfd.report.worked import Worked
 
 
 class CheckChapter(Chapter[Check], of=Check):
     title = "Design check by load and resistance factors"
+    caveat = "Any partial factors on the inputs are applied here, but φ and γ are not."
 
     def details(self) -> tuple[str, list[str]]:
-        return "Before the factors, in standard axles", [*PLACE.split(), "life", "traffic"]
+        return "Before the factors", [*PLACE.split(), "life", "traffic"]
 
     def verdict(self) -> Verdict:
         words = self.words
@@ -61,6 +70,50 @@ class CheckChapter(Chapter[Check], of=Check):
         what = f" for {' and '.join(rows['mode'].unique())}" if unchecked else ""
         return Verdict("pass", f"{words.every_section} passes the check{what}.", lines, worst)
 
+    def _rows_of(self, row: Row) -> list[Row]:
+        rows = self.result.to_frame()
+        return [*rows[rows["section"] == row["section"]].to_dict("records")]
+
+    def checks(self, section: SectionBatch, row: Row) -> list[Worked]:
+        """With the partial factors of the featured row, and of each other mode's last."""
+        by_mode = {x["mode"]: x["partial_factors"] for x in (*self._rows_of(row), row)}
+        factored = {name for own in by_mode.values() for name in own}
+        section = replace(section, study=with_varied(section.study, factored))
+        checks = []
+        for name in self.study.modes:
+            values = section.nominal()
+            if own := by_mode.get(name):
+                values = factored_inputs(
+                    section.study, values, Factors(mode=name, check="partial", partial_factors=own)
+                )
+            checks.append(Worked(section, name, values))
+        return checks
+
+    def after_checks(self, row: Row) -> Iterator[tuple[str, list[Equation]]]:
+        sides = [Equation(x["mode"], "", self._sides(x)) for x in self._rows_of(row)]
+        yield "With φ and γ", sides
+
+    def _sides(self, row: Row) -> str:
+        text = partial(self.words.text, row)
+        resistance, demand = f"{text('phi')} × the limit", f"{text('gamma')} × the response"
+        if not pd.isna(row["life"]):
+            life, traffic = number(row["life"]), number(row["traffic"])
+            if row["partial_factors"]:
+                life = number(row["resistance"] / row["phi"])
+            resistance, demand = f"{text('phi')} × {life}", f"{text('gamma')} × {traffic}"
+        if row["check"] == "log-life":
+            resistance, demand = f"{text('phi')} × log₁₀ {life}", f"log₁₀({demand})"
+        return (
+            f"The resistance is {resistance} = {text('resistance')}. The demand is {demand} = "
+            f"{text('demand')}. It {'passes' if row['passes'] else 'fails'}."
+        )
+
+    def figures(self, row: Row) -> Iterator[Planned]:
+        draw = partial(
+            plots.damage_vs_thickness, self.result, section=row["section"], units=self.units
+        )
+        yield "Damage against thickness, at the nominal inputs and with no factors.", draw
+
     def settings(self) -> Iterator[tuple[str, str]]:
         yield "layer to size", sizing_text(layer_to_size(self.study), self.units)
 
@@ -78,5 +131,4 @@ class CheckChapter(Chapter[Check], of=Check):
         yield caption, self.histogram(rows, "required_thickness", "mode")
 
     def equations(self) -> Iterator[Equation]:
-        yield from damage_equations(self.study)
         yield from check_equations(self.study, self.result.to_frame()["check"].unique())

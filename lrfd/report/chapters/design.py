@@ -1,38 +1,40 @@
 """The report of `design`, with or without costs."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from lrfd import plots
 from lrfd.analyses.columns import number
 from lrfd.analyses.design.least_cost import LeastCost
 from lrfd.analyses.design.least_thickness import Design
 from lrfd.analyses.design.rows import falls_short
+from lrfd.analyses.result import failed_segments
 from lrfd.engine.beta import FAR
 from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.engine.targets import layer_to_size
 from lrfd.engine.verification import REMEDY
+from lrfd.history.loading import class_names
 from lrfd.models.criteria import SYSTEM
-from lrfd.plots import common
+from lrfd.plots import common, curves
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
     SIZING,
     Equation,
     beta_equations,
-    damage_equations,
     system_equation,
 )
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
+from lrfd.report.survey import segment_equation
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row, thicknesses
 
 
 class DesignChapter(Chapter[Design | LeastCost], of=Design):
     title = "Thickness design"
-    slow_figures = True
     sizes: tuple[str, ...] = ("exact_thickness", "thickness")
 
     def details(self) -> tuple[str, list[str]]:
@@ -56,7 +58,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             if pd.isna(row["beta"]):
                 gives = f"gives a damage of {words.text(row, 'damage')} in {mode}, where 1 fails"
             else:
-                gives = f"gives {words.beta(row)} in {mode}, against {words.target(row)}"
+                where = "for the whole road" if mode == SYSTEM else f"in {mode}"
+                gives = f"gives {words.beta(row)} {where}, against {words.target(row)}"
                 gives += f". Its verified β is {words.text(row, 'verified_beta')}"
             return f"{'' if row['passes'] else 'at best, '}{size(row)} {gives}."
 
@@ -70,16 +73,14 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         if words.many:
             headline = "Every section can be sized to its target."
             which = "worst" if len(failed) else "dearest" if priced else "thickest"
-            lines = [f"The {which} is section {worst['section']}: {stated(worst)}"]
+            alone = "station, if it is sized alone, is" if self._segment else "is section"
+            lines = [f"The {which} {alone} {worst['section']}: {stated(worst)}"]
             if len(passed):
                 low, high = (words.value(least_row(passed, s * passed[key]), key) for s in (1, -1))
                 lines.append(f"The designs that pass have a {key} of {low} to {high}.")
             if "segments" in self.result.tables:
-                lines += [
-                    f"Stations {x['first_station']} to {x['last_station']} take "
-                    f"{words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
-                    for x in self.result.to_frame("segments").to_dict("records")
-                ]
+                lines = [*self._segment_lines(), lines[0]]
+                headline = headline if failed_segments(self.result) else self._by_segment()
         else:
             headline = (
                 "Every target can be met." if len(rows) > 1 else f"{size(worst)} meets {aim}."
@@ -105,10 +106,45 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
                 f"By FORM it passes, but the true β falls short{where} {worst['shortfall']:.2f}."
             )
             return Verdict("short", headline, [f"{REMEDY}.", *lines], worst)
-        return Verdict("pass", headline, lines, worst)
+        return Verdict("pass", headline, lines, self._weakest_station() or worst)
+
+    @cached_property
+    def _segment(self) -> Row | None:
+        """Of a survey's design: the thickest of any that fail, or else of all."""
+        if "segments" not in self.result.tables:
+            return None
+        segments = self.result.to_frame("segments")
+        among = segments if segments["passes"].all() else segments[~segments["passes"]]
+        return least_row(among, -among["thickness"])
+
+    def _by_segment(self) -> str:
+        segments = self.result.to_frame("segments")
+        ends = (least_row(segments, way * segments["thickness"]) for way in (1, -1))
+        span = " to ".join(dict.fromkeys(self.words.value(x, "thickness") for x in ends))
+        return f"{span} of {segments['layer'].iloc[0]} meets the target, by segment."
+
+    def _segment_lines(self) -> list[str]:
+        return [
+            f"Stations {x['first_station']} to {x['last_station']} take "
+            f"{self.words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
+            for x in self.result.to_frame("segments").to_dict("records")
+        ]
+
+    def _weakest_station(self) -> Row | None:
+        """That of the thickest segment, with the thickness that is to be built there."""
+        return self._segment and {**self._segment, "section": self._segment["weakest_station"]}
+
+    def after_checks(self, row: Row) -> Iterator[tuple[str, list[Equation]]]:
+        if "segment" in row:
+            yield (
+                f"The reliability of segment {row['segment']}",
+                [segment_equation(self.study, row, self.units)],
+            )
 
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
         state = "as designed"
+        if "segment" in row:
+            state = f"is the weakest of segment {row['segment']}. It is shown {state}"
         if not pd.isna(row["target_beta"]):
             state += f" for β = {common.beta_text(row['target_beta'])}"
         return thicknesses(row), state if row["passes"] else "at its best, which misses the target"
@@ -134,12 +170,25 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         if fixed_modes(self.study):
             caption = "Damage against thickness, at the nominal inputs."
             yield caption, partial(plots.damage_vs_thickness, self.result, **options)
+        mode = row["governing_mode"] if row["governing_mode"] in self.study.modes else None
+        criterion = self.study.modes[common.mode_of(self.study, mode)]
+        several = len(self.study.seasons) > 1 or len(class_names(self.study, criterion)) > 1
+        if several and criterion.model:
+            caption = f"Where the {criterion.name} damage of the design comes from."
+            yield caption, partial(self._draw_shares, row, criterion.name)
         if "curve" in self.result.tables:
             draw = partial(plots.cost_vs_reliability, self.result, section=section)
             yield "The cheapest section at each reliability of the system.", draw
 
+    def _draw_shares(self, row: Row, mode: str, ax: Axes) -> None:
+        sizes = thicknesses(row)
+        if self.study.sections:
+            built = curves.one_section(self.study, row["section"], sizes)
+        else:
+            built = self.study.with_values({f"{x}.thickness": h for x, h in sizes.items()})
+        plots.damage_shares(built, mode=mode, units=self.units, ax=ax)
+
     def equations(self) -> Iterator[Equation]:
-        yield from damage_equations(self.study)
         yield from beta_equations(self.study, ["line-sampling"])
         yield from system_equation(self.study)
         yield SIZING

@@ -5,7 +5,7 @@ from functools import partial
 
 from lrfd.analyses.model_error import ErrorEstimate
 from lrfd.report.chapter import Chapter
-from lrfd.report.equations import Equation, damage_equations
+from lrfd.report.equations import Equation
 from lrfd.report.verdict import Verdict
 from lrfd.report.words import Row
 
@@ -25,7 +25,6 @@ class ErrorChapter(Chapter[ErrorEstimate], of=ErrorEstimate):
         return Verdict("result", headline, lines, dict(self.result.to_frame().iloc[0]))
 
     def equations(self) -> Iterator[Equation]:
-        yield from damage_equations(self.study)
         yield Equation(
             "Likelihood",
             "L = Π f(D) over failed roads * Π (1 − F(D)) over sound ones",

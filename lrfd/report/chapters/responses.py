@@ -10,7 +10,7 @@ from lrfd.analyses.responses import STANDARD, Responses, with_usual_responses
 from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter
-from lrfd.report.equations import Equation, response_text
+from lrfd.report.equations import Equation, place_text
 from lrfd.report.figures import Planned
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
@@ -83,4 +83,4 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
 
     def equations(self) -> Iterator[Equation]:
         for name, criterion in with_usual_responses(self.study)[0].modes.items():
-            yield Equation(name, "", response_text(self.study, criterion))
+            yield Equation(name, "", place_text(self.study, criterion, self.units))

@@ -30,7 +30,8 @@ def by_solver(kind: type[layered.Solver | layered.SliceSolver], request: Request
     cells = {name: cell for name in request.by if (cell := ground.cell(name))}
     options: dict[str, Any] = {"tolerance": SAMPLING_TOLERANCE} if request.sampled else {}
     # Its springs are finite, and it is anisotropic where the roads may be.
-    like = dict.fromkeys(cells, 0.3) | {f"{layer}.anisotropy": 2.0 for layer in ground.layers}
+    ratios = [ground.input(index, "anisotropy") for index in range(len(ground.layers))]
+    like = dict.fromkeys(cells, 0.3) | dict.fromkeys(ratios, 2.0)
     solver = kind(
         ground.structure(ground.plain(like)),
         request.cases,

@@ -22,9 +22,9 @@ class Stable(ResponseModel):
         ground, column = request.ground, request.ground.properties.index("anisotropy")
         keys = ("anisotropy", "poisson", "poisson_horizontal")
         names = {
-            index: [f"{layer}.{key}" for key in keys]
-            for index, layer in enumerate(ground.layers)
-            if ground.directional[index] and any(f"{layer}.{key}" in request.by for key in keys)
+            index: [ground.input(index, key) for key in keys]
+            for index, directional in enumerate(ground.directional)
+            if directional and any(ground.input(index, key) in request.by for key in keys)
         }
         by = dict.fromkeys([*request.by, *(own[0] for own in names.values())])
         solve: Solve = self.inner.prepare(request._replace(by=tuple(by)))

@@ -400,7 +400,10 @@ def test_a_long_life_from_a_small_strain_is_believed():
     model = lrfd.life_model("rutting", "austroads", repetitions_per_esa=1)
     result = lrfd.assess(fixed_road(900, fatigue=None, rutting=lrfd.FailureMode(model)))
     assert rows(result).life[0] > 1e15
-    assert not result.warnings
+    assert {x.code for x in result.diagnostics} == {
+        "guide-rule",
+        "other-axle",
+    }  # not Austroads' road
 
 
 def criterion(**given):

@@ -14,10 +14,14 @@ from tests.lrfd.io.files import STUDY, edited, save
 COMMANDS = ["example", "respond", "assess", "design", "calibrate", "check"]
 # The examples that have nothing random, and a criterion of each.
 FIXED = {
+    "australia-job": "rutting",
     "cemented": "base cracking",
     "china": "base cracking",
+    "china-job": "base cracking",
     "france": "fatigue",
+    "france-job": "fatigue",
     "india": "rutting",
+    "india-job": "rutting",
 }
 
 

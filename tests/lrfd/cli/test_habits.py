@@ -33,7 +33,7 @@ def test_a_study_sets_its_units(command):
     inches = command("design highway.toml --json").json["rows"][0]["thickness"] / 25.4
     assert ("(in)" in own, f" {inches:.2f} " in own, "(mm)" in asked) == (True, True, True)
     result = lrfd.design(example("highway"))
-    assert "thickness (in)" in str(result)
+    assert str(result).startswith(own.rstrip())
     assert "thickness (in)" in result._repr_html_()
 
 

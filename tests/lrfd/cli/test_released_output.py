@@ -5,6 +5,7 @@ The saved output guards against change. It does not show that a number is right.
 
 import gzip
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -38,4 +39,6 @@ def differences(old, new, path="", key=""):
 @pytest.mark.parametrize("line", RELEASED)
 def test_the_released_output_holds(command, line):
     command(f"example {line.split()[1]}")
+    if "china.toml" in line:  # the example has since been given a count for each check
+        shutil.copy(Path(__file__).with_name("released-china.toml"), "china.toml")
     assert list(differences(RELEASED[line], command(line).json))[:5] == []

@@ -42,7 +42,7 @@ def test_format_1_reads_as_it_always_has():
     assert study.correlations == {("base.modulus", "subgrade.modulus"): 0.4}
     assert study.seasons == (lrfd.Season("dry", 40), lrfd.Season("wet", 12, {"subgrade": 0.6}))
     axle = dict(vars(study.axle))
-    assert axle.pop("shear") == (0, 0)
+    assert (axle.pop("shear"), axle.pop("track")) == ((0, 0), None)
     assert axle == pytest.approx(
         {"load": 80e3, "pressure": 0.7, "wheels": "dual", "spacing": 310, "group_spacing": 1400}
         | {"radius": None}

@@ -9,11 +9,10 @@ import pytest
 
 import layered
 import lrfd
-from lrfd.analyses.result import join, views
+from lrfd.analyses.result import join
 from lrfd.cli.console import print_problems
 from lrfd.engine.batches import BatchResult
 from lrfd.models.diagnostics import caution, note
-from lrfd.report.assessment_verdict import opening
 from lrfd.report.console import as_printed
 from lrfd.report.spreadsheet import write_csv
 from tests.lrfd.cli.conftest import command  # noqa: F401
@@ -45,7 +44,7 @@ def run(kind, *listed, thickness=300, esals=1e6):
 
 
 def forms(result):
-    printed = as_printed("", opening(result, "si"), views(result), "si")
+    printed = as_printed(result, "si")
     return printed, repr(result), result._repr_html_(), result.to_html()
 
 
@@ -93,13 +92,13 @@ def test_an_unchecked_criterion_is_no_pass():
 
 
 def test_a_failed_segment_is_no_pass():
-    design = run("design")
-    segments = pd.DataFrame({"segment": [1, 2], "passes": [True, False]})
+    design = lrfd.design(lrfd.load_example("overlay"))
+    segments = design.to_frame("segments").assign(passes=[True, True, False])
     result = replace(design, _tables={"rows": design.to_frame(), "segments": segments})
     assert result.ok
     for text in forms(result):
         assert not reads_as_a_pass(text)
-        assert "The target is missed in 1 of 2 segments" in text
+        assert "The target is missed in 1 of 3 segments" in text
 
 
 def test_unfinished_sections_are_a_caution_that_names_them():

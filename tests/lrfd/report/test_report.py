@@ -24,7 +24,7 @@ from lrfd.report.page import render_report
 from tests.lrfd.studies import example
 from tests.lrfd.test_plots import ESALS, beta, life, road, strain
 
-PARTS = ["verdict", "inputs", "section", "results", "figures", "warnings", "equations"]
+PARTS = ["verdict", "section", "results", "figures", "inputs", "equations", "warnings"]
 ODD = '<b>$x^$ & "路"\x01'
 
 
@@ -76,12 +76,11 @@ def odd_report():
 )
 def test_every_report_is_whole_and_self_contained(kind):
     page = report(kind)
-    expected = [name for name in PARTS if name != "figures" or kind != "check"]
-    assert re.findall(r'<section id="(\w+)"', page) == expected
+    assert re.findall(r'<section id="(\w+)"', page) == PARTS
     assert images(page)
     assert 'class="fault"' not in page
     assert not re.search(r'(src|href)="(?!data:|#)|url\(|@import|<script', page)
-    assert not re.search(r"\b(nan|None|inf)\b", " ".join(part(page, x) for x in PARTS[:4]))
+    assert not re.search(r"\b(nan|None|inf)\b", " ".join(part(page, x) for x in PARTS))
     assert f"pavement-lrfd {lrfd.__version__}" in page
 
 
@@ -92,8 +91,8 @@ def test_thongrams_published_reliabilities_lead():
     assert [float(percent) for percent, _ in found] == pytest.approx([95.72, 77.39], abs=0.05)
     assert [outcome for _, outcome in found] == ["met", "missed"]
     assert text.startswith("FAIL The section misses the target.")
-    assert "fatigue.error lognormal 1.077 1 0.4 1" in part(page, "inputs")  # mean = √(1 + 0.4²)
-    assert "E<sup>0.854</sup>" in page
+    assert "fatigue.error 1 lognormal 1.077 1 0.4" in part(page, "inputs")  # mean = √(1 + 0.4²)
+    assert "0.854 a coefficient" in part(page, "equations")
     assert "Seed: 7." in page
 
 
@@ -101,11 +100,11 @@ def test_us_units_reach_words_tables_and_figures():
     page = report("design")
     inches = float(re.match(r"PASS ([\d.]+) in of asphalt", part(page, "verdict"))[1])
     assert beta(25.4 * inches) == pytest.approx(2, abs=0.01)
-    assert "asphalt.modulus fixed 435113 psi" in part(page, "inputs")
+    assert "asphalt.modulus 435,113 psi" in part(page, "inputs")
     drawn = float(re.search(r"asphalt: ([\d.]+) in", images(page)[0])[1])
     assert drawn == pytest.approx(inches, abs=0.006)
     assert not re.search(
-        r"\bmm\b|MPa", " ".join([*images(page), *(part(page, x) for x in PARTS[:4])])
+        r"\bmm\b|MPa", " ".join([*images(page), *(part(page, x) for x in PARTS[:5])])
     )
 
 
@@ -201,7 +200,7 @@ def test_a_large_network_gives_a_small_page():
     )
     assert part(page, "verdict").startswith("FAIL 50,000 of 100,000 sections miss the target.")
     assert "of 100,000 rows" in part(page, "results")
-    assert "asphalt.thickness fixed 100 to 200 mm" in part(page, "inputs")
+    assert "asphalt.thickness 100 to 200 mm" in part(page, "inputs")
     assert "β of every section" in part(page, "figures")
     assert 'class="fault"' not in page
     assert len(page) < 300_000

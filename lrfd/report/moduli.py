@@ -1,0 +1,137 @@
+"""The equations that give the layers their moduli: a guide's rules, and the temperature."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lrfd.analyses.columns import number
+from lrfd.engine.sections import SectionBatch
+from lrfd.history.rules import Rules
+from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
+from lrfd.models.inputs import Derived
+from lrfd.models.laws import EQUATIONS
+from lrfd.models.pavement import Layer
+from lrfd.models.solved_layers import (
+    granular_courses,
+    guide_of_soils,
+    kind_of_support,
+    soils_as_one,
+)
+from lrfd.models.study import Study, inputs_of, solved_layers_of
+from lrfd.models.temperature import KELVIN, REFERENCE, MasterCurve, ModulusTable
+from lrfd.report.equations import Equation
+from lrfd.report.tables import Table, symbols_table
+from lrfd.report.units import InputText
+
+
+def modulus_equations(section: SectionBatch, text: InputText) -> Iterator[Equation]:
+    values = Rules.of(section.study).without_seasons().unchecked(section.nominal())
+    values = {**section.study.central, **{k: np.ravel(x)[0] for k, x in values.items()}}
+    yield from _by_guides(section.study, values)
+    for name, given in section.study.as_given.items():
+        if type(given) is Derived:
+            note = f"In N, mm and MPa. It is {text(name, values[name])}."
+            yield Equation("Derived input", f"{name} = {given.formula}", note)
+    for layer in section.study.layers:
+        yield from _by_temperature(layer, text)
+        yield from _by_law(layer, text)
+    if Rules.of(section.study).warming and any(
+        x.air_temperature is not None for x in section.study.seasons
+    ):
+        yield Equation(
+            "Pavement temperature",
+            "T = T_a * (1 + 1 / (z + 4)) - 34 / (z + 4) + 6",
+            "Witczak's (1972), in °F, from the air's. z is the depth in inches, a third of the "
+            "way down the layer.",
+        )
+
+
+def _by_guides(study: Study, values: dict[str, float]) -> Iterator[Equation]:
+    def equation(name: str, rule: GuideModulus | GranularModulus, key: str, found: str) -> Equation:
+        guide = guide_of(rule)
+        formula, note = guide.PRINTED_MODULI[key]
+        return Equation(f"Modulus of {name}", formula, f"{guide.TITLE}. {note} {found}")
+
+    def mpa(name: str) -> str:
+        return f"{number(values[name])} MPa"
+
+    solved = solved_layers_of(study)
+    for layer in reversed(study.layers):
+        rule, name = layer.modulus, layer.name
+        if isinstance(rule, GuideModulus) and rule.cbr is not None:
+            found = f"A CBR of {number(values[f'{name}.cbr'])} gives {mpa(f'{name}.modulus')}."
+            if (
+                f"{name}.modulus" in inputs_of(study).varying
+                and f"{name}.cbr" not in inputs_of(study).varying
+            ):
+                found = f"This section has {mpa(f'{name}.modulus')}."
+            yield equation(name, rule, "cbr", found)
+        elif isinstance(rule, GuideModulus):
+            moduli = ", ".join(mpa(x.input("modulus")) for x in solved if x.layer is layer)
+            yield equation(name, rule, "sublayers", f"From the top, they have {moduli}.")
+    if soils := soils_as_one(study.layers):
+        rule, name = guide_of_soils(study.layers, soils), solved[-1].input("modulus")
+        assert rule is not None
+        yield equation(
+            "the soils together", rule, "effective", f"After any cap, it is {mpa(name)}."
+        )
+    for course, support in granular_courses(study.layers):
+        rule, kind = course[0].modulus, kind_of_support(support)
+        assert isinstance(rule, GranularModulus)
+        found = f"It has {mpa(f'{course[0].name}.modulus')}."
+        if kind == "unbound":
+            thickness = sum(values[f"{x.name}.thickness"] for x in course)
+            below = next(x for x in solved if x.layer is support).input("modulus")
+            found = (
+                f"{number(thickness)} mm on {mpa(below)} has {mpa(f'{course[0].name}.modulus')}."
+            )
+        yield equation(" and ".join(x.name for x in course), rule, kind, found)
+
+
+def _by_temperature(layer: Layer, text: InputText) -> Iterator[Equation]:
+    name, curve = f"{layer.name}.modulus", layer.curve
+    title = f"Modulus of {layer.name}"
+    scaled = f"A section's own modulus, which is at {text.temperature(REFERENCE)}, scales it."
+    if isinstance(curve, ModulusTable):
+        row = ["modulus", *(text(name, x) for x in curve.moduli)]
+        listed = Table("", ["temperature", *map(text.temperature, curve.temperatures)], [row])
+        yield Equation(title, "", f"It lies on straight lines between these. {scaled}", [listed])
+    if isinstance(curve, MasterCurve):
+        formula = (
+            "log10(E) = log10(E_min)"
+            " + (log10(E_max) - log10(E_min)) / (1 + exp(β + γ * log10(f_r)))"
+            "; log10(f_r) = log10(f) + ΔE_a / 19.14714 * (1 / T - 1 / T_r)"
+        )
+        listed = symbols_table(
+            [
+                ("β", "the curve's shape", curve.beta),
+                ("γ", "the curve's slope", curve.gamma),
+                ("f", "the frequency of the loading, in Hz", curve.frequency),
+                ("ΔE_a", "the activation energy, in J/mol", curve.activation_energy),
+                (
+                    "T_r",
+                    "the reference temperature, in kelvin, as is T",
+                    curve.reference_temperature + KELVIN,
+                ),
+            ]
+        )
+        ends = [
+            ("E_max", "the greatest modulus", text(name, curve.max_modulus)),
+            ("E_min", "the least modulus", text(name, curve.min_modulus)),
+        ]
+        listed = listed._replace(rows=[*ends, *listed.rows])
+        yield Equation(title, formula, f"A master curve, by AASHTO R 84. {scaled}", [listed])
+
+
+def _by_law(layer: Layer, text: InputText) -> Iterator[Equation]:
+    if not (law := layer.law):
+        return
+    unit = "" if law.law == "mepdg" else f"In {law.unit}"
+    unit += f", with θ in {law.stress_unit}" if law.stress_unit else ""
+    confining, deviator = (text("pressure", x) for x in layer.usual_stresses)
+    note = (
+        f"{unit and f'{unit}. '}It is at least {text('modulus', layer.least_modulus)}, with "
+        f"K0 = {layer.k0:g}. Its usual stress is {confining} all round, and {deviator} more from "
+        "above."
+    )
+    yield Equation(f"Modulus of {layer.name}", f"E = {EQUATIONS[law.law]}", note)
