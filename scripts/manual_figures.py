@@ -1,6 +1,7 @@
 """Draw the manual's figures into docs/images: python scripts/manual_figures.py"""
 
 import io
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -86,15 +87,30 @@ def moduli() -> Figure:
     return figure
 
 
-def save(figure: Figure, name: str) -> None:
+def sheet() -> Image.Image:
+    """The top of a calculation sheet. It needs Chromium."""
+    with TemporaryDirectory() as folder:
+        page, shot = Path(folder, "sheet.html"), Path(folder, "sheet.png")
+        page.write_text(lrfd.design(lrfd.load_example("india-job")).to_html(), "utf-8")
+        flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1000,1180"]
+        subprocess.run(["chromium", *flags, f"--screenshot={shot}", page.as_uri()], check=True)
+        return Image.open(shot).copy()
+
+
+def as_image(figure: Figure) -> Image.Image:
     image = io.BytesIO()
     figure.savefig(image, dpi=130)
+    return Image.open(image)
+
+
+def save(image: Image.Image, name: str) -> None:
     # A palette makes the file a third of the size.
-    palette = Image.open(image).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    palette = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     palette.save(FOLDER / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     for draw in (overview, risk, moduli, new_road, overlay, factors):
-        save(draw(), draw.__name__.replace("_", "-"))
+        save(as_image(draw()), draw.__name__.replace("_", "-"))
+    save(sheet(), "sheet")

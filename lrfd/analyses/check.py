@@ -50,8 +50,8 @@ class Check(Result):
         yield abridged(
             pass_count(rows, "Check of resistance ≥ demand"),
             rows,
-            "section mode target_beta check phi gamma resistance demand passes governing_layer "
-            "layer thickness required_thickness",
+            "section mode target_beta check passes layer thickness required_thickness phi gamma "
+            "resistance demand governing_layer",
             failing_first(rows, rows["thickness"] - rows["required_thickness"].astype(float)),
             "with the least margin",
         )

@@ -64,7 +64,7 @@ def as_printed(result: Result, units: display.Units, *, styled: bool = True) -> 
         columns = _columns(view, units, _ROOMY_HEADING)
         if not _fit(columns):
             columns = _columns(view, units, _TIGHT_HEADING)
-        if not _fit(columns) and len(view.rows) > 1:
+        if not _fit(columns):
             alike = [x for x in columns if x.name in _SETTINGS and len({*x.cells}) == 1]
             say("; ".join(f"{' '.join(x.heading.split())}: {x.cells[0]}" for x in alike))
             columns = [x for x in columns if x not in alike]

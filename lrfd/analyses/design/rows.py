@@ -240,12 +240,12 @@ def design_view(result: Result, sizes: str) -> View:
     if short.any():
         title = "Design: " if rows["passes"].all() else f"{title}, and "
         title += f"{short.sum():,} of {len(rows):,} fall SHORT of the target when sampled"
+    road = "" if aims_at_system(study) else "system_reliability"  # or it would stand twice
     view = abridged(
         title,
         rows,
         f"section target_beta {sizes} passes beta reliability verified_beta damage governing_mode "
-        "governing_layer system_reliability thin_thickness "
-        "greatest_thickness",
+        f"governing_layer {road} thin_thickness greatest_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
         footnote,
