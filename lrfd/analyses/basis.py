@@ -170,8 +170,8 @@ def section_differences(
     for name in errors if unrecorded else ():
         ranges |= {name + bias: (1.0, 1.0) for bias in _BIASES}
 
-    for name, one in inputs_of(batch.study).items() if ranges else ():
-        if one.key in _UNSTATED and one.role != "variable":
+    for name, one in inputs_of(batch.study).items() if factors.ranges else ():
+        if one.key in _UNSTATED and one.role not in ("variable", "solved"):
             ranges.setdefault(name, (_UNSTATED[one.key],) * 2)
             values[name] = values.get(name, batch.central(name))
 

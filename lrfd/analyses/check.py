@@ -24,7 +24,7 @@ from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.history.loading import is_standard
 from lrfd.models.criteria import limit_response, quantity_of
-from lrfd.models.diagnostics import note
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import input_named, same_name
 from lrfd.models.study import Study, with_varied
@@ -83,7 +83,7 @@ def check(
     factored = {name for one in sets for name in one.partial_factors}
     if factored - {*batch.names}:  # fixed inputs, which were built into a model or the load cases
         batch, invalid = valid_sections(with_varied(study, factored))
-    warnings = [*study_differences(study, sets), *model_diagnostics(batch)]
+    warnings = [*study_differences(study, sets), *model_diagnostics(batch, factors=sets)]
     warnings += _misapplied(batch.study, sets)
     by_batch: list[BatchResult] = []
     covered = {own.mode: np.zeros(len(batch), bool) for own in sets}
@@ -108,7 +108,7 @@ def check(
 
 
 def _misapplied(study: Study, sets: Sequence[Factors]) -> Iterator[str]:
-    """Factors that change nothing, or that add to a model's own margin."""
+    """Factors that change nothing, that add to a model's own margin, or that leave it none."""
     for own in sets:
         for name in own.partial_factors:
             if name not in used_inputs(study, own.mode):
@@ -119,6 +119,13 @@ def _misapplied(study: Study, sets: Sequence[Factors]) -> Iterator[str]:
             yield note(
                 "double-margin",
                 f"{margin}, and the factors add to that margin unless they were calibrated with it",
+            )
+        bare = own.phi >= 1 >= own.gamma and not own.partial_factors and not own.ranges
+        if bare and getattr(study.modes[own.mode].model, "scatter", 0):
+            yield caution(
+                "lost-margin",
+                f"{own.mode}.model has its margin off, and these factors add none, so half of the "
+                "roads that just pass them fail. Turn the margin on, or use calibrated factors",
             )
 
 

@@ -1,6 +1,6 @@
 """The rules of each guide that a study names: those that it breaks, and those that changed it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 import numpy as np
@@ -8,22 +8,28 @@ from scipy import special
 
 from lrfd.engine.modes import random_modes
 from lrfd.engine.sections import SectionBatch
-from lrfd.history.loading import converted_by, standard_axles
+from lrfd.history.loading import converted_by, is_standard, standard_axles
 from lrfd.history.rules import Rules
 from lrfd.models.axles import AxleClass, axle_count, one_end
 from lrfd.models.catalogue import all_guides
 from lrfd.models.diagnostics import caution, note
+from lrfd.models.factors import Factors
 from lrfd.models.formulas import evaluate
 from lrfd.models.guide_job import Breach, GuideCheck, Job
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, cbr_rule, guide_of
-from lrfd.models.life import LifeModel, published_as
-from lrfd.models.pavement import Layer
+from lrfd.models.life import LifeModel, equivalence_of, published_as
+from lrfd.models.pavement import ASPHALT_MODULUS, Layer
 from lrfd.models.solved_layers import granular_courses, kind_of_support, soils_as_one, soils_of
 from lrfd.models.study import Study, central_axle, per_truck_name, solved_layers_of, traffic_of
 
+_STEEP = 5  # a power of the load, beyond which a guide's count is far above a solved axle's
 
-def jobs(batch: SectionBatch) -> Iterator[tuple[ModuleType, Job]]:
-    """Each whole method that the study takes a model from, and the study as that sees it."""
+
+def jobs(batch: SectionBatch, factors: Sequence[Factors] = ()) -> Iterator[tuple[ModuleType, Job]]:
+    """Each whole method that the study takes a model from, and the study as that sees it.
+
+    factors: if the sections are judged by these, and not by the study's target.
+    """
     study, names = batch.study, dict[str, list[str]]()
     for name, criterion in study.modes.items():
         asked = published_as(criterion.life_model) if criterion.life_model else None
@@ -31,10 +37,10 @@ def jobs(batch: SectionBatch) -> Iterator[tuple[ModuleType, Job]]:
             names.setdefault(asked["name"], []).append(name)
     for guide, modes in ((all_guides()[x], modes) for x, modes in names.items()):
         if hasattr(guide, "TITLE"):
-            yield guide, _job(batch, modes)
+            yield guide, _job(batch, modes, factors)
 
 
-def _job(batch: SectionBatch, modes: list[str]) -> Job:
+def _job(batch: SectionBatch, modes: list[str], factors: Sequence[Factors]) -> Job:
     study = batch.study
     values = {**study.central, **Rules.of(study).without_seasons().unchecked(batch.centrals())}
     checks = []
@@ -50,7 +56,7 @@ def _job(batch: SectionBatch, modes: list[str]) -> Job:
                 criterion.response,
                 next(layer for layer in study.layers if layer.name == criterion.layer),
                 published_as(model) or {},
-                _reliability(study, name),
+                _reliability(study, name, factors),
                 np.broadcast_to(standard_axles(study, criterion, values), len(batch)),
                 owner,
                 traffic.counts_by_day,
@@ -66,25 +72,27 @@ def _job(batch: SectionBatch, modes: list[str]) -> Job:
     )
 
 
-def _reliability(study: Study, mode: str) -> float | None:
+def _reliability(study: Study, mode: str, factors: Sequence[Factors]) -> float | None:
     if margin := getattr(study.modes[mode].model, "built_in_reliability", None):
         return None if margin is True else float(margin)
-    if not (study.target and mode in random_modes(study)):
-        return None
-    betas = study.target.by_mode.get(mode, study.target).beta
+    betas = [x.target_beta for x in factors if x.mode == mode and x.target_beta is not None]
+    if not factors and study.target and mode in random_modes(study):
+        betas = list(study.target.by_mode.get(mode, study.target).beta)
     return float(special.ndtr(min(betas))) if betas else None
 
 
-def broken(batch: SectionBatch, rules: str = "breaches") -> Iterator[str]:
+def broken(
+    batch: SectionBatch, factors: Sequence[Factors] = (), rules: str = "breaches"
+) -> Iterator[str]:
     """rules: the function of each guide's file that knows them."""
-    for guide, job in jobs(batch):
+    for guide, job in jobs(batch, factors):
         for breach in getattr(guide, rules)(job) if hasattr(guide, rules) else ():
             yield from _cited(batch, guide, breach)
 
 
 def too_thin(batch: SectionBatch) -> Iterator[str]:
     """For the sections as they are to be built."""
-    return broken(batch, "too_thin")
+    return broken(batch, rules="too_thin")
 
 
 def _cited(batch: SectionBatch, guide: ModuleType, breach: Breach) -> Iterator[str]:
@@ -142,12 +150,31 @@ def _granular(batch: SectionBatch, course: list[Layer], support: Layer) -> Itera
         names, support, kind, rules, soils_of(batch.study.layers)
     ):
         yield from _cited(batch, guide, breach)
-    if kind != "unbound" and (lacking := batch.lacks(support.name) & batch.has(names[-1])).any():
+    if kind == "unbound":
+        return
+    stiff = batch.central(f"{support.name}.modulus") >= ASPHALT_MODULUS
+    other = (stiff != (kind == "cemented base")) & (f"{support.name}.modulus" in batch.values)
+    if (unlike := (batch.lacks(support.name) | other) & batch.has(names[-1])).any():
         message = (
-            f"{names[-1]} has the modulus that its guide gives it on {support.name}, but some "
-            "sections have no such layer. Give those their own study"
+            f"{names[-1]} has the modulus that its guide gives it on a {kind}, but in some "
+            f"sections {support.name} is absent, or is no {kind}. Give those their own study"
         )
-        yield caution("guide-rule", message, batch.labels[lacking])
+        yield caution("guide-rule", message, batch.labels[unlike])
+
+
+def overloads(study: Study) -> Iterator[str]:
+    """ESALs with a load factor are solved as heavier axles, which a steep count would not do."""
+    for name, criterion in study.modes.items():
+        (owner, traffic), rule = traffic_of(study, criterion), equivalence_of(criterion.life_model)
+        if not (rule and rule.power > _STEEP and traffic and traffic.esals is not None):
+            continue
+        if not is_standard(study, criterion):
+            yield caution(
+                "guide-rule",
+                f"the guide of {name}.model counts an axle by the power {rule.power:g} of its "
+                f"load, but with esals, {owner}.load_factor is solved as a heavier axle. For the "
+                "guide's count, give trucks_per_day or a spectrum",
+            )
 
 
 def spectra(study: Study) -> Iterator[str]:

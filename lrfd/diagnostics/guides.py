@@ -13,7 +13,7 @@ from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
 from lrfd.models.life import published_as
-from lrfd.models.study import central_axle, inputs_of, traffic_of
+from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
 from lrfd.models.temperature import ModulusTable
 
 _SAME = 0.02  # a guide's axle is given to about this
@@ -76,9 +76,16 @@ def lost_margins(batch: SectionBatch) -> Iterator[str]:
     """A model with its margin off is a median."""
     study = batch.study
     for name, criterion in study.modes.items():
-        if not (scatter := getattr(model := criterion.life_model, "scatter", 0)):
+        model, random = criterion.life_model, random_inputs(study, name)
+        if getattr(model, "needs_error", False) and random and f"{name}.error" not in random:
+            yield caution(
+                "lost-margin",
+                f"{name}.model has no reliability of its own, and {name}.error is not random, so "
+                "β leaves out the model's error, which its guide allows for. Give the error a cov",
+            )
+        if not (scatter := getattr(model, "scatter", 0)):
             continue
-        random, error = random_inputs(study, name), study.inputs[f"{name}.error"]
+        error = study.inputs[f"{name}.error"]
         if not (f"{name}.error" in random and isinstance(error, Uncertain)):
             yield caution(
                 "lost-margin",
@@ -104,6 +111,19 @@ def lost_margins(batch: SectionBatch) -> Iterator[str]:
                 f"the guide of {name}.model also allows for scatter of thickness, but "
                 f"{base[-1]}.thickness is not random here: give it a std",
             )
+
+
+def seasonal_supports(study: Study) -> Iterator[str]:
+    names, seasonal = [x.name for x in study.layers], dict(Rules.of(study).seasonal).keys()
+    for name, criterion in study.modes.items():
+        below = [f"{x}.modulus" for x in names[names.index(str(criterion.layer)) + 1 :][:1]]
+        for lookup in getattr(criterion.model, "lookups", ()):
+            if lookup.by_support and inputs_of(study).behind(below) & seasonal:
+                yield note(
+                    "guide-modulus",
+                    f"{lookup.name} of {name} is read from {below[0]} with no seasonal factor, as "
+                    "a class of support. To class it by a weak season, give that modulus",
+                )
 
 
 def temperatures(batch: SectionBatch) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """What a result must say about its study: keys that do nothing, guesses, and absurd answers."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +17,7 @@ from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import DefaultLayer
 from lrfd.models.diagnostics import Diagnostic, caution, note, prefixed
+from lrfd.models.factors import Factors
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
 from lrfd.models.study import Study, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
@@ -53,8 +54,13 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     ]
 
 
-def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
-    """For every analysis that computes a life. It gives the `sized` layers to every section."""
+def model_diagnostics(
+    batch: SectionBatch, sized: Iterable[str] = (), factors: Sequence[Factors] = ()
+) -> list[str]:
+    """For every analysis that computes a life. It gives the `sized` layers to every section.
+
+    factors: those that the sections are checked by, if they are.
+    """
     added = [f"{layer}.thickness" for layer in sized if not batch.has(layer).all()]
     built = batch.with_values(
         {name: np.maximum(batch.central(name), _ANY_THICKNESS) for name in added}
@@ -76,7 +82,9 @@ def model_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[st
         *idle.common_target(batch.study),
         *guides.other_axles(batch),
         *guides.lost_margins(batch),
-        *guide_rules.broken(built),
+        *guides.seasonal_supports(batch.study),
+        *guide_rules.broken(built, factors),
+        *guide_rules.overloads(batch.study),
         *(() if sized else guide_rules.too_thin(batch)),  # a design asks again, once it is sized
         *guide_rules.spectra(batch.study),
         *(text for name in modes for text in _absurd_life(some, name)),

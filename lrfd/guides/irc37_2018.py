@@ -364,6 +364,7 @@ def too_thin(job: Job) -> Iterator[Breach]:
         if layers:
             total = np.sum([job.value(x, "thickness") for x in layers], axis=0)
             present = np.any([job.has(x.name) for x in layers], axis=0)
+            present |= layers is granular and not subbases  # a road needs some base
             names = " with ".join(x.name for x in layers)
             text = f"{what} is at least {least} mm, and {names} is thinner"
             yield Breach(f"clause {clause}", text, where & present & (total < least - 0.05))

@@ -50,6 +50,7 @@ def fatigue(
         built_in_reliability=level if level > 0.5 else None,
         material="asphalt",
         with_wander=True,
+        needs_error=level == 0.5,
         _printed=_printed(edition, mix_terms(air_voids, binder_volume), cracked_limit, level),
     )
 

@@ -77,7 +77,10 @@ def _a(site: Site) -> Any:
 
 
 _KS = Lookup(
-    "ks", "1/1.2 on less than 50 MPa, 1/1.1 on less than 80, 1/1.065 on less than 120", _ks
+    "ks",
+    "1/1.2 on less than 50 MPa, 1/1.1 on less than 80, 1/1.065 on less than 120",
+    _ks,
+    by_support=True,
 )
 _SH = Lookup("Sh", "in m: 0.01 up to 100 mm of asphalt base, and 0.025 from 150 mm", _sh)
 _A = Lookup("A", "0.012, or 0.016 up to 250,000 standard axles", _a)

@@ -127,7 +127,23 @@ def all_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
     """As the criterion counts it."""
     if equivalence := converted_by(study, criterion):
         return _in_standard_axles(study, criterion, equivalence)
+    traffic = traffic_of(study, criterion)[1]
+    rule = equivalence_of(criterion.life_model) if criterion else None
+    if rule and traffic and by_trucks(traffic):
+        return _counted_trucks(study, criterion, rule)
     return every_axle(study, criterion)
+
+
+def _counted_trucks(study: Study, criterion: Criterion | None, rule: Equivalence) -> Loading:
+    """A truck's standard axles are the guide's count, so overloading acts by the guide's power."""
+    owner, one = traffic_of(study, criterion)[0], standard_axle(study, criterion)
+    factor = study.central[f"{owner}.load_factor"]
+    return replace(
+        one,
+        counts=tuple(count * factor**rule.power for count in one.counts),
+        daily=(True,) * len(one.daily),
+        volume=_volume(study, criterion, owner)._replace(overload=(rule.power, factor)),
+    )
 
 
 def every_axle(study: Study, criterion: Criterion | None = None) -> Loading:
@@ -194,7 +210,7 @@ def standard_axles(study: Study, criterion: Criterion, values: Values) -> Floats
     """The traffic by which a guide classes a road: in its own count, or by the fourth power."""
     loading, (owner, traffic) = all_traffic(study, criterion), traffic_of(study, criterion)
     passes, factor = loading.applications(values), f"{owner}.load_factor"
-    if traffic is None or converted_by(study, criterion):
+    if traffic is None or (loading.volume and loading.volume.overload):
         return np.asarray(passes.sum(axis=0))
     overload = values.get(factor, study.central[factor])
     if not traffic.axles:

@@ -12,8 +12,9 @@ import reliability as rel
 from lrfd.errors import InputError
 from lrfd.models.formulas import evaluate, substitute
 from lrfd.models.inputs import Range
-from lrfd.models.pavement import seasonal_keys, traffic_shares
-from lrfd.models.study import Study, inputs_of
+from lrfd.models.pavement import Layer, seasonal_keys, traffic_shares
+from lrfd.models.solved_layers import is_sublayered
+from lrfd.models.study import Study, inputs_of, solved_layers_of
 from lrfd.models.temperature import Curve, pavement_temperature, relative_modulus
 
 # By input: one number for all sections, an array over them, or one of (season, 1, section).
@@ -71,13 +72,10 @@ class Rules:
     @lru_cache(maxsize=64)
     def of(study: Study) -> "Rules":
         seasonal = [
-            (
-                f"{layer.name}.{key}",
-                tuple(x.modulus_factors.get(layer.name, 1.0) for x in study.seasons),
-            )
+            (name, tuple(x.modulus_factors.get(layer.name, 1.0) for x in study.seasons))
             for layer in study.layers
             if layer.curve or any(layer.name in season.modulus_factors for season in study.seasons)
-            for key in seasonal_keys(layer)
+            for name in _seasonal_inputs(study, layer)
         ]
         warming = [
             (f"{layer.name}.{key}", Warming.of(study, index, layer.curve))
@@ -162,6 +160,13 @@ class Rules:
             value = work_out(derived[name], values) if name in derived else values[name]
             values[name] = scale(seasonal[name], value) if name in seasonal else value
         return values
+
+
+def _seasonal_inputs(study: Study, layer: Layer) -> list[str]:
+    """A guide's rule may hide the layer's own modulus, so a season scales its sublayers'."""
+    if is_sublayered(layer):
+        return [x.input("modulus") for x in solved_layers_of(study) if x.layer is layer]
+    return [f"{layer.name}.{key}" for key in seasonal_keys(layer)]
 
 
 def _column(factors: Sequence[float]) -> Any:

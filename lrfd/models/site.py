@@ -49,6 +49,7 @@ class Lookup(NamedTuple):
     name: str
     meaning: str
     value: Callable[[Site], Any]
+    by_support: bool = False  # it follows the modulus below
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,7 @@ class GuideModel(FormulaModel):
     thickness_margin: its guide's margin also allows for scatter of thickness, and `scatter` not.
     climate_factor: it has a factor of its own for the climate.
     with_wander: it was calibrated with the wheels' wander in its damage.
+    needs_error: its guide's margin is off, and it has no `scatter` to take that margin's place.
     """
 
     lookups: tuple[Lookup, ...] = ()
@@ -72,6 +74,7 @@ class GuideModel(FormulaModel):
     thickness_margin: bool = False
     climate_factor: bool = False
     with_wander: bool = False
+    needs_error: bool = False
 
     def _terms(self) -> Iterable[str]:
         return (*LENGTHS, *(lookup.name for lookup in self.lookups))

@@ -137,7 +137,11 @@ def _traffic(check: Worked) -> Equation:
     elif traffic.axles:
         counted = "the passes of the design period, summed over every axle of every class"
         note += "Each axle of a group is one pass, with the response to all the group's wheels. "
-    if (overload := check.input(f"{owner}.load_factor")) != 1:
+    overload, volume = check.input(f"{owner}.load_factor"), check.found.mode.loading.volume
+    if overload != 1 and volume and volume.overload and not traffic.axles:
+        factors.append(f"L^{volume.overload[0]:g}")
+        terms.append(("L", "the load factor, which counts by the guide's power", overload))
+    elif overload != 1:
         note += f"Each load is multiplied by {number(overload)}."
     terms.insert(0, ("n", counted, check.passes.sum()))
     return Equation("Traffic", f"n = {' * '.join(factors)}", note, [symbols_table(terms)])

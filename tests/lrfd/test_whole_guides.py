@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import special
 
@@ -14,6 +15,7 @@ import lrfd
 import reliability as rel
 from lrfd.engine import limit_states
 from lrfd.engine.rows import valid_sections
+from lrfd.response.ground import structure_of
 from tests.dense import Dense
 from tests.lrfd.studies import case, example, rows
 
@@ -461,3 +463,65 @@ def test_the_sample_of_the_new_keys_opens_and_is_saved_whole(tmp_path):
     assert lrfd.assess(lrfd.load_study(tmp_path / "saved.toml")).damage == pytest.approx(
         result.damage
     )
+
+
+def test_overloaded_trucks_count_by_the_guides_power():
+    job = example("china-job")
+    plain, heavy = (lrfd.assess(x).to_frame() for x in (job, with_traffic(job, load_factor=1.2)))
+    powers = plain["mode"].map({"fatigue": 4, "rutting": 5, "base cracking": 13})
+    assert np.allclose(heavy["damage"] / plain["damage"], 1.2**powers)
+
+
+def test_overloaded_esals_are_not_the_chinese_count():
+    assert "power 13" in said(lrfd.assess(with_traffic(case("jtg-counts"), load_factor=1.2)))
+
+
+def test_factors_are_held_to_the_guides_reliability():
+    median = with_model(example("india-job"), "rutting", IRC, reliability=50)
+    low, enough = (
+        lrfd.Factors(mode="rutting", check="life", phi=0.2, gamma=1, target_beta=x)
+        for x in (0.84, 1.3)
+    )
+    assert "clause 3.7" in said(lrfd.check(median, low))
+    assert not cautions(lrfd.check(median, enough))
+    assert cautions(lrfd.check(median, replace(enough, phi=1))) == ["lost-margin"]
+
+
+def test_typed_factors_have_no_range_to_be_outside():
+    factors = lrfd.Factors(mode="rutting", check="life", phi=1, gamma=1)
+    assert not cautions(lrfd.check(example("australia-job"), factors))
+
+
+def test_a_row_with_another_kind_of_cemented_support():
+    study = with_layer(case("irc-cemented-subbase"), "ctsb", material="cemented")
+    result = lrfd.assess(replace(study, sections=pd.DataFrame({"ctsb.modulus": [600, 5000]})))
+    (unlike,) = (x for x in result.diagnostics if "their own study" in x)
+    assert len(unlike.sections) == 1
+
+
+def test_mepdg_with_neither_a_margin_nor_an_error():
+    job = example("us-job")
+    certain = replace(job, fatigue=replace(job.fatigue, error=1.0))
+    assert cautions(lrfd.check(certain, lrfd.Factors(mode="fatigue", phi=1, gamma=1))) == [
+        "lost-margin"
+    ]
+
+
+def test_a_season_softens_every_sublayer():
+    job = example("australia-job")
+    wet = lrfd.Season("wet", 52, {"crushed rock": 0.6})
+    found = lrfd.respond(replace(job, seasons=[wet])).to_frame()
+    roads = [x.modulus for x in structure_of(job, job.central).layers]
+    moduli, sizes = [*(0.6 * x for x in roads[:5]), roads[5]], [95] * 5 + [None]
+    layers = [
+        layered.Layer(modulus, 0.35 if size else 0.45, size, anisotropy=2)
+        for modulus, size in zip(moduli, sizes, strict=True)
+    ]
+    probe = layered.Probe("compressive-strain", 5)
+    strain = layered.critical_responses(layered.Structure(layers), job.axle.loads(), [probe])
+    assert found["compressive_strain"].max() == pytest.approx(strain.values.item(), rel=1e-3)
+
+
+def test_the_french_class_of_support_says_that_it_ignores_the_seasons():
+    wet = replace(example("france-job"), seasons=[lrfd.Season("wet", 52, {"platform": 0.5})])
+    assert "no seasonal factor" in said(lrfd.assess(wet), "guide-modulus")
