@@ -57,7 +57,7 @@ def input_text(name: str, value: float, units: Units, response: str = "") -> str
         return f"{number(value / MICROSTRAIN)} µε"
     if not kind.unit:
         return number(value)
-    if kind is THICKNESS and value == ABSENT:
+    if kind is THICKNESS and 0 < value < 10 * ABSENT:  # a layer that a row lacks, or a sample of it
         value = 0.0
     for word, meaning in kind.words.items():
         if value == meaning:

@@ -183,6 +183,10 @@ def subgrade_modulus(cbr: float, *, continuous: bool = False) -> sympy.Expr:
     return sympy.Piecewise((10 * cbr, cbr <= 5), *joined, (17.6 * cbr**0.64, True))
 
 
+# In mm, on 1 MPa: that of the half-space under the circle of clause 6.4.1.
+HALF_SPACE_DEFLECTION = 2 * (1 - 0.35**2) * 0.56 * math.sqrt(40e3 / (math.pi * 0.56))
+
+
 def effective_modulus(
     moduli: Sequence[sympy.Expr], thicknesses: Sequence[sympy.Expr]
 ) -> sympy.Expr:

@@ -10,13 +10,14 @@ from lrfd.analyses.columns import number
 from lrfd.display import Units
 from lrfd.engine.damage import damage
 from lrfd.engine.modes import wander_of
-from lrfd.history.loading import class_names, converted_by, equivalents, standard_axle
+from lrfd.history.loading import class_names, converted_by, equivalents, is_standard, standard_axle
 from lrfd.models.criteria import distress_of
 from lrfd.models.life import equivalence_of
 from lrfd.models.study import per_pass, per_truck_name, traffic_of
 from lrfd.report.checks import response_text
 from lrfd.report.equations import Equation, place_text, plain
 from lrfd.report.life_equation import life_equation
+from lrfd.report.solved_road import layers_table, wheels_text
 from lrfd.report.tables import LONGEST, Table, symbols_table, table
 from lrfd.report.units import InputText
 from lrfd.report.worked import Worked
@@ -36,6 +37,7 @@ def steps(check: Worked, units: Units, text: InputText) -> Iterator[Equation]:
         yield Equation("Response", "", "This section has no layer for it to look at.")
         return
     yield Equation("Response", "", _response_note(check, units))
+    yield from _as_solved(check, text)
     if check.harmless:
         yield Equation("Damage", "", "A response of this sign does no damage.")
     elif criterion.life_model:
@@ -72,8 +74,10 @@ def _worst_case(check: Worked, units: Units) -> str:
     if names:
         listed = next(x.axle_class for x in loading.members if x.case == case and x.share)
         axle = f"axle class {display.cell_text('axle', {'axle': names[listed]}, units)}"
-        if len(places := loading.axles[case]) > 1 or places != (1,):
-            axle += f" (its axle {' or '.join(map(str, places))})"
+    if len(places := loading.axles[case]) > 1:
+        axle += f" (its axles {' and '.join(map(str, places))}, which are alike)"
+    elif places != (1,) or (not names and len({*loading.axles}) > 1):
+        axle += f" (its axle {places[0]})"
     return f" under {axle}" + (
         f", in the season {study.seasons[season].name!r}" if study.seasons else ""
     )
@@ -90,6 +94,28 @@ def _response_note(check: Worked, units: Units) -> str:
         f"{response_text(quantity, check.response, units)}{_worst_case(check, units)}, at x = {x} "
         f"across the road and y = {y} along it.{most}"
     )
+
+
+def _as_solved(check: Worked, text: InputText) -> Iterator[Equation]:
+    """Unless it is just the section and the axle that the sheet draws."""
+    study, criterion, nominal = check.section.study, check.criterion, check.section.nominal()
+    factored = {k: x for k, x in (check.values or {}).items() if np.any(x != nominal[k])}
+    drawn = is_standard(study, criterion) and not criterion.tyre_pressure
+    if drawn and not (factored or study.seasons or study.stress_dependent):
+        return
+    note = f"That response is for these layers, under {wheels_text(check.wheels, text)}."
+    if changes := [
+        f"{name} from {text(name, nominal[name].item())} to {text(name, x.item())}"
+        for name, x in factored.items()
+    ]:
+        note += f" The partial factors take {', and '.join(changes)}. Derived inputs follow."
+    if (correction := check.found.place().get("mesh_correction")) is not None:
+        note += (
+            " A stress-dependent layer is in slices, whose moduli agree with their stress. The "
+            f"mesh then changes their response by {correction.item():+.1%}."
+        )
+    values = {name: check.input(name) for name in study.central}
+    yield Equation("As solved", "", note, [layers_table(study, values, check.wheels, text)])
 
 
 def _traffic(check: Worked) -> Equation:
@@ -136,7 +162,15 @@ def _traffic(check: Worked) -> Equation:
         note += f"{rule.rule} The classes are summed. "
     elif traffic.axles:
         counted = "the passes of the design period, summed over every axle of every class"
-        note += "Each axle of a group is one pass, with the response to all the group's wheels. "
+        factors.append("m")
+        terms.append(("m", "the axles of one group", math.nan))
+        apart = getattr(check.criterion.model, "axles_apart", False)
+        response = "its own wheels alone" if apart else "all the group's wheels"
+        note += f"Each axle of a group is one pass, with the response to {response}. "
+    if (axles := sum(standard_axle(study).counts)) > 1 and "m" not in factors:
+        counted = "the passes of single axles in the design period"
+        factors.append("m")
+        terms.append(("m", "the axles of the standard group, each of which is one pass", axles))
     overload, volume = check.input(f"{owner}.load_factor"), check.found.mode.loading.volume
     if overload != 1 and volume and volume.overload and not traffic.axles:
         factors.append(f"L^{volume.overload[0]:g}")

@@ -59,7 +59,7 @@ def checks_table(checks: Sequence[Worked], units: Units, caveat: str) -> Table:
                 ),
             ]
         )
-    notes = ["A damage above 1 fails."]
+    notes = [] if any(check.values for check in checks) else ["A damage above 1 fails."]
     if any(check.index for check in checks):
         notes = [
             "β is by FORM, and is what decides a check that has one. The rest is at the nominal "

@@ -7,6 +7,7 @@ import sympy
 
 from lrfd.analyses.columns import number
 from lrfd.errors import InputError
+from lrfd.history.loading import standard_axle
 from lrfd.models import formulas
 from lrfd.models.life import (
     MODULUS_UNITS,
@@ -18,7 +19,7 @@ from lrfd.models.life import (
     terms_of,
     with_inputs,
 )
-from lrfd.models.printed import Printed
+from lrfd.models.printed import ALLOWED_AXLES, Printed
 from lrfd.models.site import GuideModel
 from lrfd.models.study import inputs_of
 from lrfd.report.equations import Equation, plain
@@ -26,6 +27,7 @@ from lrfd.report.tables import symbols_table
 from lrfd.report.worked import Worked
 
 _AGREES = 1e-6
+_PASSES = "the passes that it can take"
 Symbols = list[tuple[str, str, float]]
 
 
@@ -43,7 +45,7 @@ def life_equation(check: Worked) -> Equation:
         formula = model.formula
     else:
         formula = plain(model.equation(*sympy.symbols("strain E")))
-    rows = [("N", "the passes that it can take", check.worst_life), *_named(model, check)]
+    rows = [("N", _PASSES, check.worst_life), *_named(model, check)]
     return Equation("Life", f"N = {formula}", source, [symbols_table(rows)])
 
 
@@ -90,6 +92,8 @@ def _as_printed(printed: Printed, check: Worked, source: str) -> Equation:
     traffic = check.worst_life * check.damage
     values = _values(printed, check, traffic)
     meanings = {term.symbol: term.meaning for term in printed.terms}
+    if not _counts_standard_axles(check):
+        meanings = {k: _PASSES if x == ALLOWED_AXLES else x for k, x in meanings.items()}
     order = dict.fromkeys([_result(printed), *meanings, *values])
     rows = [(symbol, meanings.get(symbol, "by its equation"), values[symbol]) for symbol in order]
     if printed.allowable:
@@ -99,6 +103,11 @@ def _as_printed(printed: Printed, check: Worked, source: str) -> Equation:
             source += " The count here is of the passes with that response which do all the damage."
     name = "Allowable" if printed.allowable else "Life"
     return Equation(name, "; ".join(printed.equations), source, [symbols_table(rows)])
+
+
+def _counts_standard_axles(check: Worked) -> bool:
+    standard = standard_axle(check.section.study, check.criterion)
+    return standard.counts == (1,) and check.wheels in standard.cases
 
 
 def _named(model: LifeModel, check: Worked) -> Symbols:

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import sympy
 
 from lrfd.analyses.columns import number
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Rules
+from lrfd.models.formulas import evaluate
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
 from lrfd.models.inputs import Derived
 from lrfd.models.laws import EQUATIONS
@@ -23,6 +25,12 @@ from lrfd.report.equations import Equation
 from lrfd.report.tables import Table, symbols_table
 from lrfd.report.units import InputText
 
+_STRESSES = {
+    "mepdg": "θ is the bulk stress, τ the octahedral shear stress, and pa is 101.325 kPa.",
+    "k-theta": "θ is the bulk stress.",
+    "bilinear": "σd is the deviator stress.",
+}
+
 
 def modulus_equations(section: SectionBatch, text: InputText) -> Iterator[Equation]:
     values = Rules.of(section.study).without_seasons().unchecked(section.nominal())
@@ -31,6 +39,8 @@ def modulus_equations(section: SectionBatch, text: InputText) -> Iterator[Equati
     for name, given in section.study.as_given.items():
         if type(given) is Derived:
             note = f"In N, mm and MPa. It is {text(name, values[name])}."
+            if name in Rules.of(section.study).following and section.study.seasons:
+                note += " In a season, it follows that season's values of the inputs that it names."
             yield Equation("Derived input", f"{name} = {given.formula}", note)
     for layer in section.study.layers:
         yield from _by_temperature(layer, text)
@@ -72,9 +82,15 @@ def _by_guides(study: Study, values: dict[str, float]) -> Iterator[Equation]:
     if soils := soils_as_one(study.layers):
         rule, name = guide_of_soils(study.layers, soils), solved[-1].input("modulus")
         assert rule is not None
-        yield equation(
-            "the soils together", rule, "effective", f"After any cap, it is {mpa(name)}."
+        moduli = [sympy.Symbol(f"{x.name}.modulus") for x in soils]
+        thicknesses = [sympy.Symbol(f"{x.name}.thickness") for x in soils[:-1]]
+        guide = guide_of(rule)
+        plain = evaluate(guide.effective_modulus(moduli, thicknesses), values).item()
+        found = (
+            f"δ is {number(guide.HALF_SPACE_DEFLECTION / plain)} mm, which gives {number(plain)} "
+            f"MPa. After any cap, it is {mpa(name)}."
         )
+        yield equation("the soils together", rule, "effective", found)
     for course, support in granular_courses(study.layers):
         rule, kind = course[0].modulus, kind_of_support(support)
         assert isinstance(rule, GranularModulus)
@@ -132,6 +148,6 @@ def _by_law(layer: Layer, text: InputText) -> Iterator[Equation]:
     note = (
         f"{unit and f'{unit}. '}It is at least {text('modulus', layer.least_modulus)}, with "
         f"K0 = {layer.k0:g}. Its usual stress is {confining} all round, and {deviator} more from "
-        "above."
+        f"above. {_STRESSES[law.law]}"
     )
     yield Equation(f"Modulus of {layer.name}", f"E = {EQUATIONS[law.law]}", note)

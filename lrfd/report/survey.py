@@ -27,6 +27,7 @@ def survey_tables(study: Study, text: InputText) -> Iterator[Table]:
         file = [("file", record.basins_file)] if record.basins_file else []
         yield table("Deflection survey", ("setting", "value"), [*file, *_settings(survey, text)])
         yield _basins(survey, text)
+        yield from _conditions(survey, text)
     rows = [
         [
             name,
@@ -70,6 +71,26 @@ def _basins(survey: Survey, text: InputText) -> Table:
     headings = ["station", *(text("x", offset) for offset in basins.offsets.tolist())]
     note = f"By sensor, under {text('load', basins.load)}."
     return table(f"Deflections ({unit})", headings, rows, [note], len(basins), LONGEST)
+
+
+def _conditions(survey: Survey, text: InputText) -> Iterator[Table]:
+    basins = survey.basins
+    measured = {key: x for key, x in basins.conditions.items() if np.isfinite(x).any()}
+    if survey.temperature is None or not measured:
+        return
+
+    def cell(key: str, value: float) -> str:
+        return (
+            "–" if np.isnan(value) else number(value) if key == "hour" else text.temperature(value)
+        )
+
+    rows = [
+        [name, *(cell(key, x[row]) for key, x in measured.items())]
+        for row, name in enumerate(basins.stations.names[:LONGEST])
+    ]
+    headings = ["station", *(key.replace("_", " ") for key in measured)]
+    note = "The sheet of the backcalculation has the moduli that were fitted on the day."
+    yield table("Conditions of the survey", headings, rows, [note], len(basins), LONGEST)
 
 
 def segment_equation(study: Study, segment: Row, units: display.Units) -> Equation:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lrfd.analyses.columns import number
 from lrfd.display import Units, input_text
 from lrfd.errors import InputError
-from lrfd.io.units import kind_of
+from lrfd.io.units import THICKNESS, kind_of
 from lrfd.models.inputs import ABSENT, PERCENTAGES, split
 from lrfd.models.study import Study, as_written, inputs_of
 
@@ -26,7 +26,11 @@ class InputText:
         own = name in inputs_of(study) and inputs_of(study)[name].role == "variable"
         if key == "growth" or (key in PERCENTAGES and not own):
             return f"{_digits(100 * value if key == 'growth' else value)}%"
-        if unit and value != ABSENT and value not in kind.words.values():
+        if (
+            unit
+            and not (kind is THICKNESS and value < 10 * ABSENT)
+            and value not in kind.words.values()
+        ):
             try:
                 return f"{_digits(value / kind.scale(unit))}{'' if unit == '%' else ' '}{unit}"
             except InputError:  # a study that was changed in Python may have reused the name

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy  # its submodules load on first use
 
+import layered
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import Damage, life_and_traffic
@@ -80,6 +81,13 @@ class Worked:
     def response(self) -> float:
         """In that season and case."""
         return float(self.found.responses[*self.worst, 0])
+
+    @property
+    def wheels(self) -> layered.LoadCase:
+        """Those of that case."""
+        loading = self.found.mode.loading
+        sizes = {name: self.input(name) for name, _ in loading.varying}
+        return (loading.maker.cases(sizes) if sizes else loading.cases)[self.worst[1]]
 
     @cached_property
     def passes(self) -> Floats:

@@ -228,7 +228,7 @@ def aims_at_system(study: Study) -> bool:
 
 def design_view(result: Result, sizes: str) -> View:
     rows, study, footnote = result.to_frame(), result.study, ""
-    if aims_at_system(study):
+    if aims_at_system(study) and random_modes(study):
         footnote = "β and reliability are the road's, which fails if any mode does."
     elif len(study.modes) > 1 and random_modes(study):
         footnote = (

@@ -58,6 +58,14 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         headline = (
             f"By {method}, the factors put {which} section within {within:.2f} of the target β."
         )
+        if "lrfd_system_beta" in fitted and fitted["lrfd_system_beta"].notna().any():
+            road = least_row(sets := self.result.to_frame("factors"), sets["system_beta_min"])
+            ends = [words.text(road, f"system_beta_{end}") for end in ("min", "max")]
+            lines.insert(0, headline.replace("the target β", "each mode's target β"))
+            headline = (
+                f"By {method}, the factors give the whole road a β of {' to '.join(ends)}, "
+                f"against its target of {words.text(road, 'system_target_beta')}."
+            )
         return Verdict("result", headline, lines, least_row(fitted, -miss))
 
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:

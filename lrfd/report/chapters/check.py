@@ -30,7 +30,10 @@ from lrfd.report.worked import Worked
 
 class CheckChapter(Chapter[Check], of=Check):
     title = "Design check by load and resistance factors"
-    caveat = "Any partial factors on the inputs are applied here, but φ and γ are not."
+    caveat = (
+        "These are before φ and γ, which decide the verdict, so a damage below 1 is not yet a "
+        "pass. Each check has its own partial factors applied, and the drawing has none."
+    )
 
     def details(self) -> tuple[str, list[str]]:
         return "Before the factors", [*PLACE.split(), "life", "traffic"]

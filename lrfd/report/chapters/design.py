@@ -68,7 +68,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         safety = (
             failed["beta"].fillna(-FAR - failed["damage"]) if "damage" in rows else failed["beta"]
         )
-        worst = least_row(failed, safety) if len(failed) else least_row(rows, -rows[key])
+        largest = rows["cost" if priced else "exact_thickness"].astype(float)
+        worst = least_row(failed, safety) if len(failed) else least_row(rows, -largest)
         aim = "the target" if random_modes(self.study) else "every criterion"
         if words.many:
             headline = "Every section can be sized to its target."
@@ -76,8 +77,9 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             alone = "station, if it is sized alone, is" if self._segment else "is section"
             lines = [f"The {which} {alone} {worst['section']}: {stated(worst)}"]
             if len(passed):
-                low, high = (words.value(least_row(passed, s * passed[key]), key) for s in (1, -1))
-                lines.append(f"The designs that pass have a {key} of {low} to {high}.")
+                ends = (words.value(least_row(passed, s * passed[key]), key) for s in (1, -1))
+                span = " to ".join(dict.fromkeys(ends))
+                lines.append(f"The designs that pass have a {key} of {span}.")
             if "segments" in self.result.tables:
                 lines = [*self._segment_lines(), lines[0]]
                 headline = headline if failed_segments(self.result) else self._by_segment()
@@ -144,8 +146,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
         state = "as designed"
         if "segment" in row:
-            state = f"is the weakest of segment {row['segment']}. It is shown {state}"
-        if not pd.isna(row["target_beta"]):
+            state = f"is the weakest of segment {row['segment']}, under that segment's thickness"
+        elif not pd.isna(row["target_beta"]):
             state += f" for β = {common.beta_text(row['target_beta'])}"
         return thicknesses(row), state if row["passes"] else "at its best, which misses the target"
 
@@ -166,6 +168,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             yield caption, partial(plots.overlay_along_road, self.result, units=self.units)
         if random_modes(self.study):
             caption = "β against thickness, by FORM. A gap is where FORM finds no design point."
+            if "segment" in row:
+                caption += " The design that is marked is for this station alone, not its segment."
             yield caption, partial(plots.beta_vs_thickness, self.result, **options)
         if fixed_modes(self.study):
             caption = "Damage against thickness, at the nominal inputs."

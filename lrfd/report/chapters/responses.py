@@ -33,6 +33,8 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
             what = f"{response.replace('-', ' ')} at {PLACES[response].format(row['layer'])}"
             verb = "reaches" if len(self.result.to_frame()) > 1 else "is"
             where = words.where(row) + (f" ({row['season']})" if self.study.seasons else "")
+            if mode in self.study.modes and (pressure := self.study.modes[mode].tyre_pressure):
+                where += f", with the tyres of {mode} at {self.text('axle.pressure', pressure)}"
             lines.append(f"The {what} {verb} {words.value(row, quantity)}{where}.")
         lines.append(
             "All are under the standard axle, at the nominal inputs. Nothing passes or fails."

@@ -267,3 +267,50 @@ def test_sections_of_one_name_still_get_a_sheet(sheet):
 )
 def test_brackets_are_kept_where_they_matter(text, reads):
     assert "".join(ElementTree.fromstring(typeset(text)).itertext()) == reads
+
+
+def solved_again(page, probe, nth=0):
+    """The response of the layers and the wheels that a check lists."""
+    markup = re.findall(r"<dt>As solved</dt>.*?</dl>", page, re.S)[nth]
+    _, *rows = map(cells, re.findall("<tr>.*?</tr>", markup, re.S))
+    layers = [
+        layered.Layer(value(modulus), value(poisson), value(size) if size else None)
+        for _, size, modulus, poisson in rows
+    ]
+    force, pressure = map(value, re.search(r"of (\S+) kN at (\S+) MPa", markup).groups())
+    wheels = [
+        layered.Load(force=1000 * force, pressure=pressure, x=value(x), y=value(y))
+        for x, y in re.findall(r"\((\S+) mm, (\S+) mm\)", markup)
+    ]
+    return layered.critical_responses(layered.Structure(layers), wheels, [probe]).values.item()
+
+
+def test_a_factored_check_lists_the_road_that_it_solves(sheet):
+    factors = {"subgrade.modulus": 0.7, "axle.load": 1.1}
+    checked = lrfd.Factors(mode="rutting", check="partial", partial_factors=factors)
+    page = sheet(lrfd.check(example("india-job"), checked))
+    strain = 1e6 * solved_again(page, layered.Probe("compressive-strain", -1))
+    assert value(table(page, "Checks")[1]["computed"]) == pytest.approx(strain, rel=1e-3)
+    assert "axle.load from 80 kN to 88 kN" in part(page, "equations")
+
+
+def test_a_derived_modulus_and_an_overload_are_listed_in_their_season(sheet):
+    job = replace(example("india-job"), fatigue=None, rutting=None)
+    study = replace(
+        job,
+        criteria=[lrfd.Criterion("sinking", response="deflection", limit=1.0)],
+        seasons=[lrfd.Season("dry", 40), lrfd.Season("thaw", 12, {"subgrade": 0.5})],
+        traffic=lrfd.Traffic(esals=1e6, load_factor=1.1),
+    )
+    page = sheet(lrfd.assess(study))
+    sunk = solved_again(page, layered.Probe("deflection"))
+    assert value(table(page, "Checks")[0]["computed"]) == pytest.approx(sunk, rel=1e-3)
+
+
+def test_the_traffic_of_a_standard_tandem_adds_up(sheet):
+    wheels = [(x, y) for x in (-165, 165) for y in (0, 1300)]
+    tandem = lrfd.Axle(load=160e3, pressure=0.7, wheels=wheels)
+    study = replace(example("india-job"), axle=tandem, traffic=lrfd.Traffic(esals=4e6))
+    equations, symbols = step(sheet(lrfd.assess(study)), "Traffic")
+    assert equations == ["n = n_0 * m"]
+    assert symbols == {"n": 8e6, "n0": 4e6, "m": 2}
