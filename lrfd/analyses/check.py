@@ -121,7 +121,8 @@ def _misapplied(study: Study, sets: Sequence[Factors]) -> Iterator[str]:
                 f"{margin}, and the factors add to that margin unless they were calibrated with it",
             )
         bare = own.phi >= 1 >= own.gamma and not own.partial_factors and not own.ranges
-        if bare and getattr(study.modes[own.mode].model, "scatter", 0):
+        model = study.modes[own.mode].life_model
+        if bare and model and model.scatter:
             yield caution(
                 "lost-margin",
                 f"{own.mode}.model has its margin off, and these factors add none, so half of the "

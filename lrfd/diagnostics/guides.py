@@ -78,8 +78,8 @@ def lost_margins(batch: SectionBatch) -> Iterator[str]:
     for name, criterion in study.modes.items():
         model, random = criterion.life_model, random_inputs(study, name)
         if getattr(model, "needs_error", False) and random and f"{name}.error" not in random:
-            yield caution(
-                "lost-margin",
+            yield note(
+                "guide-advice",
                 f"{name}.model has no reliability of its own, and {name}.error is not random, so "
                 "β leaves out the model's error, which its guide allows for. Give the error a cov",
             )

@@ -20,7 +20,7 @@ from lrfd.models.spelling import first_few
 from lrfd.report.assessment_verdict import opening
 
 WIDTH = 100
-_ROOMY_HEADING, _TIGHT_HEADING = 15, 8
+_HEADINGS = (24, 15, 8)  # the widths that are tried for a heading, until the table fits
 _GAP = 2  # between columns
 _WIDEST_TEXT, _WIDEST_KEY = 44, 22  # beyond which a cell takes a second line
 # A table that is too wide is printed in parts, and each repeats the columns that name its rows.
@@ -61,9 +61,9 @@ def as_printed(result: Result, units: display.Units, *, styled: bool = True) -> 
     for index, view in enumerate(x for x in views(result) if not x.rows.empty):
         console.print()
         say(view.title, "bold")
-        columns = _columns(view, units, _ROOMY_HEADING)
-        if not _fit(columns):
-            columns = _columns(view, units, _TIGHT_HEADING)
+        for width in _HEADINGS:
+            if _fit(columns := _columns(view, units, width)):
+                break
         if not _fit(columns):
             alike = [x for x in columns if x.name in _SETTINGS and len({*x.cells}) == 1]
             say("; ".join(f"{' '.join(x.heading.split())}: {x.cells[0]}" for x in alike))
@@ -103,9 +103,10 @@ def _columns(view: View, units: display.Units, heading: int) -> list[_Column]:
         unit = display.shown_unit(name := str(name), units)[0]
         most = _WIDEST_KEY if name in _KEYS else _WIDEST_TEXT
         width = min(max(map(cell_len, cells)), most)
+        parts = [view.labels.get(name, column(name).label), unit and f"({unit})"]
         lines = [
             line
-            for text in (view.labels.get(name, column(name).label), unit and f"({unit})")
+            for text in ([" ".join(parts)] if heading == max(_HEADINGS) else parts)
             for line in wrap(plain_text(text).plain, max(heading, width), break_long_words=False)
         ]
         width = min(max(width, *map(cell_len, lines)), most)

@@ -82,10 +82,10 @@ def _by_guides(study: Study, values: dict[str, float]) -> Iterator[Equation]:
     if soils := soils_as_one(study.layers):
         rule, name = guide_of_soils(study.layers, soils), solved[-1].input("modulus")
         assert rule is not None
-        moduli = [sympy.Symbol(f"{x.name}.modulus") for x in soils]
+        stiffnesses = [sympy.Symbol(f"{x.name}.modulus") for x in soils]
         thicknesses = [sympy.Symbol(f"{x.name}.thickness") for x in soils[:-1]]
         guide = guide_of(rule)
-        plain = evaluate(guide.effective_modulus(moduli, thicknesses), values).item()
+        plain = evaluate(guide.effective_modulus(stiffnesses, thicknesses), values).item()
         found = (
             f"δ is {number(guide.HALF_SPACE_DEFLECTION / plain)} mm, which gives {number(plain)} "
             f"MPa. After any cap, it is {mpa(name)}."

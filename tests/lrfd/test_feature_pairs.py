@@ -329,6 +329,12 @@ def with_column(name):
     return lambda study: replace(study, sections=lrfd.Sections({name: [100, 200]}))
 
 
+def with_sublayers(study, **more):
+    rule = lrfd.GuideModulus("austroads", top_modulus=300)
+    fill = lrfd.Layer("fill", modulus=rule, poisson=0.35, thickness=200, **more)
+    return replace(study, layers=[*study.layers[:-1], fill, study.layers[-1]])
+
+
 # By the first cell of its row in the manual: the features, the step that is refused, and the words.
 REFUSED = {
     "a survey and a stress law": ({"survey", "law"}, on_old_layers, "base has a law"),
@@ -336,6 +342,11 @@ REFUSED = {
         {"survey", "derived"},
         on_old_layers,
         "base.modulus is derived, but a surveyed layer's must be given or fitted",
+    ),
+    "a survey and a guide's sublayers or effective subgrade": (
+        {"survey"},
+        with_sublayers,
+        "sublayers or an effective modulus",
     ),
     "a survey and seasons from weather": (
         {"survey", "weather"},
@@ -367,6 +378,11 @@ REFUSED = {
         {"law"},
         with_soil(modulus=lrfd.StressLaw("k-theta", 100, 0.1), shear_modulus=20),
         "must follow the law",
+    ),
+    "Austroads' sublayers and anisotropy": (
+        set(),
+        lambda study: with_sublayers(study, shear_modulus=20),
+        "must follow each sublayer's modulus",
     ),
     "shear and a wall": ({"shear"}, lambda x: replace(x, wall_radius=2000), "must be vertical"),
     "shear and a strain at the surface": ({"shear"}, with_surface_strain, "infinite at the tyre"),

@@ -502,9 +502,8 @@ def test_a_row_with_another_kind_of_cemented_support():
 def test_mepdg_with_neither_a_margin_nor_an_error():
     job = example("us-job")
     certain = replace(job, fatigue=replace(job.fatigue, error=1.0))
-    assert cautions(lrfd.check(certain, lrfd.Factors(mode="fatigue", phi=1, gamma=1))) == [
-        "lost-margin"
-    ]
+    checked = lrfd.check(certain, lrfd.Factors(mode="fatigue", phi=1, gamma=1))
+    assert "leaves out the model's error" in said(checked, "guide-advice")
 
 
 def test_a_season_softens_every_sublayer():
