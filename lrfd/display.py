@@ -13,6 +13,7 @@ from scipy import special
 from lrfd.analyses.columns import COLUMNS, column, number
 from lrfd.engine.verification import SHORTFALL
 from lrfd.io.units import LENGTH, STRAIN, STRESS, THICKNESS, kind_of
+from lrfd.models.criteria import DISTRESS_UNITS
 from lrfd.models.inputs import ABSENT
 from lrfd.models.life import MICROSTRAIN
 
@@ -20,12 +21,18 @@ Units = Literal["si", "us"]
 
 # By the unit used inside.
 _SHOWN = {
-    "si": {"mm": "mm", "MPa": "MPa", "N": "kN", "MPa/mm": "MPa/mm"},
-    "us": {"mm": "in", "MPa": "psi", "N": "kip", "MPa/mm": "pci"},
+    "si": {"mm": "mm", "MPa": "MPa", "N": "kN", "MPa/mm": "MPa/mm"}
+    | {"mm/s": "km/h", "m/km": "m/km", "°C-days": "°C-days", "%": "%"},
+    "us": {"mm": "in", "MPa": "psi", "N": "kip", "MPa/mm": "pci"}
+    | {"mm/s": "mph", "m/km": "in/mile", "°C-days": "°F-days", "%": "%"},
 }
 
 
-_QUANTITIES = {"strain": "strain", "MPa": "stress", "mm": "deflection"}
+# By its unit, what a limit is like.
+_QUANTITIES = {"strain": "strain", "MPa": "stress"} | {
+    x: like for like, x in DISTRESS_UNITS.items()
+}
+DISTRESS_COLUMNS = ("value", "low", "median", "high", "limit", "standard_error")
 # Where `bound` is set and beta is positive.
 _BOUNDS = {"beta": "≥≤", "reliability": "≥≤", "pf": "≤≥"}
 
@@ -33,7 +40,7 @@ _BOUNDS = {"beta": "≥≤", "reliability": "≥≤", "pf": "≤≥"}
 def shown_unit(name: str, units: Units) -> tuple[str, float]:
     """A column's unit for display, and what to multiply its values by."""
     unit = column(name).unit
-    if unit in _SHOWN[units]:
+    if unit in ("mm", "MPa"):
         shown = _SHOWN[units][unit]
         return shown, 1 / (LENGTH if unit == "mm" else STRESS).scale(shown)
     if unit == "ESALs":
@@ -63,7 +70,24 @@ def input_text(name: str, value: float, units: Units, response: str = "") -> str
         if value == meaning:
             return word
     shown = _SHOWN[units][kind.unit]
-    return f"{number(value / kind.scale(shown))} {shown}"
+    return f"{number(value / kind.scale(shown))} {shown}".replace(" %", "%")
+
+
+def distress_unit_shown(unit: str, units: Units) -> tuple[str, float]:
+    """For a distress in this unit, the one to show, and what to multiply its values by."""
+    if not unit:
+        return "", 1.0
+    shown = _SHOWN[units][unit]
+    return shown, 1 / kind_of("limit", _QUANTITIES[unit]).scale(shown)
+
+
+def distress_text(value: float, unit: str, units: Units) -> str:
+    """With its unit. One with none is a damage."""
+    shown, scale = distress_unit_shown(unit, units)
+    if not shown:
+        return column("damage").text(value)
+    decimals = {"in": 3, "in/mile": 1, "%": 1}.get(shown, 2)
+    return f"{scale * value:z.{decimals}f} {shown}".replace(" %", "%")
 
 
 def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
@@ -85,10 +109,14 @@ def cell_text(name: str, row: Mapping[Any, Any], units: Units) -> str:
         return str(value)
     if name in ("design_point", "tenth", "median_fit", "ninetieth"):
         return input_text(row["input"], float(value), units, row.get("response", ""))
+    if name in DISTRESS_COLUMNS and "unit" in row and "mode" in row:
+        return distress_text(float(value), row["unit"], units)
     if name in ("resistance", "demand") and row.get("sides_unit") in _QUANTITIES:
         return input_text("limit", float(value), units, _QUANTITIES[row["sides_unit"]])
     if name == "life" and value == math.inf:
         return "unlimited"
+    if name == "reliability" and value == 1 and row.get("samples"):
+        return f"> {math.floor(1e4 * (1 - 3 / row['samples'])) / 100:g}"  # with 95% confidence
     if name in ("pf", "reliability") and row.get("bound"):
         # A sampler that saw no failure has a pf of 0, but the bound is that of its beta.
         value = special.ndtr(row["beta"] if name == "reliability" else -row["beta"])

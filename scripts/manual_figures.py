@@ -78,6 +78,26 @@ def risk() -> Figure:
     return figure
 
 
+def forecast() -> Figure:
+    result = lrfd.predict(lrfd.load_example("distress"))
+    figure = Figure((11, 7), layout="constrained")
+    rut, layers, roughness, failure = figure.subplots(2, 2).flat
+    lrfd.plots.distress_vs_years(result, mode="rut", ax=rut)
+    lrfd.plots.rut_by_layer(result, ax=layers)
+    lrfd.plots.distress_vs_years(result, mode="roughness", ax=roughness)
+    lrfd.plots.first_failure(result, ax=failure)
+    return figure
+
+
+def whole_life() -> Figure:
+    road = replace(lrfd.load_example("whole-life"), design=None)
+    sizes = {"lean": 130, "whole-life": 180, "strong": 230}
+    designs = {name: road.with_values({"asphalt.thickness": x}) for name, x in sizes.items()}
+    figure = Figure((6.4, 3.8), layout="constrained")
+    lrfd.plots.whole_life_cost(lrfd.compare(designs), ax=figure.add_subplot())
+    return figure
+
+
 def moduli() -> Figure:
     law = layered.StressLaw("mepdg", k1=1500, k2=0.66, k3=-0.19)
     layers = [layered.Layer(3000, 0.35, 50), layered.Layer(law, 0.35, 350), layered.Layer(80, 0.42)]
@@ -111,6 +131,6 @@ def save(image: Image.Image, name: str) -> None:
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    for draw in (overview, risk, moduli, new_road, overlay, factors):
+    for draw in (overview, risk, moduli, new_road, overlay, factors, forecast, whole_life):
         save(as_image(draw()), draw.__name__.replace("_", "-"))
     save(sheet(), "sheet")

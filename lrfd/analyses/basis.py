@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import reliability as rel
-from lrfd.engine.modes import random_inputs, used_inputs
+from lrfd.engine.modes import random_inputs, used_inputs, usual_mode
 from lrfd.engine.placement import positions_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.axles import SHEARS
@@ -15,7 +15,14 @@ from lrfd.models.criteria import distress_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import COEFFICIENTS, FACTORED, Floats, Mask, Uncertain, spread_of
-from lrfd.models.study import Study, correlations_of, inputs_of, traffic_of
+from lrfd.models.study import (
+    Study,
+    aimed_method,
+    correlations_of,
+    distresses_of,
+    inputs_of,
+    traffic_of,
+)
 from lrfd.response.ground import BONDED
 
 DIFFERS = "so they may not deliver their target"  # ends every warning of a difference
@@ -42,7 +49,7 @@ def with_basis(factors: Factors, batch: SectionBatch, traffic: Floats) -> Factor
         pressure=criterion.tyre_pressure,
         distributions=_distributions(study, mode),
         correlations=_correlations(study, mode),
-        method=study.target.method if study.target else None,
+        method=aimed_method(study),
     )
 
 
@@ -70,7 +77,12 @@ def _values(batch: SectionBatch, mode: str, traffic: Floats) -> dict[str, Floats
     for name, one in inputs.items():
         if one.key in SHEARS and one.role == "load" and name not in values and study.central[name]:
             values[name] = study.central[name]
-    values |= {"traffic": traffic} if counted else {}
+    if mode in distresses_of(study):  # its error is not in proportion to its limit
+        own = usual_mode(study, mode)
+        passes = own.loading.applications(own.rules.without_seasons().unchecked(nominal))
+        values |= {"passes": passes.sum(axis=0), f"{mode}.limit": nominal[f"{mode}.limit"]}
+    elif counted:
+        values["traffic"] = traffic
     return {name: np.broadcast_to(value, len(batch)) for name, value in values.items()}
 
 

@@ -23,13 +23,13 @@ from lrfd.engine.targets import layer_to_size, with_thickness
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.history.loading import is_standard
-from lrfd.models.criteria import limit_response, quantity_of
+from lrfd.models.criteria import DISTRESS_UNITS, limit_response, quantity_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import input_named, same_name
 from lrfd.models.study import Study, with_varied
 
-_SIDES = {"strain": "strain", "stress": "MPa", "deflection": "mm"}
+_SIDES = {"strain": "strain", "stress": "MPa", "deflection": "mm"} | DISTRESS_UNITS
 _THIN = "it passes as a thin surfacing, but some thicker layers fail"
 
 

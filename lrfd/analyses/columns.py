@@ -96,6 +96,16 @@ _THICKNESSES = {
     "lrfd_thickness": "LRFD thickness",
     "required_thickness": "required thickness",
 }
+_WHOLE_LIFE = {
+    "npv": "mean NPV",
+    "npv_low": "NPV, 5% low",
+    "npv_high": "NPV, 95% high",
+    "first_cost": "first cost",
+    "annual_cost": "annual cost",
+    "residual_value": "residual value",
+    "user_cost": "users' cost",
+    "treatments": "treatments",
+}
 COLUMNS: dict[str, Column] = {
     **{name: Column(label, "", _decimals(2)) for name, label in _BETAS.items()},
     **{name: Column(label, "mm", _thickness) for name, label in _THICKNESSES.items()},
@@ -147,6 +157,12 @@ COLUMNS: dict[str, Column] = {
     "damage": Column("damage", "", _damage),
     "cost": Column("cost", "per m²", _decimals(2)),
     "expected_cost": Column("expected cost", "per m²", _decimals(2)),
+    **{name: Column(label, "", _decimals(2)) for name, label in _WHOLE_LIFE.items()},
+    "cheapest": Column("cheapest", "%", _decimals(1)),
+    "first_failure": Column("median age at first failure", "", _decimals(1)),
+    "probability": Column("first fails in that year", "%", _decimals(1)),
+    "guide_reliability": Column("guide's reliability", "%", _chance),
+    "rut": Column("rut", "mm", lambda x: number(x, 3)),
 }
 
 

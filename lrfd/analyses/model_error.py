@@ -17,7 +17,7 @@ from lrfd.analyses.views import View
 from lrfd.diagnostics.study import model_diagnostics
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import BatchResult, Progress
-from lrfd.engine.damage import require_settled
+from lrfd.engine.extent import require_settled
 from lrfd.engine.modes import case_count, require_criteria
 from lrfd.engine.rows import every_section
 from lrfd.engine.sections import SectionBatch
@@ -136,7 +136,7 @@ def estimate_error(
 
 
 def _chosen(study: Study, mode: str | None) -> str:
-    modes = [name for name, criterion in study.modes.items() if criterion.model]
+    modes = [name for name, criterion in study.modes.items() if criterion.life_model]
     if not modes:
         raise InputError("no criterion has a life model, so there is no error to estimate")
     if mode is None and len(modes) > 1:

@@ -17,7 +17,7 @@ from lrfd.diagnostics.study import study_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import ROW, BatchResult, Progress
 from lrfd.engine.damage import positions_used
-from lrfd.engine.modes import Traffic
+from lrfd.engine.modes import Traffic, sums_damage
 from lrfd.engine.placement import placed
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
@@ -122,7 +122,7 @@ def respond(
             "so strains in the subgrade are mostly too low: see mesh_correction for how far"
         )
         warnings.append(caution("uncorrected-points", message))
-    loaded = [x for x in gauged.modes.values() if not is_standard(gauged, x)]
+    loaded = [x for x in gauged_modes(gauged) if not is_standard(gauged, x)]
     classes = max((len(every_axle(gauged, x).members) for x in loaded), default=0)
     spectrum, size = bool(loaded), len(batch) * max(len(study.seasons), 1) * classes
     by_class = spectrum and size <= _MOST_AXLES
@@ -141,7 +141,7 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     for column, response in _USUAL.items():
         if response == "deflection" and study.wall_radius and not study.rigid_base:
             continue
-        alike = [x for x in study.modes.values() if x.response == response and not _own_loads(x)]
+        alike = [x for x in gauged_modes(study) if x.response == response and not _own_loads(x)]
         if response == "deflection":
             alike = [x for x in alike if x.layer == study.layers[0].name]
         if not alike:
@@ -158,6 +158,11 @@ def with_usual_responses(study: Study) -> tuple[Study, dict[str, str]]:
     return replace(study, criteria=(*study.criteria, *added)), usual
 
 
+def gauged_modes(study: Study) -> list[Criterion]:
+    """A rut comes from all the layers, and so has no one response to show."""
+    return [x for name, x in study.modes.items() if sums_damage(study, name)]
+
+
 def _own_loads(criterion: Criterion) -> bool:
     own_axles = criterion.traffic and criterion.traffic.axles
     return bool(criterion.pressure is not None or criterion.tyre_pressure or own_axles)
@@ -165,9 +170,9 @@ def _own_loads(criterion: Criterion) -> bool:
 
 def _respond_batch(batch: SectionBatch, usual: Mapping[str, str], by_class: bool) -> BatchResult:
     output, study = BatchResult(), batch.study
-    loaded = [name for name, x in study.modes.items() if by_class and not is_standard(study, x)]
+    loaded = [x.name for x in gauged_modes(study) if by_class and not is_standard(study, x)]
     for table, traffic, modes in (
-        ("rows", standard_axle, [*study.modes]),
+        ("rows", standard_axle, [x.name for x in gauged_modes(study)]),
         ("axles", every_axle, loaded),
     ):
         found = {mode: _critical(batch, mode, traffic) for mode in modes}

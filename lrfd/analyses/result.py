@@ -115,6 +115,12 @@ class Result:
     lrfd_thickness = _RowColumn(np.float64)
     lrfd_beta = _RowColumn(np.float64)
     rms = _RowColumn(np.float64)
+    year = _RowColumn(np.float64)
+    value = _RowColumn(np.float64)
+    low = _RowColumn(np.float64)
+    median = _RowColumn(np.float64)
+    high = _RowColumn(np.float64)
+    npv = _RowColumn(np.float64)
 
     def __dir__(self) -> list[str]:
         typed = {name for name, x in vars(Result).items() if isinstance(x, _RowColumn)}

@@ -36,6 +36,10 @@ def _file(text: str, metavar: str = "FILE") -> object:
 
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file, in TOML.")]
+OtherStudies = Annotated[
+    list[Path] | None, Argument(metavar="[OTHER]...", help="The other designs' study files.")
+]
+Samples = Annotated[str | None, Option(metavar="N", help="By default 4,000.", show_default=False)]
 Sections = Annotated[Path | None, _file("A CSV, TSV or xlsx table in place of the study's own.")]
 Basins = Annotated[Path | None, _file("A deflection survey in place of that of [fwd].")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone, in N, mm and MPa.")]
@@ -92,9 +96,10 @@ def _analysis(example: str) -> Callable[[Callable[..., None]], None]:
             command(job, **given)
 
         # Typer reads the options from the signature.
-        _, *own = signature(command).parameters.values()
+        own = [x.replace(kind=x.KEYWORD_ONLY) for x in signature(command).parameters.values()][1:]
         shared = signature(_job).parameters
-        run.__signature__ = Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+        first, *others = shared.values()  # the study is the first argument
+        run.__signature__ = Signature([first, *own, *others])  # type: ignore[attr-defined]
         name = command.__name__.replace("_", "-")
         app.command(name, help=command.__doc__, epilog=f"Example: {example}")(run)
 
@@ -128,7 +133,7 @@ def example(
     """List the shipped studies, or write one into a folder."""
     if name is None:
         for key, title in examples.titles().items():
-            print(f"{key:10}{title}")
+            print(f"{key:15}{title}")
         print("\nWrite one with: lrfd example NAME [FOLDER]")
         return
     study, *tables = examples.write_example(name, folder)
@@ -165,6 +170,33 @@ def assess(
 
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
     job.run(lrfd.assess, job.load(sections, basins), seed=seed, **asked)
+
+
+@_analysis("lrfd predict distress.toml --report forecast.html")
+def predict(
+    job: "Job",
+    samples: Samples = None,
+    seed: Seed = 0,
+    sections: Sections = None,
+    basins: Basins = None,
+) -> None:
+    """Each distress year by year, with its band and its reliability."""
+    from lrfd.cli import options
+
+    job.run(lrfd.predict, job.load(sections, basins), seed=seed, **options.samples(samples))
+
+
+@_analysis("lrfd compare thin.toml thick.toml")
+def compare(
+    job: "Job", others: OtherStudies = None, samples: Samples = None, seed: Seed = 0
+) -> None:
+    """Designs side by side, by their whole-life cost."""
+    from lrfd.cli import options
+
+    paths = [job.study, *(others or ())]
+    studies = [replace(job, study=path).load() for path in paths]
+    named = dict(zip(options.design_names(paths), studies, strict=True))
+    job.run(lrfd.compare, named, seed=seed, **options.samples(samples))
 
 
 @_analysis("lrfd design highway.toml --report design.html")

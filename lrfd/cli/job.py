@@ -70,7 +70,7 @@ class Job:
             taken.add(path.resolve())
         return study
 
-    def run(self, analysis: Callable[..., Result], study: Study, **options: object) -> NoReturn:
+    def run(self, analysis: Callable[..., Result], study: object, **options: object) -> NoReturn:
         with (
             executor_at(self.scheduler) as executor,
             warnings.catch_warnings(record=True) as caught,
@@ -85,7 +85,7 @@ class Job:
             if issubclass(x.category, AccuracyWarning)
         ]
         result = replace(result, warnings=merged([*result.warnings, *raised]))
-        units = cast(Units, str(self.units or study.units))
+        units = cast(Units, str(self.units or result.study.units))
         self._write(result, units)
         with unless_closed(sys.stdout):
             if self.json:

@@ -38,6 +38,19 @@ def count(given: str | None) -> int | None:
     return int(value)
 
 
+def samples(given: str | None) -> dict[str, int | None]:
+    """The argument, unless the default is to stand."""
+    return {} if given is None else {"samples": count(given)}
+
+
+def design_names(paths: Sequence[Path]) -> list[str]:
+    """Each file's name, or its whole path if two have one name."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("one study is given twice, but each design goes once")
+    stems = [path.stem for path in paths]
+    return stems if len({*stems}) == len(stems) else [str(path) for path in paths]
+
+
 def factors(
     study: Study,
     file: Path | None,

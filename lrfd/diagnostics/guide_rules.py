@@ -12,15 +12,23 @@ from lrfd.history.loading import converted_by, is_standard, standard_axles
 from lrfd.history.rules import Rules
 from lrfd.models.axles import AxleClass, axle_count, one_end
 from lrfd.models.catalogue import all_guides
+from lrfd.models.criteria import model_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import evaluate
-from lrfd.models.guide_job import Breach, GuideCheck, Job
+from lrfd.models.guide_job import Breach, GuideCheck, GuideDistress, Job
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, cbr_rule, guide_of
-from lrfd.models.life import LifeModel, equivalence_of, published_as
+from lrfd.models.life import Model, equivalence_of, published_as
 from lrfd.models.pavement import ASPHALT_MODULUS, Layer
 from lrfd.models.solved_layers import granular_courses, kind_of_support, soils_as_one, soils_of
-from lrfd.models.study import Study, central_axle, per_truck_name, solved_layers_of, traffic_of
+from lrfd.models.study import (
+    Study,
+    central_axle,
+    distresses_of,
+    per_truck_name,
+    solved_layers_of,
+    traffic_of,
+)
 
 _STEEP = 5  # a power of the load, beyond which a guide's count is far above a solved axle's
 
@@ -32,7 +40,7 @@ def jobs(batch: SectionBatch, factors: Sequence[Factors] = ()) -> Iterator[tuple
     """
     study, names = batch.study, dict[str, list[str]]()
     for name, criterion in study.modes.items():
-        asked = published_as(criterion.life_model) if criterion.life_model else None
+        asked = published_as(model) if (model := model_of(criterion)) else None
         if asked and traffic_of(study, criterion)[1]:
             names.setdefault(asked["name"], []).append(name)
     for guide, modes in ((all_guides()[x], modes) for x, modes in names.items()):
@@ -43,12 +51,16 @@ def jobs(batch: SectionBatch, factors: Sequence[Factors] = ()) -> Iterator[tuple
 def _job(batch: SectionBatch, modes: list[str], factors: Sequence[Factors]) -> Job:
     study = batch.study
     values = {**study.central, **Rules.of(study).without_seasons().unchecked(batch.centrals())}
-    checks = []
+    checks, distresses = [], []
     for name in modes:
         criterion = study.modes[name]
-        (owner, traffic), model = traffic_of(study, criterion), criterion.life_model
+        (owner, traffic), model = traffic_of(study, criterion), model_of(criterion)
         assert traffic
         assert model
+        if name in distresses_of(study):
+            keys = published_as(model) or {}
+            distresses.append(GuideDistress(name, str(criterion.distress), keys, owner))
+            continue
         esals = None if traffic.esals is None else f"{owner}.esals"
         checks.append(
             GuideCheck(
@@ -67,6 +79,7 @@ def _job(batch: SectionBatch, modes: list[str], factors: Sequence[Factors]) -> J
         study.layers,
         study.asphalt,
         checks,
+        distresses,
         lambda name: np.broadcast_to(values[name], len(batch)) if name in values else None,
         batch.has,
     )
@@ -90,9 +103,9 @@ def broken(
             yield from _cited(batch, guide, breach)
 
 
-def too_thin(batch: SectionBatch) -> Iterator[str]:
+def thickness_breaches(batch: SectionBatch) -> Iterator[str]:
     """For the sections as they are to be built."""
-    return broken(batch, rules="too_thin")
+    return broken(batch, rules="thickness_breaches")
 
 
 def _cited(batch: SectionBatch, guide: ModuleType, breach: Breach) -> Iterator[str]:
@@ -181,7 +194,7 @@ def spectra(study: Study) -> Iterator[str]:
     """What a spectrum says that a guide's count has no use for, or where the guide has no count."""
     converted: dict[str, list[str]] = {}
     for name, criterion in study.modes.items():
-        (owner, traffic), model = traffic_of(study, criterion), criterion.life_model
+        (owner, traffic), model = traffic_of(study, criterion), model_of(criterion)
         if converted_by(study, criterion):
             converted.setdefault(owner, []).append(name)
         elif traffic and traffic.axles and model and model.axle and not _wants_a_spectrum(model):
@@ -209,5 +222,5 @@ def _axles_in(study: Study, axle: AxleClass) -> int:
     return axle_count(axle.loads(one_end(central_axle(study))))
 
 
-def _wants_a_spectrum(model: LifeModel) -> bool:
+def _wants_a_spectrum(model: Model) -> bool:
     return bool(getattr(model, "axles_apart", False))

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lrfd.diagnostics.distress import feels_temperature
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.loading import converted_by
 from lrfd.history.rules import Rules
 from lrfd.models.axles import Axle, axle_inputs, one_end, sizes_of, with_numbers
+from lrfd.models.criteria import counted_life, model_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Uncertain
 from lrfd.models.life import published_as
-from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.study import Study, central_axle, distresses_of, inputs_of, traffic_of
 from lrfd.models.temperature import ModulusTable
 
 _SAME = 0.02  # a guide's axle is given to about this
@@ -24,10 +26,10 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
     study, axles = batch.study, _extreme_axles(batch)
     for name, criterion in study.modes.items():
         owner, traffic = traffic_of(study, criterion)
-        if not (traffic and (model := criterion.life_model)):
+        if not (traffic and (model := model_of(criterion))):
             continue
-        if model.caution and not traffic.axles:
-            yield caution("other-counts", f"{name}.model {model.caution}")
+        if (life := counted_life(criterion)) and life.caution and not traffic.axles:
+            yield caution("other-counts", f"{name}.model {life.caution}")
         pressure = criterion.tyre_pressure
         wanted = getattr(model, "pressure", None)
         counted_in = None if traffic.axles and not converted_by(study, criterion) else model.axle
@@ -45,8 +47,8 @@ def other_axles(batch: SectionBatch) -> Iterator[str]:
                 f"the guide of {name}.model loads the road with both ends of the axle, which "
                 f"moves a deep strain by a few per cent. To do so, give axle.track = {track:g}",
             )
-        published = model.axle or published_as(model)
-        if traffic.wander and published and not getattr(model, "with_wander", False):
+        published = model.axle or (life and published_as(life))
+        if traffic.wander and published and not getattr(life, "with_wander", False):
             yield caution(
                 "uncalibrated-wander",
                 f"the guide of {name}.model uses no wander, and was calibrated on roads that "
@@ -128,13 +130,16 @@ def seasonal_supports(study: Study) -> Iterator[str]:
 
 def temperatures(batch: SectionBatch) -> Iterator[str]:
     study, rules = batch.study, Rules.of(batch.study)
-    if not rules.warming and any(season.temperature is not None for season in study.seasons):
+    # A rut feels the temperature itself, so it may have one modulus at one temperature.
+    felt = any(map(feels_temperature, distresses_of(study).values()))
+    varied = bool(rules.warming) or (felt and len({*rules.temperatures.profiles}) > 1)
+    if not (varied or felt) and any(season.temperature is not None for season in study.seasons):
         yield caution(
             "ignored-temperatures",
             "the seasons' temperatures have no effect, because no modulus follows them: "
             "give the asphalt a master curve, or a table of moduli",
         )
-    for layer in study.asphalt if rules.warming else ():
+    for layer in study.asphalt if varied else ():
         if not inputs_of(study).behind([f"{layer}.modulus"]) & dict(rules.seasonal).keys():
             yield caution(
                 "ignored-temperatures",
@@ -143,7 +148,9 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
                 "table of moduli",
             )
     for name, criterion in study.modes.items():
-        if rules.warming and getattr(criterion.model, "climate_factor", False):
+        law = (equations := distresses_of(study).get(name)) and equations.asphalt
+        own = getattr(criterion.model, "climate_factor", False) or (law and law.thickest)
+        if rules.warming and own:
             yield caution(
                 "double-climate",
                 f"{name}.model has its guide's factor for the climate, and the moduli follow "
@@ -152,8 +159,10 @@ def temperatures(batch: SectionBatch) -> Iterator[str]:
     for name, warming in rules.warming:
         if not isinstance(table := warming.curve, ModulusTable) or name.endswith(".shear_modulus"):
             continue
-        depth = evaluate(warming.depth, rules.without_seasons().unchecked(batch.centrals()))
-        found = np.reshape(warming.in_pavement(depth)[0], (len(study.seasons), -1))
+        depth = evaluate(
+            dict(warming.arguments)["depth"], rules.without_seasons().unchecked(batch.centrals())
+        )
+        found = np.reshape(warming.temperatures.at(depth), (len(study.seasons), -1))
         for end, sign, remedy in (
             (table.temperatures[0], -1, "its coldest modulus is used"),
             (table.temperatures[-1], 1, "its moduli are extrapolated"),

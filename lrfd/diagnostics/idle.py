@@ -1,8 +1,8 @@
 """What a study states, and the answer cannot use."""
 
 import inspect
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Collection, Iterator
+from functools import cache, lru_cache
 
 import sympy
 
@@ -10,13 +10,21 @@ from lrfd.engine.modes import used_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.axles import axle_count
 from lrfd.models.catalogue import all_guides
-from lrfd.models.criteria import distress_of
+from lrfd.models.criteria import distress_of, model_of
 from lrfd.models.diagnostics import caution, note
+from lrfd.models.distress_model import DistressModel, equations_of
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import FILM, SCATTER
-from lrfd.models.life import equivalence_of, model_inputs, published_as, with_inputs
+from lrfd.models.life import (
+    LifeModel,
+    Model,
+    equivalence_of,
+    model_inputs,
+    published_as,
+    with_inputs,
+)
 from lrfd.models.pavement import Layer
-from lrfd.models.study import Study, central_axle, inputs_of, traffic_of
+from lrfd.models.study import Study, central_axle, distresses_of, inputs_of, traffic_of
 from lrfd.models.study_checks import axle_classes, sizings_of
 from lrfd.models.traffic import Traffic
 
@@ -73,7 +81,7 @@ def _conversions(study: Study, owner: str, traffic: Traffic, used: set[str]) -> 
         message = f"{owner}.esals_per_truck has no effect, since every criterion has its own"
         yield note("idle-key", message)
     rules = [
-        equivalence_of(x.life_model)
+        equivalence_of(model_of(x))
         for x in study.modes.values()
         if traffic_of(study, x)[0] == owner and x.esals_per_truck is None
     ]
@@ -85,7 +93,8 @@ def _conversions(study: Study, owner: str, traffic: Traffic, used: set[str]) -> 
         yield note("idle-key", f"{owner}.growth_law has no effect, since the traffic does not grow")
 
 
-def layers(study: Study) -> Iterator[str]:
+def layers(batch: SectionBatch) -> Iterator[str]:
+    study = batch.study
     optional = [sizing.layer for sizing in sizings_of(study) if not sizing.min]
     for index, layer in enumerate(study.layers):
         if layer.unit_weight != Layer.unit_weight and not any(x.law for x in study.layers[index:]):
@@ -95,8 +104,8 @@ def layers(study: Study) -> Iterator[str]:
                 "below it follows the stress",
             )
         may_be_absent = layer.name in optional or layer.thickness == FILM
-        # The study of a survey's stations keeps their posteriors in place of its `fwd`.
-        surveyed = study.fwd or (study.sections and study.sections.posterior)
+        # A survey's stations keep their posteriors in place of its `fwd`.
+        surveyed = study.fwd or batch.posterior
         if layer.new and not (surveyed or may_be_absent):
             yield note("idle-key", f"{layer.name}.new has no effect, since the study has no fwd")
     spring = f"{study.layers[-1].name}.shear_spring"
@@ -107,23 +116,16 @@ def layers(study: Study) -> Iterator[str]:
 def models(study: Study) -> Iterator[str]:
     """What a model is given, and its equation lacks."""
     for name, criterion in study.modes.items():
-        if not (model := criterion.life_model):
+        if not (model := model_of(criterion)):
             continue
         if asked := published_as(model):
-            # Only an optional property can be idle, and to ask about the others would be slow.
-            optional = _optional_properties(asked["name"])
-            symbols = {
-                x.key: sympy.Symbol(x.name) for x in model_inputs(model) if x.key in optional
-            }
-            used = with_inputs(model, symbols).expression().free_symbols
-            for key, symbol in symbols.items():
-                if symbol not in used:
-                    yield note(
-                        "idle-key",
-                        f"{name}.model.{key} has no effect: with the model's other keys as they "
-                        "are, its equation does not use it",
-                    )
-        elif model.modulus_unit != "MPa":
+            for key in _idle_properties(model, asked["name"], str(asked)):
+                yield note(
+                    "idle-key",
+                    f"{name}.model.{key} has no effect: with the model's other keys as they are, "
+                    "its equation does not use it",
+                )
+        elif isinstance(model, LifeModel) and model.modulus_unit != "MPa":
             terms = [x.lower() for x in names_in(model.expression())]
             if not any(x in ("e", "stress") or x.endswith("modulus") for x in terms):
                 yield note(
@@ -131,6 +133,24 @@ def models(study: Study) -> Iterator[str]:
                     f"{name}.model.modulus_unit has no effect, since its equation has no modulus "
                     "or stress",
                 )
+
+
+@lru_cache(maxsize=64)
+def _idle_properties(model: Model, guide: str, _asked: str) -> list[str]:
+    """Models that differ only in those are equal, so what was asked for is part of the key."""
+    # Only an optional property can be idle, and to ask about the others would be slow.
+    optional = _optional_properties(guide)
+    symbols = {x.key: sympy.Symbol(x.name) for x in model_inputs(model) if x.key in optional}
+    used = _names(with_inputs(model, symbols))
+    return [key for key, symbol in symbols.items() if symbol.name not in used]
+
+
+def _names(model: Model) -> Collection[str]:
+    """All that its equations name."""
+    if isinstance(model, DistressModel):
+        return equations_of(model).names()
+    assert isinstance(model, LifeModel)
+    return names_in(model.expression())
 
 
 @cache
@@ -194,7 +214,8 @@ def wheels(study: Study) -> Iterator[str]:
 
 def growth(study: Study) -> Iterator[str]:
     for owner, traffic in _traffics(study).items():
-        if not traffic.counts_by_day and traffic.growth != 0:
+        timed = any(traffic_of(study, study.modes[x])[0] == owner for x in distresses_of(study))
+        if not (traffic.counts_by_day or timed) and traffic.growth != 0:
             counts = "the axles' totals" if traffic.axles else "esals"
             yield note(
                 "idle-growth",

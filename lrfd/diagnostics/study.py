@@ -6,20 +6,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.diagnostics import anisotropy, guide_rules, guides, idle, laws, shear
+from lrfd.diagnostics import anisotropy, distress, guide_rules, guides, idle, laws, shear
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
-from lrfd.engine.modes import fixed_modes, random_modes, wander_of
+from lrfd.engine.extent import Extent
+from lrfd.engine.futures import timing_inputs
+from lrfd.engine.modes import fixed_modes, random_modes, sums_damage, wander_of
 from lrfd.engine.placement import PEAK_MARGIN, layers_looked_at, peak_is_higher, positions_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import Unsettled
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.criteria import DefaultLayer
-from lrfd.models.diagnostics import Diagnostic, caution, note, prefixed
+from lrfd.models.diagnostics import Diagnostic, caution, merged, note, prefixed
 from lrfd.models.factors import Factors
+from lrfd.models.inputs import is_random
 from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
-from lrfd.models.study import Study, inputs_of
+from lrfd.models.study import Study, distresses_of, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
 
 _ABSURD_LIFE = 1e15
@@ -39,7 +42,7 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
     return [
         *unusual_values(batch),
         *idle.wheels(study),
-        *idle.layers(study),
+        *idle.layers(batch),
         *idle.growth(study),
         *idle.inherited_wheels(study),
         *_doubled_seasons(study),
@@ -47,6 +50,7 @@ def study_diagnostics(batch: SectionBatch) -> list[str]:
         *_unchecked_lifts(study),
         *_unchecked_soil(study),
         *guides.temperatures(batch),
+        *distress.speed(study),
         *guide_rules.moduli(batch),
         *anisotropy.of(batch),
         *shear.of(batch),
@@ -68,7 +72,7 @@ def model_diagnostics(
     exposed = list(_criteria_without_layers(built))
     tried = 2 if batch.study.stress_dependent else _TRIED  # each costs its meshes
     some = batch.take(np.unique(np.linspace(0, len(batch) - 1, tried).astype(int)))
-    modes = [name for name, criterion in some.study.modes.items() if criterion.model]
+    modes = [name for name, criterion in some.study.modes.items() if criterion.life_model]
     return [
         *study_diagnostics(batch),
         *_unchecked_bound_layers(built),
@@ -80,12 +84,15 @@ def model_diagnostics(
         *idle.models(batch.study),
         *idle.tyre_pressure(batch.study),
         *idle.common_target(batch.study),
+        *distress.of(built),
         *guides.other_axles(batch),
         *guides.lost_margins(batch),
         *guides.seasonal_supports(batch.study),
         *guide_rules.broken(built, factors),
         *guide_rules.overloads(batch.study),
-        *(() if sized else guide_rules.too_thin(batch)),  # a design asks again, once it is sized
+        *(
+            () if sized else guide_rules.thickness_breaches(batch)
+        ),  # a design asks again, once it is sized
         *guide_rules.spectra(batch.study),
         *(text for name in modes for text in _absurd_life(some, name)),
     ]
@@ -94,6 +101,26 @@ def model_diagnostics(
 def reliability_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
     """For every analysis that computes a beta, or would if anything were random."""
     return [*batch.warnings(), *_margins(batch.study), *model_diagnostics(batch, sized)]
+
+
+def forecast_diagnostics(batch: SectionBatch) -> list[str]:
+    """For an analysis by year, which uses the years and the growth of any count."""
+    study = batch.study
+    timing = {name for mode in study.modes for name in timing_inputs(study, mode)}
+    used = tuple(f"{name} " for name in inputs_of(study).behind(timing & study.central.keys()))
+    found = merged(reliability_diagnostics(batch))
+    periods = [x for x in sorted(timing) if x.endswith(".years") and is_random(study.inputs.get(x))]
+    return [
+        *(x for x in found if not (x.code == "idle-input" and x.startswith(used))),
+        *(
+            note(
+                "random-period",
+                f"{name} is random, but a forecast is of fixed ages. For the chance of lasting "
+                "through a period that is in doubt, use assess",
+            )
+            for name in periods
+        ),
+    ]
 
 
 def _margins(study: Study) -> Iterator[str]:
@@ -128,11 +155,11 @@ def built_in_margin(study: Study, mode: str) -> str:
     return f"the {mode} model already has a reliability {amount} built in"
 
 
-def missed_peak(batch: SectionBatch, found: Damage) -> Iterator[str]:
+def missed_peak(batch: SectionBatch, found: Damage | Extent) -> Iterator[str]:
     """Where a model's own positions, which the user did not choose, are well below the peak."""
     mode, criterion = found.mode, batch.study.modes[found.mode.name]
     by_default = not criterion.positions and positions_of(batch.study, criterion) == "guide"
-    if not by_default or wander_of(batch.study, mode.name):
+    if isinstance(found, Extent) or not by_default or wander_of(batch.study, mode.name):
         return
     switches = {x: AT_PEAK * (found.inputs[x] != UNUSED) for x in map(mode.switch, mode.layers)}
     at_peaks = mode.total(found.inputs, mode.read({**found.inputs, **switches})[0])
@@ -163,6 +190,7 @@ def _doubled_seasons(study: Study) -> Iterator[str]:
 def _guessed_asphalt(batch: SectionBatch) -> Iterator[str]:
     study = batch.study
     modes = [name for name, criterion in study.modes.items() if criterion.under_all_asphalt]
+    modes += [name for name, x in distresses_of(study).items() if x.asphalt and name not in modes]
     if not modes:
         return
     asphalt = asphalt_layers(study.layers, batch.central)
@@ -266,6 +294,7 @@ def _unchecked_sections(batch: SectionBatch, said: set[str]) -> Iterator[str]:
 
 def _unchecked_soil(study: Study) -> Iterator[str]:
     vertical = [x for x in study.modes.values() if x.response.startswith("compressive")]
+    vertical = [x for x in vertical if sums_damage(study, x.name)]  # a rut takes in every soil
     soils = [x.name for x in study.layers if x.material == "soil" or "subgrade" in x.name.lower()]
     if not soils or soils[0] in [criterion.layer for criterion in vertical]:
         return

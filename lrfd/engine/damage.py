@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lrfd.engine.ageing import ageing_factors
 from lrfd.engine.modes import Mode, Traffic, random_inputs, wander_of
 from lrfd.engine.placement import placed
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.wander import wandered
-from lrfd.errors import AnalysisError, Unsettled
 from lrfd.history.loading import all_traffic, is_standard, standard_axle
 from lrfd.history.rules import Values
 from lrfd.history.spectrum import typical_traffic
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats, Indices, Mask
-from lrfd.models.study import Study
+from lrfd.models.study import distresses_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED, Readings
 from lrfd.ties import first_greatest
 
@@ -91,13 +91,17 @@ def damage(
     seasons: bool = True,
 ) -> Damage:
     """By default, at the nominal inputs."""
+    assert name not in distresses_of(batch.study), "a distress with a model has an `Extent`"
     mode, switches = placed(batch, name, traffic, seasons)
-    inputs = mode.rules.values({**(values or design_values(batch, name)), **switches})
+    given = {**(values or design_values(batch, name)), **switches}
+    inputs = mode.rules.values(given)
     responses, readings = mode.read(inputs)
     if wander_of(batch.study, name):
         parts, _ = wandered(batch.study, mode, traffic, inputs)
     else:
         parts = mode.parts(inputs, responses)
+    if mode.rules.ageing:
+        parts = parts * ageing_factors(batch.study, mode, given)[-1]
     accumulated = mode.accumulated(parts)
     measured, layer = (
         np.broadcast_to(responses[mode.quantity], parts.shape),
@@ -118,6 +122,8 @@ def damage(
 
 def is_harmless(batch: SectionBatch, name: str) -> Mask:
     """`Damage.harmless` at the nominal inputs, for less work."""
+    if name in distresses_of(batch.study):
+        return np.zeros(len(batch), bool)
     mode, switches = placed(
         batch, name, typical_traffic if batch.study.stress_dependent else all_traffic
     )
@@ -147,13 +153,3 @@ def of_mode(columns: Sequence[Mapping[str, Any]], chosen: Indices) -> dict[str, 
     """From the same columns for each mode, those of the mode that is chosen for each section."""
     sections = np.arange(len(chosen))
     return {name: np.array([x[name] for x in columns])[chosen, sections] for name in columns[0]}
-
-
-def require_settled(study: Study, batch: SectionBatch) -> None:
-    """For an analysis that can leave out no section: name any whose moduli do not settle."""
-    for member in range(len(batch) if study.stress_dependent else 0):
-        try:
-            damage(batch.take([member]), next(iter(study.modes)))
-        except Unsettled as error:
-            name = study.sections.names[batch.rows[member]] if study.sections else "1"
-            raise AnalysisError(f"section {name}: {error}") from None

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrfd.engine.damage import Damage, damage, life_and_traffic
+from lrfd.engine.damage import Damage
+from lrfd.engine.extent import Extent, judged, supply_and_demand
 from lrfd.engine.rows import moduli_by_cbr
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import trial_thickness
@@ -20,7 +21,7 @@ from lrfd.models.study import Study, inputs_of
 class Sides(NamedTuple):
     """A design inequality: it holds where resistance ≥ demand.
 
-    For a limit, the life is that limit and the traffic is the response.
+    For a limit, the life is that limit and the traffic is the response, or the distress.
     """
 
     life: Floats
@@ -28,7 +29,7 @@ class Sides(NamedTuple):
     resistance: Floats
     demand: Floats
     margin: Floats  # in decades
-    damage: Damage  # at the factored inputs
+    damage: Damage | Extent  # at the factored inputs
 
 
 def check_for(criterion: Criterion, check: CheckKind) -> CheckKind:
@@ -38,14 +39,14 @@ def check_for(criterion: Criterion, check: CheckKind) -> CheckKind:
 
 def sides(batch: SectionBatch, factors: Factors) -> Sides:
     nominal = batch.nominal()
-    life, traffic, actual = life_and_traffic(batch, factors.mode, nominal)
+    life, traffic, actual = supply_and_demand(batch, factors.mode, nominal)
     demand = factors.gamma * traffic
     if factors.check == "log-life":
         resistance, demand = factors.phi * np.log10(life), np.log10(demand)
         return Sides(life, traffic, resistance, demand, resistance - demand, actual)
     factored = actual
     if factors.partial_factors:
-        factored = damage(batch, factors.mode, factored_inputs(batch.study, nominal, factors))
+        factored = judged(batch, factors.mode, factored_inputs(batch.study, nominal, factors))
     resistance = factors.phi * life
     if not actual.mode.has_life:
         demand = demand * factored.total / actual.total

@@ -19,17 +19,28 @@ import numpy as np
 import sympy
 
 import reliability as rel
-from lrfd.engine.modes import Mode, constant_name, damaging, points_at_once, shared
+from lrfd.engine.distress_states import DistressState, constants
+from lrfd.engine.modes import (
+    Mode,
+    constant_name,
+    damaging,
+    points_at_once,
+    shared,
+    sums_damage,
+    usual_mode,
+)
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.shortcuts import CORRECTION, for_limit_state
+from lrfd.engine.shortcuts import CORRECTION, for_limit_state, shortened
 from lrfd.history.rules import Values
 from lrfd.history.volume import AGE
 from lrfd.models.criteria import quantity_of
 from lrfd.models.distress import ACCUMULATED
 from lrfd.models.formulas import names_in, substitute
 from lrfd.models.inputs import Floats, Uncertain
-from lrfd.models.study import correlations_of
+from lrfd.models.study import distresses_of
 from lrfd.response.mechanics import Gauge
+
+_WORST = "the log of the worst layer's damage"
 
 
 def problem(
@@ -45,7 +56,7 @@ def problem(
     age: the part of the design period that has passed.
     sampled: the values of g are for a sampler, which needs fewer digits.
     """
-    variables, (found, switches) = batch.variables(bounded=bounded), for_limit_state(batch, mode)
+    variables, (found, switches) = batch.variables(bounded=bounded), _prepared(batch, mode, age)
     # With an age at the period's end too, one compiled limit state serves every year.
     volume = found.loading.volume
     if age is not None or (volume and f"{volume.owner}.years" in variables and not sampled):
@@ -55,11 +66,12 @@ def problem(
 
 def problems_together(section: SectionBatch, modes: Sequence[str]) -> dict[str, rel.Problem]:
     """The components of a system, to sample. Those under the same loads share each solve."""
-    found = [for_limit_state(section, mode) for mode in modes]
+    found = [_prepared(section, mode) for mode in modes]
     switches = {name: value for _, some in found for name, value in some.items()}
     variables, problems = section.variables(), {}
     for mode, _ in found:
-        alike = [other for other, _ in found if other.loading == mode.loading]
+        alike = [x for x, _ in found if (x.loading, x.rules) == (mode.loading, mode.rules)]
+        alike = [x for x in alike if x is mode or sums_damage(section.study, x.name)]
         gauges = tuple(gauge for other in alike for gauge in other.mechanics.gauges)
         mechanics = shared(replace(mode.mechanics, gauges=gauges))
         sharing = replace(mode, mechanics=mechanics, sampled=True)
@@ -67,23 +79,33 @@ def problems_together(section: SectionBatch, modes: Sequence[str]) -> dict[str, 
     return problems
 
 
+def _prepared(batch: SectionBatch, name: str, age: Floats | None = None) -> tuple[Mode, Values]:
+    """The mode with its shortcuts, and its constants."""
+    if name not in distresses_of(batch.study):
+        return for_limit_state(batch, name, age)
+    if not sums_damage(batch.study, name):
+        return usual_mode(batch.study, name), constants(batch, name, age)
+    mode, switches = shortened(batch, name)
+    return mode, {**switches, **constants(batch, name, age)}
+
+
 def _problem(batch: SectionBatch, mode: Mode, variables: Values, switches: Values) -> rel.Problem:
     study, shape = batch.study, batch.rows.shape
     # As arrays, the switches also give a batch its length.
     variables = {**variables, **{name: value.reshape(shape) for name, value in switches.items()}}
     random = tuple(name for name, value in study.inputs.items() if isinstance(value, Uncertain))
-    g, steps = _limit_state(mode, tuple(variables), random)
-    known = batch.posterior
-    copula = (known.names, known.correlation) if known else None
-    correlations, chunk = correlations_of(study) or None, points_at_once(study)
-    return rel.Problem(g, variables, correlations, chunk=chunk, copula=copula, definitions=steps)
+    distress = DistressState(study, mode) if mode.name in distresses_of(study) else None
+    g, steps = _limit_state(mode, tuple(variables), random, distress)
+    return batch.problem(g, variables, chunk=points_at_once(study), definitions=steps)
 
 
 @lru_cache(maxsize=128)
 def _limit_state(
-    mode: Mode, names: tuple[str, ...], random: tuple[str, ...]
+    mode: Mode, names: tuple[str, ...], random: tuple[str, ...], distress: DistressState | None
 ) -> tuple[sympy.Expr, dict[str, sympy.Expr]]:
     """g, and the definitions of the derived inputs in it."""
+    if distress and not sums_damage(distress.study, mode.name):
+        return distress.g(names, None)
     inputs, steps = mode.rules.expressions(names)
     arguments, moving = mode.mechanics.arguments(inputs), set(random)
     for name, step in steps.items():
@@ -96,7 +118,13 @@ def _limit_state(
         terms = {name: substitute(term[i], inputs) for name, term in mode.terms}
         correction = inputs.get(constant_name(mode.name, CORRECTION, layer), 1)
         by_layer.append(_log_accumulated(mode, {**inputs, **seen, **terms}) + sympy.log(correction))
+    if distress:  # its equation is quicker to differentiate with each of these as a step
+        steps |= {f"the log of the damage in layer {i}": x for i, x in enumerate(by_layer)}
+        by_layer = list(map(sympy.Symbol, list(steps)[-len(by_layer) :]))
     worst = sympy.Max(*by_layer, evaluate=False) if len(by_layer) > 1 else by_layer[0]
+    if distress:
+        g, more = distress.g(names, sympy.Symbol(_WORST))
+        return g, {**steps, _WORST: worst, **more}
     # In logarithms, nothing overflows in the far tails.
     log_damage = sympy.expand_log(sympy.log(mode.distress.damage), force=True)
     known = {sympy.Symbol(name): x for name, x in mode.named(inputs).items() if x is not None}

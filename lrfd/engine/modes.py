@@ -12,13 +12,15 @@ import layered
 from lrfd.errors import InputError, Unsettled
 from lrfd.history.loading import Loading, all_traffic, standard_axle
 from lrfd.history.rules import Rules, Values
-from lrfd.models.criteria import Criterion, distress_of
+from lrfd.history.spectrum import smooth_traffic
+from lrfd.models.criteria import RESIDUAL, Criterion, counted_life, distress_of
 from lrfd.models.distress import ACCUMULATED, ERROR, LIMIT, Distress
+from lrfd.models.distress_model import AGE, Equations
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.inputs import Floats, is_random
 from lrfd.models.life import QUANTITIES
 from lrfd.models.site import GuideModel, Site
-from lrfd.models.study import Study, inputs_of, per_pass, traffic_of
+from lrfd.models.study import Study, distresses_of, inputs_of, named_inputs, per_pass, traffic_of
 from lrfd.response.ground import Ground
 from lrfd.response.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.response.model import Setting, response_model
@@ -60,14 +62,14 @@ class Mode:
     mechanics: Mechanics
     # What the other symbols of `per_pass` stand for, such as E: one expression for each layer.
     terms: tuple[tuple[str, tuple[sympy.Expr, ...]], ...]
-    sampled: bool = False  # its limit state's values need fewer digits
+    sampled: bool = False  # its values need fewer digits
 
     def switch(self, layer: str) -> str:
         return _switch(self.name, layer)
 
     def read(self, inputs: Values) -> tuple[dict[str, Floats], Readings]:
         """The responses by quantity. The first gauges of the readings are its own response's."""
-        readings = self.mechanics.read(self.mechanics.arguments(inputs))
+        readings = self.mechanics.read(self.mechanics.arguments(inputs), sampled=self.sampled)
         if np.isnan(readings.values).any():
             if readings.found.failure:
                 raise Unsettled(readings.found.failure)
@@ -128,11 +130,12 @@ def mode_of(
     name: str,
     layers: tuple[str, ...],
     traffic: Traffic = all_traffic,
-    seasons: bool = True,
+    rules: Rules | None = None,
 ) -> Mode:
+    """By default, in the study's seasons."""
     criterion = study.modes[name]
     gauges, loading = _gauges(study, name, layers), traffic(study, criterion)
-    rules = Rules.of(study) if seasons else Rules.of(study).without_seasons()
+    rules = rules or Rules.of(study)
     ground, standard = Ground.of(study), standard_axle(study, criterion).cases[0]
     model = response_model(Setting(study, ground, rules, loading, standard, _probes(study)))
     listed = tuple(gauge for group in gauges.values() for gauge in group)
@@ -151,9 +154,19 @@ def mode_of(
     )
 
 
+def whole_traffic(study: Study, name: str) -> Traffic:
+    """A distress is wanted year by year and many times over, so it solves fewer classes."""
+    return smooth_traffic if name in distresses_of(study) else all_traffic
+
+
+def sums_damage(study: Study, name: str) -> bool:
+    """Whether its `Mode` is solved. A rut has responses of its own, and takes only the loads."""
+    return name not in distresses_of(study) or distresses_of(study)[name].life is not None
+
+
 def usual_mode(study: Study, name: str) -> Mode:
     """In the criterion's own layer, for what does not depend on where it looks."""
-    return mode_of(study, name, (str(study.modes[name].layer),))
+    return mode_of(study, name, (str(study.modes[name].layer),), whole_traffic(study, name))
 
 
 def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[Gauge, ...]]:
@@ -187,9 +200,9 @@ def _terms(
     study: Study, criterion: Criterion, layers: tuple[str, ...]
 ) -> tuple[tuple[str, tuple[sympy.Expr, ...]], ...]:
     terms = {"E": tuple(sympy.Symbol(f"{layer}.modulus") for layer in layers)}
-    if isinstance(criterion.model, GuideModel):
+    if isinstance(life := counted_life(criterion), GuideModel):
         lengths = [site_of(study, layer, study.central.__getitem__).lengths() for layer in layers]
-        for term in criterion.model.meanings():
+        for term in life.meanings():
             terms[term] = tuple(
                 known.get(term, sympy.Symbol(constant_name(criterion.name, term, layer)))
                 for layer, known in zip(layers, lengths, strict=True)
@@ -238,15 +251,24 @@ def points_at_once(study: Study) -> int:
 def used_inputs(study: Study, name: str) -> frozenset[str]:
     """All that a mode's damage depends on."""
     inputs, criterion, mode = inputs_of(study), study.modes[name], usual_mode(study, name)
-    used = {*inputs.with_role("layer", "solved"), *names_in(mode.per_pass), *mode.mechanics.inputs}
-    used |= {f"{name}.error", f"{name}.limit"}
+    distress, used = distresses_of(study).get(name), named_inputs(study, name)
+    used |= {f"{name}.{key}" for key in ("error", "limit", RESIDUAL)}
+    if not distress or _is_mechanical(distress):
+        used |= {*inputs.with_role("layer", "solved"), *mode.mechanics.inputs}
+        used |= {k for _, x in mode.rules.warming for _, y in x.arguments for k in names_in(y)}
     owner, traffic = traffic_of(study, criterion)
     if traffic and mode.distress.cumulative:
-        idle = ("esals_per_truck", *(() if traffic.counts_by_day else ("years", "growth")))
+        timed = traffic.counts_by_day or mode.rules.ageing or (distress and AGE in distress.names())
+        idle = ("esals_per_truck", *(() if timed else ("years", "growth")))
         counts = (inputs[x] for x in inputs.with_role("count"))
         used |= {x.name for x in counts if x.owner == owner and x.key not in idle}
         used |= {*mode.loading.counted_by}
     return frozenset(inputs.behind(used & inputs.keys()))
+
+
+def _is_mechanical(distress: Equations) -> bool:
+    """A user's formula may name only the age and the passes."""
+    return distress.life is not None or bool(distress.asphalt or distress.unbound)
 
 
 @lru_cache(maxsize=64)

@@ -8,17 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of
+from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of, wander_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
 from lrfd.history.loading import all_traffic, standard_axles
-from lrfd.history.rules import Values
+from lrfd.history.rules import Rules, Values
 from lrfd.history.spectrum import typical_traffic
-from lrfd.models.criteria import Criterion, DefaultLayer
+from lrfd.models.criteria import Criterion, DefaultLayer, counted_life
 from lrfd.models.inputs import Floats, Mask
 from lrfd.models.pavement import asphalt_layers
 from lrfd.models.site import GuideModel, Site
-from lrfd.models.study import Study, is_sheared
+from lrfd.models.study import Study, distresses_of, is_sheared
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
 from lrfd.ties import ROUNDING
 
@@ -29,7 +29,8 @@ def positions_of(study: Study, criterion: Criterion) -> str:
     """Shear moves the peak off the axle's line, on which it changes next to nothing."""
     if criterion.positions != "guide" and is_sheared(study, criterion):
         return "peak"
-    return criterion.positions or getattr(criterion.model, "positions", "auto")
+    model = counted_life(criterion) or criterion.model
+    return criterion.positions or getattr(model, "positions", "auto")
 
 
 def placed(
@@ -39,14 +40,15 @@ def placed(
     if name not in batch.placements:
         batch.placements[name] = _choose(batch, name)
     chosen = batch.placements[name]
-    mode = mode_of(batch.study, name, tuple(chosen), traffic, seasons)
+    rules = None if seasons else Rules.of(batch.study).without_seasons()
+    mode = mode_of(batch.study, name, tuple(chosen), traffic, rules)
     switches = {mode.switch(layer): switch for layer, switch in chosen.items()}
     return mode, switches | _looked_up(batch, mode) | mode.mechanics.constants(batch)
 
 
 def _looked_up(batch: SectionBatch, mode: Mode) -> dict[str, Floats]:
     study, criterion = batch.study, batch.study.modes[mode.name]
-    if not (isinstance(model := criterion.model, GuideModel) and model.lookups):
+    if not (isinstance(model := counted_life(criterion), GuideModel) and model.lookups):
         return {}
     centrals = {**study.central, **mode.rules.without_seasons().unchecked(batch.centrals())}
     traffic = standard_axles(study, criterion, centrals)
@@ -89,7 +91,9 @@ def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:
             f"surface, where the strain that {name} looks for is infinite at the rim of a tyre "
             "with shear. Look deeper, or check its compressive-stress"
         )
-    if positions_of(batch.study, criterion) == "auto":
+    # Wander looks at every offset in any case, and a distress shows no response of its own.
+    everywhere = name in distresses_of(batch.study) and wander_of(batch.study, name)
+    if positions_of(batch.study, criterion) == "auto" and not everywhere:
         at_peak = peak_is_higher(batch, name, tuple(used))
     return {
         layer: np.where(sections, np.where(peak, AT_PEAK, AT_GUIDE_POSITIONS), UNUSED)

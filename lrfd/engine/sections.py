@@ -31,7 +31,7 @@ from lrfd.models.inputs import (
     spread_of,
 )
 from lrfd.models.posterior import Posterior
-from lrfd.models.study import Study, central_axle, inputs_of, per_pass
+from lrfd.models.study import Study, central_axle, correlations_of, inputs_of, named_inputs
 from lrfd.response.ground import BONDED
 
 
@@ -156,6 +156,13 @@ class SectionBatch:
                 variables[name] = _bounded(self._variable(one), one.support)
         return variables | (self.posterior.variables(variables) if self.posterior else {})
 
+    def problem(self, g: Any, variables: Mapping[str, Any], **options: Any) -> rel.Problem:
+        """With the study's correlations, and those that a survey has left."""
+        copula = (self.posterior.names, self.posterior.correlation) if self.posterior else None
+        return rel.Problem(
+            g, variables, correlations_of(self.study) or None, copula=copula, **options
+        )
+
     def _variable(self, one: Input) -> rel.Variable:
         """A random input in each section, before any truncation."""
         given, column, covs = one.given, self.values.get(one.name), self._covs(one)
@@ -222,9 +229,9 @@ def _changed(one: Input, variable: rel.Variable, keeps_cov: bool) -> Iterator[st
 def _symbolic_inputs(study: Study) -> frozenset[str]:
     """All but the spring of a bonded interface, and fixed ones that are built into something."""
     inputs = inputs_of(study)
-    formulas = [*study.rules.values(), *(per_pass(study, mode) for mode in study.modes)]
+    named = [*map(names_in, study.rules.values()), *(named_inputs(study, x) for x in study.modes)]
     usual = (name for name, x in inputs.items() if not x.built_in and x.given != math.inf)
-    return inputs.varying | {*usual, *(name for x in formulas for name in names_in(x))}
+    return inputs.varying | {*usual, *(name for names in named for name in names)}
 
 
 def _bounded(variable: rel.Variable, support: tuple[float, float]) -> rel.Variable:
@@ -236,3 +243,8 @@ def _bounded(variable: rel.Variable, support: tuple[float, float]) -> rel.Variab
 
 
 _bounded_once = lru_cache(maxsize=256)(_bounded)
+
+
+def repeated(values: Mapping[str, Any], runs: int) -> dict[str, Floats]:
+    """The sections' values, for so many samples of each."""
+    return {name: np.tile(value, runs) for name, value in values.items()}

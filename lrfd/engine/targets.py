@@ -9,25 +9,30 @@ import numpy as np
 
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index, screened_index
-from lrfd.engine.damage import damage
+from lrfd.engine.extent import judged
 from lrfd.engine.least_margin import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
-from lrfd.engine.thickness_search import Sized, least_thickness
+from lrfd.engine.thickness_search import TOLERANCE, Sized, least_thickness
 from lrfd.engine.verification import verified_index
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import FILM, Floats, Indices, Mask, require_seed
 from lrfd.models.settings import Sizing
-from lrfd.models.study import Study
+from lrfd.models.study import Study, aimed_method, distresses_of
 
 SIZING_EFFORT = 8  # of sizing a section, against one FORM
 UNSIZED = "FORM does not converge at a thickness that decides the design"
 _NEAR = 1.5  # a mode whose margin in beta is this much above the least cannot govern
+_NEAR_DISTRESS = 0.6  # the same, where sampling is slow and each mode has its own target
 _STEADY_GAP = 0.2  # a gap that moves the design by less than this is the same at the new one
 _MOST_GAPS = 4
 _SAMPLED_SLACK = 0.015
+# In mm, of the search for where to measure the gap, and of the next. Each trial of a distress is
+# slow, and its sampled beta is no finer.
+_COARSE = (3.0, 0.1)
+_Known = dict[tuple[object, ...], tuple[dict[str, Index], dict[str, Floats]]]
 
 
 class Margins(NamedTuple):
@@ -73,14 +78,15 @@ class DesignTarget:
         }
 
     def _damages(self, batch: SectionBatch) -> dict[str, Floats]:
-        return {mode: damage(batch, mode).total for mode in self.fixed}
+        return {mode: judged(batch, mode).total for mode in self.fixed}
 
     def verify(self, batch: SectionBatch, form: Margins) -> Margins:
         """By line sampling, of each mode that comes near to governing."""
         margins = {mode: form.indices[mode].beta - target for mode, target in self.betas.items()}
         least = np.min(list(margins.values()), axis=0, initial=np.inf)
+        near = _NEAR_DISTRESS if distresses_of(batch.study) and not self.system else _NEAR
         found = {
-            mode: verified_index(batch, mode, form.indices[mode], self.seed, margin < least + _NEAR)
+            mode: verified_index(batch, mode, form.indices[mode], self.seed, margin < least + near)
             for mode, margin in margins.items()
         }
         return self._margins(found, form.damages)
@@ -105,8 +111,11 @@ class DesignTarget:
 
     def size(self, batch: SectionBatch, layer: Sizing) -> Sized:
         """FORM's gap to the true beta hardly changes with thickness, so FORM does the searching."""
-        members, gaps = np.arange(len(batch)), np.zeros((len(self.betas), len(batch)))
-        sized = self._search(batch, layer, gaps)
+        count = len(batch)
+        members, gaps = np.arange(count), np.zeros((len(self.betas), count))
+        known: _Known = {}
+        rough, fine = _COARSE if self.sampled and distresses_of(batch.study) else [TOLERANCE] * 2
+        sized = self._search(batch, layer, gaps, known, rough)
         for _ in range(_MOST_GAPS if self.sampled and self.betas else 0):
             sections = batch.take(members)
             trial = with_thickness(
@@ -115,7 +124,10 @@ class DesignTarget:
             form = self.judge(trial)
             true = self.verify(trial, form)
             found = np.nan_to_num([true.indices[x].beta - form.indices[x].beta for x in self.betas])
-            for column, searched in zip(sized, self._search(sections, layer, found), strict=True):
+            again = self._search(
+                sections, layer, found, known if len(members) == count else {}, fine
+            )
+            for column, searched in zip(sized, again, strict=True):
                 column[members] = searched
             far = np.abs(found - gaps[:, members]).max(axis=0) > _STEADY_GAP
             gaps[:, members], members = found, members[far]
@@ -123,21 +135,29 @@ class DesignTarget:
                 break
         return sized
 
-    def _search(self, batch: SectionBatch, layer: Sizing, gaps: Floats) -> Sized:
-        """gaps[mode, section] is added to FORM's beta."""
+    def _search(
+        self, batch: SectionBatch, layer: Sizing, gaps: Floats, known: _Known, tolerance: float
+    ) -> Sized:
+        """gaps[mode, section] is added to FORM's beta.
+
+        known: the trials of an earlier search of these sections. Their scans are the same.
+        """
         gap_of = dict(zip(self.betas, gaps, strict=True))
 
         def margin(
             aim: DesignTarget, thickness: Floats, members: Indices, screen: bool = False
         ) -> Floats:
-            trial = trial_thickness(batch.take(members), layer, thickness)
-            found = aim._indices(trial, screen)
+            key = *aim.betas, *aim.fixed, screen, thickness.tobytes(), members.tobytes()
+            if key not in known:
+                trial = trial_thickness(batch.take(members), layer, thickness)
+                known[key] = aim._indices(trial, screen), aim._damages(trial)
+            found, damages = known[key]
             moved = {x: replace(found[x], beta=found[x].beta + gap_of[x][members]) for x in found}
-            return aim._margins(moved, aim._damages(trial)).margin
+            return aim._margins(moved, damages).margin
 
         exact = LeastMargin([partial(margin, part) for part in self._parts()])
         screen = partial(margin, self, screen=True) if self.betas else None
-        return least_thickness(len(batch), layer, exact, screen)
+        return least_thickness(len(batch), layer, exact, screen, tolerance)
 
     def _parts(self) -> list["DesignTarget"]:
         """Each thing that must hold, as a target of its own."""
@@ -182,7 +202,7 @@ def design_targets(study: Study, seed: int = 0) -> list[DesignTarget]:
         return [DesignTarget({}, fixed=fixed)]
     if study.target is None:
         raise InputError("target is missing: give its beta or its reliability")
-    system, sampled = study.target.system, study.target.method == "line-sampling"
+    system, sampled = study.target.system, aimed_method(study) == "line-sampling"
     return [
         DesignTarget(betas, system, fixed, sampled, seed) for betas in study.target.levels(random)
     ]

@@ -21,7 +21,7 @@ Margin = Callable[[Floats, Indices], Floats]
 
 SCAN_RATIO = 1.25  # the most between thicknesses of the scan
 _DOUBT = 0.3  # a margin of the scan that is less than this may hide a failure
-_TOLERANCE = 1e-4  # mm
+TOLERANCE = 1e-4  # mm
 SURFACING = 60.0  # mm. A window from the least thickness to no more than this is no design
 _FINEST_STEP = 0.01  # mm
 
@@ -35,7 +35,11 @@ class Sized(NamedTuple):
 
 
 def least_thickness(
-    count: int, sizing: Sizing, exact: Margin, screen: Margin | None = None
+    count: int,
+    sizing: Sizing,
+    exact: Margin,
+    screen: Margin | None = None,
+    tolerance: float = TOLERANCE,
 ) -> Sized:
     """`screen` is a cheaper margin for the scan."""
     low, high = sizing.bounds
@@ -56,19 +60,21 @@ def least_thickness(
     thickness = np.where(passes, low, grid[members, best])
     inside = np.flatnonzero(passes & ~at_minimum)
     thickness[inside] = _root(
-        exact, inside, grid[inside, last[inside]], grid[inside, last[inside] + 1]
+        exact, inside, grid[inside, last[inside]], grid[inside, last[inside] + 1], tolerance
     )
     thickness[np.isnan(margin[members, np.maximum(last, 0)])] = np.nan
     return Sized(thickness, passes, at_minimum, np.where(passing > 0, passing, np.nan), ceiling)
 
 
-def _root(exact: Margin, members: Indices, failing: Floats, passing: Floats) -> Floats:
+def _root(
+    exact: Margin, members: Indices, failing: Floats, passing: Floats, tolerance: float = TOLERANCE
+) -> Floats:
     """The passing side of the root between two thicknesses."""
     from scipy.optimize import elementwise  # slow to import, and `assess` does without
 
     if not len(members):
         return failing
-    bracket, tolerances = np.sort([failing, passing], axis=0), {"xatol": _TOLERANCE, "xrtol": 0}
+    bracket, tolerances = np.sort([failing, passing], axis=0), {"xatol": tolerance, "xrtol": 0}
     found = elementwise.find_root(exact, tuple(bracket), args=(members,), tolerances=tolerances)
     passing_end = np.where(passing > failing, found.bracket[1], found.bracket[0])
     return np.where(found.success, np.where(found.f_x >= 0, found.x, passing_end), np.nan)

@@ -10,8 +10,10 @@ from lrfd.engine.beta import FAR, Index
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.diagnostics import note
 from lrfd.models.inputs import Mask
+from lrfd.models.study import distresses_of
 
 LINES = 256  # which give beta to about 0.01
+_FOR_RUTS = 64  # A rut takes many solves, and curves so little that these do as well
 _POINTS = 130_000  # on lines, at once
 SHORTFALL = 0.05  # in beta. A design that falls farther short does not plainly pass
 REMEDY = 'To aim at the true β, set method = "line-sampling" in [target], or --method line-sampling'
@@ -23,7 +25,7 @@ def verified_index(
     form: Index,
     seed: int,
     wanted: Mask | bool = True,
-    lines: int = LINES,
+    lines: int | None = None,
 ) -> Index:
     """FORM's, with the true beta. One that is a bound, or as far as one, or not wanted, stays."""
     beta, warnings = form.beta.copy(), list(form.warnings)
@@ -31,6 +33,8 @@ def verified_index(
     if not len(members):
         return form
     problem = limit_states.problem(batch, mode, sampled=True)
+    distress = distresses_of(batch.study).get(mode)
+    lines = lines or (_FOR_RUTS if distress and distress.asphalt else LINES)
     size = max(_POINTS // lines, 1)
     for some in np.split(members, range(size, len(members), size)):
         try:

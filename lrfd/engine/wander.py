@@ -16,8 +16,14 @@ from lrfd.engine.placement import positions_of
 from lrfd.errors import InputError
 from lrfd.history.loading import Loading, all_traffic
 from lrfd.history.offsets import Offsets, offsets_of, recounted
-from lrfd.history.rules import Rules, Values
-from lrfd.history.spectrum import Classes, distinct_classes, interpolation_nodes
+from lrfd.history.rules import Values
+from lrfd.history.spectrum import (
+    Classes,
+    distinct_classes,
+    interpolation_nodes,
+    is_long,
+    smooth_traffic,
+)
 from lrfd.models.criteria import Criterion
 from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study
@@ -56,6 +62,8 @@ class _FineRule(NamedTuple):
 def _fine_rule(study: Study, name: str, traffic: Traffic) -> _FineRule:
     criterion, solved, spread = study.modes[name], Across(traffic), None
     loading = traffic(study, criterion)
+    if traffic is smooth_traffic and is_long(study, criterion):
+        solved = Across(traffic, like=tuple(range(len(loading.cases))))  # which has fewer offsets
     if traffic is all_traffic and len(loading.cases) > MANY_CASES:
         solved, spread, parent, columns = _interpolated(study, criterion)
         offsets = solved.offsets(study, criterion)
@@ -119,7 +127,8 @@ def _cases_by_class(loading: Loading) -> list[list[int]]:
 def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> tuple[Floats, Floats]:
     """`Mode.parts` at the worst place across the road, and by (layer, section) that place."""
     rule = _fine_rule(study, mode.name, traffic)
-    solved = mode_of(study, mode.name, mode.layers, rule.solved, mode.rules == Rules.of(study))
+    solved = mode_of(study, mode.name, mode.layers, rule.solved, mode.rules)
+    solved = replace(solved, sampled=mode.sampled)
     counted, found = replace(solved, loading=rule.counts), []
     inputs = {**inputs, **at_offsets(mode, inputs)}
     count = max(np.shape(value)[-1] for value in inputs.values() if np.ndim(value))
@@ -138,6 +147,15 @@ def wandered(study: Study, mode: Mode, traffic: Traffic, inputs: Values) -> tupl
         found.append((np.add.reduceat(parts, rule.starts, axis=2), rule.places[worst]))
     parts, places = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
     return parts, places
+
+
+def all_parts(
+    study: Study, mode: Mode, traffic: Traffic, inputs: Values
+) -> tuple[Floats, Floats | None]:
+    """`Mode.parts` with any wander, and then also the worst place across the road."""
+    if wander_of(study, mode.name):
+        return wandered(study, mode, traffic, inputs)
+    return mode.parts(inputs, mode.read(inputs)[0]), None
 
 
 def _spread(matrix: Any, responses: Floats) -> Floats:

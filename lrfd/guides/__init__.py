@@ -10,7 +10,7 @@ A whole method also has its `TITLE`, and any of these:
 - rules for moduli: `subgrade_modulus` with its `GREATEST_SUBGRADE`, `effective_modulus` with its
   `HALF_SPACE_DEFLECTION`, `granular_modulus` with its `granular_breaches`, `sublayer_moduli` and an
   `ANISOTROPY`, and their `PRINTED_MODULI` for the sheet;
-- `breaches(job)` and `too_thin(job)`, which give each of its rules that a `Job` breaks;
+- `breaches(job)` and `thickness_breaches(job)`, which give each of its rules that a `Job` breaks;
 - `not_made(job)`, which names each of its checks that the job leaves out.
 
 docs/life-models.md says what each coefficient was checked against.

@@ -1,7 +1,8 @@
 """The Asphalt Institute's MS-1."""
 
 from lrfd.errors import InputError
-from lrfd.guides._mix import AIR_VOIDS, BINDER_VOLUME, MIX_EQUATIONS, mix_factor, mix_terms
+from lrfd.guides._mix import MIX_EQUATIONS, mix_factor, mix_terms
+from lrfd.models.inputs import AIR_VOIDS, BINDER_VOLUME
 from lrfd.models.life import FatigueModel, RuttingModel
 from lrfd.models.printed import (
     ALLOWED_AXLES,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from lrfd.guides._mix import BINDER_VOLUME, binder_term
+from lrfd.guides._mix import binder_term
 from lrfd.models.axles import Axle
 from lrfd.models.guide_job import Breach, Job
-from lrfd.models.inputs import Range
+from lrfd.models.inputs import BINDER_VOLUME, Range
 from lrfd.models.life import MICROSTRAIN, FatigueModel, RuttingModel
 from lrfd.models.printed import (
     ALLOWED_AXLES,

@@ -11,13 +11,13 @@ from scipy import special
 
 from lrfd.errors import InputError
 from lrfd.guides._half_space import equivalent_half_space
-from lrfd.guides._mix import AIR_VOIDS, BINDER_VOLUME, MIX_EQUATIONS, mix_factor, mix_terms
+from lrfd.guides._mix import MIX_EQUATIONS, mix_factor, mix_terms
 from lrfd.models.axles import Axle
 from lrfd.models.catalogue import Choice, Level
 from lrfd.models.equivalence import Equivalence
 from lrfd.models.guide_job import Breach, Job
 from lrfd.models.guide_modulus import GranularModulus
-from lrfd.models.inputs import Range
+from lrfd.models.inputs import AIR_VOIDS, BINDER_VOLUME, Range
 from lrfd.models.life import FatigueModel, RuttingModel
 from lrfd.models.pavement import Layer
 from lrfd.models.printed import (
@@ -350,7 +350,7 @@ def _stiff_granular(job: Job) -> Iterator[Breach]:
     )
 
 
-def too_thin(job: Job) -> Iterator[Breach]:
+def thickness_breaches(job: Job) -> Iterator[Breach]:
     bases, subbases = (_cemented(job, kind) for kind in ("cemented base", "cemented subbase"))
     granular = [
         x

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import sympy
 from scipy import special
 
 from lrfd.errors import InputError
 from lrfd.models.axles import Axle
 from lrfd.models.catalogue import Choice, Level
+from lrfd.models.distress_model import AsphaltLaw, DistressModel, PrintedStep
 from lrfd.models.equivalence import Equivalence
+from lrfd.models.formulas import chained_equations, equations_text
 from lrfd.models.guide_job import Breach, GuideCheck, Job
 from lrfd.models.inputs import Range
 from lrfd.models.printed import (
@@ -48,6 +51,14 @@ PROPERTIES = {
     "strength": Range(0.1, 6, "the flexural strength, from 0.1 to 6 MPa", (True, True)),
     "mix": Choice(_CEMENTED),
     "in_overlay": Choice((True, False)),
+    "equivalent_temperature": Range(
+        5, 45, "the guide's Tξ for the site, from 5 to 45 °C", (True, True)
+    ),
+    **dict.fromkeys(
+        ("test_rut", "second_test_rut", "third_test_rut"),
+        Range(0.2, 20, "the rut of the wheel-tracking test, from 0.2 to 20 mm", (True, True)),
+    ),
+    "test_thickness": Range(30, 120, "that of the tested slab, from 30 to 120 mm", (True, True)),
 }
 _AXLE = Axle(load=100e3, radius=106.5, wheels="dual", spacing=319.5)
 
@@ -200,7 +211,61 @@ def subgrade(kt: float, beta: float | None = None, road_class: str | None = None
     return _model("subgrade", life, 0.1 / 0.21, _beta(beta, road_class), kt, printed)
 
 
-MODELS = {"tensile-strain": asphalt, "tensile-stress": cemented, "compressive-strain": subgrade}
+_RUT = {
+    "k_R": "(d_1 + d_2 * z) * 0.9731^z",
+    "d_1": "-1.35e-4 * h_a^2 + 8.18e-2 * h_a - 14.50",
+    "d_2": "8.78e-7 * h_a^2 - 1.50e-3 * h_a + 0.90",
+}
+_THICKEST_SUBLAYERS = (20.0, 25.0, 100.0, np.inf)  # mm, by course
+
+
+def asphalt_rut(
+    equivalent_temperature: float,
+    test_rut: float,
+    second_test_rut: float | None = None,
+    third_test_rut: float | None = None,
+    test_thickness: float = 50.0,
+    road_class: str | None = None,
+) -> DistressModel:
+    """A course with no test of its own takes that of the one above it."""
+    depth, thickness, course, sublayer = sympy.symbols("depth asphalt_thickness course sublayer")
+    second = test_rut if second_test_rut is None else second_test_rut
+    third = second if third_test_rut is None else third_test_rut
+    tested = sympy.Piecewise((test_rut, course < 1.5), (second, course < 2.5), (third, True))
+    known = {
+        "z": sympy.Piecewise((15, sublayer < 1.5), (depth, True)),
+        "h_a": sympy.Min(thickness, 200, evaluate=False),
+    }
+    factor = chained_equations(_RUT, known)["k_R"] * tested / test_thickness
+    factor *= 2.31e-8 * (equivalent_temperature + 0.016 * thickness) ** 2.93
+    printed = {
+        "R_ai": "2.31e-8 * k_R * T_pef^2.93 * p^1.80 * N^0.48 * (h / h_0) * R_0",
+        **_RUT,
+        "T_pef": "T_ξ + 0.016 * H",
+    }
+    note = (
+        "The rut is the sum over the sublayers, in mm. h is a sublayer's thickness, p the vertical "
+        "stress at its top in MPa, and z the depth of its middle, or 15 for the first. H is all "
+        "the asphalt, and ha is that up to 200. R0 is its course's test rut in a slab h0 thick."
+    )
+    return DistressModel(
+        formula="asphalt_rut",
+        source=TITLE,
+        positions="guide",
+        axle=_AXLE,
+        _equivalence=_COUNTS["asphalt"],
+        _distress="asphalt-rut-depth",
+        _asphalt=AsphaltLaw(factor, 1.8, sympy.Float(0.48), _THICKEST_SUBLAYERS),
+        _steps=(PrintedStep("Rut in the asphalt", equations_text(printed), note),),
+    )
+
+
+MODELS = {
+    "tensile-strain": asphalt,
+    "tensile-stress": cemented,
+    "compressive-strain": subgrade,
+    "asphalt-rut-depth": asphalt_rut,
+}
 
 
 def breaches(job: Job) -> Iterator[Breach]:
@@ -236,16 +301,39 @@ def breaches(job: Job) -> Iterator[Breach]:
                 f"is new: give {check.name}.model in_overlay = true, or false",
             )
     yield from _below_its_class(job)
+    yield from _deep_ruts(job)
 
 
 def _kt(job: Job, check: GuideCheck) -> Any:
     return job.central(f"{check.name}.kt")
 
 
+def _class_of(job: Job) -> str | None:
+    """A class that one check names is the whole road's."""
+    keys = [*(x.keys for x in job.checks), *(x.keys for x in job.distresses)]
+    return next(
+        (name for name in _ROAD_CLASSES if any(x.get("road_class") == name for x in keys)), None
+    )
+
+
+def _deep_ruts(job: Job) -> Iterator[Breach]:
+    road, courses = _class_of(job), [x for x in job.layers if x.name in job.asphalt]
+    for one in job.distresses:
+        base = job.layers[job.layers.index(courses[-1]) + 1 :][:1]
+        bound = any(x.material in ("cemented", "concrete") for x in base)
+        most = (15 if bound else 10) + (0 if road in ("expressway", "first") else 5)
+        limit = job.central(f"{one.name}.limit")
+        assert limit is not None
+        text = f"this road's asphalt may rut by {most} mm, but {one.name}.limit is {limit.max():g}"
+        yield Breach("table 3.0.6-1", text, (limit > most + 0.01) & (road != "fourth"))
+        for key in ("test_rut", "second_test_rut", "third_test_rut")[len(courses) :]:
+            text = f"{one.name}.model.{key} has no effect, since the road has no such course"
+            yield Breach("appendix B.3", text, key in one.keys, "advice")
+
+
 def _below_its_class(job: Job) -> Iterator[Breach]:
-    """A class that one check names is the whole road's. With none, it is at least the lowest."""
-    named = {check.keys.get("road_class") for check in job.checks}
-    road = next((name for name in _ROAD_CLASSES if name in named), None)
+    """With no class, the road is at least of the lowest."""
+    road = _class_of(job)
     beta, years = _ROAD_CLASSES[road or "fourth"]
     which = f"a road of the class {road!r}" if road else "even the lowest class of road"
     for check in job.checks:
@@ -253,8 +341,11 @@ def _below_its_class(job: Job) -> Iterator[Breach]:
             found = special.ndtri(check.reliability)
             text = f"{which} needs β = {beta}, but {check.name} is designed for {found:.2f}"
             yield Breach("table 3.0.1", text, found < beta - 0.01)
-        if road and (period := job.central(f"{check.traffic}.years")) is not None:
-            text = f"{which} lasts {years} years, but {check.traffic}.years is {period.min():g}"
+    for traffic in dict.fromkeys(
+        [*(x.traffic for x in job.checks), *(x.traffic for x in job.distresses)]
+    ):
+        if road and (period := job.central(f"{traffic}.years")) is not None:
+            text = f"{which} lasts {years} years, but {traffic}.years is {period.min():g}"
             yield Breach("table 3.0.2", text, period < years - 0.01)
 
 
@@ -267,5 +358,6 @@ def not_made(job: Job) -> Iterator[str]:
         yield "fatigue of the asphalt (appendix B.1)"
     if not (cemented_layers or job.is_checked("compressive-strain")):
         yield "the strain on the subgrade (appendix B.4)"
-    yield "rutting of the asphalt (appendix B.3)"
+    if not job.distresses:
+        yield "rutting of the asphalt (appendix B.3)"
     yield from ("low-temperature cracking", "the depth of frost", "the deflection for acceptance")

@@ -1,6 +1,7 @@
 """The Shell Pavement Design Manual of 1978."""
 
-from lrfd.guides._mix import BINDER_VOLUME, binder_term
+from lrfd.guides._mix import binder_term
+from lrfd.models.inputs import BINDER_VOLUME
 from lrfd.models.life import FatigueModel
 from lrfd.models.printed import ALLOWED_AXLES, TENSILE_STRAIN, Printed, Term
 

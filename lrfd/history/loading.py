@@ -23,7 +23,7 @@ from lrfd.models.axles import (
     with_numbers,
     with_tyre_edges,
 )
-from lrfd.models.criteria import Criterion
+from lrfd.models.criteria import Criterion, counted_life, model_of
 from lrfd.models.equivalence import Equivalence
 from lrfd.models.inputs import Floats
 from lrfd.models.life import equivalence_of
@@ -106,8 +106,12 @@ class Loading:
         counts = np.array(self.counts)[:, None]
         if self.volume is None:
             return counts
-        volumes = {daily: self.volume.value(values, daily) for daily in set(self.daily)}
-        return np.asarray(counts * np.broadcast_arrays(*(volumes[x] for x in self.daily)))
+        first, *others = (
+            counts * np.equal(self.daily, daily)[:, None] * self.volume.value(values, daily)
+            for daily in set(self.daily)
+        )
+        passes: Floats = sum(others, first)
+        return passes
 
     @property
     def counted_by(self) -> list[str]:
@@ -128,7 +132,7 @@ def all_traffic(study: Study, criterion: Criterion | None = None) -> Loading:
     if equivalence := converted_by(study, criterion):
         return _in_standard_axles(study, criterion, equivalence)
     traffic = traffic_of(study, criterion)[1]
-    rule = equivalence_of(criterion.life_model) if criterion else None
+    rule = equivalence_of(model_of(criterion))
     if rule and traffic and by_trucks(traffic):
         return _counted_trucks(study, criterion, rule)
     return every_axle(study, criterion)
@@ -158,7 +162,7 @@ def every_axle(study: Study, criterion: Criterion | None = None) -> Loading:
 def converted_by(study: Study, criterion: Criterion | None) -> Equivalence | None:
     """The rule by which the criterion's guide counts its spectrum as standard axles, if it does."""
     traffic = traffic_of(study, criterion)[1]
-    return equivalence_of(criterion.life_model) if criterion and traffic and traffic.axles else None
+    return equivalence_of(model_of(criterion)) if traffic and traffic.axles else None
 
 
 def equivalents(study: Study, criterion: Criterion | None, rule: Equivalence) -> list[float]:
@@ -243,7 +247,7 @@ def _loading(
     study: Study, criterion: Criterion | None, classes: tuple[AxleClass, ...], owner: str | None
 ) -> Loading:
     """owner: of the traffic whose inputs count these classes and scale their loads."""
-    central, model = study.central, criterion.model if criterion else None
+    central, model = study.central, counted_life(criterion) if criterion else None
     factor = f"{owner}.load_factor"
     pressure = f"{criterion.name}.pressure" if criterion and criterion.pressure is not None else ""
     axles = _Axles(

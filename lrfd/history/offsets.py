@@ -81,9 +81,7 @@ def offsets_of(
     for index in range(len(loading.cases)):
         wheels = loading.cases[like[index] if like else index].loads
         x, widths = _rule(wheels, std, mirrored, nodes if fine or roving else None)
-        sides = (places, -places) if mirrored else (places,)
-        chance = sum(np.exp(-0.5 * ((x - side[:, None]) / std) ** 2) for side in sides)
-        chance = chance * widths / (std * math.sqrt(2 * math.pi))
+        chance = _density(x, places, std, mirrored) * widths
         kept = (fine or roving) | (chance[0] >= _SLIGHT * chance[0].max())
         offsets += [(index, offset) for offset in x[kept].tolist()]
         chances.append(chance[:, kept])
@@ -95,6 +93,55 @@ def offsets_of(
             spread, by_place=tuple(recounted(loading, parent, x).counts for x in weights)
         )
     return Offsets(replace(spread, cases=maker.cases({}), maker=maker), parent, places, weights)
+
+
+@lru_cache(maxsize=32)
+def at_places(
+    loading: Loading,
+    std: float,
+    nodes: int = 2,
+    reach: float = math.inf,
+    *,
+    as_they_are: bool = False,
+) -> Offsets:
+    """For a rut, which is smooth across the road: a few places, and a rule of few offsets.
+
+    nodes: of that rule, on each of its panels.
+    reach: in mm from a tyre's rim, beyond which a pass does nothing.
+    as_they_are: with no wander, each case keeps its own positions, and the worst of them counts.
+    """
+    count = len(loading.cases)
+    if as_they_are and not std:
+        return Offsets(loading, np.arange(count), np.zeros(1), np.ones((1, count)))
+    mirrored = not loading.sheared and all(map(_is_symmetric, loading.cases))
+    outermost = max(wheel.x for case in loading.cases for wheel in case.loads)
+    places = np.unique([x for case in loading.cases for x, _ in case.places()])
+    if mirrored and std >= places.max():  # the wheel paths merge into one
+        places = np.zeros(1)
+    elif std:
+        places = np.union1d(places, (places[1:] + places[:-1]) / 2)
+    places = places[places >= 0] if mirrored else places
+    offsets, chances = [], []
+    for index, case in enumerate(loading.cases):
+        # With no wander, the outer wheels of all the axles share one track.
+        x, chance = places - outermost + max(w.x for w in case.loads), np.eye(len(places))
+        if std:
+            x, widths = _rule(case.loads, std, mirrored, nodes)
+            near = np.any([np.abs(x - w.x) < w.radius + reach for w in case.loads], axis=0)
+            x, chance = x[near], _density(x[near], places, std, mirrored) * widths[near]
+        offsets += [(index, offset) for offset in x.tolist()]
+        chances.append(chance)
+    maker = _AtOffsets(loading.maker, tuple(offsets), False, loading.sheared)
+    parent = np.array([index for index, _ in offsets])
+    spread = replace(recounted(loading, parent), cases=maker.cases({}), maker=maker)
+    return Offsets(spread, parent, places, np.hstack(chances))
+
+
+def _density(offsets: Floats, places: Floats, std: float, mirrored: bool) -> Floats:
+    """(place, offset): of the passes that are at each offset from each place."""
+    sides = (places, -places) if mirrored else (places,)
+    density = sum(np.exp(-0.5 * ((offsets - side[:, None]) / std) ** 2) for side in sides)
+    return np.asarray(density / (std * math.sqrt(2 * math.pi)))
 
 
 def recounted(loading: Loading, parent: Indices, chances: Floats | float = 1.0) -> Loading:

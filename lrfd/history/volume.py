@@ -1,7 +1,7 @@
 """What multiplies the counts of a traffic's load cases, to give the passes of a design period."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -9,8 +9,8 @@ from scipy import special
 
 import reliability as rel
 from lrfd.history.rules import Values
-from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
+from lrfd.models.slopes import work_out
 
 AGE = "traffic.age"  # the part of the design period that has passed
 
@@ -41,9 +41,15 @@ class Volume(NamedTuple):
             volume += self._log_grown(years * inputs[AGE], growth) - self._log_grown(years, growth)
         return volume + sympy.log(given.get("esals", 1))
 
-    def value(self, values: Values, daily: bool) -> Floats:
+    def value(self, values: Values, daily: bool) -> Any:
+        """The values may have slopes."""
         names = tuple(x for x in values if x.startswith(f"{self.owner}.") or x == self.per_truck)
-        return np.ravel(evaluate(_expression(self, names, daily), values))
+        return work_out(_expression(self, names, daily), values)
+
+    def fraction(self, values: Values, ages: Any) -> Any:
+        """The part of the design period's traffic that has passed by these ages, in years."""
+        given = {key: values[f"{self.owner}.{key}"] for key in ("years", "growth")}
+        return work_out(_fraction(self), given | {"age": ages})
 
     def _log_grown(self, years: sympy.Expr, growth: sympy.Expr) -> sympy.Expr:
         """ln of the traffic of so many years over the first year's."""
@@ -56,6 +62,12 @@ class Volume(NamedTuple):
 @lru_cache(maxsize=32)
 def _expression(volume: Volume, names: tuple[str, ...], daily: bool) -> sympy.Expr:
     return sympy.exp(volume.log({name: sympy.Symbol(name) for name in names}, daily))
+
+
+@lru_cache(maxsize=32)
+def _fraction(volume: Volume) -> sympy.Expr:
+    age, years, growth = sympy.symbols("age years growth")
+    return sympy.exp(volume._log_grown(age, growth) - volume._log_grown(years, growth))
 
 
 def _log_exprel_and_slope(x: Floats) -> tuple[Floats, list[Floats]]:

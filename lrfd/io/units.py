@@ -14,6 +14,7 @@ import numpy as np
 from lrfd.errors import InputError
 from lrfd.io.numbers import Form, forms_of, split_unit, values_of, why_unreadable
 from lrfd.models.inputs import PERCENTAGES, USUAL, WITH_A_UNIT
+from lrfd.models.units import INCH, INCHES_A_MILE, POUND, PSI
 
 # Pint's own registry is slow to load, and reads "mPa" as millipascals. This one is in lower
 # case, and takes a mass for its weight, as axle loads are quoted.
@@ -48,11 +49,10 @@ pci = psi / inch
 pcf = lbf / ft ** 3
 """
 # Pint takes a fifth of a second to import, which a file in these units does not wait for.
-_INCH, _POUND = 25.4, 4.4482216152605
 _COMMON = {
-    "mm": {"cm": 10, "m": 1000, "in": _INCH, "um": 1e-3, "km": 1e6},
-    "n": {"kn": 1000, "lb": _POUND, "kip": 1000 * _POUND},
-    "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": _POUND / _INCH**2, "ksi": 1000 * _POUND / _INCH**2},
+    "mm": {"cm": 10, "m": 1000, "in": INCH, "ft": 12 * INCH, "um": 1e-3, "km": 1e6},
+    "n": {"kn": 1000, "lb": POUND, "kip": 1000 * POUND},
+    "mpa": {"kpa": 1e-3, "gpa": 1000, "psi": PSI, "ksi": 1000 * PSI},
 }
 _NAMES = frozenset(re.findall("[a-z]+", _DEFINITIONS))
 _UNIT = re.compile(r"[a-z]{1,12}[23]?(/[a-z]{1,12}[23]?){0,2}")
@@ -62,7 +62,7 @@ _UNIT = re.compile(r"[a-z]{1,12}[23]?(/[a-z]{1,12}[23]?){0,2}")
 class Kind:
     """What a number measures.
 
-    unit: the one used inside, if it has a dimension. `scales` are the units of one that has none.
+    unit: the one used inside, if it has a dimension. `scales` are its units, if Pint has none.
     usual: the range of real roads, and `slips` the likely cause of a value below it or above it.
     words: that stand for values.
     """
@@ -79,7 +79,8 @@ class Kind:
         key = _key(unit)
         if key in ("", self.unit.lower()):
             return 1.0
-        scale = _convert(key, self.unit.lower()) if self.unit else self.scales.get(key)
+        by_pint = self.unit and not self.scales
+        scale = _convert(key, self.unit.lower()) if by_pint else self.scales.get(key)
         if scale is None:
             raise InputError(f"has the unit {unit!r:.40}, but takes {self.examples}")
         return scale
@@ -243,6 +244,23 @@ _DEGREES = Kind(
     },
 )
 _ZEROS = {"f": -32 * 5 / 9, "k": -273.15}  # in °C
+SPEED = Kind(
+    "mm/s",
+    "km/h, mph or m/s",
+    dict.fromkeys(("km/h", "kph", "kmh", "km/hr"), 1e6 / 3600) | {"mph": 447.04, "m/s": 1000.0},
+)
+PER_LENGTH = Kind(
+    "m/km",
+    "m/km, in/mile or ft/mile",
+    {"mm/m": 1.0}
+    | dict.fromkeys(("in/mile", "in/mi", "inches/mile"), 1 / INCHES_A_MILE)
+    | dict.fromkeys(("ft/mile", "ft/mi"), 12 / INCHES_A_MILE),
+)
+_DEGREE_DAYS = Kind(
+    "°C-days",
+    "°C-days or °F-days",
+    {f"{x}{join}days": size for x, size in _DEGREES.scales.items() for join in ("", "-")},
+)
 # A criterion's limit, by the last word of its response.
 _LIMITS = {
     "strain": STRAIN,
@@ -250,6 +268,9 @@ _LIMITS = {
     "deflection": replace(
         LENGTH, usual=(0.05, 5), slips=("in metres or inches", "in mils or microns")
     ),
+    "rut": replace(LENGTH, usual=(3, 40), slips=("in inches", "in another unit")),
+    "cracking": replace(PERCENT, unit="%"),
+    "roughness": PER_LENGTH,
 }
 
 _COV = replace(RATIO, usual=(0, 1), slips=("", "a percentage"))
@@ -283,6 +304,15 @@ _KINDS = {
     ),
     "load_factor": replace(RATIO, usual=(0.5, 2), slips=("the overload alone", "a percentage")),
     "strength": STRESS,
+    "speed": SPEED,
+    **dict.fromkeys(("water_table", "test_thickness"), LENGTH),
+    "rainfall": replace(LENGTH, usual=(100, 6000), slips=("in inches", "in another unit")),
+    **dict.fromkeys(("test_rut", "second_test_rut", "third_test_rut"), LENGTH),
+    **dict.fromkeys(("initial_roughness", "thermal_cracking"), PER_LENGTH),
+    "freezing_index": _DEGREE_DAYS,
+    "equivalent_temperature": _counted("°C", "°c", "c"),
+    "period": YEARS,
+    "life": YEARS,
     "thickness_std": LENGTH,
     **dict.fromkeys(PERCENTAGES, PERCENT),
     "frequency": _counted("Hz", "hz"),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import Input, Range
-from lrfd.models.life import MODEL, LifeModel, Recipe
+from lrfd.models.life import MODEL, Recipe
 
 
 class Level(Range):
@@ -63,9 +63,10 @@ def guides_for(response: str) -> dict[str, ModuleType]:
 
 def published_model(
     field: str, response: str, name: str, mix: Mapping[str, Any], material: str | None = None
-) -> LifeModel:
+) -> Any:
     """`field` names the model in an error, such as "base cracking.model".
 
+    response: that of a life model, or the name of a measured distress.
     material: of its layer. A guide may have a second model of one response for it.
     """
     guides = guides_for(response)

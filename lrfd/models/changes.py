@@ -9,6 +9,7 @@ import reliability as rel
 from lrfd.errors import InputError
 from lrfd.models import distributions
 from lrfd.models.axles import with_numbers
+from lrfd.models.criteria import RESIDUAL
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import (
@@ -23,6 +24,7 @@ from lrfd.models.inputs import (
     central_value,
 )
 from lrfd.models.life import with_inputs
+from lrfd.models.mix import VOLUMES, Mix
 from lrfd.models.pavement import DefaultAnisotropy, Layer
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import REFERENCE, Curve, ModulusTable
@@ -60,6 +62,8 @@ def with_cov(one: Input, cov: Any) -> Quantity:
 
 def fields_with(study: Mapping[str, Any], one: Input, quantity: Quantity) -> dict[str, Any]:
     """From the fields of a study, the one that changes."""
+    if one.key == RESIDUAL and one.role == "error":
+        raise InputError(f"{one.name} is the guide's own error: set {one.owner}.error instead")
     if one.role == "variable":
         return {VARIABLES: {**study[VARIABLES], one.key: quantity}}
     if one.role == "layer":
@@ -96,6 +100,8 @@ def _layer(layer: Layer, one: Input, quantity: Any) -> Layer:
             layer = replace(layer, anisotropy=float(layer.anisotropy))
     if one.key in COEFFICIENTS and layer.law:
         return replace(layer, modulus=replace(layer.law, **{one.key: quantity}))
+    if one.key in VOLUMES and isinstance(modulus, Mix):
+        return replace(layer, modulus=replace(modulus, **{one.key: quantity}))
     if one.key == "modulus" and layer.curve:
         return replace(layer, modulus=_curve(layer.curve, one.name, as_given(quantity)))
     return replace(layer, **{one.key: quantity})
@@ -108,6 +114,8 @@ def _curve(curve: Curve, name: str, given: Any) -> Curve:
         raise InputError(f"{name} follows the temperature, so it takes a number or a lognormal")
     mean, cov = (float(variable.mean), variable.std / variable.mean) if variable else (given, 0.0)
     ratio = mean / float(curve.modulus(REFERENCE))
+    if isinstance(curve, Mix):
+        return replace(curve, scale=ratio * curve.scale, cov=float(cov))
     if isinstance(curve, ModulusTable):
         return replace(curve, moduli=[ratio * x for x in curve.moduli], cov=float(cov))
     least, most = ratio * curve.min_modulus, ratio * curve.max_modulus

@@ -1,25 +1,37 @@
 """Seasons from a year's weather.
 
 Damage is far from linear in temperature, so a month's mean would miss much of it. Each month
-becomes three seasons, by the Gauss rule of its temperatures: they have its first five moments.
+becomes three seasons, by the Gauss rule of its temperatures: they have its first five moments. With
+heat conduction it becomes five, each with the pavement's temperatures at that hour's depths.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lrfd.errors import InputError
+from lrfd.models.conduction import pavement_temperatures
 from lrfd.models.inputs import NOT_NEGATIVE, POSITIVE, Floats, Range
 from lrfd.models.pavement import Season
-from lrfd.models.temperature import AIR
+from lrfd.models.quadrature import gauss_rule, lagrange
+from lrfd.models.temperature import AIR, PAVEMENT
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July", "August", "September"),
     *("October", "November", "December"),
 )
 DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-_PARTS = ("cold", "mild", "warm")
+# The names of a month's seasons, by their number.
+_PARTS = {
+    1: ("",),
+    2: ("cold", "warm"),
+    3: ("cold", "mild", "warm"),
+    4: ("coldest", "cold", "warm", "warmest"),
+    5: ("coldest", "cold", "mild", "warm", "warmest"),
+}
+_DEPTHS, _LEADING_DEPTH = (0.0, 25.0, 50.0, 75.0, 100.0, 150.0, 200.0, 300.0, 500.0), 50.0  # mm
 _MEAN = Range(-60, 42, "a month's mean, from -60 to 42 °C. Is it in °F?", (True, True))
 _STD = Range(0, 15, "from 0 to 15 °C", (True, True))
 _NORMAL = np.sqrt(3) * np.array([-1, 0, 1]), np.array([1, 4, 1]) / 6
@@ -59,18 +71,40 @@ def hourly_seasons(
     modulus_factors: Mapping[str, ByMonth] | None,
 ) -> list[Season]:
     """From each month's air temperatures."""
-    return _seasons_of([_gauss_rule(np.array(x)) for x in by_month], traffic, modulus_factors)
+    rules = [gauss_rule(np.array(x), np.ones(len(x)), 3) for x in by_month]
+    return _seasons_of(rules, traffic, modulus_factors)
 
 
-def _gauss_rule(temperatures: Floats) -> Rule:
-    """Of these equally likely values, by Golub and Welsch's method. Its nodes lie among them."""
-    values, counts = np.unique(temperatures, return_counts=True)
-    if len(values) <= len(_PARTS):
-        return values, counts / counts.sum()
-    powers = np.vander(values - temperatures.mean(), len(_PARTS), increasing=True)
-    basis, _ = np.linalg.qr(np.sqrt(counts)[:, None] * powers)
-    nodes, vectors = np.linalg.eigh(basis.T @ (values[:, None] * basis))
-    return nodes, vectors[0] ** 2
+def conducted_seasons(
+    weather: Floats, traffic: ByMonth | None, modulus_factors: Mapping[str, ByMonth] | None
+) -> list[Season]:
+    """From the air's temperature, the sun and the wind at each hour of a year.
+
+    The rule is that of the temperature where ruts form. Each season then has the temperatures
+    of the same rank at the other depths and in the air, so that each depth keeps its own range.
+    """
+    air, sun, wind = weather
+    found = np.c_[pavement_temperatures(air, sun, wind, _DEPTHS), air]
+    rules, profiles = [], []
+    for month in np.split(found, 24 * np.cumsum(DAYS[:-1])):
+        hours = np.sort(month, axis=0)
+        leading = hours[:, _DEPTHS.index(_LEADING_DEPTH)].round(6)
+        nodes, weights = gauss_rule(leading, np.ones(len(leading)), 5)
+        with_each = lagrange(nodes, leading) @ hours / (len(hours) * weights[:, None])
+        rules.append((with_each[:, -1], weights))
+        profiles += np.clip(with_each[:, :-1], PAVEMENT.low, PAVEMENT.high).round(2).tolist()
+    return [
+        replace(season, temperature_profile=list(zip(_DEPTHS, profile, strict=True)))
+        for season, profile in zip(
+            _seasons_of(rules, traffic, modulus_factors), profiles, strict=True
+        )
+    ]
+
+
+def month_of(season: Season) -> str:
+    """The month that a season of a climate is part of, or nothing."""
+    month, _, part = season.name.partition(" ")
+    return month if month in MONTHS and part in _PARTS[5] else ""
 
 
 def _seasons_of(
@@ -84,7 +118,7 @@ def _seasons_of(
         raise InputError("traffic is 0 in every month, but must be positive in one")
     seasons = []
     for month, (temperatures, weights) in enumerate(rules):
-        parts = {1: ("",), 2: _PARTS[::2], 3: _PARTS}[len(weights)]
+        parts = _PARTS[len(weights)]
         seasons += [
             Season(
                 f"{MONTHS[month]} {part}".strip(),

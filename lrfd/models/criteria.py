@@ -6,13 +6,16 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
 
+import sympy
+
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.catalogue import Choice, published_model
 from lrfd.models.distress import LIFE, LIMIT, Distress, distress_named
+from lrfd.models.distress_model import DistressModel, equations_of, require_distress
 from lrfd.models.function_model import FunctionModel
-from lrfd.models.inputs import POSITIVE, Given, Input, Quantity, Range, by_name, stand_in
+from lrfd.models.inputs import FINITE, POSITIVE, Given, Input, Quantity, Range, by_name, stand_in
 from lrfd.models.life import (
     POSITIONS,
     QUANTITIES,
@@ -21,6 +24,7 @@ from lrfd.models.life import (
     equivalence_of,
     model_inputs,
     printed_form,
+    published_as,
 )
 from lrfd.models.traffic import PER_TRUCK, Traffic, by_trucks, traffic_inputs
 
@@ -43,6 +47,16 @@ PLACES = {
     "deflection": "the top of {}",
 }
 _STRAIN_LIMIT = Range(0, 0.05, 'a plain strain below 0.05, such as 70e-6, or "70 microstrain"')
+# By the last word of the response that gives a limit its unit.
+_LIMITS = {
+    "strain": _STRAIN_LIMIT,
+    "cracking": Range(
+        1, 100, "from 1 to below 100 per cent of the lane, such as 25", (True, False)
+    ),
+    "roughness": Range(0.3, 20, 'from 0.3 to 20 m/km, such as 2.7 or "172 in/mile"', (True, True)),
+}
+DISTRESS_UNITS = {"rut": "mm", "cracking": "%", "roughness": "m/km"}
+RESIDUAL = "residual"  # the key of a distress's default error, in standard errors
 
 
 class DefaultError(float):
@@ -67,13 +81,17 @@ class Criterion:
     layer: by default every asphalt layer for a tensile strain, of which the worst governs; the
         last for a compression; and the first for the surface and the deflection.
     model: a transfer function, its name in the catalogue, or a function of (strain, E) in MPa.
-    limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm.
-    error: multiplies the predicted life, or the limit. By default 1, or the model's `scatter`.
+        For a `distress`, it is a `DistressModel`, a guide's name, or such a model's function.
+    limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm. For a
+        distress, it is the most that is allowed, in mm, per cent or m/km.
+    error: multiplies the predicted life or distress, or else the limit. By default it is 1, or the
+        model's `scatter`, or a distress's standard error.
     positions: "guide" looks under a wheel and between the duals, and "peak" finds the true largest.
         "auto" is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
     pressure: replaces every tyre's, in MPa.
     traffic: its own, in place of the study's. Its inputs are such as "<name>.traffic.esals".
-    distress: the name of one that has a response of its own, in place of `response`.
+    distress: in place of `response`: "rut-depth", "asphalt-rut-depth", "cracked-area" or
+        "roughness". It needs a `model` and a `limit`.
     esals_per_truck: where the traffic counts trucks alone, the standard axles that each is here.
     """
 
@@ -81,7 +99,7 @@ class Criterion:
     _: KW_ONLY
     response: Response = None  # type: ignore[assignment]  # a distress supplies it
     layer: str | None = None
-    model: LifeModel | str | Callable[..., Any] | None = None
+    model: LifeModel | DistressModel | str | Callable[..., Any] | None = None
     limit: Quantity | None = None
     error: Quantity = NO_ERROR
     positions: Positions | None = None
@@ -96,7 +114,9 @@ class Criterion:
             raise InputError(
                 f"a criterion's name is {name!r}, but must be text other than system and traffic"
             )
-        if own := self._distress.response:
+        if self._distress.failure:
+            vars(self)["response"] = self.response or self._distress.response
+        elif own := self._distress.response:
             one_of(f"{name}.response", self.response or own, [own])
             vars(self)["response"] = own
         one_of(f"{name}.response", self.response, get_args(Response))
@@ -105,12 +125,18 @@ class Criterion:
         if not isinstance(self.traffic, Traffic | None):
             raise InputError(f"{name}.traffic is {self.traffic!r:.60}, but needs lrfd.Traffic")
         self._check_needs()
+        measured = self.distress if self._distress.failure else None
         if isinstance(self.model, str):
-            vars(self)["model"] = published_model(f"{name}.model", self.response, self.model, {})
-        if callable(self.model):
+            kind = measured or self.response
+            vars(self)["model"] = published_model(f"{name}.model", kind, self.model, {})
+        if callable(self.model) and measured:
+            vars(self)["model"] = DistressModel(formula=self.model)
+        elif callable(self.model):
             vars(self)["model"] = FunctionModel(function=self.model, quantity=self.quantity)
-        if self.model is not None:
-            self._check_model()
+        if measured:
+            self._check_distress_model(measured)
+        elif self.model is not None:
+            self._check_model(self.model)
         criterion_inputs(self)
 
     @cached_property
@@ -129,13 +155,33 @@ class Criterion:
                 )
                 raise InputError(f"{self.name}.{key} {fault}")
 
-    def _check_model(self) -> None:
-        model = self.model
+    def _check_distress_model(self, distress: str) -> None:
+        if not isinstance(model := self.model, DistressModel):
+            raise InputError(
+                f"{self.name}.model is {model!r:.60}, but must be a model of {distress}: give a "
+                "guide's name, or a formula"
+            )
+        require_distress(f"{self.name}.model", model, distress)
+        if published_as(model):
+            one_of(f"{self.name}.response", self.response, [str(self._distress.response)])
+        if model.life:
+            self._check_model(model.life)
+        elif (life := equations_of(model).life) is not None:
+            self._check_quantities(life)
+        else:
+            placed = {"layer": self.layer, "positions": self.positions}
+            for key in (k for k, x in placed.items() if x and not isinstance(x, DefaultLayer)):
+                raise InputError(f"{self.name}.{key} is given, but its model does not look there")
+
+    def _check_model(self, model: object) -> None:
         if not isinstance(model, LifeModel) or self.response not in (model.responses or PLACES):
             raise InputError(
                 f"{self.name}.model is {model!r:.60}, but must be a model of {self.response}"
             )
-        used = {*formulas.names_in(model.expression())} & {*QUANTITIES}
+        self._check_quantities(model.expression())
+
+    def _check_quantities(self, life: sympy.Expr) -> None:
+        used = {*formulas.names_in(life)} & {*QUANTITIES}
         if self.quantity not in used:
             raise InputError(f"{self.name}.model must use `{self.quantity}`, its response")
         for quantity in used:
@@ -151,7 +197,7 @@ class Criterion:
 
     @property
     def life_model(self) -> LifeModel | None:
-        """Its model, or None if it has a limit."""
+        """Its model, or None if it has a limit or a distress."""
         return self.model if isinstance(self.model, LifeModel) else None
 
     @property
@@ -165,7 +211,7 @@ class Criterion:
     @property
     def limit_range(self) -> Range:
         """The values that its limit may take."""
-        return _STRAIN_LIMIT if quantity_of(limit_response(self)) == "strain" else POSITIVE
+        return _LIMITS.get(quantity_of(limit_response(self)), POSITIVE)
 
     @property
     def under_all_asphalt(self) -> bool:
@@ -238,6 +284,30 @@ def distress_of(criterion: Criterion) -> Distress:
     return criterion._distress
 
 
+def distress_model_of(criterion: Criterion) -> DistressModel | None:
+    return criterion.model if isinstance(criterion.model, DistressModel) else None
+
+
+def distress_unit(criterion: Criterion) -> str:
+    """That of its distress. Any other criterion is predicted as a damage, which has none."""
+    return DISTRESS_UNITS[limit_response(criterion)] if distress_model_of(criterion) else ""
+
+
+def most_possible(criterion: Criterion) -> float:
+    return 100.0 if distress_unit(criterion) == "%" else math.inf
+
+
+def model_of(criterion: Criterion | None) -> LifeModel | DistressModel | None:
+    """That of its life or of its distress."""
+    return (criterion.life_model or distress_model_of(criterion)) if criterion else None
+
+
+def counted_life(criterion: Criterion) -> LifeModel | None:
+    """The life model of its Miner's sum, which a distress may have within it."""
+    model = distress_model_of(criterion)
+    return model.life if model else criterion.life_model
+
+
 def limit_response(criterion: Criterion) -> str:
     """The response whose unit its limit has."""
     return criterion._distress.limit_like or criterion.response
@@ -249,13 +319,20 @@ def criterion_inputs(criterion: Criterion) -> list[Input]:
         spread = math.log(10) * getattr(criterion.model, "scatter", 0)
         error = rel.Lognormal(median=1, cov=math.sqrt(math.expm1(spread**2))) if spread else 1.0
     inputs = [Input(name, "error", error, POSITIVE, "error")]
+    of_distress = distress_model_of(criterion)
+    if isinstance(criterion.error, DefaultError) and of_distress and of_distress.standard_error:
+        inputs.append(Input(name, RESIDUAL, rel.Normal(0, std=1), FINITE, "error", signed=True))
     if criterion.limit is not None:
         allowed = criterion.limit_range
         inputs.append(Input(name, "limit", criterion.limit, allowed, "limit", loosely_bounded=True))
     if criterion.pressure is not None:
         inputs.append(Input(name, "pressure", criterion.pressure, POSITIVE, "load", built_in=True))
-    if model := criterion.life_model:
+    if model := model_of(criterion):
         inputs += [replace(one, owner=name) for one in model_inputs(model)]
+    if criterion.traffic and criterion.traffic.speed is not None:
+        raise InputError(
+            f"{name}.traffic.speed is given, but the moduli follow one speed: give traffic.speed"
+        )
     if criterion.traffic:
         inputs += traffic_inputs(criterion.traffic, f"{name}.traffic")
     return inputs
@@ -271,7 +348,7 @@ def per_truck_input(criterion: Criterion, traffic: Traffic | None) -> list[Input
                 "under a traffic of trucks_per_day with no esals or axles"
             )
         return []
-    equivalence = equivalence_of(criterion.life_model)
+    equivalence = equivalence_of(model_of(criterion))
     if own is None and traffic.truck_mix and equivalence and equivalence.truck_mixes:
         mixes = dict(equivalence.truck_mixes)
         own = mixes[Choice(mixes).require("traffic.truck_mix", traffic.truck_mix)]

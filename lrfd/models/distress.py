@@ -22,6 +22,8 @@ class Distress:
     capacity: the limit as a design check shows it.
     response: the one that drives it, unless each criterion has its own.
     limit_like: the response whose unit its limit has, if not the one that drives it.
+    failure: for one that agencies measure, how a road has failed, with {} for the limit. Each such
+        criterion has a `DistressModel`, which gives what has `ACCUMULATED`.
     """
 
     per_pass: sympy.Expr
@@ -30,6 +32,15 @@ class Distress:
     capacity: sympy.Expr = LIMIT
     response: str | None = None
     limit_like: str | None = None
+    failure: str = ""
+
+
+def measured(response: str, limit_like: str, failure: str) -> Distress:
+    """One that a `DistressModel` predicts. `response` is the default for a user's own formula."""
+    damage = ERROR * ACCUMULATED / LIMIT
+    return Distress(
+        per_pass=1 / LIFE, damage=damage, response=response, limit_like=limit_like, failure=failure
+    )
 
 
 def distress_named(field: str, name: str) -> Distress:

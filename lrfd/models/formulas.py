@@ -46,8 +46,25 @@ def with_plain_names(formula: str, names: Sequence[str] = ()) -> tuple[str, dict
     return text, {f"input_{i}": name for i, name in enumerate(dotted, 1)}
 
 
+def chained_equations(equations: Mapping[str, str], known: Mapping[str, Any]) -> dict[str, Any]:
+    """Each of their symbols, in terms of the known ones. An equation may name those after it."""
+    values = {sympy.Symbol(name): sympy.sympify(value) for name, value in known.items()}
+    for name in reversed(list(equations)):
+        values[sympy.Symbol(name)] = parse(equations[name]).xreplace(values)
+    return {symbol.name: value for symbol, value in values.items()}
+
+
+def equations_text(equations: Mapping[str, str]) -> str:
+    return "; ".join(f"{name} = {formula}" for name, formula in equations.items())
+
+
 def names_in(expression: sympy.Expr) -> list[str]:
-    return sorted(symbol.name for symbol in expression.free_symbols)
+    return list(_names_in(expression))
+
+
+@lru_cache(maxsize=1024)
+def _names_in(expression: sympy.Expr) -> tuple[str, ...]:
+    return tuple(sorted(symbol.name for symbol in expression.free_symbols))
 
 
 def bound(
@@ -87,12 +104,32 @@ def substitute(expression: sympy.Expr, values: Mapping[str, Any]) -> sympy.Expr:
 
 def evaluate(expression: sympy.Expr, values: Mapping[str, Any]) -> NDArray[np.float64]:
     """At arrays that broadcast together. NaN where it is undefined."""
-    if not expression.free_symbols:
+    if not _names_in(expression):
         return np.asarray(float(expression))
     if expression.is_Symbol:
         return np.asarray(values[expression.name])
     compiled = _compiled(expression)
     return np.asarray(compiled.evaluate({name: values[name] for name in compiled.variables}))
+
+
+def with_partials(
+    expression: sympy.Expr, values: Mapping[str, Any]
+) -> tuple[NDArray[np.float64], dict[str, NDArray[np.float64]]]:
+    """As `evaluate`, and its partial derivative by each name in it."""
+    problem = _differentiated(expression)
+    columns = np.broadcast_arrays(*(values[name] for name in problem.names))
+    with np.errstate(all="ignore"):
+        value, gradient = problem.linearise(np.stack([x.ravel() for x in columns], axis=1))
+    shape = columns[0].shape
+    return value.reshape(shape), dict(
+        zip(problem.names, gradient.T.reshape(-1, *shape), strict=True)
+    )
+
+
+@lru_cache(maxsize=256)
+def _differentiated(expression: sympy.Expr) -> rel.Problem:
+    """A standard normal variable is its own coordinate, so the gradient is by the name itself."""
+    return rel.Problem(expression, dict.fromkeys(names_in(expression), rel.Normal(0, std=1)))
 
 
 @lru_cache(maxsize=256)

@@ -1,7 +1,7 @@
 """A Python function as a life model."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -49,13 +49,20 @@ def _argument_count(function: Callable[..., Any]) -> int:
 @lru_cache(maxsize=64)
 def _symbolic(function: Callable[..., Any], count: int) -> Any:
     symbols = sympy.symbols("response modulus")
-    try:
-        life = function(*symbols[:count])
-    except Exception:  # it needs numbers, and may say so in any way
-        life = None
-    if not isinstance(life, sympy.Expr) or not life.free_symbols:
-        life = _numerical(function)(*symbols[:count])
+    life = as_expression(function, [x.name for x in symbols[:count]])
     return lambda *arguments: life.xreplace(dict(zip(symbols, arguments, strict=True)))
+
+
+def as_expression(function: Callable[..., Any], names: Sequence[str]) -> sympy.Expr:
+    """The function of symbols with these names, whether or not SymPy can follow it."""
+    symbols = [sympy.Symbol(name) for name in names]
+    try:
+        found = function(*symbols)
+    except Exception:  # it needs numbers, and may say so in any way
+        found = None
+    if not isinstance(found, sympy.Expr) or not found.free_symbols:
+        return _numerical(function)(*symbols)
+    return found
 
 
 def _numerical(function: Callable[..., Any]) -> Any:

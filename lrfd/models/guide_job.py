@@ -35,6 +35,15 @@ class GuideCheck(NamedTuple):
     counted_by: str | None  # the input that gives it its standard axles. A spectrum has none
 
 
+class GuideDistress(NamedTuple):
+    """A criterion whose model of a distress is the guide's."""
+
+    name: str
+    distress: str
+    keys: Mapping[str, Any]  # of its model, as they were given
+    traffic: str  # the owner of its traffic's inputs
+
+
 @dataclass(frozen=True)
 class Job:
     """Some sections of a study, at their central inputs."""
@@ -42,6 +51,7 @@ class Job:
     layers: Sequence[Layer]
     asphalt: Sequence[str]
     checks: Sequence[GuideCheck]
+    distresses: Sequence[GuideDistress]
     central: Callable[[str], Floats | None]  # None, for an input that the study lacks
     has: Callable[[str], Mask]  # the sections that have a layer
 

@@ -58,6 +58,11 @@ NOTABLE_MASS = 1e-3  # a result warns when truncation removes more of a variable
 
 MODULUS = Range(1e-3, math.inf, "positive and finite: at least 0.001 MPa", (True, False))
 THICKNESS = Range(1e-2, math.inf, "positive and finite: at least 0.01 mm", (True, False))
+# These limits are no source's: they take in any real mix, and shut out a fraction.
+AIR_VOIDS = Range(1, 25, "from 1 to 25 per cent by volume, such as 4 for 4%", (True, True))
+BINDER_VOLUME = Range(
+    5, 25, "from 5 to 25 per cent by volume (not by mass), such as 11 for 11%", (True, True)
+)
 
 # By an input's key, the values of real roads. One that has its unit may be this many times beyond.
 USUAL = {
@@ -75,7 +80,10 @@ USUAL = {
 WITH_A_UNIT = 4
 
 # 4 is 4%, and no fraction.
-PERCENTAGES = ("cbr", "air_voids", "binder_volume", "vfa", "cracked_limit")
+PERCENTAGES = (
+    *("cbr", "air_voids", "binder_volume", "vfa", "cracked_limit"),
+    *("passing_200", "passing_02", "retained_4", "retained_38", "retained_34"),
+)
 LAYER_PROPERTIES = ("modulus", "poisson", "thickness", "shear_spring")
 DIRECTIONAL = ("anisotropy", "poisson_horizontal", "shear_modulus")  # of a cross-anisotropic one
 COEFFICIENTS = ("k1", "k2", "k3", "k4")  # of a stress-dependent layer

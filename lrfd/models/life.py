@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import sympy
@@ -13,13 +13,13 @@ from lrfd.models.axles import Axle
 from lrfd.models.equivalence import Equivalence
 from lrfd.models.inputs import FINITE, POSITIVE, Input, Quantity, Range, stand_in
 from lrfd.models.printed import Printed, Term
+from lrfd.models.units import PSI
 
 MICROSTRAIN = 1e-6
 QUANTITIES = ("strain", "stress", "deflection")  # a response's name ends in one of them
 POSITIONS = ("auto", "guide", "peak")
 Positions = Literal["auto", "guide", "peak"]
-_PSI = 4.4482216152605 / 25.4**2
-MODULUS_UNITS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
+MODULUS_UNITS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": PSI, "ksi": 1e3 * PSI}
 MODEL = "model"  # the owner of a model's inputs, until a criterion takes it
 
 
@@ -27,17 +27,31 @@ class Recipe(NamedTuple):
     """How a guide's model was made, so that it can be made again from other inputs."""
 
     guide: str
-    build: Callable[..., "LifeModel"]
+    build: Callable[..., Any]
     settings: Mapping[str, Any]  # the properties that are no inputs, such as an edition
     inputs: Mapping[str, Input]
 
-    def model(self, symbols: Mapping[str, sympy.Expr]) -> "LifeModel":
+    def model(self, symbols: Mapping[str, sympy.Expr]) -> Any:
         usual = {key: stand_in(one.name, one.given) for key, one in self.inputs.items()}
         return self.build(**{**self.settings, **usual, **symbols})
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeModel:
+class Model:
+    """What the model of a life and that of a distress share: how a guide made it."""
+
+    _recipe: Recipe | None = field(default=None, repr=False, compare=False)
+    # If its guide converts a spectrum to standard axles, and does not solve each axle.
+    _equivalence: Equivalence | None = field(default=None, repr=False)
+
+    _COEFFICIENTS: ClassVar[Mapping[str, Range]] = {}
+
+
+ModelT = TypeVar("ModelT", bound=Model)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeModel(Model):
     """What every transfer function carries. Strains are plain numbers.
 
     modulus_unit: the unit that the equation wants moduli and stresses in.
@@ -57,13 +71,9 @@ class LifeModel:
     scatter: float = 0.0
     axle: Axle | None = None
     caution: str = ""
-    _recipe: Recipe | None = field(default=None, repr=False, compare=False)
     _printed: Printed | None = field(default=None, repr=False, compare=False)
-    # If its guide converts a spectrum to standard axles, and does not solve each axle.
-    _equivalence: Equivalence | None = field(default=None, repr=False)
 
     responses: ClassVar[tuple[str, ...]] = ()  # that it is for. Any, if there are none
-    _COEFFICIENTS: ClassVar[Mapping[str, Range]] = {}
 
     def __post_init__(self) -> None:
         one_of("modulus_unit", self.modulus_unit, MODULUS_UNITS)
@@ -147,7 +157,7 @@ class LifeModel:
         return f"N = {life}" + (f", {stresses} in {self.modulus_unit}" if stresses else "")
 
 
-def model_inputs(model: LifeModel) -> list[Input]:
+def model_inputs(model: Model) -> list[Input]:
     """The properties that a guide's model was made from, or else its coefficients."""
     if model._recipe:
         return list(model._recipe.inputs.values())
@@ -158,7 +168,7 @@ def model_inputs(model: LifeModel) -> list[Input]:
     ]
 
 
-def with_inputs(model: LifeModel, changes: Mapping[str, Any]) -> LifeModel:
+def with_inputs(model: ModelT, changes: Mapping[str, Any]) -> ModelT:
     """With other quantities, or with symbols, for some of its inputs by key."""
     if not (changes and (recipe := model._recipe)):
         return replace(model, **changes)
@@ -169,10 +179,11 @@ def with_inputs(model: LifeModel, changes: Mapping[str, Any]) -> LifeModel:
     own = {x.name: getattr(model, x.name) for x in fields(model)}
     own = {key: value for key, value in own.items() if value != getattr(made, key)}
     own["_recipe"] = changed
-    return replace(changed.model(symbols), **own)
+    remade: ModelT = changed.model(symbols)
+    return replace(remade, **own)
 
 
-def published_as(model: LifeModel) -> dict[str, Any] | None:
+def published_as(model: Model) -> dict[str, Any] | None:
     """The `name` and the properties that a guide's model was asked for by."""
     if (recipe := model._recipe) is None:
         return None
@@ -180,7 +191,7 @@ def published_as(model: LifeModel) -> dict[str, Any] | None:
     return {"name": recipe.guide, **recipe.settings, **inputs}
 
 
-def equivalence_of(model: LifeModel | None) -> Equivalence | None:
+def equivalence_of(model: Model | None) -> Equivalence | None:
     return model._equivalence if model else None
 
 

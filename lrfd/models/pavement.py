@@ -20,6 +20,7 @@ from lrfd.models.inputs import (
     FINITE,
     LAYER_PROPERTIES,
     MODULUS,
+    NOT_NEGATIVE,
     POSITIVE,
     THICKNESS,
     Derived,
@@ -32,6 +33,7 @@ from lrfd.models.inputs import (
     stand_in,
 )
 from lrfd.models.laws import EQUATIONS, IN_A_BASE, IN_A_SOIL, StressLaw
+from lrfd.models.mix import Mix, mix_inputs
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE, Curve
 from lrfd.ties import ROUNDING
@@ -85,7 +87,8 @@ class Layer:
     thickness: in mm.
     shear_spring: the tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless.
         "semi-bonded" takes the mean of the bonded and the frictionless responses.
-    modulus: may follow the seasons' temperatures. Its value at 20 °C is then the input.
+    modulus: may follow the seasons' temperatures, by a `MasterCurve`, a `ModulusTable` or a `Mix`.
+        Its value at 20 °C is then the input.
         Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
         Or it may follow a guide's rule, as a `GuideModulus` or a `GranularModulus`.
         A layer that a survey fits needs none.
@@ -121,6 +124,9 @@ class Layer:
                 f"a layer's name is {self.name!r}, but must be text "
                 f"other than {', '.join(_RESERVED)}"
             )
+        if isinstance(self.modulus, Mix):
+            vars(self)["material"] = self.material or "asphalt"
+            one_of(f"the material of {self.name}, which is a mix,", self.material, ["asphalt"])
         if self.material is not None:
             one_of(f"{self.name}.material", self.material, MATERIALS)
         if self.new and isinstance(self.thickness, int | float) and self.thickness == 0:
@@ -208,7 +214,7 @@ def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = T
     """
     given = {key: getattr(layer, key) for key in LAYER_PROPERTIES + DIRECTIONAL}
     given = {k: v for k, v in given.items() if v is not None or k in _NEVER_NONE}
-    cbr = []
+    behind = mix_inputs(layer.name, layer.modulus) if isinstance(layer.modulus, Mix) else []
     if layer.semi_bonded:
         given["shear_spring"] = math.inf
     if curve := layer.curve:
@@ -221,14 +227,14 @@ def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = T
     if isinstance(layer.modulus, GuideModulus) and layer.modulus.cbr is None:
         given["modulus"] = top_modulus(layer.modulus)
     elif isinstance(layer.modulus, GuideModulus):
-        cbr = [cbr_input(layer.name, layer.modulus)]
-        scattered = cbr[0].name + COV in varied
-        given["modulus"] = modulus_by_cbr(cbr[0], layer.modulus, scattered=scattered, capped=capped)
+        behind = [cbr := cbr_input(layer.name, layer.modulus)]
+        scattered = cbr.name + COV in varied
+        given["modulus"] = modulus_by_cbr(cbr, layer.modulus, scattered=scattered, capped=capped)
     ranges, isotropic = LAYER_RANGES, not directional_keys(layer)
     nu = None if isotropic else stand_in("poisson", layer.poisson)
     if isinstance(nu, float) and nu > 0.5:
         ranges = ranges | {"poisson": ANISOTROPIC_POISSON}
-    return cbr + [
+    return behind + [
         Input(
             layer.name,
             key,
@@ -275,6 +281,8 @@ class Season:
     weeks, share: its length, or its fraction of the traffic, from 0 to 1.
     modulus_factors: multiply the named layers' moduli.
     air_temperature, pavement_temperature: one of them, in °C, for moduli that follow temperature.
+    temperature_profile: pairs of a depth in mm and the pavement's temperature there in °C, with
+        straight lines between them. Beside it, an air temperature serves only a mix's ageing.
     """
 
     name: str
@@ -284,6 +292,7 @@ class Season:
     share: float | None = None
     air_temperature: float | None = None
     pavement_temperature: float | None = None
+    temperature_profile: Sequence[tuple[float, float]] = ()
 
     def __post_init__(self) -> None:
         if self.weeks is None and self.share is None:
@@ -292,6 +301,8 @@ class Season:
             raise InputError(
                 f"season {self.name!r} has an air and a pavement temperature: give one"
             )
+        if len(self.temperature_profile):
+            vars(self)["temperature_profile"] = self._checked_profile()
         for key, allowed in _SEASON.items():
             if getattr(self, key) is not None:
                 allowed.require(f"{key} of season {self.name!r}", getattr(self, key))
@@ -300,9 +311,25 @@ class Season:
             for layer, factor in self.modulus_factors.items()
         }
 
+    def _checked_profile(self) -> tuple[tuple[float, float], ...]:
+        field = f"the temperature_profile of season {self.name!r}"
+        if self.pavement_temperature is not None:
+            raise InputError(f"{field} is given, and so is its pavement_temperature: give one")
+        if any(np.shape(pair) != (2,) for pair in self.temperature_profile):
+            raise InputError(f"{field} must be a list of pairs, each (depth, temperature)")
+        pairs = sorted(
+            (NOT_NEGATIVE.require(f"a depth in {field}", z), PAVEMENT.require(field, temperature))
+            for z, temperature in self.temperature_profile
+        )
+        if len(dict(pairs)) < len(pairs):
+            raise InputError(f"{field} has one depth twice")
+        return tuple(pairs)
+
     @property
     def temperature(self) -> float | None:
-        """Whichever it has."""
+        """Whichever it has. Of a profile, that nearest the surface."""
+        if self.temperature_profile:
+            return self.temperature_profile[0][1]
         return self.pavement_temperature if self.air_temperature is None else self.air_temperature
 
 

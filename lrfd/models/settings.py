@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from statistics import NormalDist
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import POSITIVE, RELIABILITY, Range
 from lrfd.models.short_forms import SHORT_FORMS
+from lrfd.models.treatments import Treatment
 
 CHECKS = ("log-life", "life", "partial")
 CheckKind = Literal["log-life", "life", "partial"]
@@ -17,7 +18,18 @@ Fit = Literal["least-squares", "minimax", "mean"]
 Method = Literal["form", "line-sampling"]
 
 _THINNEST = 5.0  # mm, of a layer that may also be left out
+_WHOLE_LIFE = {
+    "discount_rate": Range(0, 0.3, 'a real rate from 0 to 0.3, such as 0.04 or "4%"', (True, True)),
+    "period": Range(1, 200, "from 1 to 200 years", (True, True)),
+}
 _BETA = Range(-3, 7, "from -3 to 7", (True, True))
+
+
+class DefaultMethod(str):
+    """A target's method that was not given, and that the study's criteria then choose."""
+
+
+_NO_METHOD: Any = DefaultMethod("form")
 
 
 @dataclass(frozen=True, init=False)
@@ -28,6 +40,7 @@ class Target:
     fatigue, rutting: short forms of two of those.
     system: the target is for the chance that any mode fails.
     method: whose beta sizing and calibration aim at: "form", or "line-sampling" for the true one.
+        By default FORM's, and the true one in a study with a distress.
     """
 
     beta: tuple[float, ...]
@@ -46,7 +59,7 @@ class Target:
         rutting: "Target | None" = None,
         system: bool = False,
         modes: Mapping[str, "Target"] | None = None,
-        method: Method = "form",
+        method: Method = _NO_METHOD,
     ) -> None:
         one_of("target.method", method, get_args(Method))
         betas = [_BETA.require("target.beta", x) for x in np.atleast_1d(beta).tolist()]
@@ -127,21 +140,32 @@ class Sizing:
 
 @dataclass(frozen=True)
 class Costs:
-    """What least-cost design needs.
+    """What least-cost design and a whole-life cost need.
 
     prices: of a cubic metre, by layer.
     vary: the layers that may change, besides the study's design layer.
     repair_ratio: the cost of repairing a failed road over the cost of building it.
+    discount_rate: real and yearly, such as 0.04, for `compare`.
+    period: the years over which `compare` counts costs.
+    treatments: what `compare` buys when the road fails.
     """
 
     prices: Mapping[str, float]
     _: KW_ONLY
     vary: Sequence[Sizing] = ()
     repair_ratio: float | None = None
+    discount_rate: float | None = None
+    period: float | None = None
+    treatments: Sequence[Treatment] = ()
 
     def __post_init__(self) -> None:
         prices = {k: POSITIVE.require(f"cost.prices.{k}", v) for k, v in self.prices.items()}
-        vars(self).update(prices=prices, vary=tuple(self.vary))
+        vars(self).update(prices=prices, vary=tuple(self.vary), treatments=tuple(self.treatments))
+        for key, allowed in _WHOLE_LIFE.items():
+            if getattr(self, key) is not None:
+                allowed.require(f"cost.{key}", getattr(self, key))
+        for wrong in (x for x in self.treatments if not isinstance(x, Treatment)):
+            raise InputError(f"cost.treatments has {wrong!r:.60}, but needs lrfd.Treatment")
         if self.repair_ratio is not None:
             POSITIVE.require("cost.repair_ratio", self.repair_ratio)
 

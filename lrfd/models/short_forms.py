@@ -8,6 +8,7 @@ from lrfd.errors import one_of
 from lrfd.models.catalogue import published_model
 from lrfd.models.criteria import NO_ERROR, PLACES, Criterion, Response
 from lrfd.models.distress import distress_named
+from lrfd.models.distress_model import DistressModel
 from lrfd.models.inputs import Quantity
 from lrfd.models.life import LifeModel, Positions
 from lrfd.models.traffic import Traffic
@@ -26,7 +27,7 @@ class FailureMode:
         esals_per_truck: as for a `Criterion`.
     """
 
-    model: LifeModel | str | Callable[..., Any] | None = None
+    model: LifeModel | DistressModel | str | Callable[..., Any] | None = None
     _: KW_ONLY
     error: Quantity = NO_ERROR
     layer: str | None = None
@@ -58,4 +59,35 @@ def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any)
     Returns the `LifeModel`, for the `model` of a `Criterion` or a `FailureMode`.
     """
     one_of("mode", mode, [*SHORT_FORMS, *PLACES])
-    return published_model(f"{mode}.model", SHORT_FORMS.get(mode, mode), name, mix, material)
+    response = SHORT_FORMS.get(mode, mode)
+    model: LifeModel = published_model(f"{mode}.model", response, name, mix, material)
+    return model
+
+
+def distress_model(distress: str, name: str, **properties: Any) -> DistressModel:
+    """A guide's model of a distress, for the `model` of a `Criterion`.
+
+    Parameters
+    ----------
+    distress : str
+        "rut-depth", "asphalt-rut-depth", "cracked-area" or "roughness".
+    name : str
+        The guide's: "mepdg", or for the asphalt's rut "jtg-d50-2017".
+    **properties
+        The model's, in mm, such as `edition` and `water_table`. The manual lists them. Each number
+        may be random or derived.
+
+    Returns
+    -------
+    DistressModel
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> model = lrfd.distress_model("rut-depth", "mepdg", edition=2008, water_table=3000)
+    >>> model.source
+    'MEPDG (2008)'
+    """
+    distress_named("distress", distress)
+    model: DistressModel = published_model(f"{distress}.model", distress, name, properties)
+    return model

@@ -23,7 +23,7 @@ from lrfd.models.inputs import (
     as_given,
     central_value,
 )
-from lrfd.models.pavement import ASPHALT_MODULUS, Layer, directional_keys
+from lrfd.models.pavement import ASPHALT_MODULUS, Layer, asphalt_layers, directional_keys
 
 _BOUND = ("asphalt", "cemented", "concrete")
 CEMENTED_SUBBASE = 400.0  # MPa: the least that a support with no material is taken as cemented at
@@ -168,6 +168,22 @@ def kind_of_support(layer: Layer) -> str:
     if layer.curve or modulus >= ASPHALT_MODULUS:
         return "bound"
     return "cemented subbase" if layer.thickness and modulus >= CEMENTED_SUBBASE else "unbound"
+
+
+def unbound_layers(layers: Sequence[Layer], central: Mapping[str, float]) -> dict[str, str]:
+    """By name, whether each is "granular" or "soil".
+
+    One with no material is unbound if it is not asphalt, and is too soft to be bound.
+    """
+    asphalt, soils = asphalt_layers(layers, central.__getitem__), soils_of(layers)
+    found: dict[str, str] = {}
+    for layer in layers:
+        soft = layer.law or central[f"{layer.name}.modulus"] < ASPHALT_MODULUS
+        if layer.material in ("granular", "soil"):
+            found[layer.name] = layer.material
+        elif not layer.material and layer.name not in asphalt and soft and not layer.curve:
+            found[layer.name] = "soil" if layer in soils else "granular"
+    return found
 
 
 def with_granular_formulas(layers: Sequence[Layer]) -> tuple[Layer, ...]:

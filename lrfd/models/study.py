@@ -1,6 +1,6 @@
 """Everything that is known about a road, and what is asked of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -15,12 +15,22 @@ from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import SHEARS, Axle, axle_inputs, merged, with_numbers
 from lrfd.models.criteria import (
     Criterion,
+    counted_life,
     criterion_inputs,
+    distress_model_of,
     distress_of,
     limit_response,
     per_truck_input,
 )
 from lrfd.models.distress import LIFE, RESPONSE
+from lrfd.models.distress_model import (
+    PARTS,
+    ROAD_TERMS,
+    SUBLAYER_TERMS,
+    VALUE,
+    Equations,
+    equations_of,
+)
 from lrfd.models.factors import Factors
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.input_table import InputTable
@@ -35,11 +45,19 @@ from lrfd.models.inputs import (
     Uncertain,
     split,
 )
-from lrfd.models.life import MODEL, QUANTITIES, model_inputs, terms_of, with_inputs
+from lrfd.models.life import (
+    MODEL,
+    QUANTITIES,
+    ModelT,
+    model_inputs,
+    published_as,
+    terms_of,
+    with_inputs,
+)
 from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs
 from lrfd.models.project import Project
 from lrfd.models.sections import Sections, respelt, sections_from_frame
-from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.settings import CalibrationSettings, Costs, DefaultMethod, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.solved_layers import (
     SolvedLayer,
@@ -132,6 +150,9 @@ class Study:
                 checks.check_shear(self, name, criterion)
             if name in SHORT_FORMS and (short := getattr(self, name)):
                 vars(self)[name] = replace(short, model=criterion.model, layer=criterion.layer)
+        checks.check_ageing(self)
+        for name, equations in self._distresses.items():
+            checks.check_distress(self, name, equations)
         checks.check_correlations(self, correlations_of(self))
         checks.check_columns(self)
         checks.check_sizing(self)
@@ -140,7 +161,8 @@ class Study:
 
     def __getstate__(self) -> dict[str, Any]:
         """The equation of a function that SymPy cannot follow does not pickle, so is made anew."""
-        anew = ("_per_pass", "_inputs", "_solved") if soils_as_one(self.layers) else ("_per_pass",)
+        anew = ["_per_pass", "_distresses"]
+        anew += ["_inputs", "_solved"] if soils_as_one(self.layers) else []
         return {key: value for key, value in vars(self).items() if key not in anew}
 
     def _name_columns(self, frame: Any) -> None:
@@ -221,11 +243,39 @@ class Study:
         """A criterion's life, with the inputs in it spelt as here. None for a limit."""
         if (model := self.modes[mode].life_model) is None:
             return None
+        varied, spelt = self._with_symbols(mode, model, terms_of(model))
+        return spelt(varied.expression())
+
+    def _with_symbols(
+        self, mode: str, model: ModelT, terms: Sequence[str]
+    ) -> tuple[ModelT, Callable[[sympy.Expr], sympy.Expr]]:
+        """The model with a symbol for each input that varies, and what spells those as here."""
         varying = [x for x in model_inputs(model) if f"{mode}.{x.key}" in self._inputs.varying]
         symbols = {one.key: sympy.Symbol(one.name) for one in varying}
-        life = with_inputs(model, symbols).expression() if varying else model.expression()
-        life = life.xreplace({x: sympy.Symbol(f"{mode}.{key}") for key, x in symbols.items()})
-        return formulas.bound(f"{mode}.{MODEL}", life, self._inputs.usable, terms_of(model))
+        own = {x: sympy.Symbol(f"{mode}.{key}") for key, x in symbols.items()}
+
+        def spelt(expression: sympy.Expr) -> sympy.Expr:
+            field = f"{mode}.{MODEL}"
+            return formulas.bound(field, expression.xreplace(own), self._inputs.usable, terms)
+
+        return with_inputs(model, symbols) if varying else model, spelt
+
+    @cached_property
+    def _distresses(self) -> dict[str, Equations]:
+        found = {}
+        for name, criterion in self.modes.items():
+            if model := distress_model_of(criterion):
+                life = counted_life(criterion)
+                terms = [
+                    *PARTS,
+                    *ROAD_TERMS,
+                    VALUE,
+                    *(terms_of(life) if life else (*QUANTITIES, "E")),
+                ]
+                terms += SUBLAYER_TERMS if published_as(model) else ()
+                varied, spelt = self._with_symbols(name, model, terms)
+                found[name] = equations_of(varied).mapped(spelt)
+        return found
 
     def response_of(self, name: str) -> str:
         """If this input is a criterion's limit, the response that gives it its unit."""
@@ -286,7 +336,10 @@ class Study:
     def _per_pass(self) -> dict[str, sympy.Expr]:
         found, terms = {}, [*QUANTITIES, "E", RESPONSE.name, LIFE.name]
         for name, criterion in self.modes.items():
-            own = {RESPONSE: sympy.Symbol(criterion.quantity), LIFE: self.life_expression(name)}
+            response, life = sympy.Symbol(criterion.quantity), self.life_expression(name)
+            if name in self._distresses:  # one that sums no damage still has its loads from here
+                life = self._distresses[name].life or 1 / response
+            own = {RESPONSE: response, LIFE: life}
             equation, inputs = distress_of(criterion).per_pass, self._inputs.usable
             found[name] = formulas.bound(f"{name}.distress", equation, inputs, terms).xreplace(own)
         return found
@@ -364,3 +417,23 @@ def correlations_of(study: Study) -> dict[tuple[str, str], float]:
 def per_pass(study: Study, mode: str) -> sympy.Expr:
     """What one pass does to a criterion, from the responses, the layer's terms and the inputs."""
     return study._per_pass[mode]
+
+
+def distresses_of(study: Study) -> Mapping[str, Equations]:
+    """By criterion, the equations of each distress that has a model, in the study's own inputs."""
+    return study._distresses
+
+
+def aimed_method(study: Study) -> str | None:
+    """That of its target. A distress curves too much for FORM, which gives 88% for 90."""
+    method = study.target.method if study.target else None
+    if isinstance(method, DefaultMethod):
+        return "line-sampling" if distresses_of(study) else "form"
+    return method
+
+
+def named_inputs(study: Study, mode: str) -> set[str]:
+    """Those that a criterion's equations name."""
+    distress = study._distresses.get(mode)
+    names = {*formulas.names_in(per_pass(study, mode)), *(distress.names() if distress else ())}
+    return names & study._inputs.keys()

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.axles import Axle, AxleClass, merged
-from lrfd.models.criteria import Criterion
+from lrfd.models.criteria import Criterion, counted_life
+from lrfd.models.distress_model import Equations
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
 from lrfd.models.life import QUANTITIES
+from lrfd.models.mix import Mix
 from lrfd.models.pavement import Layer, Season, directional_keys, instabilities, traffic_shares
 from lrfd.models.project import Project
 from lrfd.models.sections import Sections
@@ -156,11 +158,49 @@ def check_criteria(study: "Study") -> None:
             raise InputError(f"two criteria are named {name!r}, but each needs its own name")
     materials: dict[str, str | None] = {layer.name: layer.material for layer in study.layers}
     for name, criterion in study.modes.items():
-        if isinstance(criterion.model, GuideModel):
-            criterion.model.require_materials(name, str(criterion.layer), materials, study.asphalt)
+        if isinstance(life := counted_life(criterion), GuideModel):
+            life.require_materials(name, str(criterion.layer), materials, study.asphalt)
     for name in study.target.by_mode if study.target else ():
         if name not in study.modes:
             raise InputError(f"target.{name} is given, but the study has no {name} model")
+
+
+def check_ageing(study: "Study") -> None:
+    aged = [x for x in study.layers if isinstance(x.modulus, Mix) and x.modulus.ageing]
+    for layer in aged:
+        if study.fwd and not layer.new:
+            raise InputError(
+                f"{layer.name}.modulus has ageing, but the survey measures it as it has aged"
+            )
+        for criterion in study.modes.values():
+            _require_years(study, criterion, f"the ageing of {layer.name}")
+
+
+def _require_years(study: "Study", criterion: Criterion, needer: str) -> None:
+    traffic = criterion.traffic or study.traffic
+    if not traffic or traffic.years is None:
+        owner = f"{criterion.name}.traffic" if criterion.traffic else "traffic"
+        raise InputError(f"{owner}.years is missing: {needer} needs the design period")
+
+
+def check_distress(study: "Study", name: str, equations: Equations) -> None:
+    criterion = study.modes[name]
+    _require_years(study, criterion, f"the {criterion.distress} of {name}")
+    if equations.asphalt and not equations.unbound and not study.asphalt:
+        raise InputError(f"{name} is the rut in the asphalt, but no layer is of asphalt")
+    if equations.unbound and study.wall_radius and not study.rigid_base:
+        raise InputError(
+            f"{name} sums the strain down the subgrade, but inside a wall_radius that has no end: "
+            "set rigid_base, or leave the wall out"
+        )
+    if equations.asphalt:
+        for layer in (x for x in study.layers if x.law and x.name in study.asphalt):
+            raise InputError(
+                f"{layer.name} follows the stress, so {name} cannot take it as asphalt"
+            )
+        if any(x.temperature is not None for x in study.seasons):
+            for season in (x for x in study.seasons if x.temperature is None):
+                raise InputError(f"season {season.name!r} has no temperature, which {name} needs")
 
 
 def check_correlations(study: "Study", correlations: dict[tuple[str, str], float]) -> None:
@@ -213,3 +253,7 @@ def check_sizing(study: "Study") -> None:
     if study.cost:
         for layer in (*study.cost.prices, *(sizing.layer for sizing in study.cost.vary)):
             one_of("a layer in cost", layer, finite_layers(study))
+        for treatment in study.cost.treatments:
+            for name in treatment.criteria:
+                where = f"a criterion of the treatment {treatment.name!r}"
+                one_of(where, formulas.same_name(name, study.modes), study.modes)

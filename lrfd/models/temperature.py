@@ -12,19 +12,20 @@ from scipy import special
 import layered
 from lrfd.errors import InputError
 from lrfd.models.inputs import FINITE, NOT_NEGATIVE, POSITIVE, Range
+from lrfd.models.mix import Mix
+from lrfd.models.units import INCH
 
 REFERENCE = 20.0  # the temperature at which a layer's modulus is an input
 _IS_IT_F = "in °C. Is it in °F?"
 AIR = Range(-70, 60, f"from -70 to 60, {_IS_IT_F}", (True, True))
 PAVEMENT = Range(-70, 85, f"from -70 to 85, {_IS_IT_F}", (True, True))
 KELVIN = 273.15
-_INCH = 25.4
 
 
 def pavement_temperature(air: Any, depth: Any) -> tuple[Any, Any]:
     """Witczak's (1972), at a depth in mm, and its slope by that depth."""
-    excess, inches = 1.8 * air + 32 - 34, depth / _INCH + 4  # his is in °F and inches
-    return air + (excess / inches + 6) / 1.8, -excess / inches**2 / _INCH / 1.8
+    excess, inches = 1.8 * air + 32 - 34, depth / INCH + 4  # his is in °F and inches
+    return air + (excess / inches + 6) / 1.8, -excess / inches**2 / INCH / 1.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +147,7 @@ class ModulusTable:
         return modulus, np.where(beyond > 0, decay * modulus, slopes)
 
 
-Curve = MasterCurve | ModulusTable
+Curve = MasterCurve | ModulusTable | Mix
 
 
 def relative_modulus(curve: Curve, temperature: Any) -> tuple[Any, Any]:

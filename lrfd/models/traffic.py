@@ -20,6 +20,9 @@ _COUNTS = {
     "esals_per_truck": PER_TRUCK,
 }
 _LOAD_FACTOR = Range(0.1, 10, "a multiplier from 0.1 to 10, such as 1.1 for 10% more", (True, True))
+_SPEED = Range(
+    250, 60_000, 'from 1 to 200 km/h, such as "90 km/h". A bare number is in mm/s', (True, True)
+)
 _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is in mm", (True, True))
 
 
@@ -45,6 +48,7 @@ class Traffic:
     truck_mix: with trucks alone, one of a guide's mixes, such as "TTC3". The guide then gives each
         of its checks its own `esals_per_truck`.
     growth_law: "compound", or "linear", where each year adds the same part of the first year's.
+    speed: of the trucks, in mm/s. It sets the frequency at which a `Mix` is loaded.
     """
 
     esals: Quantity | None = None
@@ -61,6 +65,7 @@ class Traffic:
     esals_per_truck: Quantity | None = None
     truck_mix: str | None = None
     growth_law: Literal["compound", "linear"] = "compound"
+    speed: Quantity | None = None
 
     def __post_init__(self) -> None:
         vars(self)["axles"] = tuple(self.axles)
@@ -133,8 +138,10 @@ def traffic_inputs(traffic: Traffic, owner: str = "traffic") -> list[Input]:
         for key, value in given.items()
         if value is not None
     ]
+    speeds = [] if traffic.speed is None else [traffic.speed]
     loose = {"loosely_bounded": True, "built_in": True}
     return [
         *counts,
         Input(owner, "load_factor", traffic.load_factor, _LOAD_FACTOR, "load", **loose),
+        *(Input(owner, "speed", x, _SPEED, "load", loosely_bounded=True) for x in speeds),
     ]

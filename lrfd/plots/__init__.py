@@ -6,6 +6,7 @@ analysis that it needs. `section` is a name from the study's table, by default t
 """
 
 from lrfd.plots.factors import calibrated_betas, checks_compared, factors_vs_target
+from lrfd.plots.future import distress_vs_years, first_failure, rut_by_layer, whole_life_cost
 from lrfd.plots.risk import damage_shares, importance, reliability_vs_years
 from lrfd.plots.samples import life_distribution, strain_distribution
 from lrfd.plots.sizing import beta_vs_thickness, cost_vs_reliability, damage_vs_thickness
@@ -19,11 +20,15 @@ __all__ = [
     "cost_vs_reliability",
     "damage_shares",
     "damage_vs_thickness",
+    "distress_vs_years",
     "factors_vs_target",
+    "first_failure",
     "importance",
     "life_distribution",
     "moduli_along_road",
     "overlay_along_road",
     "reliability_vs_years",
+    "rut_by_layer",
     "strain_distribution",
+    "whole_life_cost",
 ]

@@ -26,7 +26,10 @@ def mode_style(study: Study, mode: str) -> dict[str, Any]:
     """By its place among the study's criteria."""
     if mode not in study.modes:
         return {"color": drawing.INK, "linestyle": ":"}
-    index = list(study.modes).index(mode)
+    return line_style(list(study.modes).index(mode))
+
+
+def line_style(index: int) -> dict[str, Any]:
     colours = drawing.COLOURS
     return {"color": colours[index % len(colours)], "linestyle": _DASHES[index % len(_DASHES)]}
 

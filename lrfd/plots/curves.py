@@ -14,6 +14,7 @@ from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.extent import judged
 from lrfd.engine.modes import (
     case_count,
     fixed_modes,
@@ -31,7 +32,7 @@ from lrfd.models.inputs import FILM, Floats, require_samples
 from lrfd.models.pavement import Layer
 from lrfd.models.sections import Sections
 from lrfd.models.settings import CHECKS
-from lrfd.models.study import Study, solved_layers_of
+from lrfd.models.study import Study, distresses_of, solved_layers_of
 from lrfd.response.ground import structure_of
 from lrfd.response.mechanics import STRAINS_HELD
 
@@ -126,6 +127,8 @@ def sweep_thickness(
     section, layer = _section(study), layer_to_size(study)
     given = section.central(f"{layer.layer}.thickness").item()
     points, needed = int(np.clip(_SWEPT // case_count(study), *_POINTS)), list(designed)
+    if distresses_of(study):  # each point is then solved through all its years
+        points = _POINTS[0]
     if not needed and points > _POINTS[0] and (study.target or not random_modes(study)):
         needed = [aim.size(section, layer).thickness.item() for aim in design_targets(study)]
     low, high = layer.bounds
@@ -135,7 +138,7 @@ def sweep_thickness(
     grid = np.linspace(np.sqrt(low), np.sqrt(high), points) ** 2
     trials = trial_thickness(section.take(np.zeros(len(grid), np.intp)), layer, grid)
     if of_damage:
-        columns = {mode: {"damage": damage(trials, mode).total} for mode in study.modes}
+        columns = {mode: {"damage": judged(trials, mode).total} for mode in study.modes}
     else:
         aim = DesignTarget(dict.fromkeys(random_modes(study), 0.0), fixed=fixed_modes(study))
         indices = aim.judge(trials).indices
@@ -156,9 +159,17 @@ class Samples(NamedTuple):
     nominal_response: float
 
 
+def require_one_response(study: Study, mode: str) -> None:
+    if mode in distresses_of(study):
+        raise InputError(
+            f"{mode} is a distress, with no one response or life: see distress_vs_years"
+        )
+
+
 def sample(study: Study, mode: str, samples: int, seed: int) -> Samples:
     """Random draws of the first section's inputs, through the real mechanics."""
     require_reliability(study, mode)
+    require_one_response(study, mode)
     require_samples(samples, _MOST_SAMPLES)
     section = _section(study)
     plainly = partial(damage, section, mode, traffic=standard_axle, seasons=False)

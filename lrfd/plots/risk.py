@@ -15,7 +15,7 @@ from lrfd.display import Units
 from lrfd.engine.modes import modes_with_years, require_reliability
 from lrfd.errors import InputError
 from lrfd.models.study import Study
-from lrfd.plots import common
+from lrfd.plots import common, curves
 
 _MOST_BARS = 12
 
@@ -73,6 +73,7 @@ def damage_shares(
     units = common.units_of(source, units)
     study = common.study_of(source)
     mode = common.mode_of(study, mode)
+    curves.require_one_response(study, mode)
     rows = common.section_table(source, section, "damage", assess)
     rows = rows[rows["mode"] == mode]
     shares = 100 * rows.pivot_table("share", "axle", "season", "sum", sort=False)

@@ -21,7 +21,7 @@ def opening(result: Result, units: Units) -> list[str]:
     if isinstance(result, Assessment):
         result = without_users_columns(result)
         verdict = AssessmentVerdict(result, Words(result, units)).verdict()
-    elif (on_paper(result) or failed_segments(result)) and _rows_pass(result):
+    elif result._JUDGES and (on_paper(result) or failed_segments(result)) and _rows_pass(result):
         verdict = Verdict("pass", "No row fails.", [], {})
     else:
         return []
@@ -62,7 +62,7 @@ class AssessmentVerdict:
             row = least_row(alike, -alike["damage"])
             outcome = "fails" if row["damage"] > 1 else "passes"
             found = f"a damage of {words.text(row, 'damage')}{words.where(row)}"
-            found += f", in {row['governing_layer']}"
+            found += f", in {layer}" if (layer := words.text(row, "governing_layer")) else ""
             lines.append(f"{words.at_worst}{mode} has {found}: it {outcome}.")
         worst, failed = least_row(rows, -rows["damage"]), rows[rows["damage"] > 1]
         if len(failed):

@@ -11,16 +11,17 @@ from lrfd.display import Units
 from lrfd.engine.damage import damage
 from lrfd.engine.modes import wander_of
 from lrfd.history.loading import class_names, converted_by, equivalents, is_standard, standard_axle
-from lrfd.models.criteria import distress_of
+from lrfd.models.criteria import distress_of, model_of
 from lrfd.models.life import equivalence_of
 from lrfd.models.study import per_pass, per_truck_name, traffic_of
 from lrfd.report.checks import response_text
+from lrfd.report.distress import WorkedDistress, distress_steps
 from lrfd.report.equations import Equation, place_text, plain
 from lrfd.report.life_equation import life_equation
 from lrfd.report.solved_road import layers_table, wheels_text
 from lrfd.report.tables import LONGEST, Table, symbols_table, table
 from lrfd.report.units import InputText
-from lrfd.report.worked import Worked
+from lrfd.report.worked import Checked, Worked
 
 _GROWN = {"compound": "((1 + r)^t - 1) / r", "linear": "t * (1 + (t - 1) * r / 2)"}
 # By key, a traffic's multipliers, with their symbols.
@@ -31,7 +32,17 @@ _MULTIPLIERS = {
 }
 
 
-def steps(check: Worked, units: Units, text: InputText) -> Iterator[Equation]:
+def steps(check: Checked, units: Units, text: InputText) -> Iterator[Equation]:
+    if isinstance(check, WorkedDistress):
+        yield _traffic(check)
+        yield from distress_steps(check, units, text)
+    elif isinstance(check, Worked):
+        yield from _response_steps(check, units, text)
+    if reliability := _reliability(check, units, text):
+        yield reliability
+
+
+def _response_steps(check: Worked, units: Units, text: InputText) -> Iterator[Equation]:
     study, criterion = check.section.study, check.criterion
     if check.found.unplaced[0]:
         yield Equation("Response", "", "This section has no layer for it to look at.")
@@ -62,8 +73,6 @@ def steps(check: Worked, units: Units, text: InputText) -> Iterator[Equation]:
         )
     if check.found.mode.has_life and not check.harmless:
         yield _miner(check, units, text)
-    if reliability := _reliability(check, units, text):
-        yield reliability
 
 
 def _worst_case(check: Worked, units: Units) -> str:
@@ -118,7 +127,7 @@ def _as_solved(check: Worked, text: InputText) -> Iterator[Equation]:
     yield Equation("As solved", "", note, [layers_table(study, values, check.wheels, text)])
 
 
-def _traffic(check: Worked) -> Equation:
+def _traffic(check: Checked) -> Equation:
     study = check.section.study
     owner, traffic = traffic_of(study, check.criterion)
     assert traffic
@@ -151,7 +160,7 @@ def _traffic(check: Worked) -> Equation:
             terms.append((symbol, meaning, value))
     if name := per_truck_name(study, check.criterion):
         factors.append("F")
-        rule, own = equivalence_of(check.criterion.life_model), check.criterion.esals_per_truck
+        rule, own = equivalence_of(model_of(check.criterion)), check.criterion.esals_per_truck
         by_mix = traffic.truck_mix and own is None and rule and rule.truck_mixes
         mix = f", by the guide's tables for {traffic.truck_mix}" if by_mix else ""
         terms.append(("F", f"the standard axles of one truck{mix}", check.input(name)))
@@ -171,13 +180,13 @@ def _traffic(check: Worked) -> Equation:
         counted = "the passes of single axles in the design period"
         factors.append("m")
         terms.append(("m", "the axles of the standard group, each of which is one pass", axles))
-    overload, volume = check.input(f"{owner}.load_factor"), check.found.mode.loading.volume
+    overload, volume = check.input(f"{owner}.load_factor"), check.mode.loading.volume
     if overload != 1 and volume and volume.overload and not traffic.axles:
         factors.append(f"L^{volume.overload[0]:g}")
         terms.append(("L", "the load factor, which counts by the guide's power", overload))
     elif overload != 1:
         note += f"Each load is multiplied by {number(overload)}."
-    terms.insert(0, ("n", counted, check.passes.sum()))
+    terms.insert(0, ("n", counted, check.all_passes))
     return Equation("Traffic", f"n = {' * '.join(factors)}", note, [symbols_table(terms)])
 
 
@@ -193,16 +202,20 @@ def _miner(check: Worked, units: Units, text: InputText) -> Equation:
     note, ratio = "", "n / N" if error == 1 else "n / (e * N)"
     if len(shares := check.found.mode.rules.shares) > 1:
         note = f"That season has {number(100 * shares[check.worst[0]])}% of the passes. "
-    if wander:
+    causes = ["wander"] if wander else []
+    causes += ["the asphalt's ageing"] if check.mode.rules.ageing else []
+    if causes:
         ratio = f"w * ({ratio})"
-        terms.append(
-            ("w", "the part of their damage that wander leaves", part * error * life / passes)
-        )
+        meaning = f"the part of their damage that is left by {' and '.join(causes)}"
+        terms.append(("w", meaning, part * error * life / passes))
+    if wander:
         note += (
             "w is from the damage of one pass at each offset across the road, averaged under a "
             f"normal density with a standard deviation of {text('wander', wander)}. The worst "
             "place across the road counts. "
         )
+    if check.mode.rules.ageing:
+        note += "The response and the life are the new road's. w averages over its ages. "
     if not several:
         terms.append(("D", "Miner's damage", check.damage))
         return Equation("Damage", f"D = {ratio}", note, [symbols_table(terms)])
@@ -294,7 +307,7 @@ def _parts_table(
     return table(title[:1].upper() + title[1:], headings, rows, notes, most=LONGEST)
 
 
-def _reliability(check: Worked, units: Units, text: InputText) -> Equation | None:
+def _reliability(check: Checked, units: Units, text: InputText) -> Equation | None:
     if (found := check.design_point()) is None:
         return None
     normals, there = found
@@ -306,16 +319,23 @@ def _reliability(check: Worked, units: Units, text: InputText) -> Equation | Non
         for name, u in normals.items()
     ]
     beta = float(check.index.beta[0])
-    quantity = check.criterion.quantity
-    at_failure = f"the {quantity} is {response_text(quantity, there.response, units)}"
-    if check.found.mode.has_life:
-        at_failure += f"{_worst_case(there, units)}, whose life is {number(there.worst_life)}"
     note = (
         "FORM finds the most likely inputs at which the damage is 1, and each u is how many "
-        f"standard normal deviates that takes. There {at_failure}, and the damage is "
-        f"{there.damage:.2f}. So β = {beta:.3f}, and the reliability is Φ(β)."
+        f"standard normal deviates that takes. There {_at_failure(there, units)}, and the damage "
+        f"is {there.damage:.2f}. So β = {beta:.3f}, and the reliability is Φ(β)."
     )
     if check.section.posterior or check.section.study.correlations:
         note += " The u are independent, so a correlated input also follows the others' u."
     listed = Table("", ("input", "nominal", "at failure", "u"), rows)
     return Equation("Reliability", f"β = {'−' if beta < 0 else ''}√(Σ u**2)", note, [listed])
+
+
+def _at_failure(there: Checked, units: Units) -> str:
+    if isinstance(there, WorkedDistress):
+        return f"the distress with its error is {there.shown(there.found.value.item(), units)}"
+    assert isinstance(there, Worked)
+    quantity = there.criterion.quantity
+    found = f"the {quantity} is {response_text(quantity, there.response, units)}"
+    if there.mode.has_life:
+        found += f"{_worst_case(there, units)}, whose life is {number(there.worst_life)}"
+    return found

@@ -6,22 +6,27 @@ from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
+from lrfd import plots
+from lrfd.analyses.prediction import Prediction, predict
 from lrfd.analyses.result import Result, views
 from lrfd.display import Units
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.inputs import FILM
 from lrfd.plots import curves
+from lrfd.report.distress import worked
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned, histogram
 from lrfd.report.tables import Table, detail_table, view_tables
 from lrfd.report.units import InputText
 from lrfd.report.verdict import ResultT, Verdict
 from lrfd.report.words import Row, Words
-from lrfd.report.worked import Worked
+from lrfd.report.worked import Checked
 
 CHAPTERS: dict[type[Result], type["Chapter[Any]"]] = {}
+_FORECAST_SAMPLES = 1000
 
 
 class Chapter(Generic[ResultT]):
@@ -37,6 +42,7 @@ class Chapter(Generic[ResultT]):
     def __init__(self, result: ResultT, units: Units) -> None:
         self.result, self.study, self.units = result, result.study, units
         self.words, self.text = Words(result, units), InputText(result.study, units)
+        self._prediction: Prediction | None = None
 
     def verdict(self) -> Verdict:
         return Verdict(
@@ -53,9 +59,9 @@ class Chapter(Generic[ResultT]):
         sizes = {f"{x}.thickness": np.array([h or FILM]) for x, h in self.drawn(row)[0].items()}
         return given.with_values(sizes) if sizes else given
 
-    def checks(self, section: SectionBatch, row: Row) -> list[Worked]:
+    def checks(self, section: SectionBatch, row: Row) -> list[Checked]:
         """Each criterion in that section."""
-        return [Worked(section, name) for name in self.study.modes] if self.uses_traffic else []
+        return [worked(section, name) for name in self.study.modes] if self.uses_traffic else []
 
     def after_checks(self, row: Row) -> Iterator[tuple[str, list[Equation]]]:
         """Any more of the calculation, each part under its heading."""
@@ -83,6 +89,17 @@ class Chapter(Generic[ResultT]):
         self, rows: pd.DataFrame, name: str, by: str | None = None
     ) -> Callable[..., None]:
         return partial(histogram, self.result, rows, name, by, self.units)
+
+    def forecast(self, row: Row, mode: str) -> Callable[..., object]:
+        """What draws a criterion's distress by year, in the row's section as it is drawn."""
+
+        def draw(ax: Axes) -> None:
+            if self._prediction is None:
+                section = curves.one_section(self.study, row["section"], self.drawn(row)[0])
+                self._prediction = predict(section, samples=_FORECAST_SAMPLES)
+            plots.distress_vs_years(self._prediction, mode=mode, units=self.units, ax=ax)
+
+        return draw
 
     def figures(self, row: Row) -> Iterator[Planned]:
         """Figures of the featured row's section. Each must be quick enough for any study."""

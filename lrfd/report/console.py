@@ -15,16 +15,27 @@ from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.result import Result, views
 from lrfd.analyses.views import View
-from lrfd.models.criteria import published_failure
 from lrfd.models.spelling import first_few
 from lrfd.report.assessment_verdict import opening
+from lrfd.report.words import stated_failure
 
 WIDTH = 100
 _HEADINGS = (24, 15, 8)  # the widths that are tried for a heading, until the table fits
 _GAP = 2  # between columns
 _WIDEST_TEXT, _WIDEST_KEY = 44, 22  # beyond which a cell takes a second line
 # A table that is too wide is printed in parts, and each repeats the columns that name its rows.
-_KEYS = ("section", "segment", "mode", "group", "method", "season", "axle", "input")
+_KEYS = (
+    "design",
+    "year",
+    "section",
+    "segment",
+    "mode",
+    "group",
+    "method",
+    "season",
+    "axle",
+    "input",
+)
 # Where it is too wide, any of these that is the same in every row is said once, above it.
 _SETTINGS = (
     "target_beta",
@@ -72,17 +83,17 @@ def as_printed(result: Result, units: display.Units, *, styled: bool = True) -> 
             if number:
                 console.print()
             console.print(_table(part))
-        meanings = [] if index else _failures(result)
+        meanings = [] if index else _failures(result, units)
         for line in [*view.footnote.splitlines(), *_notes(view), *meanings]:
             say(line)
     return "".join(f"{line.rstrip()}\n" for line in console.end_capture().strip("\n").splitlines())
 
 
-def _failures(result: Result) -> list[str]:
+def _failures(result: Result, units: display.Units) -> list[str]:
     """What failure means, in a result that is about failure."""
     if not {"damage", "passes", "phi"} & {*result._own_columns()}:
         return []
-    meanings = {name: published_failure(x) for name, x in result.study.modes.items()}
+    meanings = {name: stated_failure(result.study, name, units) for name in result.study.modes}
     known = [f"by {name} means that {text}" for name, text in meanings.items() if text]
     return [f"Failure {'. Failure '.join(known)}."] if known else []
 

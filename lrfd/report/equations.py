@@ -79,12 +79,12 @@ SIZING = Equation(
 
 def check_equations(study: Study, checks: Iterable[str]) -> Iterator[Equation]:
     criteria = study.modes.values()
-    for check in checks if any(criterion.model for criterion in criteria) else ():
+    for check in checks if any(criterion.life_model for criterion in criteria) else ():
         formula, life = _CHECKS[check]
         note = f"{life}, and n the nominal traffic, both in standard axles."
         yield Equation(f"{check} check", formula, note)
-    if not all(criterion.model for criterion in criteria):
-        note = "The response is from the nominal inputs, each times any partial factor."
+    if not all(criterion.life_model for criterion in criteria):
+        note = "A response or a distress is from the nominal inputs, each times any partial factor."
         yield Equation("Check of a limit", "φ limit ≥ γ response", note)
 
 

@@ -13,12 +13,12 @@ from lrfd.engine.modes import random_modes
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Rules
-from lrfd.models.criteria import SYSTEM
+from lrfd.models.criteria import SYSTEM, model_of
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
 from lrfd.models.inputs import SCATTER, Input, spread_of
 from lrfd.models.life import published_as
 from lrfd.models.settings import Sizing
-from lrfd.models.study import Study, as_written, inputs_of
+from lrfd.models.study import Study, aimed_method, as_written, inputs_of
 from lrfd.models.temperature import REFERENCE
 from lrfd.report.chapter import Chapter
 from lrfd.report.loads import climate_tables, traffic_tables
@@ -152,7 +152,7 @@ def _layer_notes(batch: SectionBatch) -> list[str]:
 def _model_settings(study: Study) -> Iterator[tuple[str, str]]:
     """Each published model's name, and those of its keys that are no inputs."""
     for name, criterion in study.modes.items():
-        if asked := published_as(criterion.life_model) if criterion.life_model else None:
+        if asked := published_as(model) if (model := model_of(criterion)) else None:
             keys = [
                 f"{key} = {number(x) if isinstance(x, float) else x}"
                 for key, x in asked.items()
@@ -212,7 +212,7 @@ def _bounds(study: Study, units: Units) -> Iterator[tuple[str, str]]:
 def target_settings(study: Study) -> Iterator[tuple[str, str]]:
     if study.target and (modes := random_modes(study)):
         levels = study.target.levels(modes)
-        yield "target method", method_name(study.target.method)
+        yield "target method", method_name(str(aimed_method(study)))
         for mode in [SYSTEM] if study.target.system else modes:
             betas = dict.fromkeys(level.get(mode, max(level.values())) for level in levels)
             yield f"target β for {mode}", ", ".join(map(number, betas))

@@ -115,6 +115,11 @@ def climate_tables(study: Study, text: InputText) -> Iterator[Table]:
         note = (
             f"{source}Each month is solved as up to three seasons: a cold, a mild and a warm one."
         )
+        if study.seasons[0].temperature_profile:
+            note = (
+                f"From the hours of {climate.file}. Their sun, wind and air give the pavement's "
+                "temperatures, by heat conduction. Each month is solved as up to five seasons."
+            )
         yield table(f"Air temperature ({unit})", ["", *(x[:3] for x in MONTHS)], rows, [note])
     headings = ("season", "weeks", "traffic", "air", "pavement", "factors on the moduli")
     seasons = [
@@ -131,3 +136,13 @@ def climate_tables(study: Study, text: InputText) -> Iterator[Table]:
         for season in study.seasons
     ]
     yield without_empty_columns("Seasons", headings, seasons)
+    if profiles := {
+        x.name: dict(x.temperature_profile) for x in study.seasons if x.temperature_profile
+    }:
+        depths = sorted({depth for profile in profiles.values() for depth in profile})
+        rows = [
+            [name, *(text.temperature(x[z]).split()[0] if z in x else "" for z in depths)]
+            for name, x in profiles.items()
+        ]
+        title = f"Pavement temperature by depth ({text.temperature(0).split()[1]})"
+        yield table(title, ["season", *(text("z", z) for z in depths)], rows, most=LONGEST)

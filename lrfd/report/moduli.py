@@ -6,9 +6,11 @@ import numpy as np
 import sympy
 
 from lrfd.analyses.columns import number
+from lrfd.diagnostics.distress import feels_temperature
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Rules
-from lrfd.models.formulas import evaluate
+from lrfd.models import mix
+from lrfd.models.formulas import equations_text, evaluate
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
 from lrfd.models.inputs import Derived
 from lrfd.models.laws import EQUATIONS
@@ -19,12 +21,13 @@ from lrfd.models.solved_layers import (
     kind_of_support,
     soils_as_one,
 )
-from lrfd.models.study import Study, inputs_of, solved_layers_of
+from lrfd.models.study import Study, distresses_of, inputs_of, solved_layers_of
 from lrfd.models.temperature import KELVIN, REFERENCE, MasterCurve, ModulusTable
 from lrfd.report.equations import Equation
 from lrfd.report.tables import Table, symbols_table
 from lrfd.report.units import InputText
 
+_SIEVES = {"4": "No. 4 sieve", "38": "3/8 in sieve", "34": "3/4 in sieve"}
 _STRESSES = {
     "mepdg": "θ is the bulk stress, τ the octahedral shear stress, and pa is 101.325 kPa.",
     "k-theta": "θ is the bulk stress.",
@@ -45,14 +48,71 @@ def modulus_equations(section: SectionBatch, text: InputText) -> Iterator[Equati
     for layer in section.study.layers:
         yield from _by_temperature(layer, text)
         yield from _by_law(layer, text)
-    if Rules.of(section.study).warming and any(
-        x.air_temperature is not None for x in section.study.seasons
-    ):
+        yield from _by_mix(section.study, layer)
+    yield from _temperatures(section.study)
+
+
+def _temperatures(study: Study) -> Iterator[Equation]:
+    rules, felt = Rules.of(study), any(map(feels_temperature, distresses_of(study).values()))
+    depth = "A layer's modulus is that of a third of the way down it."
+    depth += (
+        " For a rut, each sublayer has the temperature and the modulus of its middle."
+        if felt
+        else ""
+    )
+    if (rules.warming or felt) and any(rules.temperatures.of_air):
         yield Equation(
             "Pavement temperature",
             "T = T_a * (1 + 1 / (z + 4)) - 34 / (z + 4) + 6",
-            "Witczak's (1972), in °F, from the air's. z is the depth in inches, a third of the "
-            "way down the layer.",
+            f"Witczak's (1972), in °F, from the air's. z is the depth in inches. {depth}",
+        )
+    if (rules.warming or felt) and any(x.temperature_profile for x in study.seasons):
+        note = f"It lies on straight lines between the depths of each season's profile. {depth}"
+        yield Equation("Pavement temperature", "", note)
+
+
+def _by_mix(study: Study, layer: Layer) -> Iterator[Equation]:
+    if not isinstance(own := layer.modulus, mix.Mix):
+        return
+    first = next(x for x in study.layers if isinstance(x.modulus, mix.Mix))
+    a_binder, vts = mix.binder_constants(own)
+    terms = [
+        ("p_200", "the per cent passing the No. 200 sieve", own.passing_200),
+        *(
+            (f"r_{x}", f"the per cent retained on the {sieve}", getattr(own, f"retained_{x}"))
+            for x, sieve in _SIEVES.items()
+        ),
+        ("V_a", "the air voids, in per cent", study.central[f"{layer.name}.air_voids"]),
+        ("V_be", "the binder's volume, in per cent", study.central[f"{layer.name}.binder_volume"]),
+        ("A", f"of {own.binder}", a_binder),
+        ("VTS", f"of {own.binder}", vts),
+    ]
+    formula, note = "", f"As for {first.name}."
+    if layer is first:
+        floor, span, curve = mix.LOG_MODULUS
+        formula = f"log10(E) = δ + α / {curve}; δ = {floor}; α = {span}; L = {mix.NEW_BINDER}"
+        note = (
+            "Witczak's (1999), in psi. L is the log log of the viscosity in cP at R in °R, and η "
+            "is that viscosity in 10⁶ poise."
+        )
+        if "traffic.speed" in study.central:
+            formula += "; f = v / (2 * (a + z * (E / E_s)^(1 / 3)))"
+            note += (
+                " v is the speed, a the standard tyre's radius, z the depth, and Es the "
+                "subgrade's modulus."
+            )
+        else:
+            note += f" f is {mix.USUAL_FREQUENCY:g} Hz."
+    note += f" It is multiplied by {number(own.scale)}." if own.scale != 1 else ""
+    note += " Its binder ages." if own.ageing else ""
+    yield Equation(f"Modulus of {layer.name}", formula, note, [symbols_table(terms)])
+    if layer is next((x for x in study.layers if getattr(x.modulus, "ageing", False)), None):
+        mean_air = 1.8 * Rules.of(study).temperatures.mean_air + 32
+        yield Equation(
+            "Ageing",
+            equations_text(mix.AGED_BINDER | mix.AT_DEPTH),
+            "Lt is L at the surface after t months, and ηt its viscosity. η is that at z inches, "
+            f"and η0 the new binder's. M is the year's mean air temperature, {mean_air:.1f} °F.",
         )
 
 

@@ -14,6 +14,7 @@ from lrfd.report.calculation import steps
 from lrfd.report.chapter import Chapter
 from lrfd.report.chapters import chapter_for
 from lrfd.report.checks import checks_table, failure_meaning, not_made
+from lrfd.report.distress import WorkedDistress
 from lrfd.report.equations import MECHANICS, WITH_LAWS, Equation
 from lrfd.report.figures import Picture, picture
 from lrfd.report.inputs import input_tables
@@ -24,7 +25,7 @@ from lrfd.report.tables import IN_THE_BODY, Table, failure_table
 from lrfd.report.typeset import symbol, typeset
 from lrfd.report.verdict import final_verdict, without_users_columns
 from lrfd.report.words import Row
-from lrfd.report.worked import Worked
+from lrfd.report.worked import Checked
 
 _NETWORK = 20  # sections, from which a histogram says more than the table
 _STATION = (
@@ -75,7 +76,7 @@ def render_report(result: Result, units: Units | None = None) -> str:
         title=result.study.title,
         project=result.study.project or Project(),
         verdict=verdict,
-        meanings={name: failure_meaning(criterion) for name, criterion in criteria.items()},
+        meanings={name: failure_meaning(chapter.study, name, units) for name in criteria},
         section=_drawing(chapter, verdict.featured),
         featured=_featured(chapter, verdict.featured),
         results=[first._replace(stays=True), *others],
@@ -92,21 +93,29 @@ def render_report(result: Result, units: Units | None = None) -> str:
     )
 
 
+def _unless_shown(step: Equation, check: str, shown: dict[tuple[str, str], str]) -> Equation:
+    """Distresses share long equations. `shown` keeps the check under which each first stands."""
+    first = check if step.tables else shown.setdefault((step.formula, step.note), check)
+    return step if first == check else Equation(step.name, "", f"As for {first}.")
+
+
 def _featured(chapter: Chapter[Any], row: Row) -> _Featured:
     try:
         section = chapter.section(row)
         checks = chapter.checks(section, row)
         governing = _governing(checks, row)
         calculations = [("Moduli", list(modulus_equations(section, chapter.text)))]
+        shown: dict[tuple[str, str], str] = {}
         for check in sorted(checks, key=lambda x: x is not governing):
             heading = (
                 f"{check.name}, which governs"
                 if check is governing and len(checks) > 1
                 else check.name
             )
-            calculations.append(
-                (f"The check of {heading}", list(steps(check, chapter.units, chapter.text)))
-            )
+            own = steps(check, chapter.units, chapter.text)
+            if isinstance(check, WorkedDistress):
+                own = (_unless_shown(x, check.name, shown) for x in own)
+            calculations.append((f"The check of {heading}", list(own)))
         calculations += chapter.after_checks(row)
         caveat = _STATION if "segment" in row else chapter.caveat
         return _Featured(
@@ -118,7 +127,7 @@ def _featured(chapter: Chapter[Any], row: Row) -> _Featured:
         return _Featured([Table("Checks", (), (), [f"No section is worked through: {error}."])])
 
 
-def _governing(checks: Sequence[Worked], row: Row) -> Worked | None:
+def _governing(checks: Sequence[Checked], row: Row) -> Checked | None:
     """The row's own mode. For the whole road, the least reliable, or else the most damaged."""
     by_name = {check.name: check for check in checks}
     if own := by_name.get(row.get("governing_mode") or row.get("mode") or ""):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lrfd.analyses.columns import column, spread
 from lrfd.analyses.result import Result, cautions
-from lrfd.display import Units, shown_unit
+from lrfd.display import DISTRESS_COLUMNS, Units, distress_unit_shown, shown_unit
 from lrfd.io.output import replacing
 
 # A spreadsheet that splits on semicolons or tabs starts a new cell after one, quoted or not.
@@ -21,6 +21,8 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
     """The rows, then any sections that failed. Only US units are named in the header."""
     rows = result.to_frame()
     users = result.study.sections.columns if result.study.sections else {}
+    if "unit" in result._own_columns():
+        rows = _with_distress_shown(rows, result._own_columns(), units)
     columns = {}
     for name in rows:
         unit, scale = "", 1.0
@@ -49,6 +51,14 @@ def write_csv(result: Result, path: Path, units: Units = "si") -> None:
     # Excel needs the byte-order mark to read other letters, and some scripts trip over it.
     with replacing(path, "utf-8" if ascii_only else "utf-8-sig") as file:
         table.to_csv(file, index=False, header=header, lineterminator="\r\n")
+
+
+def _with_distress_shown(rows: pd.DataFrame, own: list[str], units: Units) -> pd.DataFrame:
+    """Each row names its own unit."""
+    shown = {unit: distress_unit_shown(unit, units) for unit in rows["unit"].unique()}
+    scales = rows["unit"].map(lambda unit: shown[unit][1]).astype(float)
+    scaled = {name: rows[name] * scales for name in DISTRESS_COLUMNS if name in own}
+    return rows.assign(**scaled, unit=rows["unit"].map(lambda unit: shown[unit][0]))
 
 
 def _caution_codes(result: Result) -> list[str]:

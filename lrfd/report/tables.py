@@ -96,10 +96,11 @@ def frame_table(
     units: Units,
     notes: Sequence[str],
     labels: Mapping[str, str] | None = None,
+    most: int = MOST_ROWS,
 ) -> Table:
-    text = display.as_text(rows.head(MOST_ROWS), columns, units)
+    text = display.as_text(rows.head(most), columns, units)
     headings = [display.heading(name, units, (labels or {}).get(name)) for name in text.columns]
-    return table(title, headings, text.to_numpy().tolist(), notes, len(rows))
+    return table(title, headings, text.to_numpy().tolist(), notes, len(rows), most)
 
 
 def _notes(rows: pd.DataFrame) -> list[str]:

@@ -48,7 +48,7 @@ def _operator(sign: str) -> Markup:
 
 def _identifier(name: str) -> Markup:
     base, _, index = name.partition("_")
-    if not index or len(base) > 2 or "." in name or "_" in index:
+    if not index or (len(base) > 2 and not index.isdigit()) or "." in name or "_" in index:
         return _tag("mi", name)
     return _tag("msub", _tag("mi", base), _tag("mtext", index))
 

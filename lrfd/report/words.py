@@ -10,6 +10,8 @@ from scipy import special
 from lrfd import display
 from lrfd.analyses.result import Result
 from lrfd.display import Units
+from lrfd.models.criteria import distress_of, published_failure
+from lrfd.models.study import Study, inputs_of
 
 Row = Mapping[Any, Any]
 
@@ -18,6 +20,18 @@ def method_name(method: str) -> str:
     if "-" not in method:
         return method.upper()
     return "Monte Carlo" if method == "monte-carlo" else method.replace("-", " ")
+
+
+def stated_failure(study: Study, name: str, units: Units) -> str:
+    """What has happened to the road when it fails, if its limit or its model's source says."""
+    criterion, limit = study.modes[name], f"{name}.limit"
+    if not (failure := distress_of(criterion).failure):
+        return published_failure(criterion)
+    if limit in inputs_of(study).varying:
+        return f"its {str(criterion.distress).replace('-', ' ')} passes the limit"
+    return failure.format(
+        display.input_text(limit, study.central[limit], units, study.response_of(limit))
+    )
 
 
 def thicknesses(row: Row) -> dict[str, float]:

@@ -1,9 +1,10 @@
 """One criterion worked through for one section: the numbers that a checker needs to redo it."""
 
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy  # its submodules load on first use
@@ -12,7 +13,7 @@ import layered
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import Damage, life_and_traffic
-from lrfd.engine.modes import random_inputs
+from lrfd.engine.modes import Mode, random_inputs, usual_mode
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
 from lrfd.history.rules import Values
@@ -22,12 +23,13 @@ from lrfd.models.inputs import Floats
 from lrfd.models.study import traffic_of
 from lrfd.ties import first_greatest
 
+LONGEST_LIFE = 100.0  # years, beyond which a life means nothing
 _STEPS = np.arange(1, 41) / 4  # in the logarithm of the responses, towards the allowable one
 
 
 @dataclass(frozen=True)
-class Worked:
-    """By default at the inputs that a designer uses. Arrays are (season, case)."""
+class Checked(ABC):
+    """By default at the inputs that a designer uses."""
 
     section: SectionBatch
     name: str
@@ -36,6 +38,46 @@ class Worked:
     @property
     def criterion(self) -> Criterion:
         return self.section.study.modes[self.name]
+
+    @property
+    def mode(self) -> Mode:
+        return usual_mode(self.section.study, self.name)
+
+    @property
+    @abstractmethod
+    def damage(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def all_passes(self) -> float:
+        """Of the design period."""
+
+    @abstractmethod
+    def input(self, name: str) -> float: ...
+
+    @cached_property
+    def index(self) -> Index | None:
+        """By FORM, if anything is random and the inputs are not set."""
+        if self.values is not None or not random_inputs(self.section.study, self.name):
+            return None
+        return form_index(self.section, self.name)
+
+    def design_point(self) -> tuple[dict[str, float], Self] | None:
+        """Each random input's standard normal at FORM's point of failure, and the check there."""
+        index = self.index
+        if index is None or index.bound[0] or np.isnan(index.beta[0]):
+            return None
+        problem, normals = limit_states.problem(self.section, self.name), index.beta * index.alpha
+        point, used = problem.to_physical(normals), random_inputs(self.section.study, self.name)
+        values = self.section.nominal() | {x: np.ravel(point[x]) for x in problem.names}
+        listed = zip(problem.names, normals[0].tolist(), strict=True)
+        listed_normals = {name: u for name, u in listed if name in used or abs(u) > 5e-4}
+        return listed_normals, replace(self, values=values)
+
+
+@dataclass(frozen=True)
+class Worked(Checked):
+    """A life or a limit. Arrays are (season, case)."""
 
     @cached_property
     def _sides(self) -> tuple[Floats, Floats, Damage]:
@@ -93,6 +135,10 @@ class Worked:
     def passes(self) -> Floats:
         mode = self.found.mode
         return np.outer(mode.rules.shares, mode.loading.applications(self.found.inputs))
+
+    @property
+    def all_passes(self) -> float:
+        return float(self.passes.sum())
 
     @cached_property
     def _responses(self) -> dict[str, Floats]:
@@ -169,22 +215,3 @@ class Worked:
                 np.broadcast_to(values[layer, ..., 0], self.parts.shape)[self.worst]
             )
         return terms
-
-    @cached_property
-    def index(self) -> Index | None:
-        """By FORM, if anything is random and the inputs are not set."""
-        if self.values is not None or not random_inputs(self.section.study, self.name):
-            return None
-        return form_index(self.section, self.name)
-
-    def design_point(self) -> tuple[dict[str, float], "Worked"] | None:
-        """Each random input's standard normal at FORM's point of failure, and the check there."""
-        index = self.index
-        if index is None or index.bound[0] or np.isnan(index.beta[0]):
-            return None
-        problem, normals = limit_states.problem(self.section, self.name), index.beta * index.alpha
-        point, used = problem.to_physical(normals), random_inputs(self.section.study, self.name)
-        values = self.section.nominal() | {x: np.ravel(point[x]) for x in problem.names}
-        listed = zip(problem.names, normals[0].tolist(), strict=True)
-        listed_normals = {name: u for name, u in listed if name in used or abs(u) > 5e-4}
-        return listed_normals, Worked(self.section, self.name, values)

@@ -27,7 +27,7 @@ from lrfd.models.study import Study, inputs_of, solved_layers_of
 MODULUS, POISSON, THICKNESS, SPRING, K1 = range(5)
 MAX_CONTRAST = 1e9  # between neighbouring moduli
 BONDED = 1e30  # MPa/mm. A problem's constants must be finite
-_KEYS = (*LAYER_PROPERTIES, *COEFFICIENTS, *DIRECTIONAL)
+KEYS = (*LAYER_PROPERTIES, *COEFFICIENTS, *DIRECTIONAL)
 _BLANK = {"shear_spring": math.inf, "k2": 0.0, "k3": 0.0, "k4": 0.0, "anisotropy": 1.0}
 _ANY_PROBE = layered.Probe("compressive-strain", -1)
 
@@ -37,7 +37,7 @@ class Ground:
     """The layer data that never varies. `laws` have stand-ins for their coefficients."""
 
     layers: tuple[str, ...]  # the study's names. Each of a layer's sublayers has that layer's
-    inputs: tuple[tuple[str, ...], ...]  # by layer, the name of the input for each of `_KEYS`
+    inputs: tuple[tuple[str, ...], ...]  # by layer, the name of the input for each of `KEYS`
     rigid_base: bool
     wall_radius: float | None
     semi_bonded: tuple[int, ...]  # the layers above such interfaces
@@ -56,7 +56,7 @@ class Ground:
         layers = [x.layer for x in solved]
         return Ground(
             tuple(layer.name for layer in layers),
-            tuple(tuple(map(x.input, _KEYS)) for x in solved),
+            tuple(tuple(map(x.input, KEYS)) for x in solved),
             study.rigid_base,
             study.wall_radius,
             tuple(i for i, x in enumerate(solved) if x.layer.semi_bonded and not x.inner),
@@ -70,7 +70,12 @@ class Ground:
         )
 
     def input(self, index: int, key: str) -> str:
-        return self.inputs[index][_KEYS.index(key)]
+        return self.inputs[index][KEYS.index(key)]
+
+    def place_of(self, name: str) -> tuple[int, str]:
+        """The layer and the key of one of its inputs."""
+        layer = next(index for index, names in enumerate(self.inputs) if name in names)
+        return layer, KEYS[self.inputs[layer].index(name)]
 
     def probe(self, response: Any, layer: str) -> layered.Probe:
         """A tension is at the layer's underside, which is that of its last sublayer."""

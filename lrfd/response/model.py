@@ -28,7 +28,8 @@ class Setting(NamedTuple):
     rules: Rules
     loading: Loading
     standard: layered.LoadCase  # the standard axle
-    probes: tuple[layered.Probe, ...]  # all that any criterion may measure
+    # All that any criterion may measure, for a mesh to correct. None, if there is to be no mesh.
+    probes: tuple[layered.Probe, ...] | None
 
 
 class Request(NamedTuple):

@@ -20,6 +20,7 @@ from tests.lrfd.every_key.walk import Walk, inputs_in
 
 # They say how a study is read or shown.
 LABELS = ["title", "project", "units", "encoding", "*.source", "seasons.*.name", "layers.*.name"]
+LABELS += ["cost.treatments.*.name"]
 SCATTER = ["*.cov", "*.std", "*.distribution", "*.lower", "*.upper", "*.scatter", "correlations"]
 PASSES = [
     *("*.esals", "*.per_day", "*.years", "*.growth", "*.direction", "*.lane", "*.wander"),
@@ -42,6 +43,8 @@ CANNOT_MATTER = {
     "check": [*SCATTER, "*.method", *RESPOND, "cost", *CALIBRATE],
     # Its studies walk only the survey, and the layers that were surveyed.
     "backcalculate": [],
+    "predict": ["target", *RESPOND, *DESIGN, *CALIBRATE, *CHECK],
+    "compare": [*RESPOND, *CALIBRATE, *CHECK],
 }
 
 
@@ -136,7 +139,7 @@ def test_a_column_of_covs_for_a_surveyed_poissons_ratio(folder):
 
 
 def test_the_walk_finds_a_key_that_is_dropped(folder, monkeypatch):
-    monkeypatch.setattr("lrfd.diagnostics.idle.layers", lambda study: [])
+    monkeypatch.setattr("lrfd.diagnostics.idle.layers", lambda batch: [])
     walk = Walk(folder, CASES["plain"].document)
     (key,) = (x for x in keys.keys_of(walk.document) if x.name == "base.unit_weight")
     assert "changes nothing" in walk.key(key, ["respond"])["respond"]

@@ -17,6 +17,7 @@ import layered
 import lrfd
 import reliability as rel
 from tests.lrfd import pairs_by_hand as hand
+from tests.lrfd.distress.roads import MIX, mepdg
 from tests.lrfd.studies import rows
 
 FEATURES = (
@@ -325,6 +326,18 @@ def with_surface_strain(study):
     return replace(study, criteria=[lrfd.Criterion("top", response="surface-strain", limit=2e-4)])
 
 
+def with_old_mix(study):
+    asphalt, *below = (replace(layer, new=False) for layer in study.layers)
+    layers = [replace(asphalt, modulus=replace(MIX, ageing=True)), *below]
+    fit = {"asphalt": (500, 15_000), "subgrade": (10, 400)}
+    return replace(study, layers=layers, fwd=replace(study.fwd, fit=fit, temperature=20))
+
+
+def with_rut_in_a_wall(study):
+    traffic = replace(study.traffic, years=20)
+    return replace(study, criteria=[mepdg("rut")], traffic=traffic, wall_radius=2000)
+
+
 def with_column(name):
     return lambda study: replace(study, sections=lrfd.Sections({name: [100, 200]}))
 
@@ -353,6 +366,7 @@ REFUSED = {
         on_old_layers,
         "asphalt.modulus follows the temperature, so fwd must fit it",
     ),
+    "a survey and ageing": ({"survey"}, with_old_mix, "measures it as it has aged"),
     "a survey and a table of sections": (
         {"survey"},
         with_column("base.thickness"),
@@ -384,6 +398,7 @@ REFUSED = {
         lambda study: with_sublayers(study, shear_modulus=20),
         "must follow each sublayer's modulus",
     ),
+    "a rut and a wall": (set(), with_rut_in_a_wall, "set rigid_base, or leave the wall out"),
     "shear and a wall": ({"shear"}, lambda x: replace(x, wall_radius=2000), "must be vertical"),
     "shear and a strain at the surface": ({"shear"}, with_surface_strain, "infinite at the tyre"),
 }

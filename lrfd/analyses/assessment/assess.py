@@ -17,7 +17,8 @@ from lrfd.diagnostics.study import missed_peak, of_method, reliability_diagnosti
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.beta import Index
-from lrfd.engine.damage import Damage, damage, life_and_traffic, of_mode
+from lrfd.engine.damage import Damage, damage, of_mode
+from lrfd.engine.extent import Extent, supply_and_demand
 from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
 from lrfd.engine.placement import positions_of
 from lrfd.engine.rows import valid_sections
@@ -25,9 +26,10 @@ from lrfd.engine.sections import SectionBatch
 from lrfd.engine.verification import LINES, verified_index
 from lrfd.errors import one_of
 from lrfd.history.loading import standard_axle
+from lrfd.models.criteria import distress_unit
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Mask, require_samples, require_seed
-from lrfd.models.study import Study
+from lrfd.models.study import Study, distresses_of
 from lrfd.ties import first_least
 
 MAX_SAMPLES = 10**9
@@ -102,7 +104,7 @@ def _assess_batch(
     progress: Progress | None,
 ) -> BatchResult:
     output, study = BatchResult(), batch.study
-    damages = {mode: life_and_traffic(batch, mode) for mode in study.modes}
+    damages = {mode: supply_and_demand(batch, mode) for mode in study.modes}
     nominal = {mode: _at_nominal(batch, *found) for mode, found in damages.items()}
     random = {mode: damages[mode][2].harmless for mode in random_modes(study)}
     fixed = {mode: nominal[mode]["damage"] for mode in fixed_modes(study)}
@@ -148,13 +150,19 @@ def _misled(batch: SectionBatch, mode: str, form: Index, at_peak: Mask, seed: in
 
 
 def _at_nominal(
-    batch: SectionBatch, life: Floats, traffic: Floats, actual: Damage
+    batch: SectionBatch, life: Floats, traffic: Floats, actual: Damage | Extent
 ) -> dict[str, Any]:
     study, mode, blank = batch.study, actual.mode, np.full(len(batch), np.nan)
     quantities = dict.fromkeys(["strain", *(x.quantity for x in study.modes.values())], blank)
     columns = quantities | dict.fromkeys(["life", "damage", "traffic"], blank)
     columns |= {"seasonal_life": blank} if study.seasons else {}
     columns |= {"damage": np.where(actual.harmless, 0.0, actual.total), **actual.place()}
+    if distresses_of(study):
+        columns |= dict.fromkeys(["value", "limit", "guide_reliability"], blank)
+        columns["unit"] = np.full(len(batch), distress_unit(study.modes[mode.name]), object)
+    if isinstance(actual, Extent):
+        guides = actual.guides_reliability
+        return columns | {"value": actual.value, "limit": actual.limit, "guide_reliability": guides}
     if not mode.has_life:
         return columns | {mode.quantity: np.where(actual.unplaced, np.nan, actual.response)}
     standard = damage(batch, mode.name, traffic=standard_axle, seasons=False)
@@ -172,7 +180,8 @@ def _for_system(nominal: dict[str, dict[str, Any]], found: dict[str, Estimate]) 
     betas = [
         np.where(np.isnan(found[mode].beta), certain[mode], found[mode].beta) for mode in nominal
     ]
-    return of_mode(list(nominal.values()), first_least(betas))
+    columns = of_mode(list(nominal.values()), first_least(betas))
+    return columns | ({"guide_reliability": np.nan} if "guide_reliability" in columns else {})
 
 
 def _probabilities(estimate: Estimate) -> dict[str, Any]:
@@ -188,7 +197,9 @@ def _probabilities(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def _remark(output: BatchResult, batch: SectionBatch, mode: str, found: Damage | None) -> Any:
+def _remark(
+    output: BatchResult, batch: SectionBatch, mode: str, found: Damage | Extent | None
+) -> Any:
     """For the column `note`."""
     study = batch.study
     usual = _FIXED if mode in fixed_modes(study) and random_modes(study) else ""

@@ -9,15 +9,18 @@ from scipy import special
 from lrfd.engine import limit_states
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import Index, form_index
-from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.damage import damage
+from lrfd.engine.extent import supply_and_demand
 from lrfd.engine.modes import modes_with_years, random_inputs, random_modes
 from lrfd.engine.placement import has_no_peak
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
 from lrfd.engine.targets import with_thickness
 from lrfd.history.loading import class_names
+from lrfd.models.criteria import limit_response
 from lrfd.models.diagnostics import note
 from lrfd.models.settings import Sizing
+from lrfd.models.study import distresses_of
 from lrfd.ties import first_greatest
 
 _YEARS = 50  # the most that are listed
@@ -28,7 +31,8 @@ def add_breakdown(output: BatchResult, batch: SectionBatch, form: Mapping[str, I
     for mode in study.modes:
         if mode in form:
             _add_importance(output, batch, mode, form[mode])
-        _add_damage(output, batch, mode)
+        if mode not in distresses_of(study):  # whose passes do not simply add up
+            _add_damage(output, batch, mode)
     periods = modes_with_years(study)
     for period in dict.fromkeys(periods.values()):
         _add_years(output, batch, period, [mode for mode in periods if periods[mode] == period])
@@ -50,7 +54,7 @@ def add_existing(output: BatchResult, stations: SectionBatch) -> None:
         if bare.all():
             continue
         covered = stations.take(~bare) if bare.any() else stations
-        index, (life, _, found) = form_index(covered, mode), life_and_traffic(covered, mode)
+        index, (life, _, found) = form_index(covered, mode), supply_and_demand(covered, mode)
         life = np.where(found.harmless, np.inf, life) if found.mode.has_life else np.nan * life
         columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
         columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
@@ -70,7 +74,7 @@ def _add_importance(output: BatchResult, batch: SectionBatch, mode: str, index: 
     }
     columns: dict[str, Any] = {"mode": mode, "input": np.array(problem.names)[order].ravel()}
     columns |= {k: np.take_along_axis(values, order, 1).ravel() for k, values in by_input.items()}
-    columns["response"] = batch.study.modes[mode].response
+    columns["response"] = limit_response(batch.study.modes[mode])
     rows = batch.rows.repeat(len(problem.names))
     output.add("importance", rows, columns, (known[:, None] & used[order]).ravel())
 

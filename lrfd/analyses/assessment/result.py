@@ -12,6 +12,7 @@ from lrfd.engine.modes import fixed_modes, random_modes
 from lrfd.history.loading import is_standard
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.inputs import Uncertain
+from lrfd.models.study import distresses_of
 
 # Detail is for a study of no more sections than this.
 _FEW_SECTIONS = 2
@@ -31,6 +32,9 @@ class Assessment(Result):
         (or `stress`, or `deflection`) and `life` under the standard axle with no seasonal factors;
         and with seasons `seasonal_life`, the life that the analysis used. For a limit, the response
         is the largest of any season and axle, and `damage` is that over the limit.
+
+        For a distress: its `value` and `limit` in its `unit`, their ratio as the `damage`, and the
+        `guide_reliability`, which is from the guide's standard error alone.
 
         Where it is worst: `governing_layer`, `governing_positions` ("guide" or "peak"),
         `governing_x` and `governing_y`.
@@ -58,7 +62,7 @@ class Assessment(Result):
 
     def _at_nominal(self, rows: pd.DataFrame) -> View:
         criteria, footnote = self.study.modes.values(), []
-        if any(criterion.model for criterion in criteria):
+        if any(criterion.life_model for criterion in criteria):
             but = " with no seasons, but life is over them all" if self.study.seasons else ""
             footnote.append(f"Damage fails above 1. The response is the standard axle's{but}.")
             if self.study.seasons or not all(is_standard(self.study, x) for x in criteria):
@@ -78,12 +82,22 @@ class Assessment(Result):
             footnote.append(
                 "A limit's damage is the largest response of any season and axle, over the limit."
             )
-        rows = rows[(rows["mode"] != SYSTEM) & (rows["method"] == rows["method"].iloc[0])]
+        rows = rows[~rows["mode"].isin(distresses_of(self.study))]
         if random_modes(self.study):
             rows = rows.drop(columns="note")
         columns = f"section mode damage life traffic strain stress deflection {PLACE}"
         worst, what = -rows["damage"], "the most damaged"
         return abridged("At the nominal inputs", rows, columns, worst, what, " ".join(footnote))
+
+    def _distresses(self, rows: pd.DataFrame) -> Iterator[View]:
+        if len(rows := rows[rows["mode"].isin(distresses_of(self.study))]):
+            columns = "section mode value limit damage guide_reliability governing_layer"
+            footnote = "Its damage is the value over the limit."
+            if rows["guide_reliability"].notna().any():
+                footnote += " The guide's reliability is from its standard error alone."
+            title = "Distress at the end of the design period, at the nominal inputs"
+            rows = rows.drop(columns="note")
+            yield abridged(title, rows, columns, -rows["damage"], "the most damaged", footnote)
 
     def _views(self) -> Iterator[View]:
         rows, columns = self._as_used(), "section mode method beta reliability pf pf_low pf_high"
@@ -101,7 +115,9 @@ class Assessment(Result):
                 "Reliability", rows, f"{columns} main_input", worst, what, scope(self.study)
             )
         if not network or fixed_modes(self.study):
-            yield self._at_nominal(rows)
+            own = rows[(rows["mode"] != SYSTEM) & (rows["method"] == rows["method"].iloc[0])]
+            yield from self._distresses(own)
+            yield self._at_nominal(own)
         if len(bare := self._table("existing")):
             columns, title = "section mode life damage beta reliability", "Without the new layers"
             yield whose_betas(abridged(title, bare, columns, bare["beta"], "the least reliable"))

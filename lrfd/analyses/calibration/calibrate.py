@@ -27,7 +27,7 @@ from lrfd.analyses.views import PLACE
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import ROW, BatchResult, Progress
-from lrfd.engine.damage import require_settled
+from lrfd.engine.extent import require_settled
 from lrfd.engine.factored import check_for, group_labels, sides
 from lrfd.engine.modes import random_inputs, require_reliability
 from lrfd.engine.rows import every_section

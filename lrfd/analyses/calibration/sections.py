@@ -7,7 +7,8 @@ import pandas as pd
 
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index
-from lrfd.engine.damage import damage, life_and_traffic
+from lrfd.engine.damage import Damage
+from lrfd.engine.extent import judged, supply_and_demand
 from lrfd.engine.factored import size_by
 from lrfd.engine.modes import random_inputs
 from lrfd.engine.sections import SectionBatch
@@ -51,15 +52,20 @@ def _own_factors(batch: SectionBatch, blank: Factors, point: Any) -> dict[str, F
     study, mode, nominal = batch.study, blank.mode, batch.nominal()
     random = random_inputs(study, mode)
     design = nominal | {name: point[name] for name in random}
-    life, _, actual = life_and_traffic(batch, mode, nominal)
-    designed = damage(batch, mode, design)
+    life, _, actual = supply_and_demand(batch, mode, nominal)
+    designed = judged(batch, mode, design)
     # A rate of growth may be zero, and so has no factor of its own.
     inputs = inputs_of(study)
     factored = [n for n in random if inputs[n].key != "growth" and np.all(nominal[n] > 0)]
+    own: dict[str, Floats] = {}
     if blank.check == "partial":
         own = {name: design[name] for name in factored if inputs[name].role in FACTORED}
-        actual = damage(batch, mode, nominal | own)
-    gamma = np.broadcast_to(designed.volume / actual.volume, len(batch))
+        actual = judged(batch, mode, nominal | own)
+    if isinstance(designed, Damage) and isinstance(actual, Damage):
+        gamma = np.broadcast_to(designed.volume / actual.volume, len(batch))
+    else:  # γ multiplies a distress, so it is what the design's traffic does to that
+        counts = {name: design[name] for name in random if inputs[name].role == "count"}
+        gamma = judged(batch, mode, nominal | own | counts).total / actual.total
     phi = gamma * actual.total / designed.total
     if blank.check == "log-life":
         phi = np.log(phi * life) / np.log(life)
@@ -73,7 +79,7 @@ def designs_by(batch: SectionBatch, factors: Factors, seed: int | None = None) -
     if seed is None:
         return table
     verified = verified_index(sections, factors.mode, index, seed, sized.passes)
-    return table.assign(verified_beta=verified.beta, **damage(sections, factors.mode).place())
+    return table.assign(verified_beta=verified.beta, **judged(sections, factors.mode).place())
 
 
 def _at_size(

@@ -102,6 +102,9 @@ def least_cost(
         reliability_diagnostics(batch, [x.layer for x in (layer, *others)]),
         study.cost,
     )
+    if costs.treatments or (costs.discount_rate, costs.period) != (None, None):
+        message = "the discount_rate, period and treatments of cost are for compare, and not design"
+        warnings.append(note("idle-key", message))
     if costs.repair_ratio and not random_modes(study):
         message = "cost.repair_ratio has no effect: with nothing random, no design fails"
         warnings.append(note("idle-key", message))

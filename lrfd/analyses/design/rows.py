@@ -9,11 +9,12 @@ from scipy import special
 
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope, whose_betas
-from lrfd.diagnostics.guide_rules import too_thin
+from lrfd.diagnostics.guide_rules import thickness_breaches
 from lrfd.diagnostics.study import missed_peak, of_method
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
-from lrfd.engine.damage import damage, of_mode
+from lrfd.engine.damage import of_mode
+from lrfd.engine.extent import judged
 from lrfd.engine.modes import random_modes
 from lrfd.engine.placement import has_no_peak
 from lrfd.engine.sections import SectionBatch
@@ -47,7 +48,7 @@ def design_columns(
     for mode in indices:
         output.warnings += of_method(mode, verified.indices[mode].warnings)
 
-    output.warnings += too_thin(built)
+    output.warnings += thickness_breaches(built)
     governing = _governing(output, built, aim, reached, verified)
     passes = sized.passes & (reached.margin >= -aim.slack)
     missed = [-margin for mode, margin in verified.margins.items() if mode not in damages]
@@ -133,7 +134,7 @@ def _governing(
     """The columns of whatever has the least margin. A system's place is its weakest mode's."""
     count, places = len(built), {}
     for mode in built.study.modes:
-        found = damage(built, mode)
+        found = judged(built, mode)
         output.warnings += missed_peak(built, found)
         places[mode] = found.place()
     if SYSTEM in reached.margins:

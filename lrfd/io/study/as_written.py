@@ -1,7 +1,7 @@
 """A record of what a study file said, for its calculation sheet."""
 
 from collections.abc import Iterator
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from lrfd.io.numbers import split_unit
 from lrfd.io.study.schema import ClimateBlock, TrafficBlock
 from lrfd.io.text import fold
+from lrfd.io.weather import Weather
 from lrfd.models.as_written import Climate, Spectrum
 from lrfd.models.study import Study
 from lrfd.models.traffic import Traffic
@@ -45,13 +46,14 @@ def spectrum_record(block: TrafficBlock, traffic: Traffic) -> list[Spectrum]:
 
 
 def climate_record(
-    block: ClimateBlock | None, weather: Path | None, hours: list[list[float]], study: Study
+    block: ClimateBlock | None, weather: Weather | None, study: Study
 ) -> Climate | None:
-    """hours: each month's temperatures, if there is a file of weather."""
     if block is None:
         return None
     if weather:
-        means, stds = ([float(of(month)) for month in hours] for of in (np.mean, np.std))
-        return Climate(study.seasons, weather.name, means, stds)
+        means, stds = (
+            [float(of(month)) for month in weather.by_month()] for of in (np.mean, np.std)
+        )
+        return Climate(study.seasons, weather.file, means, stds)
     stds = np.broadcast_to(block.std or 0.0, 12).tolist()
     return Climate(study.seasons, "", block.monthly_means or (), stds)

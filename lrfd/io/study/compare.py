@@ -15,7 +15,7 @@ from lrfd.models.basins import Basins
 from lrfd.models.criteria import DefaultError, DefaultLayer
 from lrfd.models.guide_modulus import GuideModulus
 from lrfd.models.inputs import Uncertain, central_value
-from lrfd.models.life import LifeModel, published_as
+from lrfd.models.life import Model, published_as
 from lrfd.models.pavement import DefaultAnisotropy
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
@@ -58,7 +58,7 @@ def _parts(value: Any) -> Any:
     if not is_dataclass(value):
         return value
     parts = {field.name: getattr(value, field.name) for field in fields(value) if field.compare}
-    if isinstance(value, LifeModel):
+    if isinstance(value, Model):
         parts |= published_as(value) or {}
     if isinstance(value, Study):
         del parts["warnings"]

@@ -18,12 +18,20 @@ from lrfd.errors import InputError
 from lrfd.io.blocks import FORMAT
 from lrfd.io.units import PLAIN, Kind, kind_of
 from lrfd.models.criteria import Criterion, DefaultError, DefaultLayer, limit_response
+from lrfd.models.distress_model import DistressModel
 from lrfd.models.factors import Factors
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus
 from lrfd.models.inputs import FILM, Uncertain, as_given, split
-from lrfd.models.life import FatigueModel, FormulaModel, LifeModel, RuttingModel, published_as
+from lrfd.models.life import (
+    FatigueModel,
+    FormulaModel,
+    LifeModel,
+    Model,
+    RuttingModel,
+    published_as,
+)
 from lrfd.models.pavement import DefaultAnisotropy, Layer
-from lrfd.models.settings import Target
+from lrfd.models.settings import DefaultMethod, Target
 from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
 
@@ -181,9 +189,12 @@ def _criterion(criterion: Criterion | FailureMode, name: str) -> Keys:
 
 
 def _life_model(model: Any, where: str) -> Keys | str:
-    if isinstance(model, LifeModel) and (asked := published_as(model)):
+    if isinstance(model, Model) and (asked := published_as(model)):
         written = {key: _value(x, f"{where}.{key}", kind_of(key)) for key, x in asked.items()}
         return written if len(written) > 1 else str(asked["name"])
+    if isinstance(model, DistressModel) and isinstance(model.formula, str):
+        life = {"life": _life_model(model.life, f"{where}.life")} if model.life else {}
+        return _fields(model, where, without=("life",)) | life
     if type(model) not in (FatigueModel, RuttingModel, FormulaModel):
         what = f"a {type(model).__name__}" if isinstance(model, LifeModel) else f"{model!r:.60}"
         raise InputError(
@@ -201,9 +212,11 @@ def _life_model(model: Any, where: str) -> Keys | str:
 
 def _target(target: Target, where: str) -> Keys:
     keys = _fields(target, where)
-    for key, default in {"beta": [], "system": False, "method": "form", "modes": {}}.items():
+    for key, default in {"beta": [], "system": False, "modes": {}}.items():
         if keys[key] == default:
             del keys[key]
+    if isinstance(target.method, DefaultMethod):
+        del keys["method"]
     # A level that was given as a reliability is written as one.
     chances = [round(NormalDist().cdf(beta), 6) for beta in target.beta]
     if chances and max(chances) < 1 and tuple(map(NormalDist().inv_cdf, chances)) == target.beta:

@@ -7,11 +7,12 @@ from pydantic import PlainValidator, ValidationInfo
 from lrfd.errors import InputError
 from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word, fixed
 from lrfd.io.study.laws import stress_law
-from lrfd.io.study.variables import coefficient, quantity, require_cov
+from lrfd.io.study.variables import Quantity, coefficient, quantity, require_cov
 from lrfd.io.text import located, spelt
 from lrfd.io.units import STRESS, kind_of, read_temperature
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus
 from lrfd.models.inputs import COEFFICIENTS
+from lrfd.models.mix import Mix
 from lrfd.models.temperature import MasterCurve, ModulusTable
 
 Temperature = Annotated[float, PlainValidator(lambda given: read_temperature(given))]
@@ -31,6 +32,19 @@ class _MasterCurve(Block):
 class _Table(Block):
     temperatures: list[Temperature]
     moduli: list[Annotated[float, PlainValidator(lambda given: STRESS.read(given)[0])]]
+    cov: Ratio = 0.0
+
+
+class _Mix(Block):
+    binder: str
+    air_voids: Quantity
+    binder_volume: Quantity
+    passing_200: Fixed
+    retained_4: Fixed
+    retained_38: Fixed
+    retained_34: Fixed = 0.0
+    ageing: bool = False
+    scale: Ratio = 1.0
     cov: Ratio = 0.0
 
 
@@ -55,7 +69,7 @@ def _modulus(given: object, info: ValidationInfo) -> Any:
         if rule.top_modulus is not None:
             rule.top_modulus = quantity(rule.top_modulus, info)
         return rule
-    for block, curve in ((_Table, ModulusTable), (_MasterCurve, MasterCurve)):
+    for block, curve in ((_Table, ModulusTable), (_MasterCurve, MasterCurve), (_Mix, Mix)):
         if has(*block.model_fields.keys() - {"cov"}):
             keys = block.model_validate(given, context=info.context).given()
             require_cov(keys.get("cov", 0))

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from lrfd.io.study.schema import StudyBlock
 from lrfd.models.diagnostics import note
 from lrfd.models.inputs import split
+from lrfd.models.mix import Mix
 from lrfd.models.temperature import Curve
 
 
 def overridden(block: StudyBlock) -> list[str]:
-    return [note("idle-key", x) for x in (*_weeks(block), *_fitted(block))]
+    return [note("idle-key", x) for x in (*_weeks(block), *_fitted(block), *_typical(block))]
 
 
 def _weeks(block: StudyBlock) -> Iterator[str]:
@@ -24,6 +25,17 @@ def _fitted(block: StudyBlock) -> Iterator[str]:
     for name in block.fwd.unknowns(list(layers)) if block.fwd else ():
         layer, key = split(name)
         given = getattr(layers[layer], key)
+        if isinstance(given, Mix):
+            yield (
+                f"fwd fits {name}, so its mix only says how that follows the temperature: its "
+                "air_voids, binder_volume and scale have no effect"
+            )
         # A curve still says how the fitted modulus follows the temperature.
         if given is not None and not isinstance(given, Curve):
             yield f"{name} has no effect, since fwd fits it. To keep it, leave it out of the fit"
+
+
+def _typical(block: StudyBlock) -> Iterator[str]:
+    for layer in block.layers:
+        if layer.typical and layer.modulus is not None:
+            yield f"{layer.name} has its own modulus, so it takes none from typical, nor its COV"

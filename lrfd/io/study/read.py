@@ -15,7 +15,8 @@ from lrfd.io.encodings import assuming
 from lrfd.io.factors import load_factors
 from lrfd.io.study import schema
 from lrfd.io.study.as_written import climate_record, spectrum_record, written_units
-from lrfd.io.study.life_models import life_model
+from lrfd.io.study.climate import read_seasons
+from lrfd.io.study.life_models import distress_model, life_model
 from lrfd.io.study.moduli import by_guide
 from lrfd.io.study.overridden import overridden
 from lrfd.io.study.survey import read_survey
@@ -25,9 +26,9 @@ from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, s
 from lrfd.io.weather import read_weather
 from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import Axle
-from lrfd.models.climate import hourly_seasons, monthly_seasons
 from lrfd.models.criteria import Criterion
 from lrfd.models.diagnostics import prefixed
+from lrfd.models.distress import distress_named
 from lrfd.models.formulas import input_named
 from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
@@ -38,6 +39,8 @@ from lrfd.models.study import Study
 from lrfd.models.study_checks import LIMITS
 from lrfd.models.survey import with_stand_ins
 from lrfd.models.traffic import Traffic
+from lrfd.models.treatments import Treatment
+from lrfd.models.typical import typical_keys
 
 MAX_BYTES = 5 * MEGABYTE
 # TOML reads the \n of "data\network.csv" as a line break, which no file's name has.
@@ -121,14 +124,15 @@ def _read(
             traffics[name], notes = read_traffic(given, f"{path}: {name}" if name else path, find)
             warnings += notes
             spectra += spectrum_record(given, traffics[name])
-    by_month, gaps = read_weather(weather) if weather else ([], [])
+    hours, gaps = read_weather(weather) if weather else (None, [])
     with located(path):
-        study = _build(block, traffics, by_month)
-        warnings += gaps + slips(study) + overridden(block)
+        seasons, notes = read_seasons(block, hours)
+        study = _build(block, traffics, seasons)
+        warnings += gaps + notes + slips(study) + overridden(block)
         record = AsWritten(
             written_units(document, study),
             spectra,
-            climate_record(block.climate, weather, by_month, study),
+            climate_record(block.climate, hours, study),
             path.name,
             getattr(basins or own_basins, "name", ""),
         )
@@ -202,16 +206,14 @@ def _named_file(study: Path, key: str, name: str) -> Path:
 
 
 def _build(
-    block: schema.StudyBlock, traffics: Mapping[str | None, Traffic], weather: list[list[float]]
+    block: schema.StudyBlock, traffics: Mapping[str | None, Traffic], seasons: list[Season]
 ) -> Study:
     """traffics: by the name of the criterion that has one of its own, and by None the study's."""
     names = [layer.name for layer in block.layers]
     if len(set(map(fold, names))) < len(names):
         raise InputError(f"two layers have the same name, among: {', '.join(names)}")
-    materials = {x.name: x.material for x in block.layers}
-    layers = [
-        Layer(**x.given("modulus"), modulus=by_guide(x.name, x.modulus)) for x in block.layers
-    ]
+    layers = list(map(_layer, block.layers))
+    materials: dict[str, str | None] = {x.name: x.material for x in layers}
     unknowns = block.fwd.unknowns(names) if block.fwd else {}
     for name in unknowns:
         one_of("a layer to fit", split(name)[0], names)
@@ -220,7 +222,7 @@ def _build(
         project=Project(**block.project.given()) if block.project else None,
         units=block.units,
         layers=with_stand_ins(layers, unknowns),
-        seasons=_seasons(block, weather, names),
+        seasons=seasons,
         axle=_axle(block),
         traffic=traffics.get(None),
         variables=block.variables,
@@ -259,35 +261,13 @@ def _axle(block: schema.StudyBlock) -> Axle:
     return Axle(load=80e3, radius=150.0, wheels="single")  # a survey alone needs none
 
 
-def _seasons(
-    block: schema.StudyBlock, weather: list[list[float]], names: list[str]
-) -> list[Season]:
-    climate = block.climate
-    if climate is None:
-        return [
-            Season(
-                **season.given("modulus_factors"),
-                modulus_factors=respelt(season.modulus_factors, names, "modulus_factors"),
-            )
-            for season in block.seasons
-        ]
-    with located("climate"):
-        if block.seasons:
-            raise InputError("it makes the seasons, so the study can list none")
-        factors = respelt(climate.modulus_factors, names, "modulus_factors")
-        if weather and (climate.monthly_means, climate.std) == (None, None):
-            return hourly_seasons(weather, climate.traffic, factors)
-        if weather or climate.monthly_means is None:
-            raise InputError("give either a weather file, or monthly_means and their std")
-        if climate.std is None:
-            raise InputError(
-                "std is missing: give the standard deviation of the hourly temperatures within a "
-                "month, such as 5 °C. The means alone would miss much of the damage"
-            )
-        std = climate.std[0] if len(climate.std) == 1 else climate.std
-        return monthly_seasons(
-            climate.monthly_means, std, traffic=climate.traffic, modulus_factors=factors
-        )
+def _layer(block: schema.LayerBlock) -> Layer:
+    given = block.given("typical")
+    if "modulus" in given:
+        given["modulus"] = by_guide(block.name, block.modulus)
+    with located(block.name):
+        typical = typical_keys(block.typical) if block.typical else {}
+    return Layer(**{**typical, **given})
 
 
 def _criterion(
@@ -300,7 +280,16 @@ def _criterion(
         raise InputError(f"{block.name}.response is missing")
     if block.layer:
         given["layer"] = spelt(block.layer, materials)
-    if block.model:
+    if (
+        block.model
+        and block.distress
+        and (own := distress_named("distress", block.distress)).failure
+    ):
+        response = given.get("response") or own.response
+        given["model"] = distress_model(
+            f"{block.name}.model", block.distress, str(response), block.model
+        )
+    elif block.model:
         material = materials.get(given.get("layer", ""))
         given["model"] = life_model(
             f"{block.name}.model", str(block.response), block.model, material
@@ -327,4 +316,7 @@ def _costs(block: schema.CostBlock, names: list[str]) -> Costs:
     with located("cost.vary"):
         vary = [_sizing(sizing, names) for sizing in block.vary]
     prices = respelt(block.prices, names, "cost.prices")
-    return Costs(prices, vary=vary, repair_ratio=block.repair_ratio)
+    with located("cost.treatments"):
+        treatments = [Treatment(**x.given()) for x in block.treatments]
+    others = block.given("prices", "vary", "treatments")
+    return Costs(prices, vary=vary, treatments=treatments, **others)

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from lrfd.errors import InputError
-from lrfd.io.blocks import Block, Fixed, Number, Ratio, Word
+from lrfd.io.blocks import Block, Fixed, KeyWithin, Number, Ratio, Word
 from lrfd.io.factors import FactorsBlock
 from lrfd.io.study.laws import read_unit_weight
 from lrfd.io.study.moduli import Modulus, Temperature
@@ -40,7 +40,8 @@ def _spring(given: Any, info: ValidationInfo) -> Any:
 class LayerBlock(Block):
     name: str
     modulus: Modulus = None
-    poisson: Quantity
+    typical: Word | None = None
+    poisson: Quantity = None
     thickness: Quantity = None
     shear_spring: Annotated[Any, PlainValidator(_spring)] = None
     material: Word | None = None
@@ -53,11 +54,19 @@ class LayerBlock(Block):
     shear_modulus: Quantity = None
 
     @model_validator(mode="after")
-    def _law_has_its_keys(self) -> "LayerBlock":
+    def _has_its_keys(self) -> "LayerBlock":
+        if self.poisson is None and not self.typical:
+            raise KeyWithin("poisson is missing")
         for key in sorted({"k0", "least_modulus"} & self.model_fields_set):
             if not isinstance(self.modulus, StressLaw):
                 raise InputError(f"has a {key}, which only a modulus with a law takes")
         return self
+
+
+def _profile(given: Any) -> Any:
+    if not isinstance(given, list) or any(not isinstance(x, list) or len(x) != 2 for x in given):
+        raise InputError(f"is {given!r:.60}, but must be a list of [depth, temperature]")
+    return [(LENGTH.read(depth)[0], read_temperature(degrees)) for depth, degrees in given]
 
 
 class SeasonBlock(Block):
@@ -66,6 +75,7 @@ class SeasonBlock(Block):
     share: Ratio | None = None
     air_temperature: Temperature | None = None
     pavement_temperature: Temperature | None = None
+    temperature_profile: Annotated[Any, PlainValidator(_profile)] = None
     modulus_factors: dict[str, Ratio] = Field(default_factory=dict)
 
 
@@ -74,6 +84,7 @@ _Degrees = Annotated[float, PlainValidator(lambda x: read_temperature(x, differe
 
 class ClimateBlock(Block):
     weather: None = None  # a file's name, which is taken out first
+    model: Word | None = None
     monthly_means: list[Temperature] | None = None
     std: Annotated[list[_Degrees], _OneOrMore] | None = None
     traffic: list[Ratio] | None = None
@@ -162,6 +173,7 @@ class TrafficBlock(Block):
     esals_per_truck: Quantity = None
     truck_mix: str | None = None
     growth_law: Word | None = None
+    speed: Quantity = None
 
 
 class ModelBlock(Block):
@@ -174,10 +186,12 @@ class ModelBlock(Block):
     modulus_unit: str | None = None
     source: str | None = None
     built_in_reliability: Ratio | None = None
+    life: "_Model | None" = None
+    standard_error: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
 
 
 # A model's other properties are numbers.
-_WORDS = ("mix", "important_road", "road_class", "in_overlay")
+_WORDS = ("mix", "important_road", "road_class", "in_overlay", "soil")
 
 
 def _properties(block: ModelBlock, info: ValidationInfo) -> ModelBlock:
@@ -263,10 +277,21 @@ class VaryBlock(SizingBlock):
 _Varied = Annotated[VaryBlock, BeforeValidator(lambda x: {"layer": x} if isinstance(x, str) else x)]
 
 
+class TreatmentBlock(Block):
+    name: str
+    cost: Quantity
+    life: Quantity
+    user_cost: Quantity = None
+    criteria: Annotated[list[str], _OneOrMore] = Field(default_factory=list)
+
+
 class CostBlock(Block):
     prices: dict[str, Number]
     vary: Annotated[list[_Varied], _OneOrMore] = Field(default_factory=list)
     repair_ratio: Ratio | None = None
+    discount_rate: Ratio | None = None
+    period: Fixed | None = None
+    treatments: Annotated[list[TreatmentBlock], _OneOrMore] = Field(default_factory=list)
 
 
 class CalibrationBlock(Block):

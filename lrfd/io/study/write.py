@@ -22,7 +22,7 @@ from lrfd.io.tables.write import basins_csv, sections_csv
 from lrfd.models.study import Study
 from lrfd.models.study_checks import table_of
 
-_LONG_LISTS = ("seasons", "correlations", "points", "axles")  # one line for each item
+_LONG_LISTS = ("seasons", "correlations", "points", "axles", "treatments")  # one line for each item
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:

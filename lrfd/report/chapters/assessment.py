@@ -11,7 +11,7 @@ from lrfd.analyses.assessment.assess import assess
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.engine.modes import case_count, fixed_modes, modes_with_years, random_inputs, random_modes
 from lrfd.history.loading import all_traffic
-from lrfd.models.study import inputs_of
+from lrfd.models.study import distresses_of, inputs_of
 from lrfd.plots import curves
 from lrfd.report.assessment_verdict import AssessmentVerdict
 from lrfd.report.chapter import Chapter
@@ -73,6 +73,9 @@ class AssessmentChapter(Chapter[Assessment], of=Assessment):
         rows = self.result.to_frame()
         rows = rows[rows["section"] == section]
         for mode, criterion in study.modes.items():
+            if mode in distresses_of(study):
+                yield f"The forecast of {mode}.", self.forecast(row, mode)
+                continue
             parts = max(len(study.seasons), 1) * len(all_traffic(study, criterion).cases)
             if parts > 1 and criterion.model and rows.loc[rows["mode"] == mode, "damage"].any():
                 caption = f"Where the {mode} damage comes from."

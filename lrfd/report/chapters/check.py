@@ -19,13 +19,14 @@ from lrfd.engine.targets import layer_to_size
 from lrfd.models.factors import Factors
 from lrfd.models.study import with_varied
 from lrfd.report.chapter import Chapter
+from lrfd.report.distress import worked
 from lrfd.report.equations import Equation, check_equations
 from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text
 from lrfd.report.tables import Table, frame_table
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
-from lrfd.report.worked import Worked
+from lrfd.report.worked import Checked
 
 
 class CheckChapter(Chapter[Check], of=Check):
@@ -77,7 +78,7 @@ class CheckChapter(Chapter[Check], of=Check):
         rows = self.result.to_frame()
         return [*rows[rows["section"] == row["section"]].to_dict("records")]
 
-    def checks(self, section: SectionBatch, row: Row) -> list[Worked]:
+    def checks(self, section: SectionBatch, row: Row) -> list[Checked]:
         """With the partial factors of the featured row, and of each other mode's last."""
         by_mode = {x["mode"]: x["partial_factors"] for x in (*self._rows_of(row), row)}
         factored = {name for own in by_mode.values() for name in own}
@@ -89,7 +90,7 @@ class CheckChapter(Chapter[Check], of=Check):
                 values = factored_inputs(
                     section.study, values, Factors(mode=name, check="partial", partial_factors=own)
                 )
-            checks.append(Worked(section, name, values))
+            checks.append(worked(section, name, values))
         return checks
 
     def after_checks(self, row: Row) -> Iterator[tuple[str, list[Equation]]]:
@@ -98,7 +99,8 @@ class CheckChapter(Chapter[Check], of=Check):
 
     def _sides(self, row: Row) -> str:
         text = partial(self.words.text, row)
-        resistance, demand = f"{text('phi')} × the limit", f"{text('gamma')} × the response"
+        acts = "distress" if self.study.modes[row["mode"]].distress else "response"
+        resistance, demand = f"{text('phi')} × the limit", f"{text('gamma')} × the {acts}"
         if not pd.isna(row["life"]):
             life, traffic = number(row["life"]), number(row["traffic"])
             if row["partial_factors"]:

@@ -18,6 +18,7 @@ from lrfd.engine.targets import layer_to_size
 from lrfd.engine.verification import REMEDY
 from lrfd.history.loading import class_names
 from lrfd.models.criteria import SYSTEM
+from lrfd.models.study import distresses_of
 from lrfd.plots import common, curves
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
@@ -177,7 +178,10 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         mode = row["governing_mode"] if row["governing_mode"] in self.study.modes else None
         criterion = self.study.modes[common.mode_of(self.study, mode)]
         several = len(self.study.seasons) > 1 or len(class_names(self.study, criterion)) > 1
-        if several and criterion.model:
+        if criterion.name in distresses_of(self.study):
+            caption = f"The forecast of {criterion.name}, for the design."
+            yield caption, self.forecast(row, criterion.name)
+        elif several and criterion.model:
             caption = f"Where the {criterion.name} damage of the design comes from."
             yield caption, partial(self._draw_shares, row, criterion.name)
         if "curve" in self.result.tables:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 import layered
 from lrfd.analyses.columns import column
-from lrfd.analyses.responses import STANDARD, Responses, with_usual_responses
+from lrfd.analyses.responses import STANDARD, Responses, gauged_modes, with_usual_responses
 from lrfd.models.criteria import PLACES, quantity_of
 from lrfd.plots import curves
 from lrfd.report.chapter import Chapter
@@ -26,7 +26,7 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
         words, rows, lines = self.words, self.result.to_frame("critical"), []
         rows = rows[rows["axle"] == STANDARD]
         usual = with_usual_responses(self.study)[1].values()
-        for mode in dict.fromkeys([*usual, *self.study.modes]):
+        for mode in dict.fromkeys([*usual, *(x.name for x in gauged_modes(self.study))]):
             alike = rows[rows["mode"] == mode]
             response = alike["response"].iloc[0]
             row = least_row(alike, -alike[quantity := quantity_of(response)])
@@ -84,5 +84,5 @@ class ResponsesChapter(Chapter[Responses], of=Responses):
         yield f"The deflection basin{where}.", draw(layered.plots.basin)
 
     def equations(self) -> Iterator[Equation]:
-        for name, criterion in with_usual_responses(self.study)[0].modes.items():
-            yield Equation(name, "", place_text(self.study, criterion, self.units))
+        for criterion in gauged_modes(with_usual_responses(self.study)[0]):
+            yield Equation(criterion.name, "", place_text(self.study, criterion, self.units))

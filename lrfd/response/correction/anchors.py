@@ -66,6 +66,7 @@ class Correction:
     @classmethod
     def of(cls, setting: Setting) -> "Correction":
         study, ground = setting.study, setting.ground
+        assert setting.probes is not None
         with_laws = [x for x in study.layers if x.law and x.thickness is not None]
         origin = tuple(ground.plain(study.central).ravel().tolist())
         return cls(

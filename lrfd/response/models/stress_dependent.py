@@ -12,23 +12,27 @@ from lrfd.response.models.elastic import by_solver
 
 @dataclass(frozen=True)
 class StressDependent(ResponseModel):
-    correction: Correction
+    correction: Correction | None
 
     RANK = 10
 
     @classmethod
     def of(cls, setting: Setting, inner: Any) -> "StressDependent | None":
-        return cls(None, Correction.of(setting)) if any(setting.ground.laws) else None
+        if not any(setting.ground.laws):
+            return None
+        return cls(None, None if setting.probes is None else Correction.of(setting))
 
     def constants(self, sections: Sections) -> dict[str, Floats]:
-        return self.correction.constants(sections)
+        return self.correction.constants(sections) if self.correction else {}
 
     def prepare(self, request: Request) -> Solve:
-        by_slices = by_solver(layered.SliceSolver, request)
+        by_slices, correction = by_solver(layered.SliceSolver, request), self.correction
+        if correction is None:
+            return by_slices
 
         def solve(roads: Roads) -> Responses:
             sliced = by_slices(roads)
-            anchors = self.correction.anchors(roads, len(request.cases))
+            anchors = correction.anchors(roads, len(request.cases))
             values, slopes = anchors.apply(request, roads, sliced)
             return Responses(
                 values, slopes, sliced.positions, sliced.values, sliced.failure or "mesh"

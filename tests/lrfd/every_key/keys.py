@@ -174,6 +174,8 @@ def _changed(key):
         return [value * scale for scale in SCALES] if value else list(NUMBERS)
     if isinstance(value, list) and isinstance(value[0], str):
         return [[UNKNOWN_WORD, *value[1:]]]
+    if isinstance(value, list) and isinstance(value[0], list):
+        return [[*value[:-1], last] for last in _changed(key._replace(value=value[-1]))]
     if isinstance(value, list):
         # Weights count only against each other, so one item is changed alone too.
         alone = [[*value[:-1], value[-1] * scale] for scale in SCALES[:1]]

@@ -22,6 +22,8 @@ _ALSO = {
     "assess": ["target_beta"],
     "design": ["thickness"],
     "calibrate": ["phi", "gamma"],
+    "predict": ["value", "reliability"],
+    "compare": ["npv"],
 }
 # These would name a key that is changed by much, whether or not it is then used.
 _NOT_EVIDENCE = ("unusual-value", "truncated")

@@ -15,7 +15,6 @@ from lrfd.engine.batches import BatchResult
 from lrfd.models.diagnostics import caution, note
 from lrfd.report.console import as_printed
 from lrfd.report.spreadsheet import write_csv
-from tests.lrfd.cli.conftest import command  # noqa: F401
 from tests.lrfd.io.files import STUDY, save
 from tests.lrfd.report.test_report import part
 from tests.lrfd.studies import example, fixed_road
@@ -145,7 +144,7 @@ def test_notes_never_crowd_out_a_caution(capsys):
     assert part(result.to_html(), "warnings").startswith("Warnings Caution")
 
 
-def test_the_solvers_warning_is_a_caution_in_the_json(command, monkeypatch, tmp_path):  # noqa: F811
+def test_the_solvers_warning_is_a_caution_in_the_json(command, monkeypatch, tmp_path):
     result = run("assess")
 
     def assess(study, **_):
