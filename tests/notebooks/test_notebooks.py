@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-OTHERS = ("tour", "guides", "overlay", "motion")
+OTHERS = ("tour", "guides", "overlay", "motion", "distress")
 PAPERS = [path.stem for path in NOTEBOOKS if path.stem not in OTHERS]
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
