@@ -136,11 +136,14 @@ class Mix:
         float or array
             In MPa, at the central air voids and binder volume.
         """
+        return self._at(np.asarray(temperature, float), np.asarray(frequency, float))
+
+    def _at(self, temperature: Any, frequency: Any = USUAL_FREQUENCY) -> Any:
         volumes = {key: stand_in(key, getattr(self, key)) for key in VOLUMES}
         return _at_frequency(self, volumes, viscosity(self, temperature))(frequency)
 
     def _with_slope(self, temperature: Any) -> tuple[Any, Any]:
-        found: Sloped = self.modulus(as_variables({"T": temperature}, ["T"])["T"])
+        found: Sloped = self._at(as_variables({"T": temperature}, ["T"])["T"])
         return found.value, found.slopes[..., 0]
 
 

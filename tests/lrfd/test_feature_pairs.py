@@ -366,7 +366,7 @@ REFUSED = {
         on_old_layers,
         "asphalt.modulus follows the temperature, so fwd must fit it",
     ),
-    "a survey and ageing": ({"survey"}, with_old_mix, "measures it as it has aged"),
+    "a survey and ageing": ({"survey", "weather"}, with_old_mix, "measures it as it has aged"),
     "a survey and a table of sections": (
         {"survey"},
         with_column("base.thickness"),
