@@ -8,6 +8,7 @@ from lrfd.analyses.calibration.result import Calibration
 from lrfd.analyses.check import Check, check
 from lrfd.analyses.design.least_cost import LeastCost, least_cost
 from lrfd.analyses.design.least_thickness import Design, design
+from lrfd.analyses.field_error import FieldEstimate
 from lrfd.analyses.model_error import ErrorEstimate, estimate_error
 from lrfd.analyses.prediction import Prediction, predict
 from lrfd.analyses.responses import Responses, respond
@@ -22,11 +23,13 @@ from lrfd.io.weather import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
 from lrfd.models.basins import Basins
 from lrfd.models.climate import monthly_seasons
+from lrfd.models.condition import Condition
 from lrfd.models.conduction import pavement_temperatures
 from lrfd.models.criteria import Criterion
 from lrfd.models.diagnostics import Diagnostic
 from lrfd.models.distress_model import DistressModel
 from lrfd.models.factors import Factors
+from lrfd.models.field_fit import FieldFit
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus
 from lrfd.models.inputs import Derived, Uncertain
 from lrfd.models.laws import StressLaw
@@ -55,6 +58,7 @@ __all__ = [
     "CalibrationSettings",
     "Check",
     "Comparison",
+    "Condition",
     "Costs",
     "Criterion",
     "Derived",
@@ -65,6 +69,8 @@ __all__ = [
     "Factors",
     "FailureMode",
     "FatigueModel",
+    "FieldEstimate",
+    "FieldFit",
     "FormulaModel",
     "GranularModulus",
     "GuideModulus",

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import section_differences, study_differences, thinner_and_more_scattered
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.system import system_differences
+from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
 from lrfd.diagnostics.study import built_in_margin, missed_peak, model_diagnostics
 from lrfd.engine import batches
@@ -73,7 +73,7 @@ def check(
 
     Returns a `Check`, with thicknesses in mm.
     """
-    study = with_stations(study, 0, workers, executor, progress)
+    study = as_surveyed(study, 0, workers, executor, progress)
     batch, invalid = valid_sections(study)
     require_criteria(study)
     sets = (factors,) if isinstance(factors, Factors) else tuple(factors or study.factors)

@@ -131,6 +131,12 @@ COLUMNS: dict[str, Column] = {
         for x in ("moduli", "moduli_low", "moduli_high", "design_moduli")
     },
     **{x: Column(x.replace("_", " "), "mm") for x in ("thicknesses_low", "thicknesses_high")},
+    "surveyed": Column("last surveyed at"),
+    "years_ahead": Column("years ahead"),
+    **{
+        f"remaining{end}": Column(label, "", lambda x: f"{x:.1f}" if x < math.inf else "more")
+        for end, label in (("", "remaining"), ("_low", "low"), ("_high", "high"))
+    },
     "rms": Column("misfit", "%", _decimals(2)),
     "temperature": Column("temperature (°C)", "", _decimals(1)),
     "tenth": Column("10% are below"),

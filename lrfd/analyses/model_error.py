@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,13 @@ from scipy import special
 import reliability as rel
 from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.columns import COLUMNS, Column, number
+from lrfd.analyses.field_error import FieldEstimate, estimate_field_fit
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.views import View
 from lrfd.diagnostics.study import model_diagnostics
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import BatchResult, Progress
+from lrfd.engine.damage import damage
 from lrfd.engine.extent import require_settled
 from lrfd.engine.modes import case_count, require_criteria
 from lrfd.engine.rows import every_section
@@ -25,7 +28,7 @@ from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import same_name
 from lrfd.models.inputs import Floats, Range, require_seed
-from lrfd.models.study import Study, inputs_of, traffic_of
+from lrfd.models.study import Study, distresses_of, inputs_of, traffic_of
 from lrfd.observations import failures
 from lrfd.observations.failures import FAILED, FAILED_BEFORE, SOUND, Records
 from lrfd.response.mechanics import STRAINS_HELD
@@ -37,8 +40,10 @@ _CONFIDENCE = Range(0.5, 1, "between 0.5 and 1, such as 0.9")
 _STATES = {
     **dict.fromkeys(("no", "n", "false", "0", "0.0"), SOUND),
     **dict.fromkeys(("yes", "y", "true", "1", "1.0"), FAILED),
-    "before": FAILED_BEFORE,
+    **dict.fromkeys(("before", "between"), FAILED_BEFORE),
 }
+_SOUND_AT = "sound_at"
+_FAR_EARLIER = 1000  # times less traffic
 _ENDS = ("", "_low", "_high")
 COLUMNS.update(
     {
@@ -76,7 +81,9 @@ class ErrorEstimate(Result):
         table = self.to_frame("error")
         title = f"The model's error, with {table['confidence'].iloc[0]:.0%} intervals"
         columns = [name for name in table.columns if name != "confidence"]
-        yield View(title, table, columns, f"In the study, set:\n{self.lines}")
+        failed, roads = table.loc[0, ["failed", "sections"]]
+        source = f'error_source = "{roads:,} roads, of which {failed:,} have failed"'
+        yield View(title, table, columns, f"In the study, set:\n{self.lines}\n{source}")
 
 
 def estimate_error(
@@ -88,13 +95,16 @@ def estimate_error(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> ErrorEstimate:
+) -> ErrorEstimate | FieldEstimate:
     """The median and COV of a criterion's error, by maximum likelihood from the study's sections.
 
     Their table gives the traffic that each road has carried, which is taken as known, and a column
     `failed`: "yes" if it failed at that traffic, "no" if it is still sound, or "before" if it
-    failed at some unknown earlier time. The scatter of the layers is the study's, and is not
+    failed at some unknown earlier time. A column `sound_at` may give such a road's traffic when it
+    was last seen sound. The scatter of the layers is the study's, and is not
     counted again in the error. The study's own error is not used.
+
+    For a distress, the study's `condition` has the surveys, and the result is a `FieldEstimate`.
 
     mode: the criterion. It may be left out if only one has a life model.
     confidence: of the intervals.
@@ -104,6 +114,12 @@ def estimate_error(
     Returns an `ErrorEstimate`, whose `error` a criterion takes.
     """
     study = with_stations(study, seed, workers, executor, progress)
+    level = _CONFIDENCE.require("confidence", confidence)
+    of_life = mode and any(
+        x.life_model for k, x in study.modes.items() if k == same_name(mode, study.modes)
+    )
+    if isinstance(study, Study) and study.condition and not of_life:
+        return estimate_field_fit(study, mode, level, workers, executor)
     batch = every_section(study)
     require_criteria(study)
     require_seed(seed)
@@ -113,8 +129,8 @@ def estimate_error(
     task = partial(_log_damages, mode=mode, seed=seed)
     by_batch = batches.run(task, batch, 16, executor, progress, workers)
     centres, variance = map(np.vstack, zip(*by_batch, strict=True))
-    level = _CONFIDENCE.require("confidence", confidence)
-    log_median, log_std = failures.maximise(Records(centres, variance, state), level)
+    records = Records(centres, variance, state, _since_sound(study, batch, mode, state))
+    log_median, log_std = failures.maximise(records, level)
     medians, covs = np.exp(log_median), np.sqrt(np.expm1(np.square(log_std)))
     summary: dict[str, object] = {"mode": mode}
     for name, values in (("median", medians), ("cov", covs)):
@@ -125,6 +141,12 @@ def estimate_error(
         "failed": int(np.sum(state != SOUND)),
     }
     output = BatchResult(warnings=list(_diagnostics(state, covs)))
+    if (state == FAILED_BEFORE).any() and np.isinf(records.since_sound).all():
+        message = (
+            f"no column {_SOUND_AT} says when a road that failed before was last seen sound, so "
+            "it may have failed at any time since it opened"
+        )
+        output.warnings.append(note("not-seen-sound", message))
     states = np.array(["sound", "failed", "failed before"], object)[state]
     columns = {"mode": mode, "state": states, "damage": np.exp(np.median(centres, axis=1))}
     output.add("rows", batch.rows, columns)
@@ -138,7 +160,8 @@ def estimate_error(
 def _chosen(study: Study, mode: str | None) -> str:
     modes = [name for name, criterion in study.modes.items() if criterion.life_model]
     if not modes:
-        raise InputError("no criterion has a life model, so there is no error to estimate")
+        hint = ". A distress needs the surveys of a condition" if distresses_of(study) else ""
+        raise InputError(f"no criterion has a life model, so there is no error to estimate{hint}")
     if mode is None and len(modes) > 1:
         raise InputError(f"the study has {' and '.join(modes)}: name the mode that `failed` is for")
     one_of("mode", mode := same_name(mode or modes[0], modes), modes)
@@ -163,17 +186,49 @@ def _states(study: Study, mode: str) -> np.typing.NDArray[np.int8]:
         raise InputError(
             f"{failed} sections have failed, but an estimate needs at least {_LEAST_FAILURES}"
         )
-    if np.all(state == FAILED_BEFORE):
+    if (
+        np.all(state == FAILED_BEFORE)
+        and same_name(_SOUND_AT, sections.columns) not in sections.columns
+    ):
         raise InputError(
             "every section failed before its traffic, so nothing bounds the error from below"
         )
     return state
 
 
-def _require_own_traffic(study: Study, mode: str) -> None:
+def _traffic_column(study: Study, mode: str) -> str:
     owner, traffic = traffic_of(study, study.modes[mode])
+    return f"{owner}.esals" if traffic is None or traffic.esals is not None else f"{owner}.years"
+
+
+def _since_sound(study: Study, batch: SectionBatch, mode: str, state: Any) -> Floats:
+    """ln of each road's damage over that when it was last seen sound. Infinite if it never was."""
+    assert study.sections
+    title, column = same_name(_SOUND_AT, study.sections.columns), _traffic_column(study, mode)
+    cells = pd.Series(study.sections.columns.get(title, np.full(len(batch), np.nan)))
+    given = cells.notna() & ~cells.astype(str).str.strip().isin(["", "-"])
+    then, now = pd.to_numeric(cells.where(given), errors="coerce").to_numpy(), batch.central(column)
+    wrong = given & ~((state == FAILED_BEFORE) & (then >= 0) & (then < now))
+    if wrong.any():
+        raise InputError(
+            f"{title} of section {batch.labels[wrong.argmax()]} is {cells[wrong].iloc[0]!r:.40}, "
+            f"but must be a plain number below its {column}, in a row with failed = before"
+        )
+    if not (seen := then > 0).any():
+        return np.full(len(batch), np.inf)
+    if np.median(now[seen] / then[seen]) > _FAR_EARLIER:
+        raise InputError(
+            f"{title} is mostly under a thousandth of {column}: write it in full, and not in "
+            "thousands or millions"
+        )
+    study.require_independent(column, f"{title} cannot set it")
+    earlier = batch.perturbed({column: np.where(seen, then, now)})
+    return np.where(seen, np.log(damage(batch, mode).total / damage(earlier, mode).total), np.inf)
+
+
+def _require_own_traffic(study: Study, mode: str) -> None:
+    traffic, column = traffic_of(study, study.modes[mode])[1], _traffic_column(study, mode)
     axles = traffic.axles if traffic else ()
-    column = f"{owner}.esals" if traffic is None or traffic.esals is not None else f"{owner}.years"
     if not (study.sections and inputs_of(study).behind([column]) & study.sections.values.keys()):
         raise InputError(f"the sections need the traffic that each has carried: a column {column}")
     if any(axle.total is not None for axle in axles):

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lrfd.analyses.backcalculation import with_stations
+from lrfd.analyses.remaining import HORIZON, falling_due, remaining_lives
 from lrfd.analyses.result import Result, join
+from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged
 from lrfd.diagnostics.study import forecast_diagnostics
 from lrfd.engine import batches
@@ -22,9 +23,8 @@ from lrfd.engine.futures import (
     design_periods,
     futures,
     is_sampled,
-    sampled_inputs,
 )
-from lrfd.engine.modes import require_criteria
+from lrfd.engine.modes import require_criteria, sampled_inputs
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.timeline import each_year
@@ -50,6 +50,14 @@ class Prediction(Result):
     failure: `section`, `year`, the `probability` that the road first fails in that year, by any
         criterion, and the `reliability` that it has not yet failed.
 
+    A study with a `condition` also has these.
+
+    remaining: `section`, `mode`, the age at which it was last `surveyed`, and the median years that
+        are then `remaining`, between `remaining_low` and `remaining_high` for 90% of such roads.
+        They are infinite beyond 40.
+    due: the `years_ahead` of its last survey in which each `section` is expected to pass a limit
+        first, and the `mode`. One that has passed it already has 0.
+
     `samples` is their number.
     """
 
@@ -66,6 +74,7 @@ class Prediction(Result):
         return shown.assign(samples=max(self.samples.values(), default=0))
 
     def _views(self) -> Iterator[View]:
+        yield from self._remaining_views()
         rows, random = self._shown_years(self.to_frame()), bool(self.samples)
         columns = "section mode year value"
         footnote = ["The value is at the central inputs."]
@@ -87,6 +96,20 @@ class Prediction(Result):
             yield abridged("Where the rut is", layers, "section mode year layer rut")
         if random:
             yield self._failure_view()
+
+    def _remaining_views(self) -> Iterator[View]:
+        if not len(lives := self._table("remaining")):
+            return
+        columns = "section mode surveyed remaining remaining_low remaining_high"
+        footnote = (
+            f"In years after the last survey, up to {HORIZON}, with a band for 90% of such roads."
+        )
+        yield abridged("Remaining life", lives, columns, lives["remaining"], "the least", footnote)
+        if lives["section"].nunique() > 1 and len(due := self._table("due")):
+            names = due.groupby("years_ahead")["section"]
+            listed = names.agg(lambda x: ", ".join(x[:5]) + (", ..." if len(x) > 5 else ""))
+            table = pd.DataFrame({"sections": names.size(), "which": listed}).reset_index()
+            yield abridged("Sections that are expected to pass a limit", table)
 
     def _failure_view(self) -> View:
         failure = self._shown_years(self.to_frame("failure"))
@@ -132,7 +155,7 @@ def predict(
     >>> rows[rows["mode"] == "rut"]["year"].tolist()[-2:]
     [19.0, 20.0]
     """
-    study = with_stations(study, seed, workers, executor, progress)
+    study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)
     require_criteria(study)
     require_samples(samples, MOST_SAMPLES)
@@ -145,6 +168,8 @@ def predict(
     effort = samples / _SAMPLES_OF_FORM if counts else 1
     by_batch = batches.results_of(task, batch, effort, executor, progress, workers)
     found = join(study, by_batch, invalid, forecast_diagnostics(batch))
+    if "remaining" in found[1]:
+        found[1]["due"] = falling_due(found[1]["remaining"])
     return Prediction(*found, seed=seed, samples=counts)
 
 
@@ -165,11 +190,21 @@ def _predict_batch(
             columns = {"mode": name, "year": ages, "layer": layer, "rut": rut, "damage": damage}
             _add(output, "layers", batch, ages, columns)
     longest = by_end[max(ends, key=lambda key: ends[key].max())].values()
-    failed = np.any([future.ratio > 1 for future in longest], axis=0)
+    failed = np.any([_failed(future) for future in longest], axis=0)
     gone, ages = np.logical_or.accumulate(failed).mean(axis=1), next(iter(longest)).forecast.ages
     chances = {"probability": np.diff(gone, axis=0, prepend=0), "reliability": 1 - gone}
     _add(output, "failure", batch, ages, {"year": ages, **chances})
+    for lives in remaining_lives(batch):
+        output.add("remaining", batch.rows, lives)
     return output
+
+
+def _failed(future: Future) -> Mask:
+    """(year, sample, section). What a road did before its last survey no longer counts."""
+    forecast = future.forecast
+    update = forecast.batch.updates.get(forecast.name)
+    since = np.minimum(update.surveyed, forecast.ages[-1]) if update else 0
+    return np.asarray((future.ratio > 1) & (forecast.ages >= since)[:, None])
 
 
 def _by_year(future: Future) -> dict[str, Any]:
@@ -178,6 +213,8 @@ def _by_year(future: Future) -> dict[str, Any]:
     criterion = study.modes[forecast.name]
     value, limit = forecast.value_and_limit(values, totals)
     band = np.quantile(future.value, list(_BAND.values()), axis=1)
+    if fitted := forecast.equations and forecast.equations.fitted:
+        band[0] *= band[0] >= fitted.scale.least  # as a survey would record it
     value, *band = np.clip([value, *band], 0, most_possible(criterion))
     within: Mask = future.ratio <= 1
     return {

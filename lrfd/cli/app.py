@@ -42,6 +42,7 @@ OtherStudies = Annotated[
 Samples = Annotated[str | None, Option(metavar="N", help="By default 4,000.", show_default=False)]
 Sections = Annotated[Path | None, _file("A CSV, TSV or xlsx table in place of the study's own.")]
 Basins = Annotated[Path | None, _file("A deflection survey in place of that of [fwd].")]
+Surveys = Annotated[Path | None, _file("Surveys of distress, in place of the study's condition.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone, in N, mm and MPa.")]
 Csv = Annotated[Path | None, _file("Write the rows as CSV.")]
 Report = Annotated[Path | None, _file("Write a self-contained report.", "FILE.html")]
@@ -79,12 +80,13 @@ def _job(
     encoding: Encoding = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    condition: Surveys = None,
 ) -> "Job":
     """Its parameters are those that every analysis takes."""
     import_sympy()
     from lrfd.cli.job import Job
 
-    return Job(study, json, csv, report, units, encoding, workers, scheduler)
+    return Job(study, json, csv, report, units, encoding, workers, scheduler, condition)
 
 
 def _analysis(example: str) -> Callable[[Callable[..., None]], None]:
@@ -250,12 +252,12 @@ def check(
 @_analysis("lrfd estimate-error road.toml --sections records.csv")
 def estimate_error(
     job: "Job",
-    mode: Annotated[str | None, Option(metavar="NAME", help="The criterion that failed.")] = None,
+    mode: Annotated[str | None, Option(metavar="NAME", help="The criterion to fit.")] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.9,
     seed: Seed = 0,
     sections: Sections = None,
 ) -> None:
-    """A life model's error, from roads that have and have not failed."""
+    """A model's error, from roads that have and have not failed, or from surveys of distress."""
     job.run(lrfd.estimate_error, job.load(sections), mode=mode, confidence=confidence, seed=seed)
 
 

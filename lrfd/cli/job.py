@@ -36,6 +36,7 @@ class Job:
     encoding: str | None
     workers: int | None
     scheduler: str | None
+    condition: Path | None = None
     save: Path | None = None
 
     def load(
@@ -62,6 +63,7 @@ class Job:
                 saved_factors=saved_factors,
                 basins=basins,
                 encoding=self.encoding,
+                condition=self.condition,
             )
         taken = {path.resolve() for path in (*inputs, also) if path}
         for path in outputs:

@@ -8,7 +8,7 @@ from lrfd.engine.forecast import Forecast
 from lrfd.engine.modes import usual_mode, wander_of
 from lrfd.engine.residual import usual_shares
 from lrfd.engine.sections import SectionBatch
-from lrfd.models.criteria import RESIDUAL, distress_model_of
+from lrfd.models.criteria import RESIDUAL, DefaultError, distress_model_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.distress_model import EQUIVALENT_POWER, Equations, by_equivalent_response
 from lrfd.models.formulas import names_in
@@ -59,7 +59,14 @@ def _errors(batch: SectionBatch, name: str, equations: Equations) -> Iterator[st
             "built. So an input lowers the reliability only where its COV is more than usual. For "
             "credit from a tighter one, give the criterion its own error",
         )
-    error = f"{name}.error"
+    error, criterion = f"{name}.error", batch.study.modes[name]
+    if equations.fitted and not isinstance(criterion.error, DefaultError):
+        yield note("guide-advice", f"{error} takes the place of the scatter of real roads")
+    if equations.fitted and not criterion.field_fit and wander_of(batch.study, name):
+        yield caution(
+            "uncalibrated-wander",
+            f"{name} was fitted to real roads as they wander, so wander counts its benefit twice",
+        )
     stated = equations.standard_error is not None and f"{name}.{RESIDUAL}" not in inputs
     if stated and error in inputs and not is_random(inputs[error]):
         yield note(

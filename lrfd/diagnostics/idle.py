@@ -10,7 +10,7 @@ from lrfd.engine.modes import used_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.models.axles import axle_count
 from lrfd.models.catalogue import all_guides
-from lrfd.models.criteria import distress_of, model_of
+from lrfd.models.criteria import DefaultError, distress_of, model_of
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.distress_model import DistressModel, equations_of
 from lrfd.models.formulas import names_in
@@ -105,7 +105,7 @@ def layers(batch: SectionBatch) -> Iterator[str]:
             )
         may_be_absent = layer.name in optional or layer.thickness == FILM
         # A survey's stations keep their posteriors in place of its `fwd`.
-        surveyed = study.fwd or batch.posterior
+        surveyed = study.fwd or batch.posterior or study.condition or batch.updates
         if layer.new and not (surveyed or may_be_absent):
             yield note("idle-key", f"{layer.name}.new has no effect, since the study has no fwd")
     spring = f"{study.layers[-1].name}.shear_spring"
@@ -116,6 +116,11 @@ def layers(batch: SectionBatch) -> Iterator[str]:
 def models(study: Study) -> Iterator[str]:
     """What a model is given, and its equation lacks."""
     for name, criterion in study.modes.items():
+        stated = criterion.field_fit or not isinstance(criterion.error, DefaultError)
+        if criterion.error_source and not stated:
+            yield note(
+                "idle-key", f"{name}.error_source has no effect, since it gives no error of its own"
+            )
         if not (model := model_of(criterion)):
             continue
         if asked := published_as(model):

@@ -10,8 +10,7 @@ from lrfd.diagnostics import anisotropy, distress, guide_rules, guides, idle, la
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.extent import Extent
-from lrfd.engine.futures import timing_inputs
-from lrfd.engine.modes import fixed_modes, random_modes, sums_damage, wander_of
+from lrfd.engine.modes import fixed_modes, random_modes, sums_damage, timing_inputs, wander_of
 from lrfd.engine.placement import PEAK_MARGIN, layers_looked_at, peak_is_higher, positions_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import Unsettled

@@ -6,7 +6,8 @@ With its guide's standard error in place of an `error`, the value may be pushed 
 
     g = (1 - (value + residual × spread) / limit) / ln 10
 
-Both have the same slope where they fail. The value is the model's own equation. Its ruts enter
+Both have the same slope where they fail. A model that is fitted to real roads has its margin on
+its own scale, where their scatter is normal. The value is the model's own equation. Its ruts enter
 as functions that supply their own partials.
 """
 
@@ -17,6 +18,7 @@ import numpy as np
 import sympy
 
 import reliability as rel
+from lrfd.engine.field_residual import FieldResidual
 from lrfd.engine.forecast import Forecast, rut_totals
 from lrfd.engine.modes import Mode, random_inputs
 from lrfd.engine.residual import LEAST_RATIO, Residual
@@ -62,6 +64,8 @@ def constants(batch: SectionBatch, name: str, age: Floats | None = None) -> Valu
 
 def _of_error(residual: Residual) -> dict[str, Floats]:
     """With no scatter beyond the usual, the residual has one spread in every sample."""
+    if isinstance(residual, FieldResidual):
+        return {"spread": residual.share * residual.whole, "shift": residual.shift}
     if not residual.unusual[-1].any():
         return {"spread": residual.share * residual.whole}
     shares = {"share of the error": residual.share, "unusual share": residual.unusual}
@@ -87,9 +91,15 @@ class DistressState:
         for part in parts:
             parts[part] *= inputs[_constant(name, f"factor on the {part}")]
         terms, predicted = {**inputs, **self._terms(inputs)}, sympy.Symbol(_PREDICTED)
-        steps[_PREDICTED] = substitute(value, {**terms, **parts})
+        residual = inputs.get(f"{name}.{RESIDUAL}")
+        fitted = distresses_of(self.study)[name].fitted if residual is not None else None
+        steps[_PREDICTED] = substitute(fitted.median if fitted else value, {**terms, **parts})
         value, limit = inputs[f"{name}.error"] * predicted, inputs[f"{name}.limit"]
-        if (residual := inputs.get(f"{name}.{RESIDUAL}")) is None:
+        if fitted:
+            shift, spread = (inputs[_constant(name, x)] for x in ("shift", "spread"))
+            margin = fitted.scale.expression(limit) - predicted - shift - residual * spread
+            return margin / np.log(10), steps
+        if residual is None:
             return -sympy.log(value / limit, evaluate=False) / np.log(10), steps
         return (1 - (value + residual * self._spread(terms, predicted)) / limit) / np.log(10), steps
 

@@ -14,6 +14,7 @@ import sympy
 from scipy import special
 
 from lrfd.engine.ageing import ageing_factors
+from lrfd.engine.field_residual import FieldResidual
 from lrfd.engine.last_call import LastCall
 from lrfd.engine.modes import Mode, sums_damage, usual_mode, whole_traffic
 from lrfd.engine.placement import placed, positions_of
@@ -189,6 +190,12 @@ class Forecast:
         assert self.equations
         return self.worked_out(self.equations.value, values, totals)
 
+    def scaled(self, values: Values, totals: Totals) -> Floats:
+        """As `predicted`, on the scale that its residual is added on."""
+        assert self.equations
+        fitted = self.equations.fitted
+        return self.worked_out(fitted.median if fitted else self.equations.value, values, totals)
+
     def worked_out(self, expression: sympy.Expr, values: Values, totals: Totals) -> Floats:
         found = evaluate(expression, self.terms(values, totals))
         return np.broadcast_to(found, self._shape(values, totals))
@@ -198,11 +205,9 @@ class Forecast:
         inputs = self._unseasoned(values)
         if self.equations is None:
             return self.mode.damage(inputs, totals[DAMAGE]), 1.0
-        predicted = self.predicted(values, totals)
-        value = inputs[f"{self.name}.error"] * predicted
-        if np.any(residual := inputs.get(f"{self.name}.{RESIDUAL}", 0)):
-            value = value + residual * self.residual.spread(values, predicted)
-        return value, inputs[f"{self.name}.limit"]
+        residual = inputs.get(f"{self.name}.{RESIDUAL}", 0)
+        value = self.residual.added(values, self.scaled(values, totals), residual)
+        return inputs[f"{self.name}.error"] * value, inputs[f"{self.name}.limit"]
 
     def standard_error(self, values: Values, totals: Totals) -> Floats:
         """That of its guide. NaN if it has none."""
@@ -220,7 +225,8 @@ class Forecast:
 
     @cached_property
     def residual(self) -> Residual:
-        return Residual(self)
+        fitted = self.equations.fitted if self.equations else None
+        return FieldResidual(self, fitted) if fitted else Residual(self)
 
     def sampled(self, values: Values, runs: int) -> Totals:
         """`quick`, with its factors."""

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,13 @@ import sympy
 from scipy import special
 
 from lrfd.engine.batches import Progress
+from lrfd.engine.field_residual import FieldResidual
 from lrfd.engine.forecast import Forecast
-from lrfd.engine.modes import random_inputs
+from lrfd.engine.modes import sampled_inputs
 from lrfd.engine.sections import SectionBatch, repeated
 from lrfd.errors import AnalysisError, InputError
-from lrfd.models.criteria import distress_of
-from lrfd.models.inputs import Floats, Indices, is_random
+from lrfd.models.criteria import RESIDUAL, distress_of
+from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study, inputs_of, traffic_of
 
 SAMPLES, MOST_SAMPLES = 4000, 10**6
@@ -29,6 +31,7 @@ class Future(NamedTuple):
     ratio: Floats  # of that to its limit
 
 
+@lru_cache(maxsize=32)
 def scores(name: str, samples: int, seed: int) -> Floats:
     """Standard normal values, one in each of so many equally likely bands, in a random order.
 
@@ -36,19 +39,6 @@ def scores(name: str, samples: int, seed: int) -> Floats:
     """
     order = np.random.default_rng([seed, zlib.crc32(name.casefold().encode())]).permutation(samples)
     return np.asarray(special.ndtri((order + 0.5) / samples))
-
-
-def timing_inputs(study: Study, mode: str) -> list[str]:
-    """They say when a criterion's traffic comes, even if they do not change its total."""
-    criterion = study.modes[mode]
-    names = [f"{traffic_of(study, criterion)[0]}.{key}" for key in ("years", "growth")]
-    return names if distress_of(criterion).cumulative else []
-
-
-def sampled_inputs(study: Study, mode: str) -> set[str]:
-    """The random inputs that a criterion's future depends on."""
-    timing = inputs_of(study).behind({*timing_inputs(study, mode)} & study.central.keys())
-    return {*random_inputs(study, mode), *(x for x in timing if is_random(study.inputs.get(x)))}
 
 
 def is_sampled(study: Study) -> bool:
@@ -76,14 +66,15 @@ def futures(
     study, count = batch.study, len(batch)
     forecasts = [Forecast(batch, name, ages) for name in study.modes]
     samples, drawn = (samples, _drawn(batch, samples, seed)) if is_sampled(study) else (1, {})
-    mechanical = any(map(_is_mechanical, forecasts))
-    size = max(_AT_ONCE // count, 1) if mechanical else samples
-    found: dict[str, list[Any]] = {name: [] for name in study.modes}
-    for start in range(0, samples, size):
+    by_slopes = {x.name: _by_slopes(x, drawn, seed) for x in forecasts if _has_field_residual(x)}
+    solved = [x for x in forecasts if x.name not in by_slopes]
+    size = max(_AT_ONCE // count, 1) if any(map(_is_mechanical, solved)) else samples
+    found: dict[str, list[Any]] = {x.name: [] for x in solved}
+    for start in range(0, samples if solved else 0, size):
         runs = min(size, samples - start)
         values = repeated(batch.centrals(), runs)
         values |= {name: x[start : start + runs].ravel() for name, x in drawn.items()}
-        for one in forecasts:
+        for one in solved:
             sampled = _is_mechanical(one)
             totals = one.sampled(values, runs) if sampled else repeated(one.central.totals, runs)
             value, limit = one.value_and_limit(values, totals)
@@ -92,7 +83,21 @@ def futures(
             found[one.name].append(np.reshape([value, value / limit], (2, len(ages), runs, count)))
         if progress:
             progress((start + runs) / samples)
-    return {x.name: Future(x, *np.concatenate(found[x.name], axis=2)) for x in forecasts}
+    by_solves = {x.name: Future(x, *np.concatenate(found[x.name], axis=2)) for x in solved}
+    return {name: (by_slopes | by_solves)[name] for name in study.modes}
+
+
+def _has_field_residual(forecast: Forecast) -> bool:
+    residual = f"{forecast.name}.{RESIDUAL}" in forecast.batch.study.inputs
+    return residual and isinstance(forecast.residual, FieldResidual)
+
+
+def _by_slopes(forecast: Forecast, drawn: Mapping[str, Floats], seed: int) -> Future:
+    residual, limit = drawn[f"{forecast.name}.{RESIDUAL}"], f"{forecast.name}.limit"
+    assert isinstance(forecast.residual, FieldResidual)
+    value = forecast.residual.sampled({x: scores(x, len(residual), seed) for x in drawn}, residual)
+    inputs = forecast.mode.rules.without_seasons().unchecked({**forecast.batch.centrals(), **drawn})
+    return Future(forecast, value, value / inputs[limit])
 
 
 def _drawn(batch: SectionBatch, samples: int, seed: int) -> dict[str, Floats]:

@@ -278,6 +278,19 @@ def random_inputs(study: Study, mode: str) -> tuple[str, ...]:
     return tuple(name for name, value in study.inputs.items() if is_random(value) and name in used)
 
 
+def timing_inputs(study: Study, mode: str) -> list[str]:
+    """They say when a criterion's traffic comes, even if they do not change its total."""
+    criterion = study.modes[mode]
+    names = [f"{traffic_of(study, criterion)[0]}.{key}" for key in ("years", "growth")]
+    return names if distress_of(criterion).cumulative else []
+
+
+def sampled_inputs(study: Study, mode: str) -> set[str]:
+    """The random inputs that a criterion's future depends on."""
+    timing = inputs_of(study).behind({*timing_inputs(study, mode)} & study.central.keys())
+    return {*random_inputs(study, mode), *(x for x in timing if is_random(study.inputs.get(x)))}
+
+
 def random_modes(study: Study) -> list[str]:
     """Those that have a reliability."""
     return [mode for mode in study.modes if random_inputs(study, mode)]

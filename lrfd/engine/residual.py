@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
 
-from lrfd.engine.modes import random_inputs
+from lrfd.engine.modes import random_inputs, sampled_inputs
 from lrfd.engine.sections import SectionBatch, repeated
 from lrfd.errors import InputError
 from lrfd.history.rules import Values
@@ -64,46 +64,63 @@ class Residual:
         known = (whole > usual) & (self.centres[VALUE][-len(whole) :] > 0)
         return np.asarray(np.sqrt(1 - np.divide(usual, whole, np.ones_like(whole), where=known)))
 
-    def spread(self, values: Values, predicted: Floats) -> Floats:
-        """The standard deviation for samples with this distress."""
-        forecast = self.forecast
+    def _like(self, samples: Floats, central: Floats) -> Floats:
+        """For the last years, and as many runs, as these samples have."""
+        return np.tile(central[-len(samples) :], samples.shape[1] // len(self.forecast.batch))
+
+    def added(self, values: Values, predicted: Floats, residual: Any) -> Floats:
+        """The distress of some samples, with so many of their standard deviations."""
+        if not np.any(residual):
+            return predicted
+        forecast, by_sample = self.forecast, partial(self._like, predicted)
         assert forecast.equations
-
-        def by_sample(central: Floats) -> Floats:
-            return np.tile(central[-len(predicted) :], predicted.shape[1] // len(forecast.batch))
-
         with np.errstate(all="ignore"):
             ratio = np.fmax(predicted / by_sample(self.centres[VALUE]), LEAST_RATIO)
         scale = ratio ** by_sample(self.unusual)
         known = {name: by_sample(x) * scale for name, x in self.centres.items()}
         error = forecast.worked_out(forecast.equations.standard_error, values, known)
-        return by_sample(self.share) * error
+        return np.asarray(predicted + residual * by_sample(self.share) * error)
 
     @cached_property
     def _variances(self) -> tuple[Floats, Floats]:
         """Of the distress, from the usual scatter of the inputs, and from all of it."""
-        shares = usual_shares(self.forecast.batch, self.forecast.name)
-        usual = self._variance(shares)
-        beyond = any(np.any(share < 1) for share in shares.values())
-        return usual, self._variance(dict.fromkeys(shares, 1.0)) if beyond else usual
+        usual, whole = (np.square(x[1]).sum(axis=1) for x in (self._usual_steps, self._all_steps))
+        return usual, whole
 
-    def _variance(self, shares: Mapping[str, Any]) -> Floats:
-        """From a step of one standard deviation each way, along each independent variable."""
+    @cached_property
+    def _usual_steps(self) -> tuple[list[str], Floats]:
+        return self._steps(usual_shares(self.forecast.batch, self.forecast.name))
+
+    @cached_property
+    def _all_steps(self) -> tuple[list[str], Floats]:
+        batch, name = self.forecast.batch, self.forecast.name
+        own = inputs_of(batch.study).with_role("error", "limit")
+        names, shares = sampled_inputs(batch.study, name) - {*own}, usual_shares(batch, name)
+        if names == shares.keys() and all(np.all(x == 1) for x in shares.values()):
+            return self._usual_steps
+        return self._steps(dict.fromkeys(sorted(names), 1.0))
+
+    def _steps(self, shares: Mapping[str, Any]) -> tuple[list[str], Floats]:
+        """The independent variables, and (year, variable, section) the slope by each.
+
+        That is from a step of one standard deviation each way, of which each input takes its share.
+        """
         forecast, batch = self.forecast, self.forecast.batch
         if not shares:
-            return np.zeros(self.whole.shape)
+            return [], np.zeros((len(forecast.ages), 0, len(batch)))
         joint = batch.problem(sympy.S.Zero, batch.variables())
-        axes = np.eye(len(joint.names))
-        if not (batch.posterior or batch.study.correlations):
-            axes = axes[np.isin(joint.names, list(shares))]
+        moving = np.isin(joint.names, list(shares)) | bool(
+            batch.posterior or batch.study.correlations
+        )
+        axes = np.eye(len(joint.names))[moving]
         middle, steps = (joint.to_physical(u[:, None]) for u in (0 * axes[:1], np.r_[axes, -axes]))
         values, runs = repeated(batch.centrals(), 2 * len(axes)), 2 * len(axes)
         for name, share in shares.items():
             moved = middle[name] + share * (steps[name] - middle[name])
             values[name] = np.broadcast_to(moved, (runs, len(batch))).ravel()
-        found = forecast.predicted(values, forecast.sampled(values, runs))
+        found = forecast.scaled(values, forecast.sampled(values, runs))
         up, down = np.split(found.reshape(len(found), runs, -1), 2, axis=1)
-        return np.asarray((((up - down) / 2) ** 2).sum(axis=1))
+        return np.compress(moving, joint.names).tolist(), (up - down) / 2
 
 
 def usual_shares(batch: SectionBatch, name: str) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """From the rows of a study's table to a batch of sections, and the rows that cannot be used."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from lrfd.models.guide_modulus import GuideModulus, cbr_rule
 from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain, split
 from lrfd.models.pavement import instabilities, layer_inputs
 from lrfd.models.solved_layers import soils_as_one
-from lrfd.models.study import Study, inputs_of, with_varied
+from lrfd.models.study import Study, inputs_of, updates_of, with_varied
 from lrfd.response.ground import MAX_CONTRAST, anisotropic_layers
 
 _COV = Range(0, 3, 'a COV from 0 to 3, such as 0.2 or "20%"', (True, True))
@@ -42,18 +43,25 @@ def every_section(study: Study) -> SectionBatch:
 
 def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     """The valid sections, and by row the others."""
-    sections = study.sections
+    sections, known = study.sections, updates_of(study)
     if sections is None:
         alone = SectionBatch(study, np.zeros(1, np.intp), {})
+        alone = replace(alone, updates=known.of(alone.labels)) if known else alone
         if faults := list(_too_unlike(alone)):
             raise InputError(faults[0][1])
         return alone, {}
     values = _with_absent_layers(study, dict(sections.values))
     values |= moduli_by_cbr(study, values)
-    tableless = with_varied(study, values, sections=None)
+    tableless = with_varied(study, values, sections=None, condition=None, _updates=None)
     rows = np.arange(len(sections))
     everyone = SectionBatch(
-        tableless, rows, values, sections.names, table_size=len(rows), posterior=sections.posterior
+        tableless,
+        rows,
+        values,
+        sections.names,
+        table_size=len(rows),
+        posterior=sections.posterior,
+        updates=known.of(sections.names) if known else {},
     )
     reasons = dict(sections.invalid)
     for check in (_bad_cells, _no_last_layer, _bad_formulas, _unstable, _too_unlike):

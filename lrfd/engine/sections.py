@@ -13,6 +13,7 @@ import reliability as rel
 from lrfd.history.rules import Rules
 from lrfd.models import distributions
 from lrfd.models.axles import Axle, axle_inputs, with_numbers
+from lrfd.models.condition import Update
 from lrfd.models.diagnostics import note
 from lrfd.models.formulas import names_in
 from lrfd.models.inputs import (
@@ -54,6 +55,7 @@ class SectionBatch:
     sized: frozenset[str] = frozenset()  # the values that a design chose, and no table
     table_size: int = 1  # of the whole table that they are from
     posterior: Posterior | None = None  # if they are the stations of a survey
+    updates: Mapping[str, Update] = field(default_factory=dict)  # by mode, from their condition
     searching: str | None = None  # the thickness that a search is trying out
     # By mode and layer, as `placement` settles them on first use.
     placements: dict[str, dict[str, Floats]] = field(default_factory=dict)
@@ -71,6 +73,7 @@ class SectionBatch:
             labels=self.labels[members],
             values=values,
             posterior=posterior,
+            updates={mode: update.take(members) for mode, update in self.updates.items()},
             placements={
                 key: {name: np.atleast_1d(column[members]) for name, column in own.items()}
                 for key, own in self.placements.items()

@@ -31,7 +31,7 @@ def write_example(name: str, folder: Path) -> list[Path]:
     """Copy a study, and the files that it names, unless any of them is there already."""
     study = _path(name)
     document = _document(study)
-    named = [document.get("sections"), document.get("factors")]
+    named = [document.get(key) for key in ("sections", "factors", "condition")]
     named += [
         document.get("traffic", {}).get("spectrum"),
         document.get("climate", {}).get("weather"),

@@ -14,6 +14,7 @@ from lrfd.models import formulas
 from lrfd.models.catalogue import Choice, published_model
 from lrfd.models.distress import LIFE, LIMIT, Distress, distress_named
 from lrfd.models.distress_model import DistressModel, equations_of, require_distress
+from lrfd.models.field_fit import FieldFit
 from lrfd.models.function_model import FunctionModel
 from lrfd.models.inputs import FINITE, POSITIVE, Given, Input, Quantity, Range, by_name, stand_in
 from lrfd.models.life import (
@@ -93,6 +94,9 @@ class Criterion:
     distress: in place of `response`: "rut-depth", "asphalt-rut-depth", "cracked-area" or
         "roughness". It needs a `model` and a `limit`.
     esals_per_truck: where the traffic counts trucks alone, the standard axles that each is here.
+    field_fit: how real roads differ from the model of its distress. Their scatter is then its
+        default error.
+    error_source: the roads or the publication that its error was measured on, for the sheet.
     """
 
     name: str
@@ -107,6 +111,8 @@ class Criterion:
     traffic: Traffic | None = None
     distress: str | None = None
     esals_per_truck: Quantity | None = None
+    field_fit: FieldFit | None = None
+    error_source: str = ""
 
     def __post_init__(self) -> None:
         name = self.name
@@ -115,7 +121,10 @@ class Criterion:
                 f"a criterion's name is {name!r}, but must be text other than system and traffic"
             )
         if self._distress.failure:
-            vars(self)["response"] = self.response or self._distress.response
+            if isinstance(self.model, str):
+                found = published_model(f"{name}.model", str(self.distress), self.model, {})
+                vars(self)["model"] = found
+            vars(self)["response"] = self.response or self._usual_response()
         elif own := self._distress.response:
             one_of(f"{name}.response", self.response or own, [own])
             vars(self)["response"] = own
@@ -127,8 +136,7 @@ class Criterion:
         self._check_needs()
         measured = self.distress if self._distress.failure else None
         if isinstance(self.model, str):
-            kind = measured or self.response
-            vars(self)["model"] = published_model(f"{name}.model", kind, self.model, {})
+            vars(self)["model"] = published_model(f"{name}.model", self.response, self.model, {})
         if callable(self.model) and measured:
             vars(self)["model"] = DistressModel(formula=self.model)
         elif callable(self.model):
@@ -144,7 +152,17 @@ class Criterion:
         usual = "limit" if self.model is None else "miner"
         return distress_named(f"{self.name}.distress", self.distress or usual)
 
+    def _usual_response(self) -> str:
+        """That of a measured distress."""
+        return str(getattr(self.model, "_response", None) or self._distress.response)
+
     def _check_needs(self) -> None:
+        if not isinstance(self.field_fit, FieldFit | None):
+            raise InputError(
+                f"{self.name}.field_fit is {self.field_fit!r:.60}, but needs lrfd.FieldFit"
+            )
+        if self.field_fit and not self._distress.failure:
+            raise InputError(f"{self.name}.field_fit is given, but it is only for a distress")
         if not self.distress and (self.model is None) == (self.limit is None):
             raise InputError(f"{self.name} must have either a model or a limit, and not both")
         named = self._distress.per_pass.free_symbols | self._distress.damage.free_symbols
@@ -163,7 +181,7 @@ class Criterion:
             )
         require_distress(f"{self.name}.model", model, distress)
         if published_as(model):
-            one_of(f"{self.name}.response", self.response, [str(self._distress.response)])
+            one_of(f"{self.name}.response", self.response, [self._usual_response()])
         if model.life:
             self._check_model(model.life)
         elif (life := equations_of(model).life) is not None:
@@ -288,6 +306,12 @@ def distress_model_of(criterion: Criterion) -> DistressModel | None:
     return criterion.model if isinstance(criterion.model, DistressModel) else None
 
 
+def field_fit_of(criterion: Criterion) -> FieldFit | None:
+    """Its own, or else its model's."""
+    model = distress_model_of(criterion)
+    return criterion.field_fit or (model._fit if model else None)
+
+
 def distress_unit(criterion: Criterion) -> str:
     """That of its distress. Any other criterion is predicted as a damage, which has none."""
     return DISTRESS_UNITS[limit_response(criterion)] if distress_model_of(criterion) else ""
@@ -320,7 +344,8 @@ def criterion_inputs(criterion: Criterion) -> list[Input]:
         error = rel.Lognormal(median=1, cov=math.sqrt(math.expm1(spread**2))) if spread else 1.0
     inputs = [Input(name, "error", error, POSITIVE, "error")]
     of_distress = distress_model_of(criterion)
-    if isinstance(criterion.error, DefaultError) and of_distress and of_distress.standard_error:
+    measured = of_distress and (of_distress.standard_error or field_fit_of(criterion))
+    if isinstance(criterion.error, DefaultError) and measured:
         inputs.append(Input(name, RESIDUAL, rel.Normal(0, std=1), FINITE, "error", signed=True))
     if criterion.limit is not None:
         allowed = criterion.limit_range

@@ -11,6 +11,7 @@ import sympy
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.axles import Axle
+from lrfd.models.field_fit import FieldFit, Fitted, Scale
 from lrfd.models.function_model import as_expression
 from lrfd.models.life import POSITIONS, QUANTITIES, LifeModel, Model, Positions, model_inputs
 
@@ -69,9 +70,15 @@ class Equations(NamedTuple):
     life: sympy.Expr | None
     asphalt: AsphaltLaw | None
     unbound: UnboundLaw | None
+    fitted: Fitted | None = None  # the value is then the median of real roads
+
+    def fitted_by(self, fit: FieldFit, scale: Scale) -> "Equations":
+        fitted = Fitted.of(fit, scale, self.value, sympy.Symbol(AGE))
+        value = scale.value_expression(fitted.median)
+        return self._replace(value=value, standard_error=None, fitted=fitted)
 
     def mapped(self, change: Callable[[sympy.Expr], sympy.Expr]) -> "Equations":
-        value, *formulas_, asphalt, unbound = self
+        value, *formulas_, asphalt, unbound, _ = self
         error, life = (None if x is None else change(x) for x in formulas_)
         laws = (asphalt and asphalt.mapped(change), unbound and unbound.mapped(change))
         return Equations(change(value), error, life, *laws)
@@ -127,6 +134,8 @@ class DistressModel(Model):
     axle: Axle | None = None
     # A guide's own parts.
     _distress: str | None = field(default=None, repr=False)
+    _response: str | None = field(default=None, repr=False)  # if not its distress's usual one
+    _fit: FieldFit | None = field(default=None, repr=False)
     _asphalt: AsphaltLaw | None = field(default=None, repr=False)
     _unbound: UnboundLaw | None = field(default=None, repr=False)
     _steps: tuple[PrintedStep, ...] = field(default=(), repr=False, compare=False)

@@ -9,6 +9,7 @@ from lrfd.models.catalogue import published_model
 from lrfd.models.criteria import NO_ERROR, PLACES, Criterion, Response
 from lrfd.models.distress import distress_named
 from lrfd.models.distress_model import DistressModel
+from lrfd.models.field_fit import FieldFit
 from lrfd.models.inputs import Quantity
 from lrfd.models.life import LifeModel, Positions
 from lrfd.models.traffic import Traffic
@@ -24,7 +25,7 @@ class FailureMode:
     compressive strain on the last layer.
 
     model, error, layer, response, limit, positions, pressure, traffic, distress,
-        esals_per_truck: as for a `Criterion`.
+        esals_per_truck, field_fit, error_source: as for a `Criterion`.
     """
 
     model: LifeModel | DistressModel | str | Callable[..., Any] | None = None
@@ -38,11 +39,13 @@ class FailureMode:
     traffic: Traffic | None = None
     distress: str | None = None
     esals_per_truck: Quantity | None = None
+    field_fit: FieldFit | None = None
+    error_source: str = ""
 
     def spelt_out(self, name: str) -> Criterion:
         """Returns the `Criterion` that it stands for under this `name`, "fatigue" or "rutting"."""
         own = self.distress and distress_named(f"{name}.distress", self.distress).response
-        usual = own or SHORT_FORMS[name]
+        usual = None if own else SHORT_FORMS[name]  # a distress supplies its own
         given: dict[str, Any] = vars(self) | {"response": self.response or usual}
         return Criterion(name, **given)
 
@@ -72,7 +75,7 @@ def distress_model(distress: str, name: str, **properties: Any) -> DistressModel
     distress : str
         "rut-depth", "asphalt-rut-depth", "cracked-area" or "roughness".
     name : str
-        The guide's: "mepdg", or for the asphalt's rut "jtg-d50-2017".
+        The guide's: "mepdg", "ltpp", or for the asphalt's rut "jtg-d50-2017".
     **properties
         The model's, in mm, such as `edition` and `water_table`. The manual lists them. Each number
         may be random or derived.

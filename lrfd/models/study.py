@@ -1,7 +1,7 @@
 """Everything that is known about a road, and what is asked of it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any, Literal
@@ -13,12 +13,15 @@ from lrfd.models import changes, formulas
 from lrfd.models import study_checks as checks
 from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import SHEARS, Axle, axle_inputs, merged, with_numbers
+from lrfd.models.condition import Condition, Updates
 from lrfd.models.criteria import (
     Criterion,
     counted_life,
     criterion_inputs,
     distress_model_of,
     distress_of,
+    distress_unit,
+    field_fit_of,
     limit_response,
     per_truck_input,
 )
@@ -32,6 +35,7 @@ from lrfd.models.distress_model import (
     equations_of,
 )
 from lrfd.models.factors import Factors
+from lrfd.models.field_fit import SCALES
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.input_table import InputTable
 from lrfd.models.inputs import (
@@ -94,6 +98,7 @@ class Study:
     fwd: a deflection survey. Its stations are then the sections, with the moduli that it finds.
     warnings: about the inputs, which every result repeats.
     project: the title block of its calculation sheets.
+    condition: surveys of its distresses, which update their forecasts.
     """
 
     layers: Sequence[Layer]
@@ -119,6 +124,9 @@ class Study:
     units: Literal["si", "us"] = "si"
     variables: Mapping[str, Quantity] = field(default_factory=dict)
     project: Project | None = None
+    condition: Condition | None = None
+    # What that condition has been found to say, so that a result's study is not updated twice.
+    _updates: Updates | None = field(default=None, repr=False, compare=False)
     _as_written: AsWritten = field(default_factory=AsWritten, repr=False, compare=False)
     # Fixed inputs that an analysis is going to change, for a study that has no table to say so.
     _varied: frozenset[str] = field(default=frozenset(), repr=False)
@@ -275,6 +283,8 @@ class Study:
                 terms += SUBLAYER_TERMS if published_as(model) else ()
                 varied, spelt = self._with_symbols(name, model, terms)
                 found[name] = equations_of(varied).mapped(spelt)
+                if fit := field_fit_of(criterion):
+                    found[name] = found[name].fitted_by(fit, SCALES[distress_unit(criterion)])
         return found
 
     def response_of(self, name: str) -> str:
@@ -381,6 +391,21 @@ def per_truck_name(study: Study, criterion: Criterion | None) -> str | None:
 def with_varied(study: Study, names: Iterable[str], **changes: Any) -> Study:
     """The study, for an analysis that will give these inputs other values."""
     return replace(study, _varied=study._varied | {*names}, **changes)
+
+
+def updates_of(study: Study) -> Updates | None:
+    return study._updates
+
+
+def with_criteria(study: Study, changed: Mapping[str, Criterion]) -> Study:
+    """With these in place of those that have their names."""
+    short = {
+        name: FailureMode(**{x.name: getattr(criterion, x.name) for x in fields(FailureMode)})
+        for name, criterion in changed.items()
+        if name in SHORT_FORMS and getattr(study, name)
+    }
+    criteria = [changed.get(x.name, x) for x in study.criteria]
+    return replace(study, criteria=criteria, **short)  # type: ignore[arg-type]
 
 
 def central_axle(study: Study) -> Axle:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from lrfd.errors import InputError, one_of
 from lrfd.models import formulas
 from lrfd.models.axles import Axle, AxleClass, merged
-from lrfd.models.criteria import Criterion, counted_life
+from lrfd.models.condition import Condition
+from lrfd.models.criteria import Criterion, DefaultError, counted_life, field_fit_of
 from lrfd.models.distress_model import Equations
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
@@ -38,6 +39,7 @@ _KINDS = {
     **{"cost": Costs, "calibration": CalibrationSettings, "fwd": Survey, "layers": Layer},
     **{"criteria": Criterion, "seasons": Season, "factors": Factors, "project": Project},
     **dict.fromkeys(SHORT_FORMS, FailureMode),
+    "condition": Condition,
 }
 _RESERVED = (*QUANTITIES, *LENGTHS, "E", "modulus", "pi")  # a formula gives these its own meaning
 _CORRELATION = Range(-1, 1, "between -1 and 1")
@@ -223,6 +225,8 @@ def check_columns(study: "Study") -> None:
     for column in columns:
         name = column.removesuffix(COV)
         owner, key = split(name)
+        if key == "error" and (criterion := study.modes.get(owner)):
+            _require_own_error(column, criterion)
         if name != column:
             one_of("an input with a column of COVs", name, study.as_given)
             if study.fwd and (name in study.fwd.unknowns or (key == "cbr" and owner in old)):
@@ -234,6 +238,14 @@ def check_columns(study: "Study") -> None:
         one_of("an input of the sections", name, study.inputs)
         if key == "cbr" and f"{owner}.modulus" in columns:
             raise InputError(f"the sections give both {name} and {owner}.modulus: keep one")
+
+
+def _require_own_error(column: str, criterion: Criterion) -> None:
+    if field_fit_of(criterion) and isinstance(criterion.error, DefaultError):
+        raise InputError(
+            f"{column} is a column, but the scatter of real roads takes its place: give "
+            f"{criterion.name} an error, for the column to change"
+        )
 
 
 def check_sizing(study: "Study") -> None:

@@ -39,11 +39,16 @@ class Records:
     centres: Floats  # (road, quantile)
     variance: Floats  # (road, quantile)
     state: NDArray[np.int8]
+    since_sound: Floats  # ln of D over that at the last survey that found the road sound
 
     def log_likelihood(self, log_median: float, log_std: float) -> float:
         std = np.sqrt(log_std**2 + self.variance)
         z, state = (self.centres - log_median) / std, self.state[:, None]
         censored = special.log_ndtr(np.where(state == SOUND, -z, z))
+        # Between two scores, from the nearer tail, which keeps its digits.
+        earlier = z - self.since_sound[:, None] / std
+        high, low = special.log_ndtr(np.where(earlier > 0, [-earlier, -z], [z, earlier]))
+        censored = np.where(state == FAILED_BEFORE, high + np.log1p(-np.exp(low - high)), censored)
         terms = np.where(state == FAILED, -0.5 * z**2 - np.log(std), censored)
         return float(special.logsumexp(terms + np.log(_WEIGHTS), axis=1).sum())
 

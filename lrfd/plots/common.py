@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from layered import drawing
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.columns import column
 from lrfd.analyses.result import Result
+from lrfd.analyses.updating import as_surveyed
 from lrfd.display import Units
 from lrfd.engine.modes import random_modes
 from lrfd.errors import InputError, one_of
@@ -37,7 +37,7 @@ def line_style(index: int) -> dict[str, Any]:
 def study_of(source: Study | Result) -> Study:
     if not isinstance(source, Study | Result):
         raise InputError(f"source is {source!r:.60}, but must be a Study or a result")
-    return with_stations(source) if isinstance(source, Study) else source.study
+    return as_surveyed(source) if isinstance(source, Study) else source.study
 
 
 def mode_of(study: Study, mode: str | None) -> str:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 import layered
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.updating import as_surveyed
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage, life_and_traffic
 from lrfd.engine.extent import judged
@@ -44,7 +44,7 @@ def one_section(
     study: Study, section: str | None = None, thicknesses: Mapping[str, float] | None = None
 ) -> Study:
     """The study with only the named section, by default its first, and any layers resized."""
-    study = with_stations(study)
+    study = as_surveyed(study)
     table = study.sections or Sections({}, names=["1"])
     name = table.names[0] if section is None else str(section)
     rows = np.flatnonzero(table.names == name)

@@ -1,5 +1,6 @@
 """A road's future: its distress by year, when it fails, and what it then costs."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -11,6 +12,8 @@ from lrfd.analyses.result import Result
 from lrfd.analyses.whole_life.compare import Comparison
 from lrfd.display import Units
 from lrfd.errors import InputError
+from lrfd.models.formulas import same_name
+from lrfd.models.inputs import Floats
 from lrfd.models.study import Study, distresses_of
 from lrfd.plots import common
 
@@ -19,6 +22,18 @@ def _forecast(source: Study | Result, section: str | None, table: str) -> pd.Dat
     """An assessment has rows too, but not by year."""
     own = source if "failure" in getattr(source, "tables", ()) else common.study_of(source)
     return common.section_table(own, section, table, predict)
+
+
+def _surveys(study: Study, section: str, mode: str) -> tuple[Floats, Floats]:
+    """The ages and the values of its own. Those of a road from before its new layers are not."""
+    condition = study.condition
+    if not condition or any(layer.new for layer in study.layers):
+        return np.empty(0), np.empty(0)
+    values = condition.values.get(same_name(mode, condition.values), np.nan * condition.years)
+    own = np.isfinite(values)
+    if condition.sections is not None and study.sections:
+        own &= condition.sections == section
+    return condition.years[own], values[own]
 
 
 def _by_year(ax: Axes, y: str, heading: str) -> Axes:
@@ -76,7 +91,12 @@ def distress_vs_years(
         )
         handles.append(band)  # type: ignore[arg-type]
     handles.append(ax.axhline(limit.iloc[0], label="limit", **common.TARGET))
-    ax.set_ylim(0, 1.1 * max(high.max(), limit.iloc[0]))
+    ages, measured = _surveys(study, str(rows["section"].iloc[0]), mode)
+    if len(ages):
+        handles += ax.plot(
+            ages, scale * measured, "o", color="black", clip_on=False, label="surveys"
+        )
+    ax.set_ylim(0, 1.1 * max(high.max(), limit.iloc[0], *(scale * measured)))
     drawing.legend(ax, handles)
     what = f"{str(study.modes[mode].distress).replace('-', ' ')} ({unit})" if unit else "damage"
     return _by_year(ax, what, common.title(study, section, drawing.shortened(mode)))

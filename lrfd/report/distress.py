@@ -11,12 +11,19 @@ from lrfd import display
 from lrfd.analyses.columns import number
 from lrfd.display import Units
 from lrfd.engine.extent import Extent, extent
+from lrfd.engine.field_residual import FieldResidual
 from lrfd.engine.forecast import Forecast
 from lrfd.engine.modes import wander_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.rules import Values
 from lrfd.history.timeline import each_year
-from lrfd.models.criteria import RESIDUAL, distress_model_of, distress_unit
+from lrfd.models.criteria import (
+    RESIDUAL,
+    counted_life,
+    distress_model_of,
+    distress_unit,
+    field_fit_of,
+)
 from lrfd.models.distress_model import (
     AGE,
     ASPHALT_RUT,
@@ -31,6 +38,7 @@ from lrfd.models.distress_model import (
 from lrfd.models.formulas import names_in
 from lrfd.models.study import distresses_of
 from lrfd.report.equations import Equation
+from lrfd.report.field import fit_equation
 from lrfd.report.tables import Table, without_empty_columns
 from lrfd.report.units import InputText
 from lrfd.report.worked import LONGEST_LIFE, Checked, Worked
@@ -93,13 +101,17 @@ def distress_steps(check: WorkedDistress, units: Units, text: InputText) -> Iter
         yield Equation(*step)
     if not printed_steps(model):
         life = f" `damage` is Miner's sum, with {model.life}." if model.life else ""
-        yield Equation("Model", f"value = {written_formula(model)}", f"In N, mm and MPa.{life}")
+        symbol = "m" if field_fit_of(check.criterion) else "value"
+        yield Equation("Model", f"{symbol} = {written_formula(model)}", f"In N, mm and MPa.{life}")
+    if isinstance(residual := check.found.forecast.residual, FieldResidual):
+        yield fit_equation(residual)
     yield from _by_layer(check, units, text)
     yield _outcome(check, units, text)
 
 
 def _by_layer(check: WorkedDistress, units: Units, text: InputText) -> Iterator[Equation]:
     parts, study = check.found.parts, check.section.study
+    damages = parts.damages if counted_life(check.criterion) else {}
     rows = [
         [
             layer.name,
@@ -107,11 +119,11 @@ def _by_layer(check: WorkedDistress, units: Units, text: InputText) -> Iterator[
                 display.cell_text(key, {key: x[layer.name][-1].item()}, units)
                 if layer.name in x
                 else ""
-                for key, x in (("rut", parts.ruts), ("damage", parts.damages))
+                for key, x in (("rut", parts.ruts), ("damage", damages))
             ),
         ]
         for layer in study.layers
-        if layer.name in {*parts.ruts, *parts.damages}
+        if layer.name in {*parts.ruts, *damages}
     ]
     note = "At the end of the design period."
     if math.isfinite(place := parts.place.item()):
@@ -150,7 +162,7 @@ def _outcome(check: WorkedDistress, units: Units, text: InputText) -> Equation:
         rows.append(("the standard error", check.shown(spread, units)))
         reliability = found.guides_reliability.item()
         note += f" By that error alone, the guide's reliability is {reliability:.2%}."
-    if f"{check.name}.{RESIDUAL}" in check.section.study.inputs:
+    if f"{check.name}.{RESIDUAL}" in check.section.study.inputs and math.isfinite(spread):
         left = check.shown(forecast.residual.share[-1].item() * spread, units)
         note += (
             f" For our β, {check.name}.{RESIDUAL} times {left} is added to the value. That is what "

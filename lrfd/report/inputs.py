@@ -21,6 +21,7 @@ from lrfd.models.settings import Sizing
 from lrfd.models.study import Study, aimed_method, as_written, inputs_of
 from lrfd.models.temperature import REFERENCE
 from lrfd.report.chapter import Chapter
+from lrfd.report.field import condition_tables, error_origins
 from lrfd.report.loads import climate_tables, traffic_tables
 from lrfd.report.survey import survey_tables
 from lrfd.report.tables import MOST_ROWS, Table, table, without_empty_columns
@@ -49,8 +50,9 @@ def input_tables(chapter: Chapter[Any]) -> Iterator[Table]:
         yield from survey_tables(study, text)
     elif study.sections and study.sections.values:
         yield _sections(study, text)
+    yield from condition_tables(study, chapter.units)
     files = [("study file", name)] if (name := as_written(study).file) else []
-    models = _model_settings(study) if whole else ()
+    models = [*_model_settings(study), *error_origins(study)] if whole else ()
     if settings := [*files, *models, *_bounds(study, chapter.units), *chapter.settings()]:
         yield table("Settings", ("setting", "value"), settings)._replace(stays=True)
 

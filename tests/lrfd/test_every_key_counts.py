@@ -20,7 +20,7 @@ from tests.lrfd.every_key.walk import Walk, inputs_in
 
 # They say how a study is read or shown.
 LABELS = ["title", "project", "units", "encoding", "*.source", "seasons.*.name", "layers.*.name"]
-LABELS += ["cost.treatments.*.name"]
+LABELS += ["cost.treatments.*.name", "*.error_source"]
 SCATTER = ["*.cov", "*.std", "*.distribution", "*.lower", "*.upper", "*.scatter", "correlations"]
 PASSES = [
     *("*.esals", "*.per_day", "*.years", "*.growth", "*.direction", "*.lane", "*.wander"),

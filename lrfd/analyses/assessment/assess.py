@@ -11,8 +11,8 @@ from scipy import special
 from lrfd.analyses.assessment.breakdown import add_breakdown, add_existing
 from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Estimator
 from lrfd.analyses.assessment.result import Assessment
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.result import join
+from lrfd.analyses.updating import as_surveyed
 from lrfd.diagnostics.study import missed_peak, of_method, reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
@@ -64,7 +64,7 @@ def assess(
 
     Returns an `Assessment` of the study, in N, mm and MPa.
     """
-    study = with_stations(study, seed, workers, executor, progress)
+    study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)
     require_criteria(study)
     chosen = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))

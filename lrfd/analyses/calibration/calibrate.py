@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 import reliability as rel
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.basis import with_basis
 from lrfd.analyses.calibration.grouping import HELD, grouping_advice
 from lrfd.analyses.calibration.result import Calibration
@@ -23,6 +22,7 @@ from lrfd.analyses.calibration.sections import design_points, designs_by
 from lrfd.analyses.calibration.selection import select_factors
 from lrfd.analyses.result import join
 from lrfd.analyses.system import Runner, is_for_system, mode_targets, system_by
+from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import PLACE
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches, limit_states
@@ -70,7 +70,7 @@ def calibrate(
 
     Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
     """
-    study = with_stations(study, seed, workers, executor, progress)
+    study = as_surveyed(study, seed, workers, executor, progress)
     batch = every_section(study)
     require_reliability(study)
     require_settled(study, batch)

@@ -14,9 +14,9 @@ import numpy as np
 import scipy  # its submodules load on first use
 from scipy import special
 
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import design_columns, design_view
 from lrfd.analyses.result import Result, join
+from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
@@ -89,7 +89,7 @@ def least_cost(
 
     Returns a `LeastCost`, with thicknesses in mm and costs for a square metre.
     """
-    study = with_stations(study, seed, workers, executor, progress)
+    study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)
     if study.cost is None:
         raise InputError("cost is missing: give the price of each layer")

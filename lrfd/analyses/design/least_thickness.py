@@ -8,10 +8,10 @@ from functools import partial
 import pandas as pd
 
 from lrfd import threads
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.analyses.design.rows import aims_at_system, design_columns, design_view
 from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
+from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
@@ -83,7 +83,7 @@ def design(
 
     Returns a `Design`, with thicknesses in mm.
     """
-    study = with_stations(study, seed, workers, executor, progress)
+    study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)
     aims = design_targets(study, seed)
     task = partial(_design_batch, aims=aims)

@@ -134,6 +134,8 @@ def compare(
     'given'
     """
     named = _named(studies)
+    if surveyed := [name for name, study in named.items() if study.condition]:
+        raise InputError(f"{surveyed[0]} has a condition, but a whole-life cost is for a new road")
     require_samples(samples, MOST_SAMPLES)
     require_seed(seed)
     sections = {

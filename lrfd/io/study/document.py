@@ -40,9 +40,9 @@ _BY_MOMENTS = (rel.Normal, rel.Lognormal, rel.Gamma, rel.Weibull, rel.Gumbel, re
 _BY_BOUNDS = (rel.Uniform, rel.Triangular)
 
 
-def document_of(study: Study, *, sections: str, basins: str) -> Keys:
-    """The file's keys. `sections` and `basins` name the files of those tables, if it has them."""
-    keys = _fields(study, "", without=("sections", "fwd", "correlations", "warnings"))
+def document_of(study: Study, *, sections: str, basins: str, condition: str) -> Keys:
+    """The file's keys. The other arguments name the files of those tables, if it has them."""
+    keys = _fields(study, "", without=("sections", "fwd", "condition", "correlations", "warnings"))
     if study.correlations:
         keys["correlations"] = [
             {"between": list(pair), "value": float(value)}
@@ -50,6 +50,8 @@ def document_of(study: Study, *, sections: str, basins: str) -> Keys:
         ]
     if study.sections:
         keys["sections"] = sections
+    if study.condition:
+        keys["condition"] = condition
     if study.fwd:
         keys["fwd"] = {
             "file": basins,

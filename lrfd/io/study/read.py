@@ -21,6 +21,7 @@ from lrfd.io.study.moduli import by_guide
 from lrfd.io.study.overridden import overridden
 from lrfd.io.study.survey import read_survey
 from lrfd.io.study.traffic import read_traffic
+from lrfd.io.tables.condition import with_condition
 from lrfd.io.tables.sections import with_sections
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
 from lrfd.io.weather import read_weather
@@ -29,6 +30,7 @@ from lrfd.models.axles import Axle
 from lrfd.models.criteria import Criterion
 from lrfd.models.diagnostics import prefixed
 from lrfd.models.distress import distress_named
+from lrfd.models.field_fit import FieldFit
 from lrfd.models.formulas import input_named
 from lrfd.models.inputs import split
 from lrfd.models.pavement import Layer, Season
@@ -53,6 +55,7 @@ def load_study(
     sections: str | os.PathLike[str] | None = None,
     basins: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
+    condition: str | os.PathLike[str] | None = None,
 ) -> Study:
     """Read a study file, and the files that it names. Returns the study, in N, mm and MPa.
 
@@ -60,9 +63,12 @@ def load_study(
     sections: a table to use in place of the study's own.
     basins: a deflectometer's file, or a table, to use in place of that of its `fwd`.
     encoding: of any file that is not Unicode, such as "cp1251". By default the study's, or a guess.
+    condition: a table of surveys of its distresses, to use in place of the study's own.
     """
-    table, survey = (None if file is None else Path(file) for file in (sections, basins))
-    return read_study(Path(path), table, basins=survey, encoding=encoding)[0]
+    table, survey, measured = (
+        None if x is None else Path(x) for x in (sections, basins, condition)
+    )
+    return read_study(Path(path), table, basins=survey, encoding=encoding, condition=measured)[0]
 
 
 def read_study(
@@ -72,6 +78,7 @@ def read_study(
     saved_factors: bool = True,
     basins: Path | None = None,
     encoding: str | None = None,
+    condition: Path | None = None,
 ) -> tuple[Study, list[Path]]:
     """The study, and the files that it came from.
 
@@ -85,7 +92,7 @@ def read_study(
             text, notes = decode(data)
         document = _parse(text, guessed=bool(notes))
     with assuming(encoding):
-        return _read(path, document, notes, sections, saved_factors, basins)
+        return _read(path, document, notes, sections, saved_factors, basins, condition)
 
 
 def _read(
@@ -95,12 +102,14 @@ def _read(
     sections: Path | None,
     saved_factors: bool,
     basins: Path | None,
+    condition: Path | None,
 ) -> tuple[Study, list[Path]]:
     with located(path):
         require_format(document)
         _refuse_long_lists(document)
         _gather_targets(document)
         own_sections = _take_file(path, document, "sections")
+        own_condition = _take_file(path, document, "condition")
         factors = _take_file(path, document, "factors")
         weather = _take_file(path, document.get(spelt("climate", document)), "weather")
         own_basins = _take_file(path, document.get(spelt("fwd", document)), "file")
@@ -145,6 +154,9 @@ def _read(
         survey = read_survey(block.fwd, basins or own_basins, study, path)
         with located(path):
             study = replace(study, fwd=survey)
+    if measured := condition or own_condition:
+        study = with_condition(study, measured)
+    tables += filter(None, (condition, own_condition))
     files = path, table, own_sections, *tables, weather, factors, basins, own_basins
     return study, [file for file in files if file]
 
@@ -278,6 +290,9 @@ def _criterion(
     given: dict[str, Any] = block.given("name") | {"traffic": traffics.get(block.name)}
     if not (block.response or block.distress):
         raise InputError(f"{block.name}.response is missing")
+    if block.field_fit:
+        with located(block.name):
+            given["field_fit"] = FieldFit(**block.field_fit.given())
     if block.layer:
         given["layer"] = spelt(block.layer, materials)
     if (

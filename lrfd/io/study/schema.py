@@ -225,6 +225,17 @@ def _response(given: Any) -> Any:
 _Response = Annotated[str, PlainValidator(_response)]
 
 
+class FieldFitBlock(Block):
+    bias: Number | None = None
+    power: Number | None = None
+    growth: Number | None = None
+    site: Number | None = None
+    section: Number
+    survey: Number
+    drift: Number | None = None
+    persistence: Number
+
+
 class CriterionBlock(Block):
     name: str
     response: _Response | None = None
@@ -237,6 +248,8 @@ class CriterionBlock(Block):
     pressure: Quantity = None
     traffic: TrafficBlock | None = None
     esals_per_truck: Quantity = None
+    field_fit: FieldFitBlock | None = None
+    error_source: str = ""
 
 
 class FatigueBlock(CriterionBlock):
@@ -361,6 +374,7 @@ class StudyBlock(Block):
     units: Annotated[Any, BeforeValidator(lambda x: word(x) if isinstance(x, str) else x)] = "si"
     encoding: str | None = None  # it is read first
     sections: None = None  # a file's name, which is taken out first
+    condition: None = None  # likewise
     layers: list[LayerBlock]
     seasons: list[SeasonBlock] = Field(default_factory=list)
     climate: ClimateBlock | None = None

@@ -21,6 +21,7 @@ _FAMILIES: dict[str, Any] = {
 }
 # No input of a pavement scatters this much, but 5 and 20 are everyday percentages.
 _MAX_COV = 3
+_WIDE_ERROR, _WIDEST_ERROR = 10, 3000  # but the lives of real roads do, about a model
 
 
 class _Variable(Block):
@@ -58,7 +59,8 @@ def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Give
     nominal: Any = fold(block.nominal) if named else values.pop("nominal", None)
     if "cov" in block.model_fields_set:
         values["cov"] = block.cov
-    require_cov(block.cov)
+    of_real_roads = _WIDE_ERROR if info.field_name == "error" else 1
+    require_cov(block.cov, _WIDEST_ERROR if info.field_name == "error" else _MAX_COV)
     try:
         variable = _distribution(block.distribution, values)
     except (InputError, rel.InputError) as error:
@@ -69,7 +71,7 @@ def quantity_in(kind: Kind, given: dict[str, Any], info: ValidationInfo) -> Give
     centre = float(variable.median if "median" in values else variable.mean)
     if kind.unusual(centre, bare=bare):
         warn(info, kind.query(centre, bare=bare))
-    if block.cov > 1:
+    if block.cov > of_real_roads:
         warn(info, f"has a cov of {block.cov:g}, which is {block.cov:.0%}. Is it a percentage?")
     if kind.unit and 0 < values.get("std", 0) < min(1, centre / 200):
         warn(info, f"has a std of only {values['std']:g} {kind.unit}. Is it a cov?")
@@ -96,10 +98,10 @@ def _signed(given: dict[str, Any], keys: dict[str, Any], kind: Kind) -> dict[str
     return given if kind.read(keys["mean"])[0] > 0 else {**given, "distribution": "normal"}
 
 
-def require_cov(cov: float) -> None:
-    if cov > _MAX_COV:
+def require_cov(cov: float, most: float = _MAX_COV) -> None:
+    if cov > most:
         raise InputError(
-            f"has a cov of {cov:g}, but it must be at most {_MAX_COV}. "
+            f"has a cov of {cov:g}, but it must be at most {most}. "
             f'For a percentage, write "{cov:g}%" or {cov / 100:g}'
         )
 

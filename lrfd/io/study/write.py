@@ -18,6 +18,7 @@ from lrfd.io.output import replacing, require_writable
 from lrfd.io.study.compare import differences
 from lrfd.io.study.document import Keys, document_of
 from lrfd.io.study.read import load_study
+from lrfd.io.tables.condition import condition_csv
 from lrfd.io.tables.write import basins_csv, sections_csv
 from lrfd.models.study import Study
 from lrfd.models.study_checks import table_of
@@ -34,7 +35,7 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
         It is written in N, mm and MPa, whatever its `units`.
     path : str or path-like
         The TOML file, which is replaced. Beside "road.toml", any sections go to
-        "road-sections.csv", and any basins to "road-basins.csv".
+        "road-sections.csv", any basins to "road-basins.csv", and so on.
 
     Returns
     -------
@@ -86,12 +87,14 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
 
 def _files(study: Study, path: Path) -> dict[Path, str]:
     """The text of each, with the study's own first."""
-    sections, basins = (path.with_name(f"{path.stem}-{x}.csv") for x in ("sections", "basins"))
-    files = {path: _toml(document_of(study, sections=sections.name, basins=basins.name))}
+    names = {x: f"{path.stem}-{x}.csv" for x in ("sections", "basins", "condition")}
+    files = {path: _toml(document_of(study, **names))}
     if study.sections:
-        files[sections] = sections_csv(study.sections, study)
+        files[path.with_name(names["sections"])] = sections_csv(study.sections, study)
     if study.fwd:
-        files[basins] = basins_csv(study.fwd.basins, study)
+        files[path.with_name(names["basins"])] = basins_csv(study.fwd.basins, study)
+    if study.condition:
+        files[path.with_name(names["condition"])] = condition_csv(study.condition, study)
     return files
 
 
@@ -116,7 +119,11 @@ def _require_own(table: Path, text: str, path: Path) -> None:
         if table.read_bytes() == text.encode():
             return
         old = tomllib.loads(path.read_text("utf-8-sig"))
-        if table.name in (old.get("sections"), old.get("fwd", {}).get("file")):
+        if table.name in (
+            old.get("sections"),
+            old.get("condition"),
+            old.get("fwd", {}).get("file"),
+        ):
             return
     except (OSError, ValueError, AttributeError):
         pass  # what cannot be read as a study owns no table

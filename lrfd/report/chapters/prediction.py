@@ -5,7 +5,8 @@ from functools import partial
 
 from lrfd import plots
 from lrfd.analyses.prediction import Prediction
-from lrfd.engine.futures import sampled_inputs
+from lrfd.analyses.remaining import HORIZON
+from lrfd.engine.modes import sampled_inputs
 from lrfd.models.study import distresses_of
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation
@@ -39,6 +40,11 @@ class PredictionChapter(Chapter[Prediction], of=Prediction):
             if sampled_inputs(self.study, str(mode)):
                 line += f" Its reliability is {words.value(row, 'reliability')}."
             lines.append(line)
+        if len(lives := self.result._table("remaining")):
+            row = least_row(lives, lives["remaining"].clip(upper=2 * HORIZON))
+            left = f"{row['remaining']:.1f}" if row["remaining"] <= HORIZON else f"over {HORIZON}"
+            first = f"{row['mode']}{words.where(row)} is expected to pass its limit first"
+            lines.insert(0, f"After the last survey, {first}, in {left} years.")
         ends = self.result.to_frame("failure").drop_duplicates("section", keep="last")
         end = {**least_row(ends, ends["reliability"]), "samples": samples}
         outlast = f"year {end['year']:g}{words.where(end)}"

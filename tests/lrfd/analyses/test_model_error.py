@@ -135,3 +135,40 @@ def test_years_cannot_scale_a_total():
     sections = lrfd.Sections({"traffic.years": [5, 10, 20]}, columns={"failed": ["yes"] * 3})
     with pytest.raises(lrfd.InputError, match="give each class per_day"):
         lrfd.estimate_error(fixed_road(traffic=traffic, sections=sections))
+
+
+def test_failures_between_two_surveys_are_scipys_intervals():
+    rng = np.random.default_rng(5)
+    thickness = rng.uniform(120, 200, 60)
+    usual = lives(thickness)
+    failure = usual * rng.lognormal(0.3, 0.8, 60)
+    step = 0.8 * usual  # the traffic between surveys, of which there have been three
+    found, sound = np.minimum(np.ceil(failure / step), 3) * step, failure > 3 * step
+    columns = {"failed": np.where(sound, "no", "before")}
+    columns["sound_at"] = np.where(sound, np.nan, np.maximum(found - step, 0))
+    values = {"asphalt.thickness": thickness, "traffic.esals": found}
+    result = lrfd.estimate_error(fixed_road(sections=lrfd.Sections(values, columns=columns)))
+
+    with np.errstate(divide="ignore"):
+        low, high = (np.log(x / usual) for x in (np.nan_to_num(columns["sound_at"]), found))
+    data = stats.CensoredData(right=high[sound], interval=np.c_[low, high][~sound])
+    mean, std = stats.norm.fit(data)
+    assert result.error.median == pytest.approx(np.exp(mean), rel=0.003)
+    assert result.error.std / result.error.mean == pytest.approx(np.expm1(std**2) ** 0.5, rel=0.005)
+
+    in_millions = lrfd.Sections(values, columns=columns | {"sound_at": columns["sound_at"] / 1e6})
+    with pytest.raises(lrfd.InputError, match="write it in full"):
+        lrfd.estimate_error(fixed_road(sections=in_millions))
+    unseen = lrfd.Sections(values, columns={"failed": columns["failed"]})
+    found = lrfd.estimate_error(fixed_road(sections=unseen)).diagnostics
+    assert "not-seen-sound" in {x.code for x in found}
+
+
+def test_an_error_as_wide_as_real_roads_have(tmp_path):
+    lrfd.save_study(fixed_road(), tmp_path / "road.toml")
+    text = (tmp_path / "road.toml").read_text("utf-8").replace("cov = 0.4", "cov = 6.82")
+    (tmp_path / "road.toml").write_text(text, "utf-8")
+    result = lrfd.assess(lrfd.load_study(tmp_path / "road.toml"))
+    spread = np.sqrt(np.log1p(6.82**2) + np.log1p(0.3**2))
+    assert result.beta == pytest.approx([np.log(lives(150) / 1e6) / spread], abs=1e-4)
+    assert [x for x in result.diagnostics if x.severity == "caution"] == []

@@ -54,7 +54,22 @@ def test_example_lists_writes_and_never_overwrites(command):
     assert "Did you mean 'highway'" in command("example hiway").err
 
 
-@pytest.mark.parametrize("name", examples.titles())
+def test_the_example_of_built_roads_runs_under_every_command(command):
+    """No thickness undoes what the surveys of its worst road have found."""
+    command("example network")
+    for line, status, said in [
+        ("respond", 0, "tensile"),
+        ("assess", 0, "Reliability"),
+        ("predict", 0, "Remaining life"),
+        ("design", 1, "1 of 6 FAIL"),
+        ("calibrate --save factors.json", 1, "Recommended factors"),
+        ("check --factors factors.json", 1, "resistance"),
+    ]:
+        ran = command(f"{line} network.toml")
+        assert (ran.status, said in ran.out) == (status, True), ran.err
+
+
+@pytest.mark.parametrize("name", [name for name in examples.titles() if name != "network"])
 def test_every_example_runs_under_every_command(command, name):
     command(f"example {name}")
     mode = FIXED.get(name, "").title().replace(" ", "-")

@@ -124,3 +124,11 @@ def test_the_worked_jobs_give_the_numbers_that_they_show(command, tmp_path):
         else:
             assert " ".join(line.split()) in printed
     assert len(list(tmp_path.glob("*.html"))) == 5
+
+
+def test_the_page_on_condition_gives_the_numbers_that_it_shows(command):
+    page = (Path(__file__).parents[3] / "docs" / "condition.md").read_text("utf-8")
+    example, forecast, *lines = re.findall(r"```console\n(.*?)```", page, re.S)[0].splitlines()
+    command(example.removeprefix("$ lrfd "))
+    printed = " ".join(command(forecast.removeprefix("$ lrfd ")).out.split())
+    assert [line for line in lines if " ".join(line.split()) not in printed] == []

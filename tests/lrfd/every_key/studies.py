@@ -72,6 +72,8 @@ FILES = {
     "other-spectrum.csv": _SPECTRUM.format(100),
     "sections.csv": _SECTIONS.format(3e5),
     "other-sections.csv": _SECTIONS.format(6e5),
+    "condition.csv": "year,rut (mm)\n2,4\n4,6\n",
+    "other-condition.csv": "year,rut (mm)\n2,4\n4,9\n",
     "road.csv": _ROAD,
     "basins.csv": _BASINS.format(482),
     "other-basins.csv": _BASINS.format(500),

@@ -1,0 +1,1 @@
+"""Surveys of the condition of real roads: what they say of one road, and of a model."""
