@@ -1,20 +1,29 @@
 """What a survey's result must say, of each station and of the whole."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from lrfd.models.basins import lanes_of
 from lrfd.models.diagnostics import Diagnostic, caution, merged, note
 from lrfd.models.inputs import Mask
+from lrfd.models.pavement import ASPHALT_MODULUS
+from lrfd.models.solved_layers import unbound_layers
 from lrfd.models.study_checks import sizings_of
 from lrfd.models.survey import Survey
+from lrfd.models.temperature import REFERENCE
 from lrfd.observations.survey.corrections import warm_layers
+from lrfd.observations.survey.layers import unseasoned_asphalt
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
 
 POOR = 0.03  # rms
 _AT_BOUND = 0.002  # on a logarithm
 _VAGUE_SHARE, _VAGUE_RATIO = 0.7, 5.0  # an interval over this share of its range, or this wide
 _NAMED = 4  # stations, in a warning
+_CRACKED = 2000.0  # MPa at 20 °C: sound asphalt is stiffer under a falling weight
+_STIFFEST = 30_000.0  # MPa at 20 °C
+_BOUND = 1.5 * ASPHALT_MODULUS  # since a granular base may itself fit at that
 _UNLIKE_REFERENCE, _FAR_OFF = 5.0, 22.0  # °C
 TOO_WEAK = caution(
     "beyond-ranges", "the road is weaker than the ranges of fwd.fit allow: lower them"
@@ -38,10 +47,43 @@ def flags_of(found: Surveyed, survey: Survey) -> dict[str, Mask]:
         width = np.diff(np.log(found.summary.intervals[:, index]))[:, 0]
         vague = width > min(_VAGUE_SHARE * (high - low), np.log(_VAGUE_RATIO))
         flags[note("undetermined", f"the basin does not determine {name}")] = vague
+    flags |= _unlike_their_materials(found, survey)
     if survey.noise:
         message = "the misfit is over twice fwd.noise, so the intervals are too narrow"
         flags[caution("poor-fit", message)] = found.fits.rms > 2 * survey.noise
     return {text: mask for text, mask in flags.items() if mask.any()}
+
+
+def _unlike_their_materials(found: Surveyed, survey: Survey) -> dict[str, Mask]:
+    study, flags = found.study, dict[str, Mask]()
+    moduli = dict(zip(survey.fit, found.fits.values.T, strict=False))
+    warm, unbound = warm_layers(study, survey), unbound_layers(study.layers, study.central)
+    for index, name in enumerate(survey.fit):
+        if name in warm:
+            cooling = np.nan_to_num(REFERENCE - found.corrections.temperatures[:, index])
+            message = (
+                f"{name} is under {_CRACKED:,.0f} MPa, so unless it was hot, it has already "
+                "cracked or come apart. It then has less life than it is given"
+            )
+            cool = moduli[name] * 10 ** (survey.slope * cooling)
+            flags[caution("failed-asphalt", message)] = cool < _CRACKED
+            message = f"{name} is taken as asphalt, but is stiffer than any. Is it concrete?"
+            flags[caution("unusual-value", message)] = cool > _STIFFEST
+    for upper, lower in pairwise(study.layers):
+        granular = unbound.get(upper.name) == "granular" and upper.name in moduli
+        if granular and unbound.get(lower.name) == "soil" and lower.name in moduli:
+            message = (
+                f"{upper.name} fits weaker than the soil below it. The usual cause is soil that is "
+                "soft at its top, or that stiffens with depth, and then rutting is worse than shown"
+            )
+            flags[caution("weak-base", message)] = moduli[upper.name] < moduli[lower.name]
+        if granular and upper.material:
+            message = (
+                f"{upper.name} is taken as granular, but is stiff enough to be bound, and no crack "
+                "is sought under it"
+            )
+            flags[caution("unchecked-layer", message)] = moduli[upper.name] > _BOUND
+    return flags
 
 
 def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
@@ -65,7 +107,7 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
                 "modulus serves both on the day and in design",
             )
     warm = [x for x in found.study.layers if x.name in warm_layers(found.study, survey)]
-    if survey.slope != Survey.slope and warm and all(layer.curve for layer in warm):
+    if survey.slope != Survey.slope and warm and not found.seasoned and all(x.curve for x in warm):
         yield note(
             "idle-key",
             "fwd.slope has no effect, since the asphalt's own curve corrects its modulus",
@@ -91,6 +133,27 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
             "the moduli are those of the day of the survey, with no correction for "
             "temperature or to the laboratory's, which life models expect: see "
             "fwd.temperature and lab_factors",
+        )
+    places = survey.basins.positions
+    if places is not None and len(
+        {*zip(lanes_of(survey.basins.stations), places, strict=True)}
+    ) < 0.75 * len(places):
+        yield note(
+            "repeated-places",
+            "many stations share a place, and no column of lanes tells them apart, so they share "
+            'their segments. To name one, give such as fwd.columns = { Carril = "lane" }',
+        )
+    for name in found.seasoned:
+        yield note(
+            "seasons-by-slope",
+            f"{name} is corrected to {REFERENCE:g} °C, and follows the seasons' temperatures from "
+            f"there by the slope of {survey.slope:g}. A mix's own curve is usually steeper when "
+            "hot, and may need a thicker overlay: give it as the layer's modulus",
+        )
+    for name in unseasoned_asphalt(found.study, survey):
+        yield caution(
+            "uncorrected-temperature",
+            f"{name} keeps its modulus of the day through every season: give fwd.temperature",
         )
     layers = {layer.name: layer for layer in found.study.layers}
     for sizing in sizings_of(found.study):

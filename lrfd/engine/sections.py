@@ -161,7 +161,8 @@ class SectionBatch:
 
     def problem(self, g: Any, variables: Mapping[str, Any], **options: Any) -> rel.Problem:
         """With the study's correlations, and those that a survey has left."""
-        copula = (self.posterior.names, self.posterior.correlation) if self.posterior else None
+        known = self.posterior
+        copula = (known.names, known.correlation) if known and known.names else None
         return rel.Problem(
             g, variables, correlations_of(self.study) or None, copula=copula, **options
         )

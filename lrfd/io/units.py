@@ -129,6 +129,17 @@ class _AnyKind(Kind):
         return super().scale(unit)
 
 
+class _DeflectionKind(Kind):
+    """A length that may be counted in parts of a unit, such as "0.01 mm" or "1/100 mm"."""
+
+    def scale(self, unit: str) -> float:
+        plain = _key(unit).replace("−", "-")
+        if part := re.fullmatch(r"[x×]?(?:0[.,](0*)1|1/10(0*)|10-([1-4]))([a-z]+)", plain):
+            places = int(part[3]) if part[3] else len(part[1] or part[2] or "") + 1
+            return super().scale(part[4]) / 10.0**places
+        return super().scale(unit)
+
+
 def _key(unit: str) -> str:
     key = re.sub(r"\s|\^|\*\*|\.$", "", unicodedata.normalize("NFKC", unit).casefold())
     return {'"': "in", "”": "in", "μm": "um"}.get(key, key)
@@ -180,6 +191,7 @@ PLAIN = _counted("no unit", "-")
 RATIO = Kind(examples="no unit, or %", scales={"-": 1.0, "%": 0.01, "percent": 0.01})
 PERCENT = _counted("per cent, with or without %", "-", "%", "percent")
 LENGTH = Kind("mm", "a length, such as mm, cm, m, in or ft")
+DEFLECTION: Kind = _DeflectionKind("mm", "a length, such as µm, mm, 0.01 mm or mil")
 THICKNESS = replace(
     LENGTH, usual=USUAL["thickness"], slips=("in metres or inches", "in another unit")
 )

@@ -6,23 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from lrfd.errors import InputError
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Range
 from lrfd.models.sections import Sections
+from lrfd.models.sensors import dead_sensors, rising, wild_sensor, wild_sensors
+from lrfd.models.spelling import fold
 
 PLATE = Range(40, 400, "from 40 to 400 mm, and is usually 150", (True, True))
 LOADS = 2e3, 400e3  # N, from a light deflectometer to a heavy one
 _PRESSURES = 0.03, 4.5  # MPa
 _DEFLECTIONS = 0.003, 10.0  # mm, of a basin's largest
 _REACH = 100.0, 6000.0  # mm, of the farthest sensor
-_SILENT = 2e-4  # mm: less than any geophone resolves
-_DEAD_BESIDE = 0.2  # of a reading farther out
-_RISE = 1.02, 0.002  # a factor, and mm, that noise may add
 _LEAST_SENSORS = 3
 CONDITIONS = ("asphalt_temperature", "surface_temperature", "hour")
+# The columns that tell one lane from another, and so give it its own segments.
+LANES = ("road", "section", "carriageway", "direction", "dir", "side", "lane")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -30,6 +32,7 @@ class Basins:
     """One basin for each station, in N and mm.
 
     deflections: (station, sensor). One that is NaN, zero or negative is from a dead sensor.
+        It is left out, as is one that is far out of order with the others.
     offsets: of the sensors from the plate's centre.
     load: one, or one for each station. The basins are scaled to their median, which becomes `load`.
     plate_radius: in mm.
@@ -81,6 +84,8 @@ class Basins:
             raise InputError(f"conditions has {unknown[0]!r}, but takes {', '.join(CONDITIONS)}")
         loads, dead = _numbers("load", load, count), dead_sensors(readings, distances)
         readings[dead] = np.nan
+        wild = wild_sensors(readings, distances)
+        readings[wild] = np.nan
         invalid = _impossible(readings, loads, plate_radius) | dict(stations.invalid)
         if len(invalid) == count:
             raise InputError(f"no station can be used. At {stations.names[0]}, {invalid[0]}")
@@ -88,9 +93,10 @@ class Basins:
         common = float(np.median(loads[valid]))
         readings *= (common / np.where(valid, loads, common))[:, None]
         found = dict(flags or {})
-        found[caution("rising-basin", "the basin rises outwards")] = _rising(readings, distances)
-        for sensor, mask in enumerate(dead.T, 1):
-            found[note("dead-sensor", f"sensor {sensor} is dead, and left out")] = mask
+        found[caution("rising-basin", "the basin rises outwards")] = rising(readings, distances)
+        for sensor, (silent, odd) in enumerate(zip(dead.T, wild.T, strict=True), 1):
+            named = found[wild_sensor(sensor)] = odd | found.get(wild_sensor(sensor), False)
+            found[note("dead-sensor", f"sensor {sensor} is dead, and left out")] = silent & ~named
         notes = list(warnings)
         if np.ptp(loads[valid]) > 0:
             message = (
@@ -141,22 +147,17 @@ def _offsets(given: ArrayLike) -> Floats:
     return offsets
 
 
-def dead_sensors(readings: Floats, offsets: Floats) -> NDArray[np.bool_]:
-    live = np.where((readings >= _SILENT) & np.isfinite(readings), readings, np.nan)
-    dead = np.isnan(live)
-    for sensor, offset in enumerate(offsets):
-        # Against the least of those beyond, so that one wild reading condemns no other.
-        beyond = np.fmin.reduce(live[:, offsets > offset], axis=1, initial=np.nan)
-        dead[:, sensor] |= (live[:, sensor] < _DEAD_BESIDE * beyond) & (sum(offsets > offset) > 1)
-    return dead
-
-
-def _rising(readings: Floats, offsets: Floats) -> NDArray[np.bool_]:
-    rising = np.zeros(len(readings), bool)
-    for sensor, offset in enumerate(offsets):
-        farther = readings[:, offsets > offset]
-        rising |= (farther > _RISE[0] * readings[:, [sensor]] + _RISE[1]).any(axis=1)
-    return rising
+def lanes_of(stations: Sections) -> NDArray[np.object_]:
+    """Each station's, such as "north, slow". An empty cell is as the one above."""
+    parts = []
+    for name, cells in stations.columns.items():
+        if fold(name) in LANES:
+            texts = pd.Series(["" if pd.isna(cell) else str(cell).strip() for cell in cells])
+            texts = texts.mask(texts == "").ffill().fillna("")
+            spellings = texts.groupby(texts.str.casefold()).transform("first")
+            parts += [spellings] if spellings.nunique() > 1 else []
+    labels = [", ".join(row) for row in zip(*parts, strict=True)]
+    return np.array(labels or [""] * len(stations), object)
 
 
 def load_fault(load: float, radius: float) -> str:

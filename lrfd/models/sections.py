@@ -1,6 +1,7 @@
 """A table of sections that differ from their study in some inputs."""
 
 import copy
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from lrfd.errors import InputError
 from lrfd.models.formulas import input_named
 from lrfd.models.headings import check_unused, input_for
 from lrfd.models.input_table import InputTable
-from lrfd.models.inputs import COV, Floats
+from lrfd.models.inputs import COV, Floats, central_value, is_random
 from lrfd.models.posterior import Posterior
 
 
@@ -132,3 +133,21 @@ def _copy(column: ArrayLike) -> NDArray[Any]:
     # As objects, one long text does not widen every cell.
     text = isinstance(column, list | tuple) and any(isinstance(cell, str) for cell in column)
     return np.array(column, object if text else None)
+
+
+def after_edits(sections: Sections, inputs: InputTable) -> tuple[Sections, list[str]]:
+    """A survey's stations without the inputs that have since been given, and those inputs."""
+    posterior = sections.posterior
+    assert posterior
+
+    def is_edited(name: str) -> bool:
+        given = inputs.independent.get(name, 0.0)
+        if not is_random(given):
+            return True
+        stand_in = posterior.stand_ins.get(name)
+        return stand_in is not None and not math.isclose(central_value(given), stand_in)
+
+    edited = [name for name in posterior.names if is_edited(name)]
+    fitted = posterior.stand_ins.keys() & edited
+    values = {name: x for name, x in sections.values.items() if name not in fitted}
+    return sections._with(values=values, posterior=posterior.without(edited)), edited

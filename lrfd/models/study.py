@@ -25,6 +25,7 @@ from lrfd.models.criteria import (
     limit_response,
     per_truck_input,
 )
+from lrfd.models.diagnostics import note
 from lrfd.models.distress import LIFE, RESPONSE
 from lrfd.models.distress_model import (
     PARTS,
@@ -60,7 +61,7 @@ from lrfd.models.life import (
 )
 from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs
 from lrfd.models.project import Project
-from lrfd.models.sections import Sections, respelt, sections_from_frame
+from lrfd.models.sections import Sections, after_edits, respelt, sections_from_frame
 from lrfd.models.settings import CalibrationSettings, Costs, DefaultMethod, Sizing, Target
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.solved_layers import (
@@ -149,6 +150,8 @@ class Study:
         vars(self)["layers"] = with_granular_formulas(self.layers)
         if frame is not None or (self.sections and self.variables):
             self._name_columns(frame)
+        if self.sections and self.sections.posterior:
+            self._keep_edits(self.sections)
         checks.check_stability(self)
         checks.check_seasons(self)
         checks.check_criteria(self)
@@ -172,6 +175,15 @@ class Study:
         anew = ["_per_pass", "_distresses"]
         anew += ["_inputs", "_solved"] if soils_as_one(self.layers) else []
         return {key: value for key, value in vars(self).items() if key not in anew}
+
+    def _keep_edits(self, stations: Sections) -> None:
+        """What the user gives a surveyed layer takes the place of what its survey found."""
+        stations, edited = after_edits(stations, self._inputs)
+        if edited:
+            message = f"{', '.join(edited)} is now as given, and the rest is as it was fitted"
+            warnings = (*self.warnings, note("edited-survey", message))
+            vars(self).update(sections=stations, warnings=warnings)
+            del vars(self)["_inputs"]
 
     def _name_columns(self, frame: Any) -> None:
         """Gives the sections, or a DataFrame of them, the inputs' own names."""

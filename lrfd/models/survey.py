@@ -24,7 +24,7 @@ _ALLOWED = {
     "segment_length": Range(1000, math.inf, 'at least 1 m: write it as "500 m"', (True, False)),
 }
 _LAB_FACTOR = Range(0.05, 5, "from 0.05 to 5, such as 0.33", (True, True))
-_STAND_IN_COV = 0.3
+STAND_IN_COV = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +158,9 @@ def with_stand_ins(layers: Sequence[Layer], unknowns: Mapping[str, Bounds]) -> t
             if (ends := unknowns.get(f"{layer.name}.{key}")) and not (
                 key == "modulus" and layer.law
             ):
-                value: object = rel.Lognormal(math.sqrt(ends[0] * ends[1]), cov=_STAND_IN_COV)
+                value: object = rel.Lognormal(math.sqrt(ends[0] * ends[1]), cov=STAND_IN_COV)
                 if key == "modulus" and layer.curve:
-                    value = replace(layer.curve, cov=_STAND_IN_COV)
+                    value = replace(layer.curve, cov=STAND_IN_COV)
                 layer = replace(layer, **{key: value})  # type: ignore[arg-type]
         filled.append(layer)
     return tuple(filled)

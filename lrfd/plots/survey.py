@@ -1,8 +1,10 @@
 """Figures of a deflection survey: its basins, and its moduli and overlay along the road."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -19,6 +21,7 @@ from lrfd.plots import common
 _DEFLECTION = {"si": ("µm", 1e3), "us": ("mil", 1e3 / 25.4)}
 _ALONG = {"si": (("m", 1e3), ("km", 1e6)), "us": (("ft", 304.8), ("mi", 1_609_344))}
 _LONG = 10e6  # mm
+_LANE_DASHES = ("-", "--", ":", "-.")
 _MOST_MARKED = 150  # stations
 
 
@@ -119,9 +122,6 @@ def overlay_along_road(
     place = dict(zip(stations.names, x, strict=True))
     size = display.shown_unit("thickness", units)[1]
     segments = segments.drop_duplicates("segment")
-    starts = segments["first_station"].map(place).to_numpy()
-    ends = segments["last_station"].map(place).to_numpy()
-    edges = np.r_[starts[0], (starts[1:] + ends[:-1]) / 2, ends[-1]]
     ax = drawing.axes(ax)
     lines: list[Any] = []
     for passes, marker, label in ((True, ".", "a station"), (False, "x", "one that fails")):
@@ -129,10 +129,13 @@ def overlay_along_road(
             points = some["section"].map(place), size * some["thickness"]
             colour, many = drawing.COLOURS[not passes], len(x) > _MOST_MARKED
             lines += ax.plot(*points, marker, label=label, color=colour, rasterized=many)
-    thickness = size * segments["thickness"].to_numpy()
-    lines.append(
-        ax.stairs(thickness, edges, baseline=None, color=drawing.INK, lw=1.8, label="its segment")
-    )
+    lanes = segments.get("lane", pd.Series("", segments.index))
+    for (lane, own), dashes in zip(segments.groupby(lanes, sort=False), cycle(_LANE_DASHES)):
+        starts, ends = (own[f"{end}_station"].map(place).to_numpy() for end in ("first", "last"))
+        edges = np.r_[starts[0], (starts[1:] + ends[:-1]) / 2, ends[-1]]
+        label = drawing.shortened(str(lane)) or "its segment"
+        style: dict[str, Any] = {"color": drawing.INK, "lw": 1.8, "ls": dashes, "label": label}
+        lines.append(ax.stairs(size * own["thickness"].to_numpy(), edges, baseline=None, **style))
     ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
     _legend_above(ax, lines)
     layer = drawing.shortened(segments["layer"].iloc[0])

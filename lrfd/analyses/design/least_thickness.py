@@ -45,7 +45,7 @@ class Design(Result):
     segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
         their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`,
         `beta`, `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
-        `weakest_reliability`.
+        `weakest_reliability`. If the stations are in several lanes, each segment has its `lane`.
     """
 
     seed: int = 0
@@ -54,8 +54,9 @@ class Design(Result):
 
     def _views(self) -> Iterator[View]:
         if len(segments := self._table("segments")):
-            columns = (
-                "segment first_station last_station target_beta layer thickness passes beta "
+            columns = "segment lane " if "lane" in segments else "segment "
+            columns += (
+                "first_station last_station target_beta layer thickness passes beta "
                 "reliability governing_mode weakest_station weakest_reliability"
             )
             footnote = "A segment's reliability is the mean of its stations'."

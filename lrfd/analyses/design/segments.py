@@ -1,8 +1,9 @@
 """A surveyed road in uniform segments, with one thickness for each.
 
-A segment is cut in two wherever the thicknesses that its stations need differ most between the two
-parts, for as long as that is more than their scatter explains. Its thickness then makes the mean
-chance of failure at its stations, which is that of a place picked at random, meet the target.
+Each lane starts as one segment. A segment is cut in two wherever the thicknesses that its stations
+need differ most between the two parts, for as long as that is more than their scatter explains. Its
+thickness then makes the mean chance of failure at its stations, which is that of a place picked at
+random, meet the target.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,9 +59,12 @@ def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice
     return found
 
 
-def _along_the_road(stations: SectionBatch) -> Indices:
-    places = stations.posterior.positions if stations.posterior else None
-    return np.arange(len(stations)) if places is None else np.argsort(places, kind="stable")
+def _lanes(stations: SectionBatch) -> list[Indices]:
+    """The stations of each, in their order along the road."""
+    assert stations.posterior
+    places, lanes = stations.posterior.positions, stations.posterior.lanes
+    order = np.arange(len(stations)) if places is None else np.argsort(places, kind="stable")
+    return [order[lanes[order] == lane] for lane in pd.unique(lanes)]
 
 
 def _standing_for(part: Indices) -> Indices:
@@ -69,7 +73,7 @@ def _standing_for(part: Indices) -> Indices:
 
 def stations_of(stations: SectionBatch, segment: Mapping[str, Any]) -> SectionBatch:
     """Those by which a row of the segments was sized."""
-    order = _along_the_road(stations)
+    order = np.concatenate(_lanes(stations))
     start = stations.labels[order].tolist().index(segment["first_station"])
     return stations.take(_standing_for(order[start : start + segment["stations"]]))
 
@@ -80,9 +84,12 @@ def segments_of(
     """names, needs: of each station. One that has no design needs the greatest thickness."""
     assert stations.posterior
     places = stations.posterior.positions
-    order = _along_the_road(stations)
     length = stations.posterior.segment_length or LEAST_LENGTH
-    parts = [order[x] for x in cut(needs[order], None if places is None else places[order], length)]
+    parts = [
+        lane[part]
+        for lane in _lanes(stations)
+        for part in cut(needs[lane], None if places is None else places[lane], length)
+    ]
     standing_for = [_standing_for(part) for part in parts]
     sized = pd.concat(
         [_size(stations, x, aim, layer) for x in _groups(standing_for)], ignore_index=True
@@ -105,7 +112,10 @@ def segments_of(
         "stations": [len(part) for part in parts],
         "layer": layer.layer,
     }
-    return pd.DataFrame(columns).join(sized)
+    table = pd.DataFrame(columns).join(sized)
+    if len({*stations.posterior.lanes}) > 1:
+        table.insert(1, "lane", stations.posterior.lanes[ends[0]])
+    return table
 
 
 def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:

@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lrfd.errors import InputError
-from lrfd.io.fwd import f25, pddx, primax, table
+from lrfd.io.fwd import f25, jils, pddx, primax, table
 from lrfd.io.fwd.drops import Drops, Given, reduced
 from lrfd.io.tables.read import MAX_BYTES
 from lrfd.io.text import decode, located, read_bytes
 from lrfd.models.basins import Basins
+from lrfd.models.diagnostics import note
 from lrfd.models.study import Study
 
 _OPENING = 4000  # characters
@@ -18,11 +19,11 @@ _READERS = (
     (r"\A\s*5001\s*,", f25.read),
     (r"(?s)ROAD SYSTEM.*\$1", primax.read),
     (r"(?i)PDDXVersionNumber|\[Pavement Deflection Data Exchange", pddx.read),
+    (r"\A\s*M[35]\s*[\r\n]", jils.read),
 )
 _OTHERS = {
     r"\A\s*(R80|R32|\S{0,3}120 ?(SI|US))": "an old Dynatest file: export it as F25 or PDDX, or",
     r"(?i)\A\s*I?KUAB\b|KUAB FWD": "a KUAB file: export it",
-    r"\A\s*M[35]\b|JILS": "a JILS file: export it as PDDX, or",
     r"\A.{0,8}Standard (Jet|ACE) DB": "an Access database: export it as F25 or PDDX, or",
 }
 
@@ -33,15 +34,20 @@ def load_basins(
     plate_radius: float | None = None,
     offsets: Sequence[float] | None = None,
     seating_drops: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    deflection_unit: str | None = None,
 ) -> Basins:
-    """Read a Dynatest F25, PRIMAX or PDDX file, or a CSV or Excel table.
+    """Read a Dynatest F25, PRIMAX, PDDX or JILS file, or a CSV or Excel table.
 
     plate_radius, offsets: in mm. They are for a table, or any file that lacks them.
     seating_drops: how many of each station's first drops to leave out. By default one, of several.
+    columns: by a table's heading, what it means, such as {"Punto": "station (m)"}.
+    deflection_unit: for a table whose deflections have none, such as "µm" or "0.01 mm".
 
     Returns the `Basins` of the file at `path`, in N and mm.
     """
-    return read_basins(Path(path), Given(plate_radius, offsets, seating_drops), None)
+    given = Given(plate_radius, offsets, seating_drops, columns, deflection_unit)
+    return read_basins(Path(path), given, None)
 
 
 def read_basins(path: Path, given: Given, study: Study | None) -> Basins:
@@ -60,7 +66,11 @@ def _drops(path: Path, given: Given, study: Study | None) -> Drops:
         if re.search(sign, opening[:_OPENING] or plain):
             # Only names and comments hold other letters, so their encoding does not matter.
             text = opening or data.replace(b"\0", b"").decode("utf-8-sig", errors="replace")
-            return read(re.split(r"\r\n|[\r\n]", text.rstrip("\x1a")))
+            drops = read(re.split(r"\r\n|[\r\n]", text.rstrip("\x1a")))
+            for key in (x for x in ("columns", "deflection_unit") if getattr(given, x)):
+                message = f"fwd.{key} has no effect, since this is not a table"
+                drops.warnings.append(note("idle-key", message))
+            return drops
     try:
         return table.read(path, given, study)
     except InputError:

@@ -1,7 +1,7 @@
 """The drops that a reader finds, and how they become one basin for each station."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from lrfd.errors import InputError
-from lrfd.models.basins import CONDITIONS, PLATE, Basins, dead_sensors, load_fault
+from lrfd.models.basins import CONDITIONS, PLATE, Basins, load_fault
 from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.inputs import Floats
 from lrfd.models.sections import Sections
+from lrfd.models.sensors import dead_sensors, wild_sensor, wild_sensors
 
 MICRON, KILOPASCAL = 1e-3, 1e-3
 CHANGES = "its plate, sensors or units change part of the way through: make each part a file"
@@ -27,6 +28,8 @@ class Given(NamedTuple):
     plate_radius: float | None
     offsets: Sequence[float] | None
     seating_drops: int | None
+    columns: Mapping[str, str] | None = None
+    deflection_unit: str | None = None
 
 
 @dataclass
@@ -35,6 +38,7 @@ class Station:
     position: float = math.nan  # mm
     conditions: dict[str, float] = field(default_factory=dict)
     drops: list[list[float]] = field(default_factory=list)  # the load, and then the deflections
+    lane: str = ""
 
 
 @dataclass
@@ -58,7 +62,7 @@ class Drops:
         cls,
         stations: Sequence[Station],
         plate_radius: float | None,
-        offsets: Sequence[float],
+        offsets: Sequence[float] | None,
         *,
         as_pressure: bool,
         in_kilometres: bool = False,
@@ -82,6 +86,8 @@ class Drops:
                 "apart, so they are taken to be in metres"
             )
             warnings.append(note("station-unit", message))
+        lanes = np.array([station.lane for station in stations], object)
+        columns = {"lane": lanes} if len(set(lanes)) > 1 else {}
         return cls(
             plate_radius,
             offsets,
@@ -89,7 +95,7 @@ class Drops:
             rows[:, 0],
             as_pressure,
             rows[:, 1:],
-            Sections({}, names=distinct([station.name for station in stations])),
+            Sections({}, names=distinct([station.name for station in stations]), columns=columns),
             positions if np.isfinite(positions).all() else None,
             {k: np.array([x.conditions.get(k, np.nan) for x in stations]) for k in CONDITIONS},
             warnings,
@@ -136,6 +142,7 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
                 "its loads: check their units, and that plate_radius is no diameter"
             )
     readings = np.where(dead_sensors(drops.deflections, np.abs(offsets)), np.nan, drops.deflections)
+    dead, wild = np.isnan(readings), wild_sensors(readings, np.abs(offsets))
 
     counts = np.bincount(drops.station)
     starts = counts.cumsum() - counts
@@ -157,6 +164,9 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
     def by_station(values: Any) -> Any:
         return np.add.reduceat(values, starts, dtype=float)
 
+    # A sensor that is wild in one drop is not trusted in the station's others.
+    wild = by_station(wild) > 0
+    readings[wild[drops.station]] = np.nan
     # A station with no sound drop keeps its faulty ones, and `Basins` then names the fault.
     sound = by_station(seated & ~faulty) > 0
     used = seated & ~(faulty & sound[drops.station])
@@ -167,7 +177,7 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         apart = np.abs(each - mean[drops.station]) * loads[:, None]
         disagree = apart > _DISAGREE * readings + 2 * MICRON
         unlike = ~seated & (np.abs(readings[:, 0] / loads / mean[drops.station, 0] - 1) > _UNSEATED)
-    silent = by_station(used[:, None] & np.isnan(readings)) > 0
+    silent = by_station(used[:, None] & dead) > 0
     stray = "a seating drop is so unlike the rest that it may be another place's"
     flags: dict[str, Any] = {
         caution("stray-drop", stray): by_station(unlike) > 0,
@@ -181,6 +191,8 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
             silent & np.isfinite(mean)
         ).any(axis=1),
     }
+    for sensor, mask in enumerate(wild.T, 1):
+        flags[wild_sensor(sensor)] = mask
     return Basins(
         mean * np.where(sound, load, 1)[:, None],
         offsets=offsets,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from lrfd.errors import InputError
 from lrfd.io.fwd.drops import CHANGES, KILOPASCAL, MICRON, Drops, Station, measured, number
+from lrfd.models.diagnostics import note
 
 _KM = 1e6
 _STATION_UNITS = {2: 1e3, 3: _KM, 4: _KM, 5: 304.8, 6: 914.4, 7: 1_609_344, 8: 1_609_344}  # mm
@@ -14,8 +15,6 @@ _MOST_DROPS = 999  # higher numbers are other records
 def read(lines: Sequence[str]) -> Drops:
     records = [[field.strip() for field in line.split(",")] for line in lines if line.strip()]
     first = {fields[0]: fields for fields in reversed(records)}
-    if "US" in "".join(first.get("5002", [])[1:2]).upper():
-        raise InputError("this F25 file is in US units: export it in SI units, or as a table")
     if "5020" not in first:
         raise InputError("this F25 file has no record 5020, which places the sensors")
     for kind in ("5020", "5021"):
@@ -24,9 +23,11 @@ def read(lines: Sequence[str]) -> Drops:
     radius, *along = map(number, [*first["5020"][1:], ""])
     across = [number(text) for text in first.get("5021", [])[2:]] + [0.0] * len(along)
     used = [i for i, x in enumerate(along) if not math.isnan(x)]
+    skipped = set(range(max(used, default=0))) - set(used)
     offsets = [math.hypot(along[i], 0 if math.isnan(across[i]) else across[i]) for i in used]
 
     stations: list[Station] = []
+    unplaced: set[int] = set()
     unit, in_header, header = math.nan, False, number([*records[0], "", "", ""][3])
     for line, fields in enumerate(records, 1):
         kind, values = fields[0], [*map(number, fields), *[math.nan] * (len(along) + 6)]
@@ -45,10 +46,17 @@ def read(lines: Sequence[str]) -> Drops:
                 celsius = (known - 32) / 1.8 if values[1] == 1 else known
                 stations[-1].conditions[f"{key}_temperature"] = celsius
         elif kind.isascii() and kind.isdigit() and 0 < values[0] <= _MOST_DROPS and stations:
-            # A drop has one field for each sensor that is in use, unless it marks the others N0.
-            spaced = len(fields) - 2 > (used[-1] if used else 0) and all(
-                math.isnan(values[2 + i]) for i in range(max(used, default=0)) if i not in used
-            )
+            # A sensor with no place keeps its field, but some exporters write only those in use.
+            spaced = len(fields) - 2 > max(used, default=0)
+            if spaced:
+                unplaced |= {i for i in skipped if values[2 + i] > 0}
             readings = [values[2 + (i if spaced else n)] for n, i in enumerate(used)]
             stations[-1].drops.append([KILOPASCAL * values[1], *(MICRON * x for x in readings)])
-    return Drops.of(stations, radius, offsets, as_pressure=True, in_kilometres=unit == _KM)
+    drops = Drops.of(stations, radius, offsets, as_pressure=True, in_kilometres=unit == _KM)
+    for i in sorted(unplaced):
+        message = f"the file's sensor {i + 1} has no place in record 5020, so it is left out"
+        drops.warnings.append(note("dead-sensor", message))
+    if drops.positions is None:
+        message = "its stations are not all lengths in a known unit, so they have no places"
+        drops.warnings.append(note("station-unit", message))
+    return drops

@@ -49,6 +49,8 @@ class SurveyBlock(Block):
     plate_radius: _Length | None = None
     offsets: list[_Length] | None = None
     seating_drops: Number | None = None
+    columns: dict[str, str] | None = None
+    deflection_unit: str | None = None
     noise: Ratio | None = None
     temperature: Annotated[Any, PlainValidator(_source)] = None
     reference_temperature: Temperature | None = None
@@ -78,7 +80,8 @@ def read_survey(block: SurveyBlock, file: Path | None, study: Study, path: Path)
                 raise InputError(f"fwd.{key} is given, but no fwd.temperature to correct from")
     seating: Any = block.seating_drops
     seating = int(seating) if seating is not None and seating.is_integer() else seating
-    basins = read_basins(file, Given(block.plate_radius, block.offsets, seating), study)
+    given = Given(block.plate_radius, block.offsets, seating, block.columns, block.deflection_unit)
+    basins = read_basins(file, given, study)
     with located(path):
         names = [layer.name for layer in study.layers]
         return Survey(basins, **block.given(*Given._fields) | block.by_layer(names))

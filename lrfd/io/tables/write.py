@@ -3,15 +3,15 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from lrfd.errors import InputError
+from lrfd.io.fwd.cells import chainages
 from lrfd.io.fwd.drops import number
-from lrfd.io.fwd.table import chainages
+from lrfd.io.fwd.headings import is_distance
 from lrfd.io.units import LENGTH, kind_of
 from lrfd.models.basins import Basins
 from lrfd.models.sections import Sections
@@ -36,7 +36,7 @@ def basins_csv(basins: Basins, study: Study) -> str:
             _stations(basins),
             ("load (N)", loads),
             *sensors,
-            *basins.conditions.items(),
+            *_conditions(basins),
             *_columns(basins.stations, study),
         ]
     )
@@ -63,17 +63,26 @@ def _columns(sections: Sections, study: Study) -> list[Column]:
     return columns
 
 
+def _conditions(basins: Basins) -> list[Column]:
+    """A temperature that is written as 0 would be read as missing."""
+    return [
+        (key, ["32 °F" if x == 0 and key != "hour" else x for x in values.tolist()])
+        for key, values in basins.conditions.items()
+    ]
+
+
 def _stations(basins: Basins) -> Column:
     """A table has one column for a station's name and its place, whose unit is in the heading."""
     if basins.positions is None:
         return "station", basins.stations.names
-    # The reader numbers a second visit to a station again.
-    names = [re.sub(r" \(\d+\)$", "", name) for name in basins.stations.names]
+    names = basins.stations.names
     for unit in _CHAINAGE_UNITS:
         heading = f"station ({unit})"
-        places = np.array([number(x.replace(",", ".")) for x in chainages(names, heading)])
+        places = np.array([number(x.replace(",", ".")) for x in chainages(names, unit)])
         if np.allclose(np.nan_to_num(places) * LENGTH.scale(unit), basins.positions, rtol=1e-12):
             return heading, names
+    if any(map(is_distance, basins.stations.columns)):
+        return "station", names
     raise InputError(
         "fwd.basins.positions cannot be written, since a table takes them from the stations' "
         "names: name each station by its chainage, such as 150 for 150 m"

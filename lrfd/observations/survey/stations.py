@@ -13,11 +13,14 @@ from lrfd.engine.batches import Progress
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.errors import InputError
+from lrfd.models.basins import lanes_of
 from lrfd.models.inputs import Floats, Indices, require_seed
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study, as_written
+from lrfd.models.temperature import REFERENCE
 from lrfd.observations.survey import sampling
 from lrfd.observations.survey.corrections import Corrections, corrections_of, without_temperature
+from lrfd.observations.survey.layers import unseasoned_asphalt, with_curves, with_materials
 from lrfd.observations.survey.noise import Noise, noise_of
 from lrfd.observations.survey.road import SurveyedRoad
 from lrfd.observations.survey.summary import Summary, summarise
@@ -46,6 +49,7 @@ class Surveyed(NamedTuple):
     noise: Noise
     corrections: Corrections
     summary: Summary
+    seasoned: list[str]  # the asphalt that follows the seasons by the survey's slope
 
 
 def survey_stations(
@@ -60,6 +64,11 @@ def survey_stations(
     if (survey := study.fwd) is None:
         raise InputError("fwd is missing: give the file of basins, and the layers to fit")
     require_seed(seed)
+    study = with_materials(study, survey)
+    seasoned = unseasoned_asphalt(study, survey) if survey.temperature is not None else []
+    record = replace(as_written(study), survey=survey)
+    if seasoned:  # a modulus that follows the temperature is an input at this one
+        survey = replace(survey, reference_temperature=REFERENCE)
     basins, road = survey.basins, SurveyedRoad.of(study, survey)
     plain = replace(study, fwd=None, sections=basins.stations.without(without_temperature(survey)))
     stations, invalid = valid_sections(plain)
@@ -87,16 +96,22 @@ def survey_stations(
     source = np.zeros(len(basins), np.intp)
     source[stations.rows] = np.arange(len(stations))
     arrays: list[Any] = [x[source] for x in summary[1:]]
-    posterior = Posterior(road.names, *arrays, basins.positions, survey.segment_length)  # type: ignore[call-arg]
+    arrays += [basins.positions, survey.segment_length, lanes_of(basins.stations)]
+    arrays.append({name: study.central[name] for name in road.unknowns})
+    posterior = Posterior(road.names, *arrays)
     unknown = replace(posterior, names=road.unknowns).variables({})
     medians = {name: variable.median for name, variable in unknown.items()}
     assert plain.sections
     table = plain.sections.without({row: x.reason for row, x in invalid.items()})
-    record = replace(as_written(study), survey=survey)
     with_posteriors = replace(
-        plain, sections=table.surveyed(medians, posterior), _as_written=record
+        plain,
+        layers=with_curves(plain, survey, seasoned),
+        sections=table.surveyed(medians, posterior),
+        _as_written=record,
     )
-    return Surveyed(with_posteriors, stations.rows, invalid, fits, noise, corrections, summary)
+    return Surveyed(
+        with_posteriors, stations.rows, invalid, fits, noise, corrections, summary, seasoned
+    )
 
 
 def _fit(stations: SectionBatch, road: SurveyedRoad) -> Fits:

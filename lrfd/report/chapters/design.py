@@ -128,8 +128,9 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
 
     def _segment_lines(self) -> list[str]:
         return [
-            f"Stations {x['first_station']} to {x['last_station']} take "
-            f"{self.words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
+            f"Stations {x['first_station']} to {x['last_station']} "
+            + (f"({x['lane']}) take " if "lane" in x else "take ")
+            + f"{self.words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
             for x in self.result.to_frame("segments").to_dict("records")
         ]
 

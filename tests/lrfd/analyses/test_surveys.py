@@ -116,7 +116,7 @@ def test_doubt_about_a_thickness_widens_the_interval():
 
 def test_what_a_station_is_flagged_for():
     measured = noisy([USUAL] * 12 + [[30_000, 250, 60]])
-    measured[0, 3], measured[1, -1], measured[2, 2:] = 0, 2.5 * measured[1, -1], np.nan
+    measured[0, 3], measured[1, -1], measured[2, 2:] = 0, 1.3 * measured[1, -2], np.nan
     result = lrfd.backcalculate(surveyed(measured, (150, 300)))
     notes = result.to_frame().set_index("section").note
     assert notes["1"] == "sensor 4 is dead, and left out"

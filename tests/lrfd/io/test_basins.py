@@ -174,8 +174,7 @@ def test_faulty_drops_are_flagged_by_station(tmp_path):
     [
         ("R80    102    A road\n7010", "old Dynatest file: export it"),
         ("IKUAB FWD FILE : a.fwd\nHRoad", "KUAB file: export it as a CSV table"),
-        ("M5\nDate-Time: 1-1-2020", "JILS"),
-        (f25().replace("25SIN", "25USN"), "US units"),
+        ("M5\nDate-Time: 1-1-2020", "no drops"),
         (pddx().replace("Radius = 150", "Radius = 0,3"), "diameter in metres"),
         (pddx().replace("= 45;", "= 637;").replace("= 55;", "= 778;"), "kPa labelled as a force"),
         (pddx().replace("= micron", "= millimeter"), "largest deflection is 400 mm"),
