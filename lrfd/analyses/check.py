@@ -17,9 +17,10 @@ from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
 from lrfd.engine.modes import require_criteria, used_inputs
+from lrfd.engine.old_road import excess_rise
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import Failure, SectionBatch
-from lrfd.engine.targets import layer_to_size, with_thickness
+from lrfd.engine.targets import layer_to_size, may_go_without, with_thickness
 from lrfd.engine.thickness_search import round_up
 from lrfd.errors import InputError, one_of
 from lrfd.history.loading import is_standard
@@ -158,7 +159,7 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
     required = round_up(sized.thickness, layer)
     if not layer.min:
         bare = sides(with_thickness(batch, layer, np.zeros(len(batch))), factors)
-        required[sized.at_minimum & (bare.margin >= 0)] = 0.0
+        required[sized.at_minimum & (bare.margin >= 0) & may_go_without(batch, layer)] = 0.0
     thickness = batch.central(f"{layer.layer}.thickness")
     passes, harmless = found.margin >= -1e-12, found.damage.harmless
     counted, criterion = found.damage.mode.has_life, batch.study.modes[factors.mode]
@@ -166,6 +167,9 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
 
     notes = np.full(len(batch), "", object)
     resized = with_thickness(batch, layer, np.where(sized.passes, required, thickness))
+    if (high := (excess_rise(resized) > 0) & (excess_rise(batch) == 0)).any():
+        message = "the required thickness would raise the surface by more than design.max_rise"
+        output.warnings.append(caution("too-high", message, batch.labels[high]))
     # The standard axles that stand for other loads depend on the road, as it was calibrated.
     traffic = (found if is_standard(batch.study, criterion) else sides(resized, factors)).traffic
     for members, remark, warning in (

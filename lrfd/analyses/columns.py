@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+LONGEST_LIFE = 100.0  # years, beyond which a life means nothing
+
 
 def number(value: float, digits: int = 4) -> str:
     """Significant digits. Only the very small and the very large have an exponent."""
@@ -95,6 +97,8 @@ _THICKNESSES = {
     "greatest_thickness": "at most",
     "lrfd_thickness": "LRFD thickness",
     "required_thickness": "required thickness",
+    "milled": "milled",
+    "rise": "rise",
 }
 _WHOLE_LIFE = {
     "npv": "mean NPV",
@@ -132,6 +136,12 @@ COLUMNS: dict[str, Column] = {
     },
     **{x: Column(x.replace("_", " "), "mm") for x in ("thicknesses_low", "thicknesses_high")},
     "surveyed": Column("last surveyed at"),
+    **{
+        name: Column(
+            label, "", lambda x: f"{x:.1f}" if x <= LONGEST_LIFE else f"> {LONGEST_LIFE:g}"
+        )
+        for name, label in (("years", "life (years)"), ("years_at_target", "years at the target"))
+    },
     "years_ahead": Column("years ahead"),
     **{
         f"remaining{end}": Column(label, "", lambda x: f"{x:.1f}" if x < math.inf else "more")

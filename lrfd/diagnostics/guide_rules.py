@@ -19,6 +19,7 @@ from lrfd.models.formulas import evaluate
 from lrfd.models.guide_job import Breach, GuideCheck, GuideDistress, Job
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, cbr_rule, guide_of
 from lrfd.models.life import Model, equivalence_of, published_as
+from lrfd.models.milling import after_milling
 from lrfd.models.pavement import ASPHALT_MODULUS, Layer
 from lrfd.models.solved_layers import granular_courses, kind_of_support, soils_as_one, soils_of
 from lrfd.models.study import (
@@ -51,6 +52,7 @@ def jobs(batch: SectionBatch, factors: Sequence[Factors] = ()) -> Iterator[tuple
 def _job(batch: SectionBatch, modes: list[str], factors: Sequence[Factors]) -> Job:
     study = batch.study
     values = {**study.central, **Rules.of(study).without_seasons().unchecked(batch.centrals())}
+    values = {name: values[after_milling(name, values)] for name in values}
     checks, distresses = [], []
     for name in modes:
         criterion = study.modes[name]

@@ -23,7 +23,8 @@ from lrfd.models.life import (
     published_as,
     with_inputs,
 )
-from lrfd.models.pavement import Layer
+from lrfd.models.milling import milled_inputs
+from lrfd.models.pavement import Layer, is_cracked
 from lrfd.models.study import Study, central_axle, distresses_of, inputs_of, traffic_of
 from lrfd.models.study_checks import axle_classes, sizings_of
 from lrfd.models.traffic import Traffic
@@ -106,7 +107,8 @@ def layers(batch: SectionBatch) -> Iterator[str]:
         may_be_absent = layer.name in optional or layer.thickness == FILM
         # A survey's stations keep their posteriors in place of its `fwd`.
         surveyed = study.fwd or batch.posterior or study.condition or batch.updates
-        if layer.new and not (surveyed or may_be_absent):
+        worn = milled_inputs(study.layers) or any(map(is_cracked, study.layers))
+        if layer.new and not (surveyed or may_be_absent or worn):
             yield note("idle-key", f"{layer.name}.new has no effect, since the study has no fwd")
     spring = f"{study.layers[-1].name}.shear_spring"
     if spring in inputs_of(study).varying and not study.rigid_base:

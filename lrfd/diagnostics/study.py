@@ -6,11 +6,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.diagnostics import anisotropy, distress, guide_rules, guides, idle, laws, shear
+from lrfd.diagnostics import (
+    anisotropy,
+    distress,
+    guide_rules,
+    guides,
+    idle,
+    laws,
+    old_layers,
+    shear,
+)
 from lrfd.diagnostics.values import unusual_values
 from lrfd.engine.damage import Damage, damage
 from lrfd.engine.extent import Extent
 from lrfd.engine.modes import fixed_modes, random_modes, sums_damage, timing_inputs, wander_of
+from lrfd.engine.old_road import bare_cracks
 from lrfd.engine.placement import PEAK_MARGIN, layers_looked_at, peak_is_higher, positions_of
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import Unsettled
@@ -20,7 +30,7 @@ from lrfd.models.criteria import DefaultLayer
 from lrfd.models.diagnostics import Diagnostic, caution, merged, note, prefixed
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import is_random
-from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers
+from lrfd.models.pavement import ASPHALT_MODULUS, asphalt_layers, is_cracked
 from lrfd.models.study import Study, distresses_of, inputs_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED
 
@@ -89,12 +99,16 @@ def model_diagnostics(
         *guides.seasonal_supports(batch.study),
         *guide_rules.broken(built, factors),
         *guide_rules.overloads(batch.study),
-        *(
-            () if sized else guide_rules.thickness_breaches(batch)
-        ),  # a design asks again, once it is sized
+        *old_layers.of_study(batch.study),
+        *(() if sized else as_built(batch)),  # a design asks once it is sized
         *guide_rules.spectra(batch.study),
         *(text for name in modes for text in _absurd_life(some, name)),
     ]
+
+
+def as_built(batch: SectionBatch) -> list[str]:
+    """Those that depend on what a design chooses."""
+    return [*guide_rules.thickness_breaches(batch), *old_layers.as_built(batch)]
 
 
 def reliability_diagnostics(batch: SectionBatch, sized: Iterable[str] = ()) -> list[str]:
@@ -221,7 +235,8 @@ def _unchecked_lifts(study: Study) -> Iterator[str]:
         return
     looked_at = {criterion.layer for criterion in tensile}
     for upper, lower in pairwise(study.layers):
-        if upper.name in looked_at and lower.name not in looked_at and lower.material == "asphalt":
+        sound = lower.material == "asphalt" and not is_cracked(lower)
+        if upper.name in looked_at and lower.name not in looked_at and sound:
             yield caution(
                 "unchecked-layer",
                 f"cracks are sought under {upper.name}, but not under {lower.name}, the "
@@ -242,7 +257,7 @@ def _unchecked_bound_layers(batch: SectionBatch) -> Iterator[str]:
         covered = layer.name in checked or (covered and layer.shear_spring == math.inf)
         modulus = batch.central(f"{layer.name}.modulus")
         stiff = (modulus >= ASPHALT_MODULUS) & ~batch.lacks(layer.name)
-        if stiff.any() and not covered:
+        if stiff.any() and not (covered or is_cracked(layer)):
             yield caution(
                 "unchecked-layer",
                 f"{layer.name} is {layer.material}, but no criterion looks for cracks under it, "
@@ -316,7 +331,7 @@ def _absurd_life(batch: SectionBatch, name: str) -> Iterator[str]:
         quantity: np.maximum(response, _ORDINARY[quantity])
         for quantity, response in mode.read(found.inputs)[0].items()
     }
-    absurd = life < 1
+    absurd = (life < 1) & ~bare_cracks(batch)
     if (life > _ABSURD_LIFE).any():
         absurd |= mode.total(found.inputs, raised).max(axis=0) < 1 / _ABSURD_LIFE
     if absurd.any():

@@ -8,7 +8,7 @@ import numpy as np
 from lrfd.models.basins import lanes_of
 from lrfd.models.diagnostics import Diagnostic, caution, merged, note
 from lrfd.models.inputs import Mask
-from lrfd.models.pavement import ASPHALT_MODULUS
+from lrfd.models.pavement import ASPHALT_MODULUS, is_cracked
 from lrfd.models.solved_layers import unbound_layers
 from lrfd.models.study_checks import sizings_of
 from lrfd.models.survey import Survey
@@ -58,15 +58,17 @@ def _unlike_their_materials(found: Surveyed, survey: Survey) -> dict[str, Mask]:
     study, flags = found.study, dict[str, Mask]()
     moduli = dict(zip(survey.fit, found.fits.values.T, strict=False))
     warm, unbound = warm_layers(study, survey), unbound_layers(study.layers, study.central)
+    cracked = [layer.name for layer in study.layers if is_cracked(layer)]
     for index, name in enumerate(survey.fit):
         if name in warm:
             cooling = np.nan_to_num(REFERENCE - found.corrections.temperatures[:, index])
             message = (
                 f"{name} is under {_CRACKED:,.0f} MPa, so unless it was hot, it has already "
-                "cracked or come apart. It then has less life than it is given"
+                "cracked or come apart. It then has less life than it is given: give it "
+                'condition = "cracked"'
             )
             cool = moduli[name] * 10 ** (survey.slope * cooling)
-            flags[caution("failed-asphalt", message)] = cool < _CRACKED
+            flags[caution("failed-asphalt", message)] = (cool < _CRACKED) & (name not in cracked)
             message = f"{name} is taken as asphalt, but is stiffer than any. Is it concrete?"
             flags[caution("unusual-value", message)] = cool > _STIFFEST
     for upper, lower in pairwise(study.layers):
@@ -164,10 +166,6 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
             )
     costs = found.study.cost
     if costs:
-        yield note(
-            "overlay-cost",
-            "with a cost, each station is designed alone: leave it out to get the segments",
-        )
         for name in (name for name in costs.prices if not layers[name].new):
             yield note(
                 "overlay-cost",

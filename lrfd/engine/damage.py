@@ -13,9 +13,10 @@ from lrfd.engine.wander import wandered
 from lrfd.history.loading import all_traffic, is_standard, standard_axle
 from lrfd.history.rules import Values
 from lrfd.history.spectrum import typical_traffic
+from lrfd.history.volume import Volume
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats, Indices, Mask
-from lrfd.models.study import distresses_of
+from lrfd.models.study import Study, distresses_of, traffic_of
 from lrfd.response.mechanics import AT_PEAK, UNUSED, Readings
 from lrfd.ties import first_greatest
 
@@ -147,6 +148,15 @@ def life_and_traffic(
     else:
         life = actual.volume / sum(actual.mode.loading.counts) / actual.total
     return life, life * actual.total, actual
+
+
+def life_in_years(study: Study, found: Damage) -> Floats:
+    """After which the traffic has used up the life. NaN if it has no design period."""
+    owner, traffic = traffic_of(study, study.modes[found.mode.name])
+    if not (found.mode.has_life and traffic and traffic.years is not None):
+        return np.full(len(found.total), np.nan)
+    volume = Volume(owner, linear=traffic.growth_law == "linear")
+    return np.where(found.harmless, np.inf, volume.age(found.inputs, 1 / found.total))
 
 
 def of_mode(columns: Sequence[Mapping[str, Any]], chosen: Indices) -> dict[str, Any]:

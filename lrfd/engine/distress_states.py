@@ -31,7 +31,7 @@ from lrfd.models.distress_model import AGE, ASPHALT_THICKNESS, DAMAGE, PARTS, PA
 from lrfd.models.formulas import names_in, substitute
 from lrfd.models.inputs import Floats
 from lrfd.models.slopes import Sloped
-from lrfd.models.study import Study, distresses_of
+from lrfd.models.study import Study, asphalt_thickness, distresses_of
 
 _PREDICTED = "the predicted distress"
 
@@ -123,7 +123,7 @@ class DistressState:
         return {
             AGE: inputs[f"{loading.volume.owner}.years"] * inputs.get(PART_OF_PERIOD, 1),
             PASSES: sympy.Add(*(count * volumes[daily] for count, daily in passes)),
-            ASPHALT_THICKNESS: sympy.Add(*(inputs[f"{x}.thickness"] for x in self.study.asphalt)),
+            ASPHALT_THICKNESS: sympy.sympify(asphalt_thickness(self.study, inputs)),
         }
 
     def _ruts(self, names: tuple[str, ...], parts: list[str]) -> dict[str, sympy.Expr]:

@@ -41,7 +41,7 @@ from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
 from lrfd.models.slopes import mixed
 from lrfd.models.solved_layers import unbound_layers
-from lrfd.models.study import Study, distresses_of, traffic_of
+from lrfd.models.study import Study, asphalt_thickness, distresses_of, traffic_of
 from lrfd.response.ground import Ground
 
 Totals = Mapping[str, Floats]  # by the name of each part, (year, section)
@@ -178,7 +178,7 @@ class Forecast:
         inputs, (years, count) = self._unseasoned(values), self._shape(values, totals)
         ages = np.tile(self.ages[-years:], count // len(self.batch))
         passes = self.mode.loading.applications(inputs).sum(axis=0) * self._fractions(values, ages)
-        asphalt = sum(inputs[f"{layer}.thickness"] for layer in self.batch.study.asphalt)
+        asphalt = asphalt_thickness(self.batch.study, inputs)
         return {**inputs, **totals, AGE: ages, PASSES: passes, ASPHALT_THICKNESS: asphalt}
 
     def _shape(self, values: Values, totals: Totals) -> tuple[int, int]:

@@ -19,8 +19,11 @@ from lrfd.models.distress_model import AGE, Equations
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.inputs import Floats, is_random
 from lrfd.models.life import QUANTITIES
+from lrfd.models.milling import after_milling, milled_layers
+from lrfd.models.pavement import is_cracked
 from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study, distresses_of, inputs_of, named_inputs, per_pass, traffic_of
+from lrfd.models.study_checks import finite_layers
 from lrfd.response.ground import Ground
 from lrfd.response.mechanics import STRAINS_HELD, Gauge, Mechanics, Readings
 from lrfd.response.model import Setting, response_model
@@ -29,6 +32,8 @@ from lrfd.response.model import Setting, response_model
 FAINT = {"strain": 1e-6, "stress": 1e-3, "deflection": 1e-4}
 _WANDERING = 6  # cases for each axle, in a limit state with wander
 _MOST_POINTS = 16_384
+LIFE_LEFT = "the life left"  # a term of a layer that past traffic has worn
+_LEFT_ONCE_CRACKED = 1e-9  # none, but a logarithm needs some
 
 Traffic = Callable[[Study, Criterion], Loading]
 
@@ -139,19 +144,50 @@ def mode_of(
     ground, standard = Ground.of(study), standard_axle(study, criterion).cases[0]
     model = response_model(Setting(study, ground, rules, loading, standard, _probes(study)))
     listed = tuple(gauge for group in gauges.values() for gauge in group)
+    each, terms = per_pass(study, name), _terms(study, criterion, layers)
+    left = _lives_left(study, criterion, layers)
+    if any(part != 1 for part in left):
+        each, terms = each / sympy.Symbol(LIFE_LEFT), (*terms, (LIFE_LEFT, left))
     return Mode(
         name,
         criterion.quantity,
         distress_of(criterion),
-        per_pass(study, name),
+        each,
         criterion.model is not None and criterion.limit is None,
         layers,
         tuple(gauges.items()),
         rules,
         loading,
         shared(Mechanics(ground, loading.cases, listed, model)),
-        _terms(study, criterion, layers),
+        terms,
     )
+
+
+def _lives_left(
+    study: Study, criterion: Criterion, layers: tuple[str, ...]
+) -> tuple[sympy.Expr, ...]:
+    """By layer, the part of its life that is there for the traffic to come."""
+    left = dict.fromkeys(layers, sympy.S.One)
+    for layer in (x for x in study.layers if x.name in layers):
+        if is_cracked(layer) and seeks_cracks(criterion) and counted_life(criterion):
+            left[layer.name] = sympy.Float(_LEFT_ONCE_CRACKED)
+        elif layer.life_used is not None and criterion.life_model:
+            left[layer.name] = 1 - sympy.Symbol(f"{layer.name}.life_used")
+    return tuple(left.values())
+
+
+def seeks_cracks(criterion: Criterion) -> bool:
+    return criterion.response.startswith("tensile")
+
+
+def possible_layers(study: Study, criterion: Criterion) -> list[str]:
+    """All that it may look at, in any section. The asphalt above stands in for a failed one."""
+    finite, layer = finite_layers(study), str(criterion.layer)
+    if criterion.under_all_asphalt:
+        return finite
+    lost = [x.name for x in study.layers if is_cracked(x) or x in milled_layers(study.layers)]
+    replaceable = seeks_cracks(criterion) and layer in lost and layer in study.asphalt
+    return finite[: finite.index(layer) + 1] if replaceable else [layer]
 
 
 def whole_traffic(study: Study, name: str) -> Traffic:
@@ -184,13 +220,10 @@ def _gauges(study: Study, name: str, layers: Sequence[str]) -> dict[str, tuple[G
 @lru_cache(maxsize=64)
 def _probes(study: Study) -> tuple[layered.Probe, ...]:
     """All that any criterion may measure, in any section."""
-    finite = [layer.name for layer in study.layers if layer.thickness is not None]
     probes = [
         Ground.of(study).probe(gauge.response, gauge.layer)
         for name, x in study.modes.items()
-        for group in _gauges(
-            study, name, finite if x.under_all_asphalt else [str(x.layer)]
-        ).values()
+        for group in _gauges(study, name, possible_layers(study, x)).values()
         for gauge in group
     ]
     return tuple(dict.fromkeys(probes))
@@ -201,7 +234,8 @@ def _terms(
 ) -> tuple[tuple[str, tuple[sympy.Expr, ...]], ...]:
     terms = {"E": tuple(sympy.Symbol(f"{layer}.modulus") for layer in layers)}
     if isinstance(life := counted_life(criterion), GuideModel):
-        lengths = [site_of(study, layer, study.central.__getitem__).lengths() for layer in layers]
+        sites = (site_of(study, layer, study.central.__getitem__) for layer in layers)
+        lengths = [site.lengths(study.central) for site in sites]
         for term in life.meanings():
             terms[term] = tuple(
                 known.get(term, sympy.Symbol(constant_name(criterion.name, term, layer)))
@@ -211,7 +245,10 @@ def _terms(
 
 
 def site_of(study: Study, layer: str, central: Callable[[str], Any], traffic: Any = None) -> Site:
-    return Site(layer, [x.name for x in study.layers], study.asphalt, central, traffic)
+    def as_built(name: str) -> Any:
+        return central(after_milling(name, study.central))
+
+    return Site(layer, [x.name for x in study.layers], study.asphalt, as_built, traffic)
 
 
 def constant_name(mode: str, term: str, layer: str) -> str:
@@ -255,6 +292,9 @@ def used_inputs(study: Study, name: str) -> frozenset[str]:
     used |= {f"{name}.{key}" for key in ("error", "limit", RESIDUAL)}
     if not distress or _is_mechanical(distress):
         used |= {*inputs.with_role("layer", "solved"), *mode.mechanics.inputs}
+        looked_at = possible_layers(study, criterion) if criterion.life_model else []
+        looked_at = [x for x in looked_at if x in study.asphalt or x == criterion.layer]
+        used -= {f"{x.name}.life_used" for x in study.layers if x.name not in looked_at}
         used |= {k for _, x in mode.rules.warming for _, y in x.arguments for k in names_in(y)}
     owner, traffic = traffic_of(study, criterion)
     if traffic and mode.distress.cumulative:

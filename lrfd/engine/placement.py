@@ -8,7 +8,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrfd.engine.modes import Mode, Traffic, constant_name, mode_of, site_of, wander_of
+from lrfd.engine.modes import (
+    Mode,
+    Traffic,
+    constant_name,
+    mode_of,
+    possible_layers,
+    site_of,
+    wander_of,
+)
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
 from lrfd.history.loading import all_traffic, standard_axles
@@ -16,7 +24,7 @@ from lrfd.history.rules import Rules, Values
 from lrfd.history.spectrum import typical_traffic
 from lrfd.models.criteria import Criterion, DefaultLayer, counted_life
 from lrfd.models.inputs import Floats, Mask
-from lrfd.models.pavement import asphalt_layers
+from lrfd.models.pavement import asphalt_layers, is_cracked
 from lrfd.models.site import GuideModel, Site
 from lrfd.models.study import Study, distresses_of, is_sheared
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, UNUSED
@@ -72,13 +80,22 @@ def _site(batch: SectionBatch, layer: str, centrals: Values, traffic: Floats) ->
 
 def layers_looked_at(batch: SectionBatch, name: str) -> dict[str, Mask]:
     """Each with the sections in which it is."""
-    criterion = batch.study.modes[name]
-    if criterion.under_all_asphalt:
-        asphalt = asphalt_layers(batch.study.layers, batch.central)
-        return {layer: sections & batch.has(layer) for layer, sections in asphalt.items()}
-    layer = str(criterion.layer)
-    # The film of a top layer that a section lacks still marks the surface.
-    return {layer: isinstance(criterion.layer, DefaultLayer) | batch.has(layer)}
+    study, criterion = batch.study, batch.study.modes[name]
+    layer, possible = str(criterion.layer), possible_layers(study, criterion)
+    if not criterion.under_all_asphalt and possible == [layer]:
+        # The film of a top layer that a section lacks still marks the surface.
+        return {layer: isinstance(criterion.layer, DefaultLayer) | batch.has(layer)}
+    cracked = [x.name for x in study.layers if is_cracked(x)]
+    others_too = criterion.under_all_asphalt or layer in cracked or ~batch.has(layer)
+    found, covered = {}, np.zeros(len(batch), bool)
+    for own, sections in asphalt_layers(study.layers, batch.central).items():
+        present = sections & batch.has(own)
+        if own not in cracked and own in possible:
+            found[own] = present & (own == layer or others_too)
+            covered = covered | present
+        elif own in possible:  # it has no life left, and so fails where nothing covers it
+            found[own] = present & ~covered & others_too
+    return found
 
 
 def _choose(batch: SectionBatch, name: str) -> dict[str, Floats]:

@@ -12,6 +12,7 @@ from lrfd.models import distributions
 from lrfd.models.formulas import evaluate, names_in
 from lrfd.models.guide_modulus import GuideModulus, cbr_rule
 from lrfd.models.inputs import ABSENT, COV, FILM, Floats, Mask, Range, Uncertain, split
+from lrfd.models.milling import milled_layers
 from lrfd.models.pavement import instabilities, layer_inputs
 from lrfd.models.solved_layers import soils_as_one
 from lrfd.models.study import Study, inputs_of, updates_of, with_varied
@@ -47,7 +48,7 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
     if sections is None:
         alone = SectionBatch(study, np.zeros(1, np.intp), {})
         alone = replace(alone, updates=known.of(alone.labels)) if known else alone
-        if faults := list(_too_unlike(alone)):
+        if faults := [*_too_unlike(alone), *_milled_too_deep(alone)]:
             raise InputError(faults[0][1])
         return alone, {}
     values = _with_absent_layers(study, dict(sections.values))
@@ -64,7 +65,8 @@ def split_by_validity(study: Study) -> tuple[SectionBatch, dict[int, Failure]]:
         updates=known.of(sections.names) if known else {},
     )
     reasons = dict(sections.invalid)
-    for check in (_bad_cells, _no_last_layer, _bad_formulas, _unstable, _too_unlike):
+    checks = _bad_cells, _no_last_layer, _bad_formulas, _unstable, _too_unlike, _milled_too_deep
+    for check in checks:
         for row, reason in check(everyone):
             reasons.setdefault(row, reason)
     valid = np.ones(len(sections), bool)
@@ -143,6 +145,21 @@ def _bad_formulas(batch: SectionBatch) -> Faults:
             if used.role == "layer" and used.key != "thickness" and not weighed:
                 for row in _rows(batch.lacks(used.owner) & ~batch.lacks(layer)):
                     yield row, f"{name} follows {used.name}, but this row has no {used.owner}"
+
+
+def _milled_too_deep(batch: SectionBatch) -> Faults:
+    """Or in a layer that milling does not get down to."""
+    depth = asphalt = np.zeros(len(batch))
+    for layer in (reached := milled_layers(batch.study.layers)):
+        if layer.milled is not None:
+            own = batch.central(f"{layer.name}.milled")
+            for row in _rows((own > 0) & (depth < asphalt - FILM)):
+                yield row, f"{layer.name} is milled, but some of the layer above it is left"
+            depth = depth + own
+        asphalt = asphalt + batch.central(f"{layer.name}.thickness")
+    for row in _rows(depth > asphalt + FILM):
+        layers = " and ".join(layer.name for layer in reached)
+        yield row, f"{depth[row]:g} mm is milled, but there is only {asphalt[row]:g} mm of {layers}"
 
 
 def _unstable(batch: SectionBatch) -> Faults:

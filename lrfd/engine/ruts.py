@@ -25,7 +25,7 @@ from lrfd.models.distress_model import ASPHALT_THICKNESS, AsphaltLaw, UnboundLaw
 from lrfd.models.inputs import FILM, Floats, Indices
 from lrfd.models.slopes import Sloped, as_variables, mixed, stacked, value_of, work_out
 from lrfd.models.solved_layers import unbound_layers
-from lrfd.models.study import Study, distresses_of, inputs_of, traffic_of
+from lrfd.models.study import Study, asphalt_thickness, distresses_of, inputs_of, traffic_of
 from lrfd.response.ground import Ground
 from lrfd.response.mechanics import AT_GUIDE_POSITIONS, AT_PEAK, Mechanics
 from lrfd.response.model import Setting, response_model
@@ -186,7 +186,7 @@ class InAsphalt(Mechanism):
             "temperature": self.rules.temperatures.at(depths),
             "course": np.reshape(courses, (-1, 1, 1, 1)),
             "sublayer": np.arange(1, len(pieces) + 1).reshape(-1, 1, 1, 1),
-            ASPHALT_THICKNESS: sum(road.inputs[f"{x}.thickness"] for x in self.study.asphalt),
+            ASPHALT_THICKNESS: asphalt_thickness(self.study, road.inputs),
         }
         factor = np.maximum(work_out(self.law.factor, road.inputs | terms), _FAINT)
         power = 1 / work_out(self.law.exponent, road.unseasoned)
@@ -329,7 +329,7 @@ def settled_sublayers(batch: SectionBatch, name: str) -> dict[str, Floats]:
     law, counts, above = distresses_of(batch.study)[name].asphalt, {}, np.zeros(len(batch), int)
     for layer in batch.study.asphalt if law and law.thickest else ():
         assert law
-        thickness = batch.central(f"{layer}.thickness")
+        thickness = batch.as_built(f"{layer}.thickness")
         most = np.take(law.thickest, above, mode="clip")
         counts[_sublayers_name(layer)] = np.maximum(np.ceil(thickness / most - 1e-6), 1)
         above = above + (thickness > 5 * FILM)

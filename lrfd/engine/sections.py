@@ -31,6 +31,7 @@ from lrfd.models.inputs import (
     nominal_of,
     spread_of,
 )
+from lrfd.models.milling import after_milling
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study, central_axle, correlations_of, inputs_of, named_inputs
 from lrfd.response.ground import BONDED
@@ -97,6 +98,10 @@ class SectionBatch:
             return np.atleast_1d(self.values[name])
         return np.full(len(self), self.study.central[name])
 
+    def as_built(self, name: str) -> Floats:
+        """Its central value. A thickness is that which any milling leaves."""
+        return self.central(after_milling(name, self.study.central))
+
     def centrals(self) -> dict[str, Floats]:
         return {name: self.central(name) for name in self.names}
 
@@ -106,9 +111,11 @@ class SectionBatch:
         return np.broadcast_to(thickness == ABSENT, len(self))
 
     def has(self, layer: str) -> Mask:
-        """The sections that neither lack it, nor have only the film of a new layer left out."""
+        """The sections that have more of it than the film of a layer left out or milled off."""
         name = f"{layer}.thickness"
-        return self.central(name) > FILM if name in self.study.central else np.full(len(self), True)
+        return (
+            self.as_built(name) > FILM if name in self.study.central else np.full(len(self), True)
+        )
 
     def by_axle(self) -> Iterator[tuple["SectionBatch", Axle]]:
         """The sections that have each nominal standard axle, and that axle in plain numbers."""

@@ -12,9 +12,11 @@ from lrfd.engine.beta import Index, form_index, screened_index
 from lrfd.engine.extent import judged
 from lrfd.engine.least_margin import LeastMargin
 from lrfd.engine.modes import fixed_modes, random_modes, require_criteria
+from lrfd.engine.old_road import filling, needs_a_surface
+from lrfd.engine.placement import has_no_peak
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
-from lrfd.engine.thickness_search import TOLERANCE, Sized, least_thickness
+from lrfd.engine.thickness_search import TOLERANCE, Sized, least_thickness, round_up
 from lrfd.engine.verification import verified_index
 from lrfd.errors import InputError
 from lrfd.models.criteria import SYSTEM
@@ -135,6 +137,21 @@ class DesignTarget:
                 break
         return sized
 
+    def passes_without(self, batch: SectionBatch, layer: Sizing) -> Mask:
+        """Where a new layer may be left out, the sections that pass without it."""
+        none = np.zeros(len(batch), bool)
+        if layer.min == 0 and (judged := may_go_without(batch, layer)).any():
+            bare = with_thickness(batch.take(judged), layer, np.zeros(judged.sum()))
+            none[judged] = self.aimed(bare).margin >= 0
+        return none
+
+    def to_build(self, batch: SectionBatch, layer: Sizing) -> tuple[Sized, Floats]:
+        """With each thickness as it would be built: rounded up, or 0. NaN where none passes."""
+        sized = self.size(batch, layer)
+        thickness = round_up(np.maximum(sized.thickness, filling(batch, layer)), layer)
+        thickness[sized.at_minimum & self.passes_without(batch, layer)] = 0.0
+        return sized, np.where(sized.passes, thickness, np.nan)
+
     def _search(
         self, batch: SectionBatch, layer: Sizing, gaps: Floats, known: _Known, tolerance: float
     ) -> Sized:
@@ -174,6 +191,14 @@ def fails_deterministically(damages: Mapping[str, Floats]) -> Mask | None:
 def with_thickness(batch: SectionBatch, layer: Sizing, thickness: Floats) -> SectionBatch:
     """A new layer may have none, which leaves a film too thin to matter."""
     return batch.with_values({f"{layer.layer}.thickness": np.where(thickness, thickness, FILM)})
+
+
+def may_go_without(batch: SectionBatch, layer: Sizing) -> Mask:
+    """The sections that are still a road, and can be judged, without this new layer."""
+    bare = with_thickness(batch, layer, np.zeros(len(batch)))
+    unjudged = [has_no_peak(bare, criterion) for criterion in bare.study.modes.values()]
+    needed = [needs_a_surface(bare), filling(batch, layer) > 0]
+    return np.asarray(~np.any([*unjudged, *needed], axis=0))
 
 
 def trial_thickness(batch: SectionBatch, layer: Sizing, thickness: Floats) -> SectionBatch:

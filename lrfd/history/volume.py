@@ -51,6 +51,18 @@ class Volume(NamedTuple):
         given = {key: values[f"{self.owner}.{key}"] for key in ("years", "growth")}
         return work_out(_fraction(self), given | {"age": ages})
 
+    def age(self, values: Values, fraction: Floats) -> Floats:
+        """The inverse of `fraction`. It is infinite if a dwindling traffic never comes to that."""
+        years, growth = (np.ravel(values[f"{self.owner}.{key}"]) for key in ("years", "growth"))
+        rate = np.where(growth, growth, 1.0)
+        with np.errstate(all="ignore"):
+            if self.linear:
+                first_years = fraction * years * (1 + (years - 1) * rate / 2)
+                grown = (np.sqrt((1 - rate / 2) ** 2 + 2 * rate * first_years) - 1) / rate + 0.5
+            else:
+                grown = np.log1p(fraction * np.expm1(years * np.log1p(rate))) / np.log1p(rate)
+        return np.where(growth, np.where(np.isnan(grown), np.inf, grown), fraction * years)
+
     def _log_grown(self, years: sympy.Expr, growth: sympy.Expr) -> sympy.Expr:
         """ln of the traffic of so many years over the first year's."""
         if self.linear:

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 import reliability as rel
+from lrfd.models.milling import after_milling
 from lrfd.models.mix import VOLUMES, Mix, at_its_centre, modulus_in_road, viscosity
 from lrfd.models.pavement import Season
 from lrfd.models.slopes import as_variables, chained, value_of
@@ -88,7 +89,9 @@ class Warming:
     @classmethod
     def of(cls, study: Study, index: int, curve: Curve, temperatures: Temperatures) -> "Warming":
         *above, own = (
-            0 if x.thickness is None else sympy.Symbol(f"{x.name}.thickness")
+            0
+            if x.thickness is None
+            else sympy.Symbol(after_milling(f"{x.name}.thickness", study.central))
             for x in study.layers[: index + 1]
         )
         arguments = {"depth": sympy.Add(*above, sympy.Rational(1, 3) * own)}

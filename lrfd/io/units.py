@@ -292,6 +292,8 @@ _ANY = _AnyKind(examples="a unit of length, force or stress, or %")
 _KINDS = {
     "modulus": MODULUS,
     "thickness": THICKNESS,
+    **dict.fromkeys(("milled", "max_milled", "max_rise"), replace(THICKNESS, usual=(5, 500))),
+    "life_used": RATIO,
     "shear_spring": SPRING,
     "shear_modulus": replace(MODULUS, usual=USUAL["shear_modulus"]),
     "esals": ESALS,

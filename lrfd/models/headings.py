@@ -38,6 +38,8 @@ _KNOWN_AS = {
     "thickness": "thickness(es)?",
     "anisotropy": "anisotropy|ev ?/? ?eh",
     "shear_y": "braking|traction",
+    "milled": "mill(ed|ing)?|plan(ed|ing)",
+    "life_used": "life used|used life",
 }
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(

@@ -10,7 +10,14 @@ import numpy as np
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
-from lrfd.models.guide_modulus import GuideModulus, cbr_input, guide_of, modulus_by_cbr, top_modulus
+from lrfd.models.guide_modulus import (
+    GranularModulus,
+    GuideModulus,
+    cbr_input,
+    guide_of,
+    modulus_by_cbr,
+    top_modulus,
+)
 from lrfd.models.inputs import (
     ABSENT,
     COEFFICIENTS,
@@ -64,6 +71,14 @@ LAYER_RANGES = {
 }
 # A material that is softer sideways is stable beyond 0.5.
 ANISOTROPIC_POISSON = Range(0, 0.9, "from 0 to 0.9", (True, True))
+# What has happened to an old layer, and what is to be done to it.
+_OF_AN_OLD_LAYER = {
+    "milled": NOT_NEGATIVE,
+    "life_used": Range(
+        0, 1, 'from 0 to below 1, such as "40%". If none is left, it is cracked', (True, False)
+    ),
+}
+BOUND = ("asphalt", "cemented", "concrete")
 _SIGNED = ("poisson", "poisson_horizontal", *COEFFICIENTS[1:])
 _NEVER_NONE = ("poisson", "shear_spring", "anisotropy")
 _SHARES_SLACK = 0.0101  # for rounding
@@ -101,6 +116,11 @@ class Layer:
     poisson_horizontal: Poisson's ratio in the horizontal plane. By default it is `poisson`.
     shear_modulus: in vertical planes, in MPa. By default it is modulus / (2 + 2 poisson). A season
         scales it as it does the modulus.
+    milled: the depth in mm that is taken off an old layer, after any survey. Its `thickness` is
+        that before the milling. What it cannot supply comes off the asphalt below.
+    condition: "cracked" is a bound layer that has failed. It keeps its modulus but has no life
+        left, and the asphalt above it is checked in its place. By default it is "sound".
+    life_used: the part of its life that past traffic has used, from 0 to below 1.
     """
 
     name: str
@@ -117,6 +137,9 @@ class Layer:
     anisotropy: Quantity = _ISOTROPIC
     poisson_horizontal: Quantity | None = None
     shear_modulus: Quantity | None = None
+    milled: Quantity | None = None
+    condition: Literal["sound", "cracked"] = "sound"
+    life_used: Quantity | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or self.name in _RESERVED:
@@ -140,7 +163,23 @@ class Layer:
             raise InputError(
                 f"{self.name}.shear_modulus is given, but it must follow the law: leave it out"
             )
+        self._check_history()
         layer_inputs(self)
+
+    def _check_history(self) -> None:
+        one_of(f"{self.name}.condition", self.condition, ("sound", "cracked"))
+        stated = [key for key in _OF_AN_OLD_LAYER if getattr(self, key) is not None]
+        stated += ["condition"] if is_cracked(self) else []
+        if stated and self.new:
+            raise InputError(f"{self.name}.{stated[0]} is given, but it is only for an old layer")
+        if is_cracked(self) and self.life_used is not None:
+            raise InputError(f"{self.name} is cracked, so it has no life left: leave life_used out")
+        for key in stated:
+            if key != "life_used" and not may_be_bound(self):
+                raise InputError(
+                    f"{self.name}.{key} is given, but it is for a layer of asphalt, cemented "
+                    "material or concrete"
+                )
 
     @property
     def law(self) -> StressLaw | None:
@@ -167,6 +206,15 @@ class Layer:
     def inputs(self) -> dict[str, Given]:
         """Returns its inputs, checked, by names such as "base.modulus"."""
         return by_name(x for x in layer_inputs(self) if not (self.law and x.key == "modulus"))
+
+
+def is_cracked(layer: Layer) -> bool:
+    return layer.condition == "cracked"
+
+
+def may_be_bound(layer: Layer) -> bool:
+    ruled = isinstance(layer.modulus, GuideModulus | GranularModulus | StressLaw)
+    return layer.material in (None, *BOUND) and not ruled
 
 
 def directional_keys(layer: Layer) -> tuple[str, ...]:
@@ -212,7 +260,9 @@ def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = T
 
     capped: whether a guide's cap applies to the modulus that it gives a soil.
     """
-    given = {key: getattr(layer, key) for key in LAYER_PROPERTIES + DIRECTIONAL}
+    given = {
+        key: getattr(layer, key) for key in (*LAYER_PROPERTIES, *DIRECTIONAL, *_OF_AN_OLD_LAYER)
+    }
     given = {k: v for k, v in given.items() if v is not None or k in _NEVER_NONE}
     behind = mix_inputs(layer.name, layer.modulus) if isinstance(layer.modulus, Mix) else []
     if layer.semi_bonded:
@@ -230,7 +280,7 @@ def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = T
         behind = [cbr := cbr_input(layer.name, layer.modulus)]
         scattered = cbr.name + COV in varied
         given["modulus"] = modulus_by_cbr(cbr, layer.modulus, scattered=scattered, capped=capped)
-    ranges, isotropic = LAYER_RANGES, not directional_keys(layer)
+    ranges, isotropic = LAYER_RANGES | _OF_AN_OLD_LAYER, not directional_keys(layer)
     nu = None if isotropic else stand_in("poisson", layer.poisson)
     if isinstance(nu, float) and nu > 0.5:
         ranges = ranges | {"poisson": ANISOTROPIC_POISSON}
@@ -251,7 +301,8 @@ def layer_inputs(layer: Layer, varied: Collection[str] = (), *, capped: bool = T
 def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> dict[str, Any]:
     """The layers with an underside that are asphalt, and in which sections.
 
-    One with no material is asphalt if it is the first, or is stiff and lies under asphalt.
+    One with no material is asphalt if it is the first, or lies under asphalt and is stiff or
+    cracked.
     central: gives an input's central value, or an array of them.
     """
     found: dict[str, Any] = {}
@@ -262,7 +313,7 @@ def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> di
             asphalt = layer.material == "asphalt"
         elif layer.law:
             asphalt = False
-        elif index:
+        elif index and not is_cracked(layer):
             asphalt = asphalt & (central(f"{layer.name}.modulus") >= ASPHALT_MODULUS)
         if layer.thickness is None:
             break

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from lrfd.errors import InputError, one_of
-from lrfd.models.inputs import POSITIVE, RELIABILITY, Range
+from lrfd.models.inputs import NOT_NEGATIVE, POSITIVE, RELIABILITY, Range
 from lrfd.models.short_forms import SHORT_FORMS
 from lrfd.models.treatments import Treatment
 
@@ -106,6 +106,9 @@ class Sizing:
     layer: its name.
     min, max: the bounds, in mm. A min of 0 is for a new layer, which may then be left out.
     step: in mm. By default the thickness is not rounded.
+    max_rise: for a study's `design`, the most that the new layers may raise the old surface, in mm.
+        The old asphalt is milled as deep as that needs.
+    max_milled: the deepest that a design may mill, in mm. By default, all the asphalt.
     """
 
     layer: str
@@ -113,8 +116,13 @@ class Sizing:
     min: float = 10.0
     max: float = 2000.0
     step: float | None = None
+    max_rise: float | None = None
+    max_milled: float | None = None
 
     def __post_init__(self) -> None:
+        for key in ("max_rise", "max_milled"):
+            if getattr(self, key) is not None:
+                NOT_NEGATIVE.require(f"design.{key}", getattr(self, key))
         low = 0.0 if self.min == 0 else POSITIVE.require("design.min", self.min)
         high = POSITIVE.require("design.max", self.max)
         if low >= high:
@@ -138,6 +146,10 @@ class Sizing:
         return round(float(low * self.step), 9), round(float(high * self.step), 9)
 
 
+def chooses_milling(design: Sizing | None) -> bool:
+    return design is not None and (design.max_rise, design.max_milled) != (None, None)
+
+
 @dataclass(frozen=True)
 class Costs:
     """What least-cost design and a whole-life cost need.
@@ -148,6 +160,7 @@ class Costs:
     discount_rate: real and yearly, such as 0.04, for `compare`.
     period: the years over which `compare` counts costs.
     treatments: what `compare` buys when the road fails.
+    milling: the price of milling a cubic metre.
     """
 
     prices: Mapping[str, float]
@@ -157,6 +170,7 @@ class Costs:
     discount_rate: float | None = None
     period: float | None = None
     treatments: Sequence[Treatment] = ()
+    milling: float | None = None
 
     def __post_init__(self) -> None:
         prices = {k: POSITIVE.require(f"cost.prices.{k}", v) for k, v in self.prices.items()}
@@ -168,6 +182,10 @@ class Costs:
             raise InputError(f"cost.treatments has {wrong!r:.60}, but needs lrfd.Treatment")
         if self.repair_ratio is not None:
             POSITIVE.require("cost.repair_ratio", self.repair_ratio)
+        if self.milling is not None:
+            NOT_NEGATIVE.require("cost.milling", self.milling)
+        if any(map(chooses_milling, self.vary)):
+            raise InputError("cost.vary has a max_rise or a max_milled, but they go in design")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """What a guide's model takes from the road around the layer that it judges."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import sympy
 
 from lrfd.errors import InputError
 from lrfd.models.life import FormulaModel
+from lrfd.models.milling import after_milling
 
 # Lengths that a formula may name, in mm. They follow every sample.
 LENGTHS = {
@@ -31,10 +32,13 @@ class Site:
         below = self.layers[self.layers.index(self.layer) + 1 :]
         return self.central(f"{below[0]}.modulus") if below else float("inf")
 
-    def lengths(self) -> dict[str, sympy.Expr]:
+    def lengths(self, inputs: Container[str]) -> dict[str, sympy.Expr]:
+        """inputs: the names of the study's."""
         above = self.layers[: self.layers.index(self.layer) + 1]
         return {
-            name: sympy.Add(*(sympy.Symbol(f"{layer}.thickness") for layer in layers))
+            name: sympy.Add(
+                *(sympy.Symbol(after_milling(f"{x}.thickness", inputs)) for x in layers)
+            )
             for name, layers in zip(LENGTHS, (self.asphalt, above), strict=True)
         }
 

@@ -1,8 +1,8 @@
 """The layers as the solver gets them.
 
 They are the study's own, unless a guide splits granular material into sublayers, or takes several
-soils as one. Such a layer has derived inputs of its own, so that it follows every sample, season
-and trial thickness.
+soils as one, or a layer is milled. Such a layer has derived inputs of its own, so that it follows
+every sample, season and trial thickness.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,9 +23,9 @@ from lrfd.models.inputs import (
     as_given,
     central_value,
 )
-from lrfd.models.pavement import ASPHALT_MODULUS, Layer, asphalt_layers, directional_keys
+from lrfd.models.milling import AFTER_MILLING, thicknesses_left
+from lrfd.models.pavement import ASPHALT_MODULUS, BOUND, Layer, asphalt_layers, directional_keys
 
-_BOUND = ("asphalt", "cemented", "concrete")
 CEMENTED_SUBBASE = 400.0  # MPa: the least that a support with no material is taken as cemented at
 
 
@@ -76,11 +76,14 @@ def guide_of_soils(
 
 def solved_layers(layers: Sequence[Layer]) -> tuple[SolvedLayer, ...]:
     """From the surface down."""
-    soils = soils_as_one(layers)
+    soils, left = soils_as_one(layers), thicknesses_left(layers)
     solved = list(_effective(layers, soils)) if soils else []
     for layer in reversed(layers[: len(layers) - len(soils)]):
         if is_sublayered(layer):
             solved[:0] = _sublayers(layer, solved[0] if solved else None)
+        elif layer.name in left:
+            owner = f"{layer.name}.{AFTER_MILLING}"
+            solved.insert(0, SolvedLayer(layer, owner, {"thickness": left[layer.name]}))
         else:
             solved.insert(0, SolvedLayer(layer, layer.name, {}))
     return tuple(solved)
@@ -164,7 +167,7 @@ def kind_of_support(layer: Layer) -> str:
     if layer.material == "cemented":
         return "cemented base" if modulus >= ASPHALT_MODULUS else "cemented subbase"
     if layer.material:
-        return "bound" if layer.material in _BOUND else "unbound"
+        return "bound" if layer.material in BOUND else "unbound"
     if layer.curve or modulus >= ASPHALT_MODULUS:
         return "bound"
     return "cemented subbase" if layer.thickness and modulus >= CEMENTED_SUBBASE else "unbound"

@@ -59,6 +59,7 @@ from lrfd.models.life import (
     terms_of,
     with_inputs,
 )
+from lrfd.models.milling import after_milling, ready_to_mill
 from lrfd.models.pavement import Layer, Season, asphalt_layers, layer_inputs
 from lrfd.models.project import Project
 from lrfd.models.sections import Sections, after_edits, respelt, sections_from_frame
@@ -139,6 +140,7 @@ class Study:
         if frame is not None:
             vars(self)["sections"] = None
         checks.check_kinds(self)
+        vars(self)["layers"] = ready_to_mill(self.layers, self.design)
         if self.fwd:
             if self.sections or frame is not None:
                 raise InputError(
@@ -167,6 +169,7 @@ class Study:
         checks.check_correlations(self, correlations_of(self))
         checks.check_columns(self)
         checks.check_sizing(self)
+        checks.check_old_layers(self)
         for axle in merged(checks.axle_classes(self))[0]:
             axle.loads(central_axle(self))
 
@@ -474,3 +477,8 @@ def named_inputs(study: Study, mode: str) -> set[str]:
     distress = study._distresses.get(mode)
     names = {*formulas.names_in(per_pass(study, mode)), *(distress.names() if distress else ())}
     return names & study._inputs.keys()
+
+
+def asphalt_thickness(study: Study, values: Mapping[str, Any]) -> Any:
+    """All the asphalt of the road as it is built, from the values of every input."""
+    return sum(values[after_milling(f"{x}.thickness", study.central)] for x in study.asphalt)

@@ -12,11 +12,19 @@ from lrfd.models.distress_model import Equations
 from lrfd.models.factors import Factors
 from lrfd.models.inputs import COV, FINITE, NOT_NEGATIVE, POSITIVE, Range, Uncertain, split
 from lrfd.models.life import QUANTITIES
+from lrfd.models.milling import milled_inputs
 from lrfd.models.mix import Mix
-from lrfd.models.pavement import Layer, Season, directional_keys, instabilities, traffic_shares
+from lrfd.models.pavement import (
+    Layer,
+    Season,
+    directional_keys,
+    instabilities,
+    is_cracked,
+    traffic_shares,
+)
 from lrfd.models.project import Project
 from lrfd.models.sections import Sections
-from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target
+from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target, chooses_milling
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.site import LENGTHS, GuideModel
 from lrfd.models.survey import Survey
@@ -269,3 +277,24 @@ def check_sizing(study: "Study") -> None:
             for name in treatment.criteria:
                 where = f"a criterion of the treatment {treatment.name!r}"
                 one_of(where, formulas.same_name(name, study.modes), study.modes)
+
+
+def check_old_layers(study: "Study") -> None:
+    cracked = [layer.name for layer in study.layers if is_cracked(layer)]
+    for name, criterion in study.modes.items():
+        bound = criterion.layer in cracked and criterion.layer not in study.asphalt
+        if bound and criterion.response.startswith("tensile"):
+            raise InputError(
+                f"{name} looks for cracks under {criterion.layer}, which is cracked already: "
+                "leave that criterion out, and check the asphalt above it"
+            )
+    if not chooses_milling(study.design):
+        return
+    assert study.design
+    if study.design.layer not in [layer.name for layer in study.layers if layer.new]:
+        raise InputError(
+            "design.max_rise and max_milled are for an overlay, but "
+            f"{study.design.layer} does not have new = true"
+        )
+    for name in milled_inputs(study.layers):
+        study.require_independent(name, "design.max_rise and max_milled cannot choose it")

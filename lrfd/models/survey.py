@@ -94,7 +94,8 @@ class Survey:
             raise InputError("a new layer lies under an old one, but new layers go on top")
         for name in (*self.fit, *self.fit_thickness):
             one_of("a layer to fit", name, [layer.name for layer in old])
-        if ruled := [x.layer.name for x in solved_layers(layers) if x.own and not x.layer.new]:
+        solved = [x for x in solved_layers(layers) if not x.layer.new]
+        if ruled := [x.layer.name for x in solved if "modulus" in x.own]:
             raise InputError(
                 f"a guide's rule gives {ruled[0]} sublayers or an effective modulus, but a "
                 "surveyed layer's modulus must be given as a number, or fitted"
@@ -109,7 +110,8 @@ class Survey:
                     f"{layer.name}.shear_modulus is given, but it must follow the modulus that "
                     "the survey fits: leave it out"
                 )
-            if derived := [k for k, x in layer.inputs().items() if isinstance(x, Derived)]:
+            on_the_day = replace(layer, milled=None, life_used=None).inputs()
+            if derived := [k for k, x in on_the_day.items() if isinstance(x, Derived)]:
                 raise InputError(
                     f"{derived[0]} is derived, but a surveyed layer's must be given or fitted"
                 )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 import layered
 from lrfd.analyses.calibration.calibrate import calibrate
 from lrfd.analyses.calibration.result import Calibration
+from lrfd.analyses.design.rows import chosen_thicknesses
 from lrfd.analyses.updating import as_surveyed
 from lrfd.engine import limit_states
 from lrfd.engine.damage import damage, life_and_traffic
@@ -22,6 +23,7 @@ from lrfd.engine.modes import (
     require_criteria,
     require_reliability,
 )
+from lrfd.engine.old_road import milled_to
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import DesignTarget, design_targets, layer_to_size, trial_thickness
@@ -29,9 +31,10 @@ from lrfd.errors import AnalysisError, InputError, one_of
 from lrfd.history.loading import standard_axle
 from lrfd.history.rules import Rules
 from lrfd.models.inputs import FILM, Floats, require_samples
+from lrfd.models.milling import milled_inputs
 from lrfd.models.pavement import Layer
 from lrfd.models.sections import Sections
-from lrfd.models.settings import CHECKS
+from lrfd.models.settings import CHECKS, chooses_milling
 from lrfd.models.study import Study, distresses_of, solved_layers_of
 from lrfd.response.ground import structure_of
 from lrfd.response.mechanics import STRAINS_HELD
@@ -40,10 +43,19 @@ _MOST_SAMPLES = 10**7
 _SWEPT, _POINTS = 30_000, (12, 60)  # solves for one sweep, and the least and most of its points
 
 
+def sizes_of(study: Study, row: Mapping[Any, Any]) -> dict[str, float]:
+    """By input, what a row of a design chose."""
+    sizes = {f"{layer}.thickness": h or FILM for layer, h in chosen_thicknesses(row).items()}
+    if chooses_milling(study.design) and (names := milled_inputs(study.layers)):
+        given = valid_sections(one_section(study, row["section"]))[0]
+        sizes[names[0]] = milled_to(given, np.array([row["milled"]])).central(names[0]).item()
+    return sizes
+
+
 def one_section(
-    study: Study, section: str | None = None, thicknesses: Mapping[str, float] | None = None
+    study: Study, section: str | None = None, sizes: Mapping[str, float] | None = None
 ) -> Study:
-    """The study with only the named section, by default its first, and any layers resized."""
+    """The study with only the named section, by default its first, and any inputs resized."""
     study = as_surveyed(study)
     table = study.sections or Sections({}, names=["1"])
     name = table.names[0] if section is None else str(section)
@@ -52,13 +64,11 @@ def one_section(
         one_of("section", name, table.names[:1000])
     if section is not None and len(rows) > 1:
         raise InputError(f"{len(rows)} sections are named {name!r}, so none can be picked by name")
-    if study.sections is None and not thicknesses:
+    if study.sections is None and not sizes:
         return study
     row = int(rows[0])
     values = {key: column[[row]] for key, column in table.values.items()}
-    values |= {
-        f"{layer}.thickness": np.array([h or FILM]) for layer, h in (thicknesses or {}).items()
-    }
+    values |= {key: np.array([size]) for key, size in (sizes or {}).items()}
     invalid = {0: table.invalid[row]} if row in table.invalid else {}
     one = Sections(values, names=[name], invalid=invalid)
     return replace(
@@ -66,11 +76,11 @@ def one_section(
     )
 
 
-def around_least_cost(study: Study, layer: str, chosen: Mapping[str, float]) -> Study:
-    """The study that sizes `layer` as `least_cost` did, with the others as that chose them."""
+def around_design(study: Study, row: Mapping[Any, Any]) -> Study:
+    """The study that sizes the row's layer as its design did, with the rest as that chose it."""
     sizings = (*(study.cost.vary if study.cost else ()), layer_to_size(study))
-    design = next(sizing for sizing in sizings if sizing.layer == layer)
-    others = {name: value for name, value in chosen.items() if name != layer}
+    design = next(sizing for sizing in sizings if sizing.layer == row["layer"])
+    others = {k: x for k, x in sizes_of(study, row).items() if k != f"{design.layer}.thickness"}
     return replace(one_section(study, None, others), design=design)
 
 

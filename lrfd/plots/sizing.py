@@ -11,9 +11,11 @@ from lrfd import display
 from lrfd.analyses.columns import column
 from lrfd.analyses.design.least_cost import LeastCost, least_cost
 from lrfd.analyses.design.least_thickness import Design
+from lrfd.analyses.design.rows import chosen_thicknesses
 from lrfd.analyses.result import Result
 from lrfd.display import Units
 from lrfd.errors import InputError
+from lrfd.models.settings import chooses_milling
 from lrfd.models.study import Study
 from lrfd.plots import common, curves
 
@@ -106,11 +108,12 @@ def _as_designed(
         return single, pd.DataFrame(), []
     designs = source.to_frame()
     designs = designs[designs["section"] == common.name_of(single)]
-    if isinstance(source, Design) or designs.empty:
+    if designs.empty or (isinstance(source, Design) and not chooses_milling(single.design)):
         return single, designs, []
-    layer, chosen = designs["layer"].iloc[0], designs["thicknesses"].iloc[0]
-    more = ["the other layers at least cost"] if len(chosen) > 1 else []
-    return curves.around_least_cost(single, layer, chosen), designs.head(1), more
+    first = dict(designs.iloc[0])
+    more = ["the other layers at least cost"] if len(chosen_thicknesses(first)) > 1 else []
+    more += ["milled as designed"] if first.get("milled") else []
+    return curves.around_design(single, first), designs.head(1), more
 
 
 def _mark_thicknesses(

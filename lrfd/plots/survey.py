@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from layered import drawing
 from lrfd import display
 from lrfd.analyses.backcalculation import Backcalculation, backcalculate
+from lrfd.analyses.design.least_cost import LeastCost
 from lrfd.analyses.design.least_thickness import Design, design
 from lrfd.display import Units
 from lrfd.errors import InputError, one_of
@@ -102,7 +103,7 @@ def moduli_along_road(
 
 
 def overlay_along_road(
-    source: Study | Design, *, units: Units | None = None, ax: Axes | None = None
+    source: Study | Design | LeastCost, *, units: Units | None = None, ax: Axes | None = None
 ) -> Axes:
     """The thickness that each station needs, and that of each segment, for the first target.
 
@@ -112,7 +113,7 @@ def overlay_along_road(
     Returns the axes: `ax`, or those of a new figure.
     """
     units = common.units_of(source, units)
-    result = source if isinstance(source, Design) else design(source)
+    result = source if isinstance(source, Design | LeastCost) else design(source)
     stations = result.study.sections
     if "segments" not in result.tables or not (stations and stations.posterior):
         raise InputError("the study has no fwd, and so no stations to draw")

@@ -13,6 +13,7 @@ from lrfd.engine.modes import wander_of
 from lrfd.history.loading import class_names, converted_by, equivalents, is_standard, standard_axle
 from lrfd.models.criteria import distress_of, model_of
 from lrfd.models.life import equivalence_of
+from lrfd.models.milling import milled_inputs
 from lrfd.models.study import per_pass, per_truck_name, traffic_of
 from lrfd.report.checks import response_text
 from lrfd.report.distress import WorkedDistress, distress_steps
@@ -110,7 +111,8 @@ def _as_solved(check: Worked, text: InputText) -> Iterator[Equation]:
     study, criterion, nominal = check.section.study, check.criterion, check.section.nominal()
     factored = {k: x for k, x in (check.values or {}).items() if np.any(x != nominal[k])}
     drawn = is_standard(study, criterion) and not criterion.tyre_pressure
-    if drawn and not (factored or study.seasons or study.stress_dependent):
+    milled = milled_inputs(study.layers)
+    if drawn and not (factored or milled or study.seasons or study.stress_dependent):
         return
     note = f"That response is for these layers, under {wheels_text(check.wheels, text)}."
     if changes := [
@@ -200,6 +202,9 @@ def _miner(check: Worked, units: Units, text: InputText) -> Equation:
     ]
     terms += [("e", "the model's error, which multiplies the life", error)] if error != 1 else []
     note, ratio = "", "n / N" if error == 1 else "n / (e * N)"
+    if (left := check.life_left) != 1:
+        ratio = f"({ratio}) / u"
+        terms.append(("u", f"the part of the life of {check.layer} that is left", left))
     if len(shares := check.found.mode.rules.shares) > 1:
         note = f"That season has {number(100 * shares[check.worst[0]])}% of the passes. "
     causes = ["wander"] if wander else []
@@ -207,7 +212,7 @@ def _miner(check: Worked, units: Units, text: InputText) -> Equation:
     if causes:
         ratio = f"w * ({ratio})"
         meaning = f"the part of their damage that is left by {' and '.join(causes)}"
-        terms.append(("w", meaning, part * error * life / passes))
+        terms.append(("w", meaning, part * error * life * left / passes))
     if wander:
         note += (
             "w is from the damage of one pass at each offset across the road, averaged under a "

@@ -14,7 +14,6 @@ from lrfd.analyses.result import Result, views
 from lrfd.display import Units
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
-from lrfd.models.inputs import FILM
 from lrfd.plots import curves
 from lrfd.report.distress import worked
 from lrfd.report.equations import Equation
@@ -50,13 +49,13 @@ class Chapter(Generic[ResultT]):
         )
 
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
-        """The layers to resize in the drawing of a row's section, and how to describe it."""
+        """The inputs to resize in the drawing of a row's section, and how to describe it."""
         return {}, "as given"
 
     def section(self, row: Row) -> SectionBatch:
         """The row's section, as it is drawn."""
         given = valid_sections(curves.one_section(self.study, row["section"]))[0]
-        sizes = {f"{x}.thickness": np.array([h or FILM]) for x, h in self.drawn(row)[0].items()}
+        sizes = {name: np.array([size]) for name, size in self.drawn(row)[0].items()}
         return given.with_values(sizes) if sizes else given
 
     def checks(self, section: SectionBatch, row: Row) -> list[Checked]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from scipy import special
 
 from lrfd import display
-from lrfd.analyses.columns import number
+from lrfd.analyses.columns import LONGEST_LIFE, number
 from lrfd.diagnostics.guide_rules import jobs
 from lrfd.display import Units
 from lrfd.engine.sections import SectionBatch
@@ -14,7 +14,7 @@ from lrfd.models.study import Study
 from lrfd.report.distress import WorkedDistress
 from lrfd.report.tables import Table, without_empty_columns
 from lrfd.report.words import stated_failure
-from lrfd.report.worked import LONGEST_LIFE, Checked, Worked
+from lrfd.report.worked import Checked, Worked
 
 _SIDES = ("life", "traffic")
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from lrfd import display
-from lrfd.analyses.columns import number
+from lrfd.analyses.columns import LONGEST_LIFE, number
 from lrfd.display import Units
 from lrfd.engine.extent import Extent, extent
 from lrfd.engine.field_residual import FieldResidual
@@ -41,7 +41,7 @@ from lrfd.report.equations import Equation
 from lrfd.report.field import fit_equation
 from lrfd.report.tables import Table, without_empty_columns
 from lrfd.report.units import InputText
-from lrfd.report.worked import LONGEST_LIFE, Checked, Worked
+from lrfd.report.worked import Checked, Worked
 
 _TERMS = {
     ASPHALT_RUT: "the rut in the asphalt",

@@ -17,6 +17,8 @@ from lrfd.models.criteria import SYSTEM, model_of
 from lrfd.models.guide_modulus import GranularModulus, GuideModulus, guide_of
 from lrfd.models.inputs import SCATTER, Input, spread_of
 from lrfd.models.life import published_as
+from lrfd.models.milling import milled_inputs
+from lrfd.models.pavement import is_cracked
 from lrfd.models.settings import Sizing
 from lrfd.models.study import Study, aimed_method, as_written, inputs_of
 from lrfd.models.temperature import REFERENCE
@@ -142,6 +144,10 @@ def _layer_notes(batch: SectionBatch) -> list[str]:
         notes.append(f"Unit weights in kN/m³: {', '.join(weights)}.")
     if new := [x.name for x in study.layers if x.new]:
         notes.append(f"New, and not there during any survey: {', '.join(new)}.")
+    if milled_inputs(study.layers):
+        notes.append("The thickness of an old layer is that before any milling.")
+    if cracked := [x.name for x in study.layers if is_cracked(x)]:
+        notes.append(f"Cracked: {', '.join(cracked)}. Reflective cracking is not modelled.")
     if batch.posterior:
         notes.append("What is surveyed is each station's posterior, after any correction.")
     if materials := [f"{x.name} is {x.material}" for x in study.layers if x.material]:
@@ -223,4 +229,8 @@ def target_settings(study: Study) -> Iterator[tuple[str, str]]:
 def sizing_text(layer: Sizing, units: Units) -> str:
     low, high = (input_text("thickness", end, units) for end in (layer.min, layer.max))
     step = f", in steps of {input_text('step', layer.step, units)}" if layer.step else ""
-    return f"{layer.layer}, from {low} to {high}{step}"
+    limits = {"a rise": layer.max_rise, "milling": layer.max_milled}
+    within = [
+        f"{k} of at most {input_text('step', x, units)}" for k, x in limits.items() if x is not None
+    ]
+    return f"{layer.layer}, from {low} to {high}{step}" + "".join(f", with {x}" for x in within)

@@ -9,7 +9,7 @@ from lrfd import display
 from lrfd.analyses.columns import number
 from lrfd.analyses.design.segments import stations_of
 from lrfd.engine.rows import valid_sections
-from lrfd.engine.targets import design_targets, layer_to_size, with_thickness
+from lrfd.engine.targets import design_targets
 from lrfd.models.study import Study, as_written
 from lrfd.models.survey import Survey
 from lrfd.report.equations import Equation
@@ -94,10 +94,8 @@ def _conditions(survey: Survey, text: InputText) -> Iterator[Table]:
 
 
 def segment_equation(study: Study, segment: Row, units: display.Units) -> Equation:
-    stations = stations_of(valid_sections(study)[0], segment)
-    thickness, mode = np.full(len(stations), segment["thickness"]), segment["governing_mode"]
-    built = with_thickness(stations, layer_to_size(study), thickness)
-    betas = design_targets(study)[0].judge(built).indices[mode].beta
+    stations, mode = stations_of(valid_sections(study)[0], segment), segment["governing_mode"]
+    betas = design_targets(study)[0].judge(stations).indices[mode].beta
     chances = special.ndtr(betas)
     names = ("beta", "reliability")
     rows = [

@@ -34,11 +34,6 @@ def stated_failure(study: Study, name: str, units: Units) -> str:
     )
 
 
-def thicknesses(row: Row) -> dict[str, float]:
-    """What a row of a design chose, by layer."""
-    return row.get("thicknesses") or {row["layer"]: row["thickness"]}
-
-
 class Words:
     def __init__(self, result: Result, units: Units) -> None:
         self.units, self.sections = units, result.study.sections

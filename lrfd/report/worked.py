@@ -12,18 +12,16 @@ import scipy  # its submodules load on first use
 import layered
 from lrfd.engine import limit_states
 from lrfd.engine.beta import Index, form_index
-from lrfd.engine.damage import Damage, life_and_traffic
-from lrfd.engine.modes import Mode, random_inputs, usual_mode
+from lrfd.engine.damage import Damage, life_and_traffic, life_in_years
+from lrfd.engine.modes import LIFE_LEFT, Mode, random_inputs, usual_mode
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
 from lrfd.history.rules import Values
 from lrfd.models.criteria import Criterion
 from lrfd.models.formulas import evaluate
 from lrfd.models.inputs import Floats
-from lrfd.models.study import traffic_of
 from lrfd.ties import first_greatest
 
-LONGEST_LIFE = 100.0  # years, beyond which a life means nothing
 _STEPS = np.arange(1, 41) / 4  # in the logarithm of the responses, towards the allowable one
 
 
@@ -154,7 +152,12 @@ class Worked(Checked):
     @property
     def worst_life(self) -> float:
         """The model's own, under the worst season and case alone."""
-        return float(self.passes[self.worst] / self._unwandered()[self.worst])
+        return float(self.passes[self.worst] / self._unwandered()[self.worst]) / self.life_left
+
+    @property
+    def life_left(self) -> float:
+        """The part of that which past traffic has not used."""
+        return self.terms.get(LIFE_LEFT, 1.0)
 
     @cached_property
     def allowable(self) -> float:
@@ -182,18 +185,7 @@ class Worked(Checked):
     @property
     def years(self) -> float:
         """After which the traffic has used up the life. NaN if it has no design period."""
-        owner, traffic = traffic_of(self.section.study, self.criterion)
-        if not (self.found.mode.has_life and traffic and traffic.years is not None):
-            return math.nan
-        period, growth = (self.input(f"{owner}.{key}") for key in ("years", "growth"))
-        if self.harmless or not growth:
-            return period / self.damage if self.damage else math.inf
-        if traffic.growth_law == "linear":
-            first_years = period * (1 + (period - 1) * growth / 2) / self.damage
-            root = (1 - growth / 2) ** 2 + 2 * growth * first_years
-            return (math.sqrt(root) - 1 + growth / 2) / growth if root > 0 else math.inf
-        grown = 1 + ((1 + growth) ** period - 1) / self.damage
-        return math.log(grown) / math.log1p(growth) if grown > 0 else math.inf
+        return life_in_years(self.section.study, self.found).item()
 
     def input(self, name: str) -> float:
         """In the worst season."""

@@ -21,6 +21,7 @@ from lrfd.models.inputs import (
     split,
 )
 from lrfd.models.laws import StressLaw
+from lrfd.models.milling import AFTER_MILLING
 from lrfd.models.pavement import Layer, directional_keys, least_anisotropy
 from lrfd.models.study import Study, inputs_of, solved_layers_of
 
@@ -89,6 +90,12 @@ class Ground:
         by_layer = ("layers", "inputs", "laws", "constants", "directional")
         kept = {key: getattr(self, key)[top:] for key in by_layer}
         return replace(self, semi_bonded=halves, **kept)
+
+    def before_milling(self) -> "Ground":
+        """Each layer has its own thickness."""
+        left = f".{AFTER_MILLING}.thickness"
+        inputs = tuple(tuple(x.replace(left, ".thickness") for x in names) for names in self.inputs)
+        return replace(self, inputs=inputs)
 
     @cached_property
     def properties(self) -> tuple[str, ...]:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lrfd.analyses.assessment.breakdown import add_breakdown, add_existing
+from lrfd.analyses.assessment.breakdown import add_breakdown
 from lrfd.analyses.assessment.estimates import METHODS, SAMPLERS, Estimate, Estimator
+from lrfd.analyses.assessment.existing import add_existing
 from lrfd.analyses.assessment.result import Assessment
 from lrfd.analyses.result import join
 from lrfd.analyses.updating import as_surveyed
@@ -19,7 +20,13 @@ from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.beta import Index
 from lrfd.engine.damage import Damage, damage, of_mode
 from lrfd.engine.extent import Extent, supply_and_demand
-from lrfd.engine.modes import fixed_modes, random_inputs, random_modes, require_criteria
+from lrfd.engine.modes import (
+    fixed_modes,
+    modes_with_years,
+    random_inputs,
+    random_modes,
+    require_criteria,
+)
 from lrfd.engine.placement import positions_of
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
@@ -126,7 +133,7 @@ def _assess_batch(
             output.add("rows", batch.rows, columns, known)
     for _, _, actual in damages.values():
         output.warnings += missed_peak(batch, actual)
-    if batch.posterior and any(layer.new for layer in study.layers):
+    if batch.posterior and (modes_with_years(study) or any(x.new for x in study.layers)):
         add_existing(output, batch)
     if detailed:
         add_breakdown(output, batch, estimator.form)

@@ -10,16 +10,12 @@ from lrfd.engine import limit_states
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import Index, form_index
 from lrfd.engine.damage import damage
-from lrfd.engine.extent import supply_and_demand
-from lrfd.engine.modes import modes_with_years, random_inputs, random_modes
-from lrfd.engine.placement import has_no_peak
+from lrfd.engine.modes import modes_with_years, random_inputs
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.series import with_system
-from lrfd.engine.targets import with_thickness
 from lrfd.history.loading import class_names
 from lrfd.models.criteria import limit_response
 from lrfd.models.diagnostics import note
-from lrfd.models.settings import Sizing
 from lrfd.models.study import distresses_of
 from lrfd.ties import first_greatest
 
@@ -36,29 +32,6 @@ def add_breakdown(output: BatchResult, batch: SectionBatch, form: Mapping[str, I
     periods = modes_with_years(study)
     for period in dict.fromkeys(periods.values()):
         _add_years(output, batch, period, [mode for mode in periods if periods[mode] == period])
-
-
-def add_existing(output: BatchResult, stations: SectionBatch) -> None:
-    """A surveyed road as it stands, without its new layers."""
-    for layer in (layer for layer in stations.study.layers if layer.new):
-        stations = with_thickness(stations, Sizing(layer.name), np.zeros(len(stations)))
-    for mode in random_modes(stations.study):
-        bare = has_no_peak(stations, stations.study.modes[mode])
-        if bare.any():
-            message = (
-                f"{mode} is left out for the road without its new layers, since it would look at "
-                "the surface, where shear makes the strain infinite"
-            )
-            sections = () if bare.all() else stations.labels[bare]
-            output.warnings.append(note("not-shown", message, sections))
-        if bare.all():
-            continue
-        covered = stations.take(~bare) if bare.any() else stations
-        index, (life, _, found) = form_index(covered, mode), supply_and_demand(covered, mode)
-        life = np.where(found.harmless, np.inf, life) if found.mode.has_life else np.nan * life
-        columns = {"mode": mode, "life": life, "damage": found.total, "beta": index.beta}
-        columns |= {"reliability": special.ndtr(index.beta), "bound": index.bound}
-        output.add("existing", covered.rows, columns)
 
 
 def _add_importance(output: BatchResult, batch: SectionBatch, mode: str, index: Index) -> None:

@@ -39,8 +39,10 @@ class Assessment(Result):
         Where it is worst: `governing_layer`, `governing_positions` ("guide" or "peak"),
         `governing_x` and `governing_y`.
 
-    existing: for a survey with new layers, the road without them, by FORM: `section`, `mode`, its
-        remaining `life`, and the `damage`, `beta` and `reliability` under the study's traffic.
+    existing: for a survey, the road before any milling or new layers, by FORM: `section`, `mode`,
+        its remaining `life`, and the `damage`, `beta` and `reliability` under the study's traffic.
+        If that has years, `years` is the same life in years, and `years_at_target` is for how long
+        the mode's beta stays above its target.
 
     A study of up to 50 sections also has these.
 
@@ -119,7 +121,9 @@ class Assessment(Result):
             yield from self._distresses(own)
             yield self._at_nominal(own)
         if len(bare := self._table("existing")):
-            columns, title = "section mode life damage beta reliability", "Without the new layers"
+            columns = "section mode life years years_at_target damage beta reliability"
+            new = any(layer.new for layer in self.study.layers)
+            title = "Without the new layers" if new else "Remaining life"
             yield whose_betas(abridged(title, bare, columns, bare["beta"], "the least reliable"))
         # The parts of sections that share a name would be mixed.
         repeated = rows.duplicated(["section", "mode", "method"]).any()

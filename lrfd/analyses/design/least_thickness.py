@@ -5,17 +5,18 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
-import pandas as pd
+import numpy as np
 
 from lrfd import threads
-from lrfd.analyses.design.rows import aims_at_system, design_columns, design_view
+from lrfd.analyses.design.rows import design_columns, design_view, segments_view
 from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.updating import as_surveyed
-from lrfd.analyses.views import View, abridged, whose_betas
+from lrfd.analyses.views import View
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
-from lrfd.engine.batches import ROW, BatchResult, Progress
+from lrfd.engine.batches import BatchResult, Progress
+from lrfd.engine.old_road import least_milled
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import (
@@ -23,7 +24,11 @@ from lrfd.engine.targets import (
     DesignTarget,
     design_targets,
     layer_to_size,
+    with_thickness,
 )
+from lrfd.models.diagnostics import merged
+from lrfd.models.inputs import Indices
+from lrfd.models.settings import Sizing
 from lrfd.models.study import Study
 
 
@@ -42,6 +47,7 @@ class Design(Result):
         `greatest_thickness`, if thicker layers fail again; and a `note`.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
+        A road that may be milled has the depth `milled`, and the `rise` of its surface.
     segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
         their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`,
         `beta`, `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
@@ -53,15 +59,7 @@ class Design(Result):
     _JUDGES = "section"
 
     def _views(self) -> Iterator[View]:
-        if len(segments := self._table("segments")):
-            columns = "segment lane " if "lane" in segments else "segment "
-            columns += (
-                "first_station last_station target_beta layer thickness passes beta "
-                "reliability governing_mode weakest_station weakest_reliability"
-            )
-            footnote = "A segment's reliability is the mean of its stations'."
-            view = abridged("One thickness for each segment", segments, columns, footnote=footnote)
-            yield whose_betas(view, of_road=aims_at_system(self.study))
+        yield from segments_view(self, "layer thickness")
         yield design_view(self, "layer thickness")
 
 
@@ -93,29 +91,20 @@ def design(
     _, tables, warnings, failures = join(study, by_batch, invalid, found)
     if batch.posterior:
         with threads.allowing(threads.count_of(workers)):
-            tables["segments"] = _segments(study, batch, by_batch, aims)
-        warnings += tuple(weak_spots(tables["segments"]))
+            tables["segments"] = segments_of(study, batch, by_batch, aims)
+        warnings = merged([*warnings, *weak_spots(tables["segments"])])
     return Design(study, tables, warnings, failures, seed)
-
-
-def _segments(
-    study: Study, stations: SectionBatch, by_batch: list[BatchResult], aims: list[DesignTarget]
-) -> pd.DataFrame:
-    assert study.sections
-    layer, names, found = layer_to_size(study), study.sections.names[stations.rows].tolist(), []
-    for level, aim in enumerate(aims):
-        rows = pd.concat(
-            x for output in by_batch for x in output.tables.get("rows", [])[level :: len(aims)]
-        )
-        needs = rows[rows["passes"]].set_index(ROW)["exact_thickness"]
-        needs = needs.reindex(stations.rows).fillna(needs.max() if len(needs) else layer.max)
-        found.append(segments_of(stations, names, needs.to_numpy(float), aim, layer))
-    return pd.concat(found, ignore_index=True)
 
 
 def _design_batch(batch: SectionBatch, aims: list[DesignTarget]) -> BatchResult:
     output, layer = BatchResult(), layer_to_size(batch.study)
     for aim in aims:
-        columns, known = design_columns(output, batch, aim, layer, aim.size(batch, layer))
+        milled = least_milled(batch, np.arange(len(batch)), partial(_designed, aim, layer))
+        columns, known = design_columns(output, milled, aim, layer, aim.size(milled, layer))
         output.add("rows", batch.rows, columns, known)
     return output
+
+
+def _designed(aim: DesignTarget, layer: Sizing, batch: SectionBatch, _: Indices) -> SectionBatch:
+    """One that cannot pass gets no thickness, since deeper milling would not help it."""
+    return with_thickness(batch, layer, np.nan_to_num(aim.to_build(batch, layer)[1]))

@@ -1,6 +1,6 @@
 """A sized section as a row: rounded up, verified, and with its notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,13 @@ from scipy import special
 
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope, whose_betas
-from lrfd.diagnostics.guide_rules import thickness_breaches
-from lrfd.diagnostics.study import missed_peak, of_method
+from lrfd.diagnostics.study import as_built, missed_peak, of_method
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
 from lrfd.engine.damage import of_mode
 from lrfd.engine.extent import judged
 from lrfd.engine.modes import random_modes
-from lrfd.engine.placement import has_no_peak
+from lrfd.engine.old_road import as_if_sound, excess_rise, filling, milled_depth, rise
 from lrfd.engine.sections import SectionBatch
 from lrfd.engine.targets import UNSIZED, DesignTarget, Margins, with_thickness
 from lrfd.engine.thickness_search import SURFACING, Sized, round_down, round_up
@@ -24,7 +23,8 @@ from lrfd.engine.verification import REMEDY, SHORTFALL
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Mask
-from lrfd.models.settings import Sizing
+from lrfd.models.milling import milled_inputs
+from lrfd.models.settings import Sizing, chooses_milling
 from lrfd.models.study import Study
 from lrfd.ties import first_least
 
@@ -37,8 +37,8 @@ def design_columns(
     output: BatchResult, batch: SectionBatch, aim: DesignTarget, layer: Sizing, sized: Sized
 ) -> tuple[dict[str, Any], Any]:
     """The columns of a design after rounding, and which sections have one."""
-    exact = np.nan_to_num(sized.thickness, nan=layer.bounds[1])
-    none = _passes_without(batch, aim, layer)
+    exact = np.maximum(np.nan_to_num(sized.thickness, nan=layer.bounds[1]), filling(batch, layer))
+    none = aim.passes_without(batch, layer)
     exact = np.where(none & sized.at_minimum, 0.0, exact)
     thickness, built, reached = _rounded_up(batch, aim, layer, exact, sized)
     verified = reached if aim.sampled else aim.verify(built, reached)
@@ -48,13 +48,19 @@ def design_columns(
     for mode in indices:
         output.warnings += of_method(mode, verified.indices[mode].warnings)
 
-    output.warnings += thickness_breaches(built)
+    output.warnings += as_built(built)
     governing = _governing(output, built, aim, reached, verified)
     passes = sized.passes & (reached.margin >= -aim.slack)
+    output.warnings += _thinner_than_sound(built, aim, passes)
+    high = passes & (excess_rise(built) > 0)
     missed = [-margin for mode, margin in verified.margins.items() if mode not in damages]
     shortfall = np.max(missed, axis=0, initial=0) if missed else np.full(len(built), np.nan)
     thin = _thin_surfacing(batch, aim, layer, sized.thin)
     thin = np.where(none & ~sized.at_minimum, 0.0, thin)
+    remarks = _notes(
+        output, batch, aim, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
+    )
+    remarks[high] = "it rises above design.max_rise, even with the deepest milling"
     columns = {
         "target_beta": governing.pop("target_beta"),
         "layer": layer.layer,
@@ -62,17 +68,16 @@ def design_columns(
         "beta": governing["beta"],
         "governing_mode": governing["governing_mode"],
         "reliability": special.ndtr(governing["beta"]),
-        "passes": passes,
+        "passes": passes & ~high,
         "bound": governing["bound"],
         "exact_thickness": exact,
         **{f"beta_{mode}": index.beta for mode, index in indices.items()},
         "thin_thickness": _or_none(thin),
         "greatest_thickness": _or_none(np.floor(100 * sized.ceiling) / 100),
-        "note": _notes(
-            output, batch, aim, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
-        ),
+        "note": remarks,
         "shortfall": shortfall,
         **governing,
+        **milling_columns(built),
         **{f"damage_{mode}": total for mode, total in damages.items()},
     }
     if damages:
@@ -83,16 +88,29 @@ def design_columns(
     return columns, known
 
 
-def _passes_without(batch: SectionBatch, aim: DesignTarget, layer: Sizing) -> Mask:
-    """Where a new layer may be left out, the sections that pass without it."""
-    none = np.zeros(len(batch), bool)
-    if layer.min != 0:
-        return none
-    bare = with_thickness(batch, layer, np.zeros(len(batch)))
-    judged = ~np.any([has_no_peak(bare, x) for x in bare.study.modes.values()], axis=0)
-    if judged.any():
-        none[judged] = aim.aimed(bare.take(judged)).margin >= 0
-    return none
+def chosen_thicknesses(row: Mapping[Any, Any]) -> dict[str, float]:
+    """What a row of a design chose, by layer."""
+    return row.get("thicknesses") or {row["layer"]: row["thickness"]}
+
+
+def milling_columns(built: SectionBatch) -> dict[str, Floats]:
+    """For a road that may be milled, or whose rise is limited."""
+    if not (milled_inputs(built.study.layers) or chooses_milling(built.study.design)):
+        return {}
+    return {"milled": milled_depth(built), "rise": rise(built).round(9)}
+
+
+def _thinner_than_sound(built: SectionBatch, aim: DesignTarget, passes: Mask) -> Iterator[str]:
+    if (sound := as_if_sound(built)) is built:
+        return
+    if (thinner := passes & (aim.judge(sound).margin < -SHORTFALL)).any():
+        yield caution(
+            "thinner-than-sound",
+            "this overlay is thinner than the same road would need if it were not cracked. It "
+            "counts on the stiffness of the cracked layer, which traffic will go on wearing down: "
+            "build at least the sound road's overlay, or mill the cracks out",
+            built.labels[thinner],
+        )
 
 
 def _or_none(values: Floats) -> Any:
@@ -168,6 +186,7 @@ def _notes(
     target, best = ("the target", "beta") if aim.betas else ("a damage of 1", "thickness")
     remarks = np.full(len(thin), "", object)
     remarks[sized.at_minimum] = "the least thickness allowed already passes"
+    remarks[filling(batch, layer) > sized.thickness] = "it fills the milling, and less would pass"
     if (none := thin == 0).any():
         remarks[none] = "it passes without this layer, but a thin one fails"
         message = (
@@ -245,10 +264,21 @@ def design_view(result: Result, sizes: str) -> View:
     view = abridged(
         title,
         rows,
-        f"section target_beta {sizes} passes beta reliability verified_beta damage governing_mode "
-        f"governing_layer {road} thin_thickness greatest_thickness",
+        f"section target_beta {sizes} milled rise passes beta reliability verified_beta damage "
+        f"governing_mode governing_layer {road} thin_thickness greatest_thickness",
         failing_first(rows, -rows["thickness"]),
         "the failing and the thickest",
         footnote,
     )
     return whose_betas(view, of_road=aims_at_system(study))
+
+
+def segments_view(result: Result, sizes: str) -> Iterator[View]:
+    if len(segments := result._table("segments")):
+        columns = (
+            f"segment lane first_station last_station target_beta {sizes} milled rise passes beta "
+            "reliability governing_mode weakest_station weakest_reliability"
+        )
+        footnote = "A segment's reliability is the mean of its stations'."
+        view = abridged("One thickness for each segment", segments, columns, footnote=footnote)
+        yield whose_betas(view, of_road=aims_at_system(result.study))

@@ -3,25 +3,45 @@
 Each lane starts as one segment. A segment is cut in two wherever the thicknesses that its stations
 need differ most between the two parts, for as long as that is more than their scatter explains. Its
 thickness then makes the mean chance of failure at its stations, which is that of a place picked at
-random, meet the target.
+random, meet the target. With prices, it is cut by its stations' costs, and each segment gets the
+cheapest layers and milling that do so.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from lrfd.analyses.design.cheapest import cheapest, first_cost, thicknesses_of, varied_layers
+from lrfd.analyses.design.rows import chosen_thicknesses, milling_columns
+from lrfd.engine.batches import ROW, BatchResult
 from lrfd.engine.beta import FAR
+from lrfd.engine.old_road import (
+    deepest_milling,
+    excess_rise,
+    filling,
+    least_milled,
+    milled_depth,
+    milled_to,
+)
 from lrfd.engine.sections import SectionBatch
-from lrfd.engine.targets import DesignTarget, trial_thickness, with_thickness
-from lrfd.engine.thickness_search import least_thickness, round_up
+from lrfd.engine.targets import (
+    DesignTarget,
+    layer_to_size,
+    may_go_without,
+    trial_thickness,
+    with_thickness,
+)
+from lrfd.engine.thickness_search import Sized, least_thickness, round_up
 from lrfd.models.criteria import SYSTEM
 from lrfd.models.diagnostics import caution
 from lrfd.models.inputs import Floats, Indices
-from lrfd.models.settings import Sizing
+from lrfd.models.settings import Sizing, chooses_milling
+from lrfd.models.study import Study
 from lrfd.ties import first_greatest, first_least
 
 LEAST_LENGTH, LEAST_STATIONS = 300e3, 3  # mm
@@ -29,6 +49,7 @@ _UNPLACED = 5  # the least stations, where their places are unknown
 _WORTH_A_CUT = 10.0  # mm between the parts' means
 _MOST_STATIONS = 200  # that stand for a long segment
 _AT_ONCE = 1000  # stations
+_TRIALS = 36  # combinations of layers and milling that a segment is sized for at once
 
 
 def cut(needs: Floats, places: Floats | None, least_length: float) -> list[slice]:
@@ -72,18 +93,53 @@ def _standing_for(part: Indices) -> Indices:
 
 
 def stations_of(stations: SectionBatch, segment: Mapping[str, Any]) -> SectionBatch:
-    """Those by which a row of the segments was sized."""
+    """Those by which a row of the segments was sized, with what is to be built there."""
     order = np.concatenate(_lanes(stations))
     start = stations.labels[order].tolist().index(segment["first_station"])
-    return stations.take(_standing_for(order[start : start + segment["stations"]]))
+    own = stations.take(_standing_for(order[start : start + segment["stations"]]))
+    return _as_designed(own, [segment] * len(own))
+
+
+def _as_designed(stations: SectionBatch, segments: Sequence[Mapping[Any, Any]]) -> SectionBatch:
+    """segments: the row of each station's."""
+    chosen = pd.DataFrame(map(chosen_thicknesses, segments))
+    for layer, thickness in chosen.items():
+        stations = with_thickness(stations, Sizing(str(layer)), thickness.to_numpy(float))
+    if chooses_milling(stations.study.design):
+        return milled_to(stations, np.array([row.get("milled", 0.0) for row in segments]))
+    return stations
 
 
 def segments_of(
-    stations: SectionBatch, names: Sequence[str], needs: Floats, aim: DesignTarget, layer: Sizing
+    study: Study,
+    stations: SectionBatch,
+    by_batch: Sequence[BatchResult],
+    aims: Sequence[DesignTarget],
+    *,
+    priced: bool = False,
 ) -> pd.DataFrame:
-    """names, needs: of each station. One that has no design needs the greatest thickness."""
+    """by_batch: the design of each station alone, for each target in turn."""
+    layer, found = varied_layers(study)[0] if priced else layer_to_size(study), []
+    for level, aim in enumerate(aims):
+        tables = (
+            x for output in by_batch for x in output.tables.get("rows", [])[level :: len(aims)]
+        )
+        rows = pd.concat(tables).set_index(ROW)
+        needs = rows["exact_thickness"]
+        if priced and study.cost:  # as the thickness that would cost the same
+            needs = needs - rows["thickness"] + 1000 * rows["cost"] / study.cost.prices[layer.layer]
+        # A station that has no design needs the most.
+        needs = needs[rows["beta"] >= rows["target_beta"] - aim.slack].reindex(stations.rows)
+        needs = needs.fillna(needs.max()).fillna(layer.max)
+        found.append(_for_target(stations, needs.to_numpy(float), aim, layer, priced=priced))
+    return pd.concat(found, ignore_index=True)
+
+
+def _for_target(
+    stations: SectionBatch, needs: Floats, aim: DesignTarget, layer: Sizing, *, priced: bool
+) -> pd.DataFrame:
     assert stations.posterior
-    places = stations.posterior.positions
+    places, names = stations.posterior.positions, stations.labels
     length = stations.posterior.segment_length or LEAST_LENGTH
     parts = [
         lane[part]
@@ -91,30 +147,28 @@ def segments_of(
         for part in cut(needs[lane], None if places is None else places[lane], length)
     ]
     standing_for = [_standing_for(part) for part in parts]
-    sized = pd.concat(
-        [_size(stations, x, aim, layer) for x in _groups(standing_for)], ignore_index=True
-    )
-    neediest = np.array([part[first_greatest(needs[part])] for part in parts])
-    built = with_thickness(stations.take(neediest), layer, sized["thickness"].to_numpy())
-    found = aim.judge(built)
-    least = np.min(
-        [found.indices[mode].beta for mode in found.margins if mode in found.indices], axis=0
-    )
-    sized["weakest_station"] = [names[i] for i in neediest]
-    sized["weakest_reliability"] = special.ndtr(least)
+    if priced:
+        sized = [_cheapest(stations.take(part), aim, layer) for part in standing_for]
+    else:
+        sized = [_thinnest(stations, group, aim, layer) for group in _groups(standing_for)]
     ends = np.array([(part[0], part[-1]) for part in parts]).T
     columns = {
         "segment": np.arange(1, len(parts) + 1),
-        "first_station": [names[i] for i in ends[0]],
-        "last_station": [names[i] for i in ends[1]],
+        "first_station": names[ends[0]],
+        "last_station": names[ends[1]],
         "start": np.nan if places is None else places[ends[0]],
         "end": np.nan if places is None else places[ends[1]],
         "stations": [len(part) for part in parts],
         "layer": layer.layer,
     }
-    table = pd.DataFrame(columns).join(sized)
+    table = pd.DataFrame(columns).join(pd.concat(sized, ignore_index=True))
     if len({*stations.posterior.lanes}) > 1:
         table.insert(1, "lane", stations.posterior.lanes[ends[0]])
+    neediest = np.array([part[first_greatest(needs[part])] for part in parts])
+    found = aim.judge(_as_designed(stations.take(neediest), table.to_dict("records")))
+    betas = [found.indices[mode].beta for mode in found.margins if mode in found.indices]
+    table["weakest_station"] = names[neediest]
+    table["weakest_reliability"] = special.ndtr(np.min(betas, axis=0))
     return table
 
 
@@ -124,15 +178,69 @@ def _groups(parts: list[Indices]) -> Iterator[list[Indices]]:
         yield [parts[i] for i in np.flatnonzero(group == index)]
 
 
-def _size(
+def _thinnest(
     stations: SectionBatch, parts: list[Indices], aim: DesignTarget, layer: Sizing
 ) -> pd.DataFrame:
-    def betas(thickness: Floats, members: Indices, screen: bool = False) -> dict[str, Floats]:
+    def designed(some: SectionBatch, segments: Indices) -> SectionBatch:
+        own = np.unique(segments, return_inverse=True)[1]
+        thickness = _Segments(some, own, aim, layer).to_build()[1]
+        return with_thickness(some, layer, np.nan_to_num(thickness)[own])
+
+    segments = np.arange(len(parts)).repeat([len(part) for part in parts])
+    milled = least_milled(stations.take(np.concatenate(parts)), segments, designed)
+    return _Segments(milled, segments, aim, layer).table()
+
+
+def _cheapest(stations: SectionBatch, aim: DesignTarget, layer: Sizing) -> pd.DataFrame:
+    """The station that can be milled the least stands for the segment's costs and limits."""
+    count, others = len(stations), varied_layers(stations.study)[1]
+
+    def treated_as(tried: SectionBatch) -> _Segments:
+        """The segment, once for each of these."""
+        every = stations.take(np.tile(np.arange(count), len(tried)))
+        names = (f"{other.layer}.thickness" for other in others)
+        every = every.with_values({name: tried.central(name).repeat(count) for name in names})
+        if chooses_milling(stations.study.design):
+            every = milled_to(every, milled_depth(tried).repeat(count))
+        return _Segments(every, np.arange(len(tried)).repeat(count), aim, layer)
+
+    shallowest = stations.take([first_least(deepest_milling(stations))])
+    chosen = cheapest(shallowest, lambda tried: treated_as(tried).to_build(), _TRIALS).section
+    segment = treated_as(chosen)
+    table = segment.table()
+    built = with_thickness(segment.stations, layer, np.full(count, table["thickness"].item()))
+    chosen_layers = pd.Series([thicknesses_of(built.take([0]))])
+    return table.assign(thicknesses=chosen_layers, cost=first_cost(built).mean())
+
+
+@dataclass(frozen=True)
+class _Segments:
+    """`segments` has the number of each station's, counting up from 0."""
+
+    stations: SectionBatch
+    segments: Indices
+    aim: DesignTarget
+    layer: Sizing
+
+    @cached_property
+    def _parts(self) -> list[Indices]:
+        return np.split(np.arange(len(self.segments)), np.flatnonzero(np.diff(self.segments)) + 1)
+
+    @property
+    def _targets(self) -> dict[str, float]:
+        return {**self.aim.betas, SYSTEM: max(self.aim.betas.values())}
+
+    def _greatest(self, by_station: Any) -> Any:
+        return np.maximum.reduceat(by_station, [part[0] for part in self._parts])
+
+    def _betas(
+        self, thickness: Floats, members: Indices, screen: bool = False
+    ) -> dict[str, Floats]:
         """By what must hold, the beta of some segments."""
-        counts = np.array([len(parts[i]) for i in members])
-        rows = np.concatenate([parts[i] for i in members])
-        built = trial_thickness(stations.take(rows), layer, thickness.repeat(counts))
-        found = aim.judge(built, screen=True) if screen else aim.aimed(built)
+        counts = np.array([len(self._parts[i]) for i in members])
+        rows = np.concatenate([self._parts[i] for i in members])
+        built = trial_thickness(self.stations.take(rows), self.layer, thickness.repeat(counts))
+        found = self.aim.judge(built, screen=True) if screen else self.aim.aimed(built)
         by_mode = {}
         for mode, index in found.indices.items():
             if mode in found.margins:
@@ -141,31 +249,43 @@ def _size(
                 by_mode[mode] = -special.ndtri(mean).clip(-FAR, FAR)
         return by_mode
 
-    targets = {**aim.betas, SYSTEM: max(aim.betas.values())}
+    def _margin(self, thickness: Floats, members: Indices, screen: bool = False) -> Floats:
+        found = self._betas(thickness, members, screen)
+        return np.asarray(np.min([x - self._targets[mode] for mode, x in found.items()], axis=0))
 
-    def margin(thickness: Floats, members: Indices, screen: bool = False) -> Floats:
-        found = betas(thickness, members, screen)
-        return np.asarray(np.min([beta - targets[mode] for mode, beta in found.items()], axis=0))
+    def to_build(self) -> tuple[Sized, Floats]:
+        """As `DesignTarget.to_build`, for each segment."""
+        layer, screen = self.layer, partial(self._margin, screen=True)
+        sized = least_thickness(len(self._parts), layer, self._margin, screen)
+        level = self._greatest(filling(self.stations, layer))
+        thickness = round_up(np.maximum(sized.thickness, level), layer)
+        if not layer.min:
+            needed = self._greatest(~may_go_without(self.stations, layer))
+            if len(bare := np.flatnonzero(sized.at_minimum & ~needed)):
+                thickness[bare[self._margin(np.zeros(len(bare)), bare) >= 0]] = 0.0
+        return sized, np.where(sized.passes, thickness, np.nan)
 
-    every = np.arange(len(parts))
-    sized = least_thickness(len(parts), layer, margin, partial(margin, screen=True))
-    thickness = round_up(np.nan_to_num(sized.thickness, nan=layer.max), layer)
-    if not layer.min:
-        thickness[sized.at_minimum & (margin(np.zeros(len(parts)), every) >= 0)] = 0.0
-    found = betas(thickness, every)
-    margins = np.array([beta - targets[mode] for mode, beta in found.items()])
-    governing, modes = first_least(margins), np.array(list(found), object)
-    beta = np.array(list(found.values()))[governing, every]
-    return pd.DataFrame(
-        {
-            "target_beta": [targets[mode] for mode in modes[governing]],
-            "thickness": thickness,
-            "beta": beta,
-            "reliability": special.ndtr(beta),
-            "governing_mode": modes[governing],
-            "passes": margins.min(axis=0) >= -aim.slack,
-        }
-    )
+    def table(self) -> pd.DataFrame:
+        (sized, thickness), every = self.to_build(), np.arange(len(self._parts))
+        best = round_up(np.nan_to_num(sized.thickness, nan=self.layer.max), self.layer)
+        thickness = np.where(np.isnan(thickness), best, thickness)
+        found = self._betas(thickness, every)
+        margins = np.array([beta - self._targets[mode] for mode, beta in found.items()])
+        governing, modes = first_least(margins), np.array(list(found), object)
+        beta = np.array(list(found.values()))[governing, every]
+        built = with_thickness(self.stations, self.layer, thickness[self.segments])
+        too_high = self._greatest(excess_rise(built)) > 0
+        return pd.DataFrame(
+            {
+                "target_beta": [self._targets[mode] for mode in modes[governing]],
+                "thickness": thickness,
+                "beta": beta,
+                "reliability": special.ndtr(beta),
+                "governing_mode": modes[governing],
+                "passes": (margins.min(axis=0) >= -self.aim.slack) & ~too_high,
+                **{name: self._greatest(x) for name, x in milling_columns(built).items()},
+            }
+        )
 
 
 def weak_spots(segments: pd.DataFrame) -> Iterator[str]:

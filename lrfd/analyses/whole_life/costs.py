@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrfd.analyses.design.cheapest import first_cost
 from lrfd.engine.futures import first_failures, futures, is_sampled, scores
 from lrfd.engine.sections import SectionBatch
 from lrfd.history.timeline import each_year
@@ -30,13 +31,6 @@ class WholeLife(NamedTuple):
     @property
     def npv(self) -> Floats:
         return self.first + self.later - self.residual
-
-
-def first_cost(batch: SectionBatch) -> Floats:
-    assert batch.study.cost
-    prices = batch.study.cost.prices.items()
-    sizes = (x * batch.central(f"{layer}.thickness") * batch.has(layer) for layer, x in prices)
-    return np.asarray(sum(sizes, np.zeros(len(batch))) / 1000)
 
 
 def whole_life(batch: SectionBatch, samples: int, seed: int) -> WholeLife:

@@ -52,6 +52,9 @@ class LayerBlock(Block):
     anisotropy: Quantity = None
     poisson_horizontal: Quantity = None
     shear_modulus: Quantity = None
+    milled: Quantity = None
+    condition: Word | None = None
+    life_used: Quantity = None
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> "LayerBlock":
@@ -283,6 +286,11 @@ class SizingBlock(Block):
     step: Fixed | None = None
 
 
+class DesignBlock(SizingBlock):
+    max_rise: Fixed | None = None
+    max_milled: Fixed | None = None
+
+
 class VaryBlock(SizingBlock):
     model_config = ConfigDict(title="cost.vary")
 
@@ -301,6 +309,7 @@ class TreatmentBlock(Block):
 class CostBlock(Block):
     prices: dict[str, Number]
     vary: Annotated[list[_Varied], _OneOrMore] = Field(default_factory=list)
+    milling: Number | None = None
     repair_ratio: Ratio | None = None
     discount_rate: Ratio | None = None
     period: Fixed | None = None
@@ -387,7 +396,7 @@ class StudyBlock(Block):
     variables: Annotated[dict[str, Any], AfterValidator(_variables)] = Field(default_factory=dict)
     correlations: list[CorrelationBlock] = Field(default_factory=list)
     target: TargetBlock | None = None
-    design: SizingBlock | None = None
+    design: DesignBlock | None = None
     cost: CostBlock | None = None
     calibration: CalibrationBlock = Field(default_factory=CalibrationBlock)
     factors: Annotated[list[FactorsBlock], _OneOrMore] = Field(default_factory=list)

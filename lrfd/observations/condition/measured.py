@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lrfd.engine import batches
 from lrfd.engine.forecast import Forecast
+from lrfd.engine.old_road import as_if_sound, as_it_stands
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError, one_of
@@ -19,7 +20,7 @@ from lrfd.models.condition import MEASURED, YOUNGEST
 from lrfd.models.criteria import distress_unit
 from lrfd.models.distress_model import PASSES
 from lrfd.models.formulas import same_name
-from lrfd.models.inputs import FILM, Floats, Indices
+from lrfd.models.inputs import Floats, Indices
 from lrfd.models.study import Study, distresses_of
 from lrfd.observations.condition.process import MOST_AT_A_SITE, Surveys
 
@@ -76,8 +77,7 @@ def old_roads_by_year(
     batch: SectionBatch, name: str, last: float, workers: int | None, executor: Executor | None
 ) -> Floats:
     """(2, year, section): the fitted median and the logarithm of the passes, with no new layers."""
-    new = [f"{layer.name}.thickness" for layer in batch.study.layers if layer.new]
-    batch = batch.with_values({key: np.full(len(batch), FILM) for key in new})
+    batch = as_if_sound(as_it_stands(batch))  # its cracks are what the surveys have watched grow
     task = partial(_by_year, name=name, last=max(np.ceil(last), 2))
     return np.concatenate(batches.run(task, batch, 4, executor, None, workers), axis=-1)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrfd.models.diagnostics import caution, note
-from lrfd.models.pavement import ASPHALT_MODULUS, Layer, asphalt_layers
+from lrfd.models.pavement import ASPHALT_MODULUS, Layer, asphalt_layers, is_cracked
 from lrfd.models.study import Study
 from lrfd.models.survey import STAND_IN_COV, Survey
 from lrfd.models.temperature import PAVEMENT, REFERENCE, ModulusTable
@@ -26,11 +26,14 @@ def with_materials(study: Study, survey: Survey) -> Study:
             continue
         asphalt = asphalt_layers(layers, study.central.__getitem__)
         softest, stiffest = survey.fit[layer.name]
+        if is_cracked(layer) or layer.milled is not None:  # it is bound, whatever its range
+            softest = stiffest = np.inf
         if stiffest <= ASPHALT_MODULUS or (
             index > surface and layers[index - 1].name not in asphalt
         ):
             continue  # no station could make asphalt of it
-        lower_lift = index > surface and layer.name in asphalt and softest >= _SOFTEST_ASPHALT
+        stiff = layer.name in asphalt or stiffest == np.inf
+        lower_lift = index > surface and stiff and softest >= _SOFTEST_ASPHALT
         material: Any = "asphalt" if index == surface or lower_lift else "granular"
         layers[index] = replace(layer, material=material)
         message = (

@@ -33,7 +33,7 @@ class SurveyedRoad:
     @classmethod
     def of(cls, study: Study, survey: Survey) -> "SurveyedRoad":
         top = next(layer.name for layer in study.layers if not layer.new)
-        ground, basins = Ground.of(study).below(top), survey.basins
+        ground, basins = Ground.of(study).below(top).before_milling(), survey.basins
         if study.wall_radius and basins.offsets.max() >= study.wall_radius:
             raise InputError("a sensor lies beyond wall_radius")
         plate = layered.Load(force=basins.load, radius=basins.plate_radius)

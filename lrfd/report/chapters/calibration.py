@@ -9,6 +9,7 @@ import pandas as pd
 from lrfd import display, plots
 from lrfd.analyses.calibration.result import Calibration
 from lrfd.engine.targets import layer_to_size
+from lrfd.models.inputs import FILM
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import (
     SIZING,
@@ -72,7 +73,9 @@ class CalibrationChapter(Chapter[Calibration], of=Calibration):
         state = (
             f"as the {row['mode']} factors for β = {self.words.text(row, 'target_beta')} size it"
         )
-        return {layer_to_size(self.study).layer: row["lrfd_thickness"]}, state
+        return {
+            f"{layer_to_size(self.study).layer}.thickness": row["lrfd_thickness"] or FILM
+        }, state
 
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from target_settings(self.study)

@@ -10,7 +10,7 @@ from lrfd import plots
 from lrfd.analyses.columns import number
 from lrfd.analyses.design.least_cost import LeastCost
 from lrfd.analyses.design.least_thickness import Design
-from lrfd.analyses.design.rows import falls_short
+from lrfd.analyses.design.rows import chosen_thicknesses, falls_short
 from lrfd.analyses.result import failed_segments
 from lrfd.engine.beta import FAR
 from lrfd.engine.modes import fixed_modes, random_modes
@@ -31,7 +31,7 @@ from lrfd.report.figures import Planned
 from lrfd.report.inputs import sizing_text, target_settings
 from lrfd.report.survey import segment_equation
 from lrfd.report.verdict import Verdict, least_row
-from lrfd.report.words import Row, thicknesses
+from lrfd.report.words import Row
 
 
 class DesignChapter(Chapter[Design | LeastCost], of=Design):
@@ -48,11 +48,7 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         priced = isinstance(self.result, LeastCost)
 
         def size(row: Row) -> str:
-            layers = thicknesses(row).items()
-            parts = [
-                f"{words.value({'thickness': h}, 'thickness')} of {name}" for name, h in layers
-            ]
-            return " and ".join(parts) + (f", at {words.value(row, 'cost')}," if priced else "")
+            return self._treatment(row) + ("," if priced or row.get("milled") else "")
 
         def stated(row: Row) -> str:
             mode = row["governing_mode"]
@@ -111,6 +107,13 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             return Verdict("short", headline, [f"{REMEDY}.", *lines], worst)
         return Verdict("pass", headline, lines, self._weakest_station() or worst)
 
+    def _treatment(self, row: Row) -> str:
+        value = self.words.value
+        layers = chosen_thicknesses(row).items()
+        text = " and ".join(f"{value({'thickness': h}, 'thickness')} of {x}" for x, h in layers)
+        text += f", after milling {value(row, 'milled')}" if row.get("milled") else ""
+        return text + (f", at {value(row, 'cost')}" if isinstance(self.result, LeastCost) else "")
+
     @cached_property
     def _segment(self) -> Row | None:
         """Of a survey's design: the thickest of any that fail, or else of all."""
@@ -124,13 +127,14 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
         segments = self.result.to_frame("segments")
         ends = (least_row(segments, way * segments["thickness"]) for way in (1, -1))
         span = " to ".join(dict.fromkeys(self.words.value(x, "thickness") for x in ends))
-        return f"{span} of {segments['layer'].iloc[0]} meets the target, by segment."
+        more = ", with the rest as below," if {"milled", "thicknesses"} & {*segments} else ""
+        return f"{span} of {segments['layer'].iloc[0]}{more} meets the target, by segment."
 
     def _segment_lines(self) -> list[str]:
         return [
             f"Stations {x['first_station']} to {x['last_station']} "
             + (f"({x['lane']}) take " if "lane" in x else "take ")
-            + f"{self.words.value(x, 'thickness')}{'' if x['passes'] else ', and still fail'}."
+            + f"{self._treatment(x)}{'' if x['passes'] else ', and still fail'}."
             for x in self.result.to_frame("segments").to_dict("records")
         ]
 
@@ -151,7 +155,8 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             state = f"is the weakest of segment {row['segment']}, under that segment's thickness"
         elif not pd.isna(row["target_beta"]):
             state += f" for β = {common.beta_text(row['target_beta'])}"
-        return thicknesses(row), state if row["passes"] else "at its best, which misses the target"
+        state = state if row["passes"] else "at its best, which misses the target"
+        return curves.sizes_of(self.study, row), state
 
     def settings(self) -> Iterator[tuple[str, str]]:
         yield from target_settings(self.study)
@@ -165,7 +170,7 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
     def figures(self, row: Row) -> Iterator[Planned]:
         section = row["section"]
         options = {"section": section, "units": self.units}
-        if isinstance(self.result, Design) and "segments" in self.result.tables:
+        if "segments" in self.result.tables:
             caption = "The thickness that each station needs, and that of its segment."
             yield caption, partial(plots.overlay_along_road, self.result, units=self.units)
         if random_modes(self.study):
@@ -190,11 +195,11 @@ class DesignChapter(Chapter[Design | LeastCost], of=Design):
             yield "The cheapest section at each reliability of the system.", draw
 
     def _draw_shares(self, row: Row, mode: str, ax: Axes) -> None:
-        sizes = thicknesses(row)
+        sizes = curves.sizes_of(self.study, row)
         if self.study.sections:
             built = curves.one_section(self.study, row["section"], sizes)
         else:
-            built = self.study.with_values({f"{x}.thickness": h for x, h in sizes.items()})
+            built = self.study.with_values(sizes)
         plots.damage_shares(built, mode=mode, units=self.units, ax=ax)
 
     def equations(self) -> Iterator[Equation]:
@@ -216,10 +221,14 @@ class LeastCostChapter(DesignChapter, of=LeastCost):
             yield "layer to size", sizing_text(layer, self.units)
         for name, price in study.cost.prices.items():
             yield f"price of {name}", f"{number(price, 6)} per m³"
+        if study.cost.milling is not None:
+            yield "price of milling", f"{number(study.cost.milling, 6)} per m³"
         if study.cost.repair_ratio:
             yield "cost of repair", f"{number(study.cost.repair_ratio)} times the cost of building"
 
     def equations(self) -> Iterator[Equation]:
         yield from super().equations()
         formula = "C = Σ price * thickness,  expected cost = C * (1 + repair ratio * Pf)"
-        yield Equation("Cost", formula, "For a square metre of the layers that have a price.")
+        yield Equation(
+            "Cost", formula, "For a square metre of the layers that have a price, and any milling."
+        )

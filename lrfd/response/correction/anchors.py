@@ -10,6 +10,7 @@ import numpy as np
 import layered
 from lrfd.history.rules import Rules
 from lrfd.models.inputs import Floats, Mask
+from lrfd.models.milling import after_milling
 from lrfd.response.correction.lattice import (
     DISTANCES,
     STEP,
@@ -69,10 +70,11 @@ class Correction:
         assert setting.probes is not None
         with_laws = [x for x in study.layers if x.law and x.thickness is not None]
         origin = tuple(ground.plain(study.central).ravel().tolist())
+        built = [after_milling(name, study.central) for name in study.inputs]
         return cls(
             Lattice(ground, setting.probes, origin),
             setting.rules,
-            tuple(ground.axis(name) for name in study.inputs if ground.cell(name)),
+            tuple(ground.axis(name) for name in built if ground.cell(name)),
             circles_of(setting.standard),
             f"{(with_laws or study.layers)[0].name}.thickness",
         )
@@ -81,7 +83,8 @@ class Correction:
         ground, searching = self.lattice.ground, sections.searching
         centrals = {x: np.minimum(sections.central(x), BONDED) for x in sections.names}
         # The trials of a search share their meshes.
-        for name in sections.sized - {searching} if searching else ():
+        others = sections.sized - {searching} if searching else ()
+        for name in (x for x in others if x.endswith(".thickness")):
             origin = self.lattice.origin[ground.axis(name)]
             steps = np.round(np.log(centrals[name] / origin) / THICKNESS_STEP)
             centrals[name] = origin * np.exp(THICKNESS_STEP * steps)
