@@ -1,30 +1,33 @@
 """Bayesian updating: weighted samples of a batch of posteriors, each with its exact likelihood.
 
-Points are drawn from a normal guess at the posterior, cut off at the bounds, and weighted. Where
-that is a poor guide they are drawn from the prior, and the likelihood is tempered in stages
-(sequential Monte Carlo). Every member gets the same random numbers, so none depends on another.
+Points are drawn from a guess at the posterior, cut off at the bounds, and weighted. Where they do
+not yet settle its mean, a better guess is fitted to them and more are drawn (adaptive importance
+sampling). The points are those of a randomly shifted lattice, which integrates a smooth density far
+better than random ones do. Every member gets the same, so none depends on another.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .arrays import Array, Indices
 
-POINTS = 256
-_WIDER = 1.25  # than the guess
-_ENOUGH = 0.55  # the share of effective points at which the guess is trusted
-_MOVES, _MOST_STAGES = 3, 60
+ROUNDS = (128, 256, 512, 1024, 4096, 16_384, 65_536)  # the points of each
+_AT_ONCE = 2**16  # points
+_SCALE = 0.85  # of a logistic guess, over the std that it stands for. That is half as wide again
+_BENDING = 3  # the coordinates along which a guess may curve
+_FARTHEST = 6.0  # standard deviations, beyond which it goes straight on
+_LEAST_EFFECTIVE = 8  # points for each unknown, to fit a guess to
+_CANDIDATES = 256  # for each step of a lattice
 
 
 class Observation(Protocol):
-    """What was measured of each member of a batch, and what was known before.
-
-    Points are (member, sample, unknown). Their log densities are (member, sample), and may each
-    leave out a constant.
-    """
+    """What was measured of each member of a batch, and what was known before."""
 
     @property
     def bounds(self) -> Array:
@@ -33,127 +36,196 @@ class Observation(Protocol):
     def take(self, members: Indices) -> Self:
         """The same for some of the members."""
 
-    def prior_points(self, shares: Array) -> Array:
-        """Points of the prior that all members share, from uniform ones: (sample, unknown)."""
+    def log_density(self, points: Array) -> Array:
+        """(member, sample): of the prior times the likelihood, but for a constant.
 
-    def log_prior(self, points: Array) -> Array:
-        """It is asked only within the bounds."""
-
-    def log_likelihood(self, points: Array) -> Array:
-        """It is asked only within the bounds."""
+        points: (member, unknown, sample), within the bounds.
+        """
 
 
 class Samples(NamedTuple):
-    points: Array  # (member, sample, unknown)
+    members: Indices
+    points: Array  # (member, unknown, sample)
     weights: Array  # (member, sample), which add up to 1
 
 
-@lru_cache(maxsize=16)
-def uniforms(dimension: int, seed: int) -> Array:
-    """(sample, dimension)"""
-    from scipy.stats import qmc  # slow to import
-
-    return np.asarray(qmc.Sobol(dimension, rng=seed).random(POINTS).clip(1e-6, 1 - 1e-6))
-
-
 def sample_posterior(
-    observation: Observation, mean: Array, covariance: Array, seed: int
-) -> Samples:
-    """From a guess at each posterior without its bounds, as by linearising at the best fit.
+    observation: Observation, mean: Array, covariance: Array, tolerance: Array, seed: int
+) -> Iterator[Samples]:
+    """The samples of each member once, in groups that have as many.
 
-    mean: (member, unknown), and covariance: (member, unknown, unknown).
+    mean, covariance: (member, unknown) and (member, unknown, unknown), of a guess at each
+        posterior without its bounds, as by linearising at the best fit.
+    tolerance: (unknown,), the most that any one point may move a posterior's mean. The error of
+        that mean is seldom over twice as much.
     """
-    points, log_proposal = _draw(mean, _WIDER**2 * covariance, observation.bounds, seed)
-    density = observation.log_prior(points) + observation.log_likelihood(points)
-    weights = special.softmax(density - log_proposal, axis=1)
-    if len(poor := np.flatnonzero(~(_effective_share(weights) >= _ENOUGH))):
-        points[poor], weights[poor] = (
-            _by_stages(observation.take(poor), len(poor), seed),
-            1 / POINTS,
-        )
-    return Samples(points, weights)
+    guess = _Guess.normal(mean, covariance, observation.bounds)
+    yield from _from_round(0, observation, np.arange(len(mean)), guess, tolerance, seed)
 
 
-def _effective_share(weights: Array) -> Array:
-    return np.asarray(1 / (POINTS * np.vecdot(weights, weights)))
-
-
-def _draw(mean: Array, covariance: Array, bounds: Array, seed: int) -> tuple[Array, Array]:
-    """One coordinate at a time, each within its bounds, the most bounded first (Geweke's sampler).
-
-    Returns the points, and the logarithm of their density.
-    """
-    count, size = mean.shape
-    std = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
-    order = np.argsort(np.minimum(bounds[1] - mean, mean - bounds[0]) / std, axis=1)
-    members = np.arange(count)[:, None]
-    root = np.linalg.cholesky(covariance[members[..., None], order[..., None], order[:, None]])
-    mean, (low, high) = mean[members, order], bounds[:, order]
-    z, log_density = np.zeros((count, POINTS, size)), np.zeros((count, POINTS))
-    for k, share in enumerate(uniforms(size, seed).T):
-        centre = mean[:, [k]] + np.vecdot(z[..., :k], root[:, None, k, :k])
-        ends = np.array([(end[:, [k]] - centre) / root[:, k, [k]] for end in (low, high)])
-        side = np.where(ends.sum(axis=0) > 0, -1.0, 1.0)  # the lower tail keeps its digits
-        outer, inner = special.log_ndtr(np.sort(side * ends, axis=0))
-        part = -np.expm1(outer - inner)
-        z[..., k] = side * special.ndtri_exp(
-            inner + np.log1p(-part * np.where(side > 0, 1 - share, share))
-        )
-        log_density -= 0.5 * z[..., k] ** 2 + inner + np.log(part)
-    points = mean[:, None] + z @ root.mT
-    return np.take_along_axis(points, np.argsort(order)[:, None], axis=2).clip(*bounds), log_density
-
-
-def _by_stages(observation: Observation, count: int, seed: int) -> Array:
-    """Points of equal weight. Each stage raises the likelihood's power until half are effective."""
-    bounds, random = observation.bounds, np.random.default_rng(seed)
-    start = observation.prior_points(uniforms(bounds.shape[1], seed))
-    points = np.tile(start.clip(*bounds), (count, 1, 1))
-    likelihood, power = observation.log_likelihood(points), np.zeros(count)
-    ranks, ended = (np.arange(POINTS) + 0.5) / POINTS, np.zeros(count, bool)
-    for _ in range(_MOST_STAGES):
-        # One stage more at full power parts the copies that the last one made.
-        active = np.flatnonzero(~ended)
-        if not len(active):
-            break
-        ended[active] = power[active] >= 1
-        rise = _next_rise(likelihood[active], 1 - power[active])
-        power[active] += rise
-        chances = special.softmax(rise[:, None] * likelihood[active], axis=1).cumsum(axis=1)
-        picks = np.array([np.searchsorted(x, ranks) for x in chances]).clip(max=POINTS - 1)
-        state = points[active[:, None], picks], likelihood[active[:, None], picks]
-        _move(observation.take(active), *state, power[active, None], random)
-        points[active], likelihood[active] = state
-    return points
-
-
-def _next_rise(likelihood: Array, left: Array) -> Array:
-    def effective(rise: Array) -> Array:
-        return _effective_share(special.softmax(rise[:, None] * likelihood, axis=1))
-
-    low, high = np.full(len(left), -25.0), np.zeros(len(left))
-    for _ in range(8):
-        middle = (low + high) / 2
-        gentle = effective(left * np.exp(middle)) > 0.5
-        low, high = np.where(gentle, middle, low), np.where(gentle, high, middle)
-    return left * np.exp(high)
-
-
-def _move(
+def _from_round(
+    index: int,
     observation: Observation,
-    points: Array,
-    likelihood: Array,
-    power: Array,
-    random: np.random.Generator,
-) -> None:
-    """Metropolis steps, in place. Each is along the gap between two other points."""
-    size, log_prior = points.shape[2], observation.log_prior
-    for _ in range(_MOVES + size // 2):
-        one, other = random.permutation(POINTS), random.permutation(POINTS)
-        stride = np.exp(random.uniform(-1.2, 0.8, (POINTS, 1))) / np.sqrt(2 * size)
-        proposed = points + stride * (points[:, one] - points[:, other])
-        tried = proposed.clip(*observation.bounds)
-        there = observation.log_likelihood(tried)
-        gain = power * (there - likelihood) + log_prior(tried) - log_prior(points)
-        taken = (gain > np.log(random.random(POINTS))) & (tried == proposed).all(axis=-1)
-        points[taken], likelihood[taken] = tried[taken], there[taken]
+    members: Indices,
+    guess: "_Guess",
+    tolerance: Array,
+    seed: int,
+) -> Iterator[Samples]:
+    size, bounds = ROUNDS[index], observation.bounds
+    for part in np.array_split(
+        np.arange(len(members)), -(-len(members) // max(_AT_ONCE // size, 1))
+    ):
+        own = members[part]
+        points, log_guess = guess.take(part).draw(_uniforms(len(tolerance), size, seed), bounds)
+        log_weights = observation.take(own).log_density(points) - log_guess
+        weights = special.softmax(log_weights, axis=1)
+        settled = _is_settled(points, weights, tolerance) | (size == ROUNDS[-1])
+        if settled.any():
+            yield Samples(own[settled], points[settled], weights[settled])
+        if not settled.all():
+            better = _Guess.fitted(points[~settled], log_weights[~settled], bounds)
+            yield from _from_round(index + 1, observation, own[~settled], better, tolerance, seed)
+
+
+@lru_cache(maxsize=64)
+def _lattice(dimension: int, size: int) -> Array:
+    """(dimension, sample): of rank 1, with each step chosen in turn (Sloan and Reztsov, 2002)."""
+    index = np.arange(size)
+    shares = index / size
+    roughness = 1 + np.pi**2 * (shares**2 - shares + 1 / 6)
+    odd = np.arange(1, size // 2, 2)
+    candidates = np.random.default_rng(0).permutation(odd)[:_CANDIDATES].tolist()
+    steps, product = [1], roughness
+    for _ in range(dimension - 1):
+        errors = np.array([product @ roughness[step * index % size] for step in candidates])
+        steps.append(candidates[np.argmax(errors <= errors.min() * (1 + 1e-10))])
+        product = product * roughness[steps[-1] * index % size]
+    return np.asarray(np.outer(steps, index) % size / size)
+
+
+def _uniforms(dimension: int, size: int, seed: int) -> Array:
+    shift = np.random.default_rng([seed, size]).random((dimension, 1))
+    return np.asarray(((_lattice(dimension, size) + shift) % 1).clip(1e-9, 1 - 1e-9))
+
+
+def _effective(weights: Array) -> Array:
+    """The number of equal points that they are worth."""
+    return np.asarray(1 / np.vecdot(weights, weights))
+
+
+def _is_settled(points: Array, weights: Array, tolerance: Array) -> NDArray[np.bool_]:
+    moves = np.abs(points - points @ weights[..., None]) * weights[:, None]
+    enough = _effective(weights) >= _LEAST_EFFECTIVE * points.shape[1]
+    return np.asarray((moves.max(axis=2) <= tolerance).all(axis=1) & enough)
+
+
+@dataclass(frozen=True)
+class _Guess:
+    """One coordinate after another, each logistic about a regression on those before it.
+
+    A fitted one regresses on their squares and products too, and so follows a curved valley.
+    The arrays are (member, coordinate), with the coordinates in their `order`.
+    """
+
+    order: Indices  # the most bounded first, so that the others follow where it is cut off
+    centre: Array
+    std: Array
+    slopes: Array  # with a last axis of terms, for the coordinates in standard deviations
+    scatter: Array  # about the regression, likewise
+    bending: int
+
+    def take(self, members: Indices) -> "_Guess":
+        arrays = (self.order, self.centre, self.std, self.slopes, self.scatter)
+        return _Guess(*(x[members] for x in arrays), self.bending)  # type: ignore[arg-type,call-arg]
+
+    @classmethod
+    def normal(cls, mean: Array, covariance: Array, bounds: Array) -> "_Guess":
+        count, size = mean.shape
+        std = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        order, members = _order(mean, std, bounds), np.arange(count)[:, None]
+        correlation = covariance / (std[:, None] * std[..., None])
+        moments = np.tile(np.eye(size + 1), (count, 1, 1))
+        moments[:, 1:, 1:] = correlation[members[..., None], order[..., None], order[:, None]]
+        return cls(
+            order, mean[members, order], std[members, order], *_regressions(moments, size, 0), 0
+        )
+
+    @classmethod
+    def fitted(cls, points: Array, log_weights: Array, bounds: Array) -> "_Guess":
+        count, size = points.shape[:2]
+        weights = _tempered(log_weights, _LEAST_EFFECTIVE * size)
+        mean = (points @ weights[..., None])[..., 0]
+        centred = points - mean[..., None]
+        std = np.sqrt((centred**2 @ weights[..., None])[..., 0]) + 1e-12
+        order, members = _order(mean, std, bounds), np.arange(count)[:, None]
+        scores = (centred / std[..., None])[members, order]
+        terms = [np.ones_like(weights)]
+        for k in range(size):
+            terms += _terms(list(scores.swapaxes(0, 1)[: k + 1]), _BENDING)
+        stacked = np.stack(terms, axis=1)
+        moments = (stacked * weights[:, None]) @ stacked.mT
+        found = _regressions(moments, size, _BENDING)
+        return cls(order, mean[members, order], std[members, order], *found, _BENDING)
+
+    def draw(self, shares: Array, bounds: Array) -> tuple[Array, Array]:
+        """The points as (member, unknown, sample), and the logarithm of their density."""
+        count, size = self.order.shape
+        low, high = ((bounds[:, self.order] - self.centre) / self.std)[..., None]
+        terms = np.ones((count, self.slopes.shape[-1], shares.shape[1]))
+        scores, density, known = list[Array](), np.ones((count, shares.shape[1])), 1
+        for k, share in enumerate(shares):
+            scale = _SCALE * self.scatter[:, [k]]
+            centre = (self.slopes[:, [k], :known] @ terms[:, :known])[:, 0]
+            centre = centre.clip(low[:, k] - 2 * scale, high[:, k] + 2 * scale)
+            least, most = (_logistic((end[:, k] - centre) / scale) for end in (low, high))
+            level = least + (most - least) * share
+            scores.append(centre + scale * np.log(level / (1 - level)))
+            density *= level * (1 - level) / (most - least)
+            for term in _terms(scores, self.bending):
+                terms[:, known], known = term, known + 1
+        points = np.empty((count, size, shares.shape[1]))
+        ordered = self.centre[..., None] + self.std[..., None] * np.stack(scores, axis=1)
+        points[np.arange(count)[:, None], self.order] = ordered
+        return points.clip(*bounds[..., None]), np.log(density)
+
+
+def _logistic(x: Array) -> Array:
+    return np.asarray(0.5 + 0.5 * np.tanh(x / 2))
+
+
+def _order(mean: Array, std: Array, bounds: Array) -> Indices:
+    return np.argsort(np.minimum(bounds[1] - mean, mean - bounds[0]) / std, axis=1)
+
+
+def _terms(scores: list[Array], bending: int) -> list[Array]:
+    """Those that the last of these coordinates adds to the regressions."""
+    if len(scores) > bending:
+        return scores[-1:]
+    within = [x.clip(-_FARTHEST, _FARTHEST) for x in scores]
+    return [scores[-1], *(x * within[-1] for x in within)]
+
+
+def _regressions(moments: Array, size: int, bending: int) -> tuple[Array, Array]:
+    """Each coordinate's slopes and scatter, from the means of the products of the terms."""
+    count, terms = moments.shape[:2]
+    moments = moments + 1e-9 * np.eye(terms)
+    slopes, scatter, at = np.zeros((count, size, terms)), np.empty((count, size)), 1
+    for k in range(size):
+        own = np.linalg.solve(moments[:, :at, :at], moments[:, :at, [at]])[..., 0]
+        left = moments[:, at, at] - np.vecdot(own, moments[:, :at, at])
+        slopes[:, k, :at], scatter[:, k] = own, np.sqrt(np.maximum(left, 1e-12))
+        at += k + 2 if k < bending else 1
+    return slopes, scatter
+
+
+def _tempered(log_weights: Array, least: float) -> Array:
+    """The weights, to the highest power up to 1 at which so many points are effective."""
+    weights = special.softmax(log_weights, axis=1)
+    few = _effective(weights) < least
+    low, high, logs = np.full(few.sum(), -25.0), np.zeros(few.sum()), log_weights[few]
+    for _ in range(9):
+        middle = (low + high) / 2
+        enough = _effective(special.softmax(np.exp(middle)[:, None] * logs, axis=1)) >= least
+        low, high = np.where(enough, middle, low), np.where(enough, high, middle)
+    weights[few] = special.softmax(np.exp(low)[:, None] * logs, axis=1)
+    return np.asarray(weights)

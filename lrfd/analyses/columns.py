@@ -147,6 +147,9 @@ COLUMNS: dict[str, Column] = {
         f"remaining{end}": Column(label, "", lambda x: f"{x:.1f}" if x < math.inf else "more")
         for end, label in (("", "remaining"), ("_low", "low"), ("_high", "high"))
     },
+    **{name: Column(name.upper(), "mm", lambda x: number(x, 3)) for name in ("sci", "bdi", "bci")},
+    **{name: Column(name, "mm", lambda x: number(x, 3)) for name in ("d0", "area")},
+    "surface_modulus": Column("surface modulus", "MPa"),
     "rms": Column("misfit", "%", _decimals(2)),
     "temperature": Column("temperature (°C)", "", _decimals(1)),
     "tenth": Column("10% are below"),
@@ -191,8 +194,8 @@ def column(name: str) -> Column:
         return column(kind)._replace(label=f"{mode} {column(kind).label}")
     # And a survey has these for each of its unknowns.
     part, _, layer = mode.partition("_")
-    if kind in ("modulus", "thickness") and part in ("fitted", "interval"):
-        label = f"{layer} thickness" if kind == "thickness" else layer
+    if kind in ("modulus", "thickness", "k2", "k3") and part in ("fitted", "interval"):
+        label = layer if kind == "modulus" else f"{layer} {kind}"
         label = label if part == "fitted" else "90% interval"
         return Column(label, column(kind).unit, lambda x: number(x, 3))
     return Column(name.replace("_", " "))

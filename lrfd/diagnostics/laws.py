@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrfd.engine.sections import SectionBatch
+from lrfd.engine.sections import MOST_SECTIONS, SectionBatch
 from lrfd.history.loading import all_traffic
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.formulas import names_in
 from lrfd.models.laws import IN_A_BASE
 from lrfd.models.pavement import Layer
 from lrfd.models.study import Study
-from lrfd.response.correction.anchors import MOST_SECTIONS
 from lrfd.response.correction.wheels import circles_of
 
 _LEAST_SOIL, _LEAST_BASE, _MOST = 15.0, 50.0, 1200.0  # MPa, at their usual stresses
@@ -38,10 +37,15 @@ def of(batch: SectionBatch) -> Iterator[str]:
             "wheels its correction is approximate. The subgrade's strain errs on the safe "
             "side, by up to about 6%, and the asphalt's either way, by about 2%",
         )
-    if batch.table_size > MOST_SECTIONS:
+    if batch.shares_meshes:
+        table = (
+            "among a survey's stations"
+            if batch.posterior
+            else f"with over {MOST_SECTIONS} sections"
+        )
         yield note(
             "approximate-correction",
-            f"with over {MOST_SECTIONS} sections, like ones share the meshes that correct "
+            f"{table}, like ones share the meshes that correct "
             "their stress-dependent layers. A strain may be about 3% too low or too high, "
             "and more under asphalt of 60 mm or less. Run those that matter in a smaller "
             "table",
@@ -51,6 +55,8 @@ def of(batch: SectionBatch) -> Iterator[str]:
 def _odd_coefficients(batch: SectionBatch, layer: Layer) -> Iterator[str]:
     assert layer.law
     name, law, base = layer.name, layer.law, layer.usual_stresses == IN_A_BASE
+    if batch.posterior and f"{name}.k1" in batch.posterior.stand_ins:
+        return  # they were fitted, and the survey has its own flags
     moduli = batch.central(f"{name}.modulus")
     least = _LEAST_BASE if base else _LEAST_SOIL
     if len(odd := moduli[(moduli < least) | (moduli > _MOST) | (moduli <= layer.least_modulus)]):

@@ -11,10 +11,9 @@ from lrfd.models.inputs import Mask
 from lrfd.models.pavement import ASPHALT_MODULUS, is_cracked
 from lrfd.models.solved_layers import unbound_layers
 from lrfd.models.study_checks import sizings_of
-from lrfd.models.survey import Survey
+from lrfd.models.survey import DefaultSlope, Survey, season_factors
 from lrfd.models.temperature import REFERENCE
-from lrfd.observations.survey.corrections import warm_layers
-from lrfd.observations.survey.layers import unseasoned_asphalt
+from lrfd.observations.survey.layers import unseasoned_asphalt, warm_layers
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
 
 POOR = 0.03  # rms
@@ -33,30 +32,33 @@ TOO_WEAK = caution(
 def flags_of(found: Surveyed, survey: Survey) -> dict[str, Mask]:
     """By a warning, the valid stations that it applies to."""
     flags = {text: mask[found.rows] for text, mask in survey.basins.flags.items()}
-    flags[caution("poor-fit", f"the model fits poorly, by over {POOR:.0%}")] = found.fits.rms > POOR
+    flags[caution("poor-fit", f"the model fits poorly, by over {POOR:.0%}")] = found.rms > POOR
     flags[TOO_WEAK] = found.fits.bias < -OUT_OF_RANGE
     message = "the road is stiffer than the ranges allow: check them, and the units"
     flags[note("stiffer-than-ranges", message)] = found.fits.bias > OUT_OF_RANGE
     far = np.abs(np.nan_to_num(found.corrections.temperatures - survey.reference_temperature))
     message = f"the temperature is over {_FAR_OFF:g} °C from the reference. Is it in °F?"
     flags[caution("unusual-value", message)] = far.max(axis=1) > _FAR_OFF
-    for index, (name, ends) in enumerate(survey.unknowns.items()):
-        value, (low, high) = np.log(found.fits.values[:, index]), np.log(ends)
+    unknowns = found.road.unknowns
+    for index, name in enumerate(unknowns.names):
+        value, (low, high) = found.fits.points[:, index], unknowns.box[:, index]
         flags[note("at-bound", f"{name} is at its lower bound")] = value < low + _AT_BOUND
         flags[note("at-bound", f"{name} is at its upper bound")] = value > high - _AT_BOUND
-        width = np.diff(np.log(found.summary.intervals[:, index]))[:, 0]
-        vague = width > min(_VAGUE_SHARE * (high - low), np.log(_VAGUE_RATIO))
+        ends, widest = found.summary.intervals[:, index], _VAGUE_SHARE * (high - low)
+        if not unknowns.exponents[index]:
+            ends, widest = np.log(ends), min(widest, np.log(_VAGUE_RATIO))
+        vague = np.diff(ends)[:, 0] > widest
         flags[note("undetermined", f"the basin does not determine {name}")] = vague
     flags |= _unlike_their_materials(found, survey)
     if survey.noise:
         message = "the misfit is over twice fwd.noise, so the intervals are too narrow"
-        flags[caution("poor-fit", message)] = found.fits.rms > 2 * survey.noise
+        flags[caution("poor-fit", message)] = found.rms > 2 * survey.noise
     return {text: mask for text, mask in flags.items() if mask.any()}
 
 
 def _unlike_their_materials(found: Surveyed, survey: Survey) -> dict[str, Mask]:
     study, flags = found.study, dict[str, Mask]()
-    moduli = dict(zip(survey.fit, found.fits.values.T, strict=False))
+    moduli = dict(zip(survey.fit, found.values.T, strict=False))
     warm, unbound = warm_layers(study, survey), unbound_layers(study.layers, study.central)
     cracked = [layer.name for layer in study.layers if is_cracked(layer)]
     for index, name in enumerate(survey.fit):
@@ -109,7 +111,8 @@ def warnings_of(found: Surveyed, survey: Survey) -> Iterator[str]:
                 "modulus serves both on the day and in design",
             )
     warm = [x for x in found.study.layers if x.name in warm_layers(found.study, survey)]
-    if survey.slope != Survey.slope and warm and not found.seasoned and all(x.curve for x in warm):
+    stated = not isinstance(survey.slope, DefaultSlope)
+    if stated and warm and not found.seasoned.layers and all(x.curve for x in warm):
         yield note(
             "idle-key",
             "fwd.slope has no effect, since the asphalt's own curve corrects its modulus",
@@ -145,13 +148,7 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
             "many stations share a place, and no column of lanes tells them apart, so they share "
             'their segments. To name one, give such as fwd.columns = { Carril = "lane" }',
         )
-    for name in found.seasoned:
-        yield note(
-            "seasons-by-slope",
-            f"{name} is corrected to {REFERENCE:g} °C, and follows the seasons' temperatures from "
-            f"there by the slope of {survey.slope:g}. A mix's own curve is usually steeper when "
-            "hot, and may need a thicker overlay: give it as the layer's modulus",
-        )
+    yield from _of_seasons(found, survey)
     for name in unseasoned_asphalt(found.study, survey):
         yield caution(
             "uncorrected-temperature",
@@ -176,3 +173,39 @@ def design_warnings(found: Surveyed, survey: Survey) -> Iterator[str]:
             "overlay-cost",
             "a repair is priced as a multiple of the overlay, so a thin one fails cheaply",
         )
+
+
+def _of_seasons(found: Surveyed, survey: Survey) -> Iterator[str]:
+    layers, lender = found.seasoned
+    for name in layers:
+        start = f"{name} is corrected to {REFERENCE:g} °C, and follows the seasons' temperatures"
+        if lender:
+            yield note(
+                "borrowed-curve",
+                f"{start} by the curve of {lender.name}. For another, give it as the layer's "
+                "modulus, or give fwd.slope",
+            )
+        else:
+            yield note(
+                "seasons-by-slope",
+                f"{start} from there by the slope of {survey.slope:g}. A mix's own curve is "
+                "usually steeper when hot, and may need a thicker overlay: give it as the layer's "
+                "modulus",
+            )
+    old = [layer.name for layer in found.study.layers if not layer.new]
+    scaled = {name for season in found.study.seasons for name in season.modulus_factors}
+    if survey.temperature is not None:
+        scaled -= {
+            x.name
+            for x in found.study.layers
+            if not x.curve and x.name in warm_layers(found.study, survey)
+        }
+    if (seasonal := [name for name in old if name in scaled]) and survey.season is None:
+        yield note(
+            "survey-season",
+            f"the seasons scale {' and '.join(seasonal)}, and the survey is taken to be of a "
+            "season whose factors are 1. If it was not, give fwd.season",
+        )
+    elif survey.season is not None and not scaled & {*season_factors(survey, found.study.seasons)}:
+        message = "fwd.season has no effect: that season has no modulus_factors that it could undo"
+        yield note("idle-key", f"{message}. The asphalt's warmth comes from fwd.temperature")

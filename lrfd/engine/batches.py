@@ -17,7 +17,6 @@ from lrfd.engine.modes import case_count
 from lrfd.engine.pool import in_parallel
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError, Unsettled
-from lrfd.response.correction.anchors import MOST_SECTIONS
 from lrfd.threads import Outcome
 
 Progress = Callable[[float], None]  # takes the fraction done
@@ -138,7 +137,7 @@ def results_of(
 def _split(batch: SectionBatch, effort: float) -> list[SectionBatch]:
     """Equal batches. If there are several, one section goes ahead of them."""
     if batch.study.stress_dependent:
-        effort *= _SHARED_MESHES if batch.table_size > MOST_SECTIONS else _OWN_MESHES
+        effort *= _SHARED_MESHES if batch.shares_meshes else _OWN_MESHES
     size = max(int(_SECTIONS / (effort * np.sqrt(case_count(batch.study)))), 1)
     if len(batch) <= size:
         return [batch.take(slice(None))]

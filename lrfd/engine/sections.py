@@ -36,6 +36,8 @@ from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study, central_axle, correlations_of, inputs_of, named_inputs
 from lrfd.response.ground import BONDED
 
+MOST_SECTIONS = 100  # that each get meshes of their own
+
 
 class Failure(NamedTuple):
     """A section with no result. `invalid` tells bad input from an analysis that failed."""
@@ -63,6 +65,11 @@ class SectionBatch:
 
     def __len__(self) -> int:
         return self.rows.size
+
+    @property
+    def shares_meshes(self) -> bool:
+        """Whether like sections share those that correct a stress law. A survey's stations do."""
+        return self.table_size > (1 if self.posterior else MOST_SECTIONS)
 
     def take(self, members: Any) -> "SectionBatch":
         """One index gives a single section, whose problem is not a batch."""

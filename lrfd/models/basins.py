@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from lrfd.errors import InputError
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats, Range
+from lrfd.models.load_levels import Levels
 from lrfd.models.sections import Sections
 from lrfd.models.sensors import dead_sensors, rising, wild_sensor, wild_sensors
 from lrfd.models.spelling import fold
@@ -25,6 +26,8 @@ _LEAST_SENSORS = 3
 CONDITIONS = ("asphalt_temperature", "surface_temperature", "hour")
 # The columns that tell one lane from another, and so give it its own segments.
 LANES = ("road", "section", "carriageway", "direction", "dir", "side", "lane")
+SCATTER_OF_DROPS = 0.1  # for each unit of load
+DISAGREE = note("scattered-drops", f"the drops disagree by over {SCATTER_OF_DROPS:.0%}")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -32,9 +35,12 @@ class Basins:
     """One basin for each station, in N and mm.
 
     deflections: (station, sensor). One that is NaN, zero or negative is from a dead sensor.
-        It is left out, as is one that is far out of order with the others.
+        It is left out, as is one that is far out of order with the others. For drops at
+        several loads it is (station, level, sensor), with NaN for a level that a station lacks.
     offsets: of the sensors from the plate's centre.
     load: one, or one for each station. The basins are scaled to their median, which becomes `load`.
+        With levels it is (level,) or (station, level). They are kept as `levels`, and `deflections`
+        becomes each station's basin at the one load.
     plate_radius: in mm.
     stations: their names, or a `Sections` with inputs that vary by station, such as a thickness.
     positions: along the road, in mm, if they are known.
@@ -53,6 +59,7 @@ class Basins:
     conditions: Mapping[str, Floats]
     flags: Mapping[str, NDArray[np.bool_]]
     warnings: tuple[str, ...]
+    levels: Levels | None
 
     def __init__(
         self,
@@ -69,7 +76,16 @@ class Basins:
     ) -> None:
         PLATE.require("the plate's radius", plate_radius)
         readings, distances = np.atleast_2d(_numbers("deflections", deflections)), _offsets(offsets)
-        count = len(readings)
+        count, levels, found = len(readings), None, dict(flags or {})
+        if readings.ndim == 3 and readings.shape[2:] == distances.shape:
+            levels, wild = _sound_levels(readings, load, distances, plate_radius)
+            for sensor, odd in enumerate(wild.T, 1):
+                found[wild_sensor(sensor)] = odd | found.get(wild_sensor(sensor), False)
+            found[DISAGREE] = levels.at_odds.any(axis=1) | found.get(DISAGREE, False)
+            # A station with no sound level keeps its first load, so that its fault is named.
+            first = _numbers("load", load, readings.shape[:2])[:, 0]
+            load = np.where(np.isnan(levels.mean_loads), first, levels.mean_loads)
+            readings = levels.at(levels.mean_loads)
         if readings.shape[1:] != distances.shape or not count:
             raise InputError(
                 f"deflections has shape {readings.shape}, but there are {len(distances)} offsets"
@@ -92,17 +108,20 @@ class Basins:
         valid = ~np.isin(np.arange(count), list(invalid))
         common = float(np.median(loads[valid]))
         readings *= (common / np.where(valid, loads, common))[:, None]
-        found = dict(flags or {})
+        if levels:
+            readings = np.where(np.isnan(readings), np.nan, levels.at(common))
         found[caution("rising-basin", "the basin rises outwards")] = rising(readings, distances)
         for sensor, (silent, odd) in enumerate(zip(dead.T, wild.T, strict=True), 1):
             named = found[wild_sensor(sensor)] = odd | found.get(wild_sensor(sensor), False)
             found[note("dead-sensor", f"sensor {sensor} is dead, and left out")] = silent & ~named
         notes = list(warnings)
-        if np.ptp(loads[valid]) > 0:
+        applied = (levels.loads if levels else loads)[valid]
+        if (least := np.nanmin(applied)) < (most := np.nanmax(applied)):
             message = (
                 f"the basins are scaled to one load of {common / 1000:.4g} kN, from "
-                f"{loads[valid].min() / 1000:.4g} to {loads[valid].max() / 1000:.4g} kN"
+                f"{least / 1000:.4g} to {most / 1000:.4g} kN"
             )
+            message += ". How they grow with the load is kept too" if levels else ""
             notes.append(note("scaled-basins", message))
         vars(self).update(
             deflections=readings,
@@ -114,6 +133,7 @@ class Basins:
             conditions={k: _numbers(k, v, count) for k, v in (conditions or {}).items()},
             flags={text: mask & valid for text, mask in found.items() if np.any(mask & valid)},
             warnings=tuple(notes),
+            levels=levels if levels and levels.spread else None,
         )
 
     def __len__(self) -> int:
@@ -125,12 +145,25 @@ class Basins:
         )
 
 
-def _numbers(name: str, given: Any, count: int | None = None) -> Floats:
+def _numbers(name: str, given: Any, count: int | tuple[int, ...] | None = None) -> Floats:
     try:
         return np.array(given if count is None else np.broadcast_to(given, count), float)
     except (TypeError, ValueError):
-        each = "" if count is None else f": one, or one for each of the {count} stations"
+        parts = f"of the {count} stations" if isinstance(count, int) else "level"
+        each = "" if count is None else f": one, or one for each {parts}"
         raise InputError(f"{name} must hold only numbers{each}") from None
+
+
+def _sound_levels(
+    readings: Floats, load: ArrayLike, offsets: Floats, radius: float
+) -> tuple[Levels, NDArray[np.bool_]]:
+    """Without what cannot be right, and by station the sensors that are wild at some level."""
+    loads, basins = _numbers("load", load, readings.shape[:2]), readings.reshape(-1, len(offsets))
+    basins[dead_sensors(basins, offsets)] = np.nan
+    wild = np.asarray(wild_sensors(basins, offsets).reshape(readings.shape).any(axis=1))
+    faulty = np.reshape([bool(load_fault(x, radius)) for x in loads.ravel().tolist()], loads.shape)
+    basins = np.where(wild[:, None] | faulty[..., None], np.nan, basins.reshape(readings.shape))
+    return Levels(np.where(np.isnan(basins).all(axis=2), np.nan, loads), basins), wild
 
 
 def _offsets(given: ArrayLike) -> Floats:

@@ -8,8 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import reliability as rel
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import COEFFICIENTS, Floats, split
 from reliability.variables.updated import LogUniform, Updated
+
+
+def is_exponent(name: str) -> bool:
+    """Of a stress law."""
+    return split(name)[1] in COEFFICIENTS[1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +22,8 @@ class Posterior:
     """Each input has a normal score under its prior. Given a basin, the scores are jointly normal.
 
     names: the unknowns, and then the surveyed layers' other random inputs.
-    bounds: (station, unknown, 2), of their log-uniform priors, a little widened, and corrected.
+    bounds: (station, unknown, 2), of their priors, a little widened, and corrected. An exponent's
+        is uniform, and any other is uniform in its logarithm.
     shifts, spreads: (station, name): the scores' means and standard deviations.
     correlation: (station, name, name), of the scores.
     positions: (station,), along the road in mm, or None.
@@ -59,7 +65,8 @@ class Posterior:
         for index, name in enumerate(self.names):
             prior = priors.get(name)
             if index < self.bounds.shape[-2]:
-                prior = LogUniform(self.bounds[..., index, 0], self.bounds[..., index, 1])
+                low, high = np.moveaxis(self.bounds[..., index, :], -1, 0)
+                prior = (rel.Uniform if is_exponent(name) else LogUniform)(lower=low, upper=high)
             assert prior is not None
             found[name] = Updated(prior, self.shifts[..., index], self.spreads[..., index])
         return found

@@ -72,7 +72,7 @@ from lrfd.models.solved_layers import (
     solved_layers,
     with_granular_formulas,
 )
-from lrfd.models.survey import Survey, with_stand_ins
+from lrfd.models.survey import Survey, fitted_inputs, season_factors, with_stand_ins
 from lrfd.models.traffic import Traffic, traffic_inputs
 
 
@@ -148,6 +148,7 @@ class Study:
                 )
             vars(self)["layers"] = with_stand_ins(self.layers, self.fwd.unknowns)
             self.fwd.check(self.layers)
+            season_factors(self.fwd, self.seasons)
         checks.check_layers(self)
         vars(self)["layers"] = with_granular_formulas(self.layers)
         if frame is not None or (self.sections and self.variables):
@@ -340,7 +341,7 @@ class Study:
                 self.require_independent(name, "with_values cannot set it")
             if moves or of_cov:
                 self._require_no_column(name + COV if of_cov else name)
-            if self.fwd and name in self.fwd.unknowns:
+            if self.fwd and name in fitted_inputs(self.fwd, self.layers):
                 raise InputError(f"{name} comes from the survey, which would override it")
             quantity = changes.with_cov(one, value) if of_cov else changes.with_value(one, value)
             study = replace(study, **changes.fields_with(vars(study), one, quantity))

@@ -27,7 +27,7 @@ from lrfd.models.sections import Sections
 from lrfd.models.settings import CalibrationSettings, Costs, Sizing, Target, chooses_milling
 from lrfd.models.short_forms import SHORT_FORMS, FailureMode
 from lrfd.models.site import LENGTHS, GuideModel
-from lrfd.models.survey import Survey
+from lrfd.models.survey import Survey, fitted_inputs
 from lrfd.models.traffic import Traffic
 
 if TYPE_CHECKING:
@@ -237,7 +237,8 @@ def check_columns(study: "Study") -> None:
             _require_own_error(column, criterion)
         if name != column:
             one_of("an input with a column of COVs", name, study.as_given)
-            if study.fwd and (name in study.fwd.unknowns or (key == "cbr" and owner in old)):
+            fitted = fitted_inputs(study.fwd, study.layers) if study.fwd else ()
+            if name in fitted or (study.fwd and key == "cbr" and owner in old):
                 raise InputError(f"the survey gives {owner} its scatter, so {column} cannot")
             continue
         study.require_independent(name, "the sections cannot set it")

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import reliability as rel
 from lrfd.errors import InputError, one_of
 from lrfd.models.basins import Basins
-from lrfd.models.inputs import POSITIVE, Derived, Range
-from lrfd.models.pavement import LAYER_RANGES, Layer
+from lrfd.models.climate import month_of
+from lrfd.models.inputs import POSITIVE, Derived, Range, stand_in
+from lrfd.models.laws import StressLaw
+from lrfd.models.pavement import BOUND, LAYER_RANGES, Layer, Season, is_cracked
 from lrfd.models.solved_layers import solved_layers
+from lrfd.models.spelling import spelt
 from lrfd.models.temperature import AIR, PAVEMENT, REFERENCE
 
 Bounds = tuple[float, float]
@@ -25,6 +28,15 @@ _ALLOWED = {
 }
 _LAB_FACTOR = Range(0.05, 5, "from 0.05 to 5, such as 0.33", (True, True))
 STAND_IN_COV = 0.3
+# The ranges of the exponents of a law: that of the bulk stress, and that of the shear.
+EXPONENTS = {"k2": (-0.2, 0.9), "k3": (-6.0, 1.0)}
+
+
+class DefaultSlope(float):
+    """A slope that was not given. It is LTPP's, and gives way to the overlay's curve."""
+
+
+_LTPP_SLOPE = DefaultSlope(-0.021)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +54,10 @@ class Survey:
     slope, slope_std: of log10 modulus by temperature. The default is LTPP's.
     lab_factors: by layer, what takes its modulus from the field's to the laboratory's.
     segment_length: the least length of road that gets its own overlay. By default 300 m.
+    fit_law: by a layer of `fit`, the exponent of a stress law to fit too: "k2" for the bulk stress,
+        as in a granular base, or "k3" for the shear, as in a clay. A layer with no law gets
+        that of MEPDG.
+    season: the season or the month of the survey, whose `modulus_factors` the road then had.
     """
 
     basins: Basins
@@ -52,17 +68,19 @@ class Survey:
     temperature: Literal["measured", "bells2", "bells3"] | float | None = None
     reference_temperature: float = REFERENCE
     previous_day: float | None = None
-    slope: float = -0.021
+    slope: float = _LTPP_SLOPE
     slope_std: float = 0.004
     lab_factors: Mapping[str, float] = field(default_factory=dict)
     segment_length: float | None = None
+    fit_law: Mapping[str, Literal["k2", "k3"]] = field(default_factory=dict)
+    season: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.basins, Basins):
             raise InputError(f"fwd.basins is {self.basins!r:.60}, but needs lrfd.Basins")
         if not self.fit:
             raise InputError("fwd.fit is empty: give the range of each modulus to find")
-        unknowns_of(self.fit, self.fit_thickness)
+        unknowns_of(self.fit, self.fit_thickness, self.fit_law)
         for key, allowed in _ALLOWED.items():
             if getattr(self, key) is not None:
                 allowed.require(f"fwd.{key}", getattr(self, key))
@@ -86,7 +104,7 @@ class Survey:
     @property
     def unknowns(self) -> dict[str, Bounds]:
         """By input."""
-        return unknowns_of(self.fit, self.fit_thickness)
+        return unknowns_of(self.fit, self.fit_thickness, self.fit_law)
 
     def check(self, layers: Sequence[Layer]) -> None:
         old = [layer for layer in layers if not layer.new]
@@ -101,9 +119,12 @@ class Survey:
                 "surveyed layer's modulus must be given as a number, or fitted"
             )
         for layer in old:
-            if layer.law:
+            if layer.law and layer.law.law == "bilinear" and layer.name in self.fit:
                 raise InputError(
-                    f"{layer.name} has a law for its modulus, which a survey's fit cannot take"
+                    f"{layer.name} has a bilinear law, which a survey cannot fit: leave it out "
+                    "of fwd.fit, or leave the law out and give fit_law = { "
+                    + layer.name
+                    + ' = "k3" }'
                 )
             if layer.name in self.fit and layer.shear_modulus is not None:
                 raise InputError(
@@ -125,7 +146,7 @@ class Survey:
                     f"a modulus that follows the temperature is an input at {REFERENCE:g} °C, "
                     "so fwd.reference_temperature must be that"
                 )
-        if given := [name for name in self.unknowns if name in self.basins.stations.values]:
+        if given := [x for x in fitted_inputs(self, layers) if x in self.basins.stations.values]:
             raise InputError(f"{given[0]} is to be fitted, so the basins' table cannot give it")
         if len(self.unknowns) > len(self.basins.offsets):
             raise InputError(
@@ -133,7 +154,15 @@ class Survey:
             )
 
 
-def unknowns_of(fit: Mapping[str, Bounds], thicknesses: Mapping[str, Bounds]) -> dict[str, Bounds]:
+def fitted_inputs(survey: Survey, layers: Sequence[Layer]) -> list[str]:
+    """The input that each unknown sets. A law's modulus sets its k1."""
+    scales = {f"{layer.name}.modulus": f"{layer.name}.k1" for layer in layers if layer.law}
+    return [scales.get(name, name) for name in survey.unknowns]
+
+
+def unknowns_of(
+    fit: Mapping[str, Bounds], thicknesses: Mapping[str, Bounds], laws: Mapping[str, Any]
+) -> dict[str, Bounds]:
     unknowns = {}
     for key, kind, ranges in (("fit", "modulus", fit), ("fit_thickness", "thickness", thicknesses)):
         for layer, ends in ranges.items():
@@ -149,20 +178,68 @@ def unknowns_of(fit: Mapping[str, Bounds], thicknesses: Mapping[str, Bounds]) ->
                     "To fix a layer, give it its value and leave it out here"
                 )
             unknowns[f"{layer}.{kind}"] = low, high
+    for layer, key in laws.items():
+        one_of("a layer in fwd.fit_law", layer, fit)
+        one_of(f"fwd.fit_law.{layer}", key, EXPONENTS)
+        unknowns[f"{layer}.{key}"] = EXPONENTS[key]
     return unknowns
 
 
 def with_stand_ins(layers: Sequence[Layer], unknowns: Mapping[str, Bounds]) -> tuple[Layer, ...]:
     """Each unknown as a random input in the middle of its range, until the stations replace it."""
-    filled = []
-    for layer in layers:
-        for key in ("modulus", "thickness"):
-            if (ends := unknowns.get(f"{layer.name}.{key}")) and not (
-                key == "modulus" and layer.law
-            ):
-                value: object = rel.Lognormal(math.sqrt(ends[0] * ends[1]), cov=STAND_IN_COV)
-                if key == "modulus" and layer.curve:
-                    value = replace(layer.curve, cov=STAND_IN_COV)
-                layer = replace(layer, **{key: value})  # type: ignore[arg-type]
-        filled.append(layer)
-    return tuple(filled)
+    return tuple(_with_stand_ins(layer, unknowns) for layer in layers)
+
+
+def _with_stand_ins(layer: Layer, unknowns: Mapping[str, Bounds]) -> Layer:
+    def middle(ends: Bounds) -> rel.Variable:
+        return rel.Lognormal(math.sqrt(ends[0] * ends[1]), cov=STAND_IN_COV)
+
+    if ends := unknowns.get(f"{layer.name}.thickness"):
+        layer = replace(layer, thickness=middle(ends))
+    if not (ends := unknowns.get(f"{layer.name}.modulus")):
+        return layer
+    exponents = {
+        key: rel.Normal(sum(own) / 2, std=(own[1] - own[0]) / 6)
+        for key, own in EXPONENTS.items()
+        if f"{layer.name}.{key}" in unknowns
+    }
+    if not (layer.law or exponents):
+        curve = layer.curve and replace(layer.curve, cov=STAND_IN_COV)
+        return replace(layer, modulus=curve or middle(ends))
+    if layer.curve or layer.material in BOUND or is_cracked(layer):
+        raise InputError(f"{layer.name} is bound, but a stress law is for granular layers and soil")
+    law = layer.law or StressLaw("mepdg", 1.0, 0.0, 0.0)
+    if law.law == "bilinear":
+        return layer  # which the survey refuses
+    for key in exponents:
+        one_of(f"fwd.fit_law.{layer.name}, for the {law.law} law,", key, law.coefficients[1:])
+    layer = replace(layer, modulus=(law := replace(law, **exponents)))  # type: ignore[arg-type]
+    k1 = middle(ends).scaled(math.exp(-log_modulus_for_unit_k1(layer)))
+    return replace(layer, modulus=replace(law, k1=k1))
+
+
+def log_modulus_for_unit_k1(layer: Layer, **exponents: float) -> float:
+    """At its usual stresses. By default, each exponent of its power law is at its central value."""
+    assert layer.law
+    given = {key: getattr(layer.law, key) for key in layer.law.coefficients[1:]}
+    values = {key: stand_in(f"{layer.name}.{key}", x) for key, x in given.items()} | exponents
+    if derived := [key for key, x in values.items() if not isinstance(x, int | float)]:
+        raise InputError(
+            f"{layer.name}.{derived[0]} is derived, but a surveyed layer's must be given or fitted"
+        )
+    confining, deviator = layer.usual_stresses
+    law = layer.law.for_solver(1.0, *values.values(), least_modulus=1e-30)
+    return math.log(law.modulus([confining, confining, confining + deviator]))
+
+
+def season_factors(survey: Survey, seasons: Sequence[Season]) -> Mapping[str, float]:
+    """By layer, those of the season in which it was made."""
+    if survey.season is None:
+        return {}
+    if not seasons:
+        raise InputError("fwd.season is given, but the study has no seasons or climate")
+    by_name = {month_of(x) or x.name: x for x in seasons} | {x.name: x for x in seasons}
+    name = spelt(survey.season, by_name)
+    if name not in by_name:
+        one_of("fwd.season", name, dict.fromkeys(month_of(x) or x.name for x in seasons))
+    return by_name[name].modulus_factors

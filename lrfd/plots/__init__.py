@@ -10,7 +10,13 @@ from lrfd.plots.future import distress_vs_years, first_failure, rut_by_layer, wh
 from lrfd.plots.risk import damage_shares, importance, reliability_vs_years
 from lrfd.plots.samples import life_distribution, strain_distribution
 from lrfd.plots.sizing import beta_vs_thickness, cost_vs_reliability, damage_vs_thickness
-from lrfd.plots.survey import basins, moduli_along_road, overlay_along_road
+from lrfd.plots.survey import (
+    basins,
+    moduli_along_road,
+    overlay_along_road,
+    residuals,
+    surface_moduli,
+)
 
 __all__ = [
     "basins",
@@ -28,7 +34,9 @@ __all__ = [
     "moduli_along_road",
     "overlay_along_road",
     "reliability_vs_years",
+    "residuals",
     "rut_by_layer",
     "strain_distribution",
+    "surface_moduli",
     "whole_life_cost",
 ]

@@ -17,6 +17,7 @@ from lrfd.display import Units
 from lrfd.errors import InputError, one_of
 from lrfd.models.inputs import Floats
 from lrfd.models.study import Study
+from lrfd.observations.survey import indices
 from lrfd.plots import common
 
 _DEFLECTION = {"si": ("µm", 1e3), "us": ("mil", 1e3 / 25.4)}
@@ -46,25 +47,135 @@ def basins(
     Returns the axes: `ax`, or those of a new figure.
     """
     units, result = common.units_of(source, units), _fitted(source)
+    (unit, size), measured, ax = _DEFLECTION[units], result.survey.basins, drawing.axes(ax)
+    lines = _by_station(
+        ax, result, section, units, size * measured.deflections, size * result.fitted
+    )
+    ax.set_ylim(ax.get_ylim()[1], 0)
+    drawing.legend(ax, lines, title="measured (dots) and fitted")
+    return common.finish(ax, _offset(units), f"deflection ({unit})", "")
+
+
+def surface_moduli(
+    source: Study | Backcalculation,
+    *,
+    section: str | None = None,
+    units: Units | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The modulus of the half-space that would deflect as much as each sensor does.
+
+    It levels off far from the plate on a uniform subgrade. It rises there if the ground stiffens
+    with depth or at low stress, or lies on rock.
+
+    Parameters
+    ----------
+    source : Study or Backcalculation
+        A study with a survey, or its result.
+    section : str, optional
+        A station's name. By default, those of the best, the median and the worst fit.
+    units : {"si", "us"}, optional
+        For the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.surface_moduli(lrfd.load_example("overlay")).get_ylabel()
+    'surface modulus (MPa)'
+    """
+    units, result = common.units_of(source, units), _fitted(source)
+    (unit, size), measured, ax = (
+        display.shown_unit("modulus", units),
+        result.survey.basins,
+        drawing.axes(ax),
+    )
+    moduli = size * indices.surface_moduli(measured)
+    lines = _by_station(
+        ax, result, section, units, moduli, moduli * measured.deflections / result.fitted
+    )
+    ax.set_ylim(bottom=0)
+    drawing.legend(ax, lines, title="measured (dots) and fitted")
+    return common.finish(ax, _offset(units), f"surface modulus ({unit})", "")
+
+
+def residuals(
+    source: Study | Backcalculation, *, units: Units | None = None, ax: Axes | None = None
+) -> Axes:
+    """By sensor, how far the fitted basins are from the measured ones.
+
+    Noise scatters about zero. A pattern that the stations share shows a layer that the study
+    lacks, or a sensor that is out of calibration.
+
+    Parameters
+    ----------
+    source : Study or Backcalculation
+        A study with a survey, or its result.
+    units : {"si", "us"}, optional
+        For the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.residuals(lrfd.load_example("overlay")).get_xlabel()
+    'offset (mm)'
+    """
+    units, result = common.units_of(source, units), _fitted(source)
+    measured, ax, colour = result.survey.basins, drawing.axes(ax), drawing.COLOURS[0]
+    order = np.argsort(measured.offsets)
+    misfits = pd.DataFrame(100 * (result.fitted / measured.deflections - 1)[:, order])
+    x = measured.offsets[order] * display.shown_unit("x", units)[1]
+    low, middle, high = misfits.quantile(np.array([0.1, 0.5, 0.9])).to_numpy()
+    ax.axhline(0, color=drawing.INK, lw=0.6)
+    band = ax.fill_between(
+        x, low, high, color=colour, alpha=0.25, lw=0, label="80% of the stations"
+    )
+    lines = [*ax.plot(x, middle, "o-", color=colour, ms=4, label="median"), band]
+    _legend_above(ax, lines)
+    return common.finish(ax, _offset(units), "fitted less measured (%)", "")
+
+
+def _by_station(
+    ax: Axes,
+    result: Backcalculation,
+    section: str | None,
+    units: Units,
+    dots: Floats,
+    curves: Floats,
+) -> list[Any]:
+    """Draws these rows of (station, sensor): one station's, or the best, median and worst fit."""
     rows, measured = result.to_frame().sort_values("rms"), result.survey.basins
     if section is not None:
         one_of("section", str(section), rows["section"])
         rows = rows[rows["section"] == str(section)]
-    unit, size = _DEFLECTION[units]
-    order, ax = np.argsort(measured.offsets), drawing.axes(ax)
-    x, lines = measured.offsets[order] * display.shown_unit("x", units)[1], []
-    for colour, at in zip(
-        drawing.COLOURS, np.unique([0, len(rows) // 2, len(rows) - 1]), strict=False
-    ):
+    order, lines = np.argsort(measured.offsets), []
+    x, shown = (
+        measured.offsets[order] * display.shown_unit("x", units)[1],
+        {0, len(rows) // 2, len(rows) - 1},
+    )
+    for colour, at in zip(drawing.COLOURS, sorted(shown), strict=False):
         name, rms = rows["section"].iloc[at], rows["rms"].iloc[at]
         row = np.flatnonzero(measured.stations.names == name)[0]
-        ax.plot(x, size * measured.deflections[row, order], "o", color=colour, ms=4)
+        live = np.isfinite(curves[row, order])
+        ax.plot(x, dots[row, order], "o", color=colour, ms=4)
         label = f"{drawing.shortened(name, 16)}: misfit {rms:.1%}"
-        lines += ax.plot(x, size * result.fitted[row, order], color=colour, lw=1.2, label=label)
-    ax.set_ylim(ax.get_ylim()[1], 0)
-    drawing.legend(ax, lines, title="measured (dots) and fitted")
-    offset = f"offset ({display.shown_unit('x', units)[0]})"
-    return common.finish(ax, offset, f"deflection ({unit})", "")
+        lines += ax.plot(x[live], curves[row, order][live], color=colour, lw=1.2, label=label)
+    return lines
+
+
+def _offset(units: Units) -> str:
+    return f"offset ({display.shown_unit('x', units)[0]})"
 
 
 def moduli_along_road(

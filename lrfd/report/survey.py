@@ -58,6 +58,11 @@ def _settings(survey: Survey, text: InputText) -> Iterator[tuple[str, str]]:
             f"{text.temperature(survey.reference_temperature)}, at a slope of {survey.slope:g} ± "
             f"{survey.slope_std:g} in log₁₀ modulus for each °C",
         )
+    if levels := basins.levels:
+        ends = (text("load", float(end(levels.loads))) for end in (np.nanmin, np.nanmax))
+        yield "load levels", "{} to {}".format(*ends)
+    if survey.season:
+        yield "season", survey.season
     for layer, factor in survey.lab_factors.items():
         yield f"laboratory factor of {layer}", f"{factor:g}"
 

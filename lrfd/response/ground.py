@@ -91,6 +91,22 @@ class Ground:
         kept = {key: getattr(self, key)[top:] for key in by_layer}
         return replace(self, semi_bonded=halves, **kept)
 
+    def with_layer_below(self, index: int, name: str) -> "Ground":
+        """With a linear, isotropic layer of this name, under that one."""
+
+        def inserted(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
+            return (*values[: index + 1], value, *values[index + 1 :])
+
+        return replace(
+            self,
+            layers=inserted(self.layers, name),
+            inputs=inserted(self.inputs, tuple(f"{name}.{key}" for key in KEYS)),
+            semi_bonded=tuple(i + (i >= index) for i in self.semi_bonded),
+            laws=inserted(self.laws, None),
+            constants=inserted(self.constants, self.constants[index]),
+            directional=inserted(self.directional, ()),
+        )
+
     def before_milling(self) -> "Ground":
         """Each layer has its own thickness."""
         left = f".{AFTER_MILLING}.thickness"

@@ -1,4 +1,4 @@
-"""The drops that a reader finds, and how they become one basin for each station."""
+"""The drops that a reader finds, and how they become a basin for each station and load."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from lrfd.errors import InputError
-from lrfd.models.basins import CONDITIONS, PLATE, Basins, load_fault
+from lrfd.models.basins import CONDITIONS, DISAGREE, PLATE, SCATTER_OF_DROPS, Basins, load_fault
 from lrfd.models.diagnostics import caution, note, prefixed
-from lrfd.models.inputs import Floats
+from lrfd.models.inputs import Floats, Indices, Mask
+from lrfd.models.load_levels import levels_of
 from lrfd.models.sections import Sections
 from lrfd.models.sensors import dead_sensors, wild_sensor, wild_sensors
 
 MICRON, KILOPASCAL = 1e-3, 1e-3
 CHANGES = "its plate, sensors or units change part of the way through: make each part a file"
 _UNSEATED = 0.3  # between a seating drop and the rest
-_DISAGREE = 0.1  # between drops, for each unit of load
 _FAR_APART = 2e6  # mm between stations
 
 
@@ -146,20 +146,15 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
 
     counts = np.bincount(drops.station)
     starts = counts.cumsum() - counts
-    seating = 1 if given.seating_drops is None else given.seating_drops
-    if not (isinstance(seating, int) and seating >= 0):
-        raise InputError(f"seating_drops is {seating!r}, but must be a whole number, 0 or more")
-    seated = (
-        np.arange(len(loads)) - starts[drops.station]
-        >= np.minimum(seating, counts - 1)[drops.station]
-    )
+    faulty = np.array([bool(load_fault(load, radius)) for load in loads.tolist()])
+    seated = _seated(drops.station, np.where(faulty, np.nan, loads), given.seating_drops)
     if not seated.all():
         message = (
             f"{np.sum(~seated):,} of {len(seated):,} drops are left out for seating, from the "
             "start of each station that has several. To keep them, set seating_drops = 0"
         )
         notes.append(note("seating-drops", message))
-    faulty = seated & np.array([bool(load_fault(load, radius)) for load in loads.tolist()])
+    faulty &= seated
 
     def by_station(values: Any) -> Any:
         return np.add.reduceat(values, starts, dtype=float)
@@ -170,13 +165,24 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
     # A station with no sound drop keeps its faulty ones, and `Basins` then names the fault.
     sound = by_station(seated & ~faulty) > 0
     used = seated & ~(faulty & sound[drops.station])
+    level = levels_of(drops.station, np.where(used & ~faulty, loads, np.nan))
+    at = drops.station, level
+
+    def by_level(values: Floats) -> Floats:
+        """The mean of those that are used and known."""
+        known = np.isfinite(values) & used[:, None]
+        sums, numbers = np.zeros((2, len(counts), level.max() + 1, values.shape[1]))
+        np.add.at(sums, at, np.where(known, values, 0))
+        np.add.at(numbers, at, known)
+        return np.asarray(sums / numbers)
+
     with np.errstate(all="ignore"):
         each = np.where(used[:, None], readings / np.where(faulty, 1, loads)[:, None], np.nan)
-        mean = by_station(np.nan_to_num(each)) / by_station(np.isfinite(each))
-        load = by_station(np.where(used, loads, 0)) / by_station(used)
-        apart = np.abs(each - mean[drops.station]) * loads[:, None]
-        disagree = apart > _DISAGREE * readings + 2 * MICRON
-        unlike = ~seated & (np.abs(readings[:, 0] / loads / mean[drops.station, 0] - 1) > _UNSEATED)
+        mean, load = by_level(each), by_level(loads[:, None])[..., 0]
+        disagree = (
+            np.abs(each - mean[at]) * loads[:, None] > SCATTER_OF_DROPS * readings + 2 * MICRON
+        )
+        unlike = ~seated & (np.abs(readings[:, 0] / loads / mean[at][:, 0] - 1) > _UNSEATED)
     silent = by_station(used[:, None] & dead) > 0
     stray = "a seating drop is so unlike the rest that it may be another place's"
     flags: dict[str, Any] = {
@@ -184,19 +190,18 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         note("faulty-drop", "a drop's load cannot be right, so that drop is left out"): (
             sound & (by_station(faulty) > 0)
         ),
-        note("scattered-drops", f"the drops disagree by over {_DISAGREE:.0%}"): (
-            by_station(disagree.any(axis=1)) > 0
-        ),
+        DISAGREE: by_station(disagree.any(axis=1)) > 0,
         note("dead-sensor", "a sensor is dead in some drops, and those readings are left out"): (
-            silent & np.isfinite(mean)
+            silent & np.isfinite(mean).any(axis=1)
         ).any(axis=1),
     }
     for sensor, mask in enumerate(wild.T, 1):
         flags[wild_sensor(sensor)] = mask
+    basins, several = mean * np.where(sound[:, None], load, 1)[..., None], level.any()
     return Basins(
-        mean * np.where(sound, load, 1)[:, None],
+        basins if several else basins[:, 0],
         offsets=offsets,
-        load=load,
+        load=load if several else load[:, 0],
         plate_radius=radius,
         stations=drops.stations,
         positions=drops.positions,
@@ -204,6 +209,23 @@ def reduced(drops: Drops, given: Given, file: str) -> Basins:
         flags=flags,
         warnings=[prefixed(file, text) for text in notes],
     )
+
+
+def _seated(station: Indices, loads: Floats, seating: int | None) -> Mask:
+    """The drops to keep. By default a station's first goes, unless it is a level of its own."""
+    if not (seating is None or (isinstance(seating, int) and seating >= 0)):
+        raise InputError(f"seating_drops is {seating!r}, but must be a whole number, 0 or more")
+    counts = np.bincount(station)
+    starts = counts.cumsum() - counts
+    left_out = np.minimum(1 if seating is None else seating, counts - 1)
+    if seating is None:
+        level = levels_of(station, loads)
+        drops = np.zeros((len(counts), level.max() + 1), int)
+        np.add.at(drops, (station, level), np.isfinite(loads))
+        # Where every other level is repeated, a lone first drop was only to seat the plate.
+        alone = (drops[station, level] == 1) & np.isfinite(loads)
+        left_out[alone[starts] & ((drops == 1).sum(axis=1) > 1)] = 0
+    return np.asarray(np.arange(len(station)) - starts[station] >= left_out[station])
 
 
 def _chosen(key: str, given: Any, own: Any, notes: list[str]) -> Any:

@@ -1,6 +1,7 @@
 """Dynatest's F25: numbered records of comma-separated fields, in kPa, microns and mm."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from lrfd.errors import InputError
@@ -9,6 +10,7 @@ from lrfd.models.diagnostics import note
 
 _KM = 1e6
 _STATION_UNITS = {2: 1e3, 3: _KM, 4: _KM, 5: 304.8, 6: 914.4, 7: 1_609_344, 8: 1_609_344}  # mm
+_PLAIN_NUMBER, _MILES_AND_FEET = 1, 9  # a type of station, and a unit
 _MOST_DROPS = 999  # higher numbers are other records
 
 
@@ -39,7 +41,10 @@ def read(lines: Sequence[str]) -> Drops:
                 stations.pop()
             in_header = not line > header
             name = fields[5] if len(fields) > 5 and fields[5] else f"line {line}"
-            stations.append(Station(name, values[5] * unit, {"hour": hour}))
+            place = _miles_and_feet(name) if values[4] == _MILES_AND_FEET else values[5] * unit
+            place = math.nan if values[3] == _PLAIN_NUMBER else place
+            lane = " ".join(fields[i] for i in (1, 8) if len(fields) > 9)  # its side, and its lane
+            stations.append(Station(name, place, {"hour": hour}, lane=lane))
         elif kind == "5303" and stations:
             for key, value in zip(("asphalt", "surface"), values[2:4], strict=True):
                 known = measured(value)
@@ -60,3 +65,11 @@ def read(lines: Sequence[str]) -> Drops:
         message = "its stations are not all lengths in a known unit, so they have no places"
         drops.warnings.append(note("station-unit", message))
     return drops
+
+
+def _miles_and_feet(text: str) -> float:
+    """In mm, from such as 12.2640, which is twelve and a half miles."""
+    match = re.fullmatch(r"(\d+)\.(\d{4})", text)
+    if not match or int(match[2]) >= 5280:
+        return math.nan
+    return (5280 * int(match[1]) + int(match[2])) * _STATION_UNITS[5]

@@ -19,6 +19,7 @@ from lrfd.models.life import Model, published_as
 from lrfd.models.pavement import DefaultAnisotropy
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
+from lrfd.models.survey import DefaultSlope
 
 _ROUNDING = 1e-12
 
@@ -42,7 +43,7 @@ def differences(old: Any, new: Any, where: str = "") -> Iterator[str]:
 
 def _parts(value: Any) -> Any:
     """What decides the answers, as a mapping, a list or one value."""
-    if isinstance(value, DefaultError | DefaultLayer | DefaultAnisotropy):
+    if isinstance(value, DefaultError | DefaultLayer | DefaultAnisotropy | DefaultSlope):
         return None
     if isinstance(value, GuideModulus):
         return vars(value)
@@ -70,7 +71,10 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Basins):
         del parts["warnings"], parts["flags"]
         parts["conditions"] = {k: x for k, x in value.conditions.items() if np.isfinite(x).any()}
-        parts["deflections"] = np.delete(value.deflections, list(value.stations.invalid), axis=0)
+        invalid = list(value.stations.invalid)
+        parts["deflections"] = np.delete(value.deflections, invalid, axis=0)
+        # Levels are read in the order of their loads, so what they give is compared.
+        parts["levels"] = value.levels and np.delete(value.levels.powers, invalid, axis=0)
     return parts
 
 

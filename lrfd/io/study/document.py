@@ -34,6 +34,7 @@ from lrfd.models.pavement import DefaultAnisotropy, Layer
 from lrfd.models.settings import DefaultMethod, Target
 from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
+from lrfd.models.survey import DefaultSlope
 
 Keys = dict[str, Any]
 _BY_MOMENTS = (rel.Normal, rel.Lognormal, rel.Gamma, rel.Weibull, rel.Gumbel, rel.Exponential)
@@ -62,7 +63,8 @@ def document_of(study: Study, *, sections: str, basins: str, condition: str) -> 
         # A fitted input holds only a stand-in, which reading puts back.
         for layer, written in zip(study.layers, keys["layers"], strict=True):
             for owner, key in map(split, study.fwd.unknowns):
-                if owner == layer.name and not (key == "modulus" and layer.curve):
+                shaped = key != "thickness" and (layer.curve or layer.law)
+                if owner == layer.name and not shaped:
                     del written[key]
     return {"format": FORMAT, **keys}
 
@@ -74,7 +76,9 @@ def name_of_item(item: object, where: str, index: int) -> str:
 
 def _value(value: Any, where: str, kind: Kind = PLAIN) -> Any:
     """Plain data, or None for what the file leaves out. `where` names it in an error."""
-    if value is None or isinstance(value, DefaultError | DefaultLayer | DefaultAnisotropy):
+    if value is None or isinstance(
+        value, DefaultError | DefaultLayer | DefaultAnisotropy | DefaultSlope
+    ):
         return None
     if isinstance(value, bool | np.bool_):
         return bool(value)

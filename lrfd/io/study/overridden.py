@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lrfd.io.study.schema import StudyBlock
 from lrfd.models.diagnostics import note
 from lrfd.models.inputs import split
+from lrfd.models.laws import StressLaw
 from lrfd.models.mix import Mix
 from lrfd.models.temperature import Curve
 
@@ -24,7 +25,11 @@ def _fitted(block: StudyBlock) -> Iterator[str]:
     layers = {layer.name: layer for layer in block.layers}
     for name in block.fwd.unknowns(list(layers)) if block.fwd else ():
         layer, key = split(name)
-        given = getattr(layers[layer], key)
+        given = layers[layer].thickness if key == "thickness" else layers[layer].modulus
+        if isinstance(given, StressLaw):
+            yield f"{layer}.{key.replace('modulus', 'k1')} has no effect, since fwd fits it"
+        if isinstance(given, StressLaw) or key not in ("modulus", "thickness"):
+            continue
         if isinstance(given, Mix):
             yield (
                 f"fwd fits {name}, so its mix only says how that follows the temperature: its "

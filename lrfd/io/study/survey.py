@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from lrfd.errors import InputError
-from lrfd.io.blocks import Block, Number, Ratio, warn
+from lrfd.io.blocks import Block, Number, Ratio, Word, warn
 from lrfd.io.fwd import read_basins
 from lrfd.io.fwd.drops import Given
 from lrfd.io.study.moduli import Temperature
@@ -46,6 +46,8 @@ class SurveyBlock(Block):
     file: None = None  # its name is taken out first
     fit: dict[str, list[Annotated[float, PlainValidator(_modulus)]]]
     fit_thickness: dict[str, list[_Length]] = Field(default_factory=dict)
+    fit_law: dict[str, Word] = Field(default_factory=dict)
+    season: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     plate_radius: _Length | None = None
     offsets: list[_Length] | None = None
     seating_drops: Number | None = None
@@ -62,12 +64,12 @@ class SurveyBlock(Block):
 
     def by_layer(self, names: list[str]) -> dict[str, Any]:
         """Its tables, with the layers spelt as the study does."""
-        keys = "fit", "fit_thickness", "lab_factors"
+        keys = "fit", "fit_thickness", "fit_law", "lab_factors"
         return {key: respelt(getattr(self, key), names, f"fwd.{key}") for key in keys}
 
     def unknowns(self, names: list[str]) -> Mapping[str, Bounds]:
         tables = self.by_layer(names)
-        return unknowns_of(tables["fit"], tables["fit_thickness"])
+        return unknowns_of(tables["fit"], tables["fit_thickness"], tables["fit_law"])
 
 
 def read_survey(block: SurveyBlock, file: Path | None, study: Study, path: Path) -> Survey:

@@ -14,6 +14,7 @@ from lrfd.io.fwd.drops import number
 from lrfd.io.fwd.headings import is_distance
 from lrfd.io.units import LENGTH, kind_of
 from lrfd.models.basins import Basins
+from lrfd.models.load_levels import Levels
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study
 
@@ -26,20 +27,25 @@ def sections_csv(sections: Sections, study: Study) -> str:
 
 
 def basins_csv(basins: Basins, study: Study) -> str:
-    """One drop for each station, at the common load."""
+    """One drop for each station at the common load, or one for each of its levels."""
+    levels = basins.levels or Levels(
+        np.full((len(basins), 1), basins.load), basins.deflections[:, None]
+    )
     # A station that cannot be used gets no load, and so stays out of the analysis.
-    loads = np.full(len(basins), basins.load)
+    loads = levels.loads.copy()
     loads[list(basins.stations.invalid)] = np.nan
-    sensors = [(f"d{i} (mm)", x) for i, x in enumerate(basins.deflections.T, 1)]
-    return _csv(
-        [
+    written = np.isfinite(loads)
+    written[:, 0] |= ~written.any(axis=1)
+    sensors = [(f"d{i} (mm)", x) for i, x in enumerate(levels.deflections[written].T, 1)]
+    name, *others = (
+        (heading, np.array(list(cells), object).repeat(written.sum(axis=1)))
+        for heading, cells in (
             _stations(basins),
-            ("load (N)", loads),
-            *sensors,
             *_conditions(basins),
             *_columns(basins.stations, study),
-        ]
+        )
     )
+    return _csv([name, ("load (N)", loads[written]), *sensors, *others])
 
 
 def cell_text(cell: object) -> str:

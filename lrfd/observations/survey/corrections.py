@@ -8,9 +8,9 @@ import numpy as np
 from lrfd.engine.sections import SectionBatch
 from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
-from lrfd.models.study import Study
-from lrfd.models.survey import Survey
+from lrfd.models.survey import Survey, season_factors
 from lrfd.models.temperature import relative_modulus
+from lrfd.observations.survey.layers import Seasoned, warm_layers
 
 # The constant, and those of: the surface's temperature, alone and with depth; the day before's;
 # and the two waves through the day. From FHWA's LTPP pages, and BELLS3's at second hand.
@@ -43,15 +43,7 @@ def bells(name: str, surface: Floats, previous_day: float, hour: Floats, depth: 
     return np.asarray(at_surface + (np.log10(depth) - 1.25) * deeper)
 
 
-def warm_layers(study: Study, survey: Survey) -> list[str]:
-    """The fitted ones of asphalt. With no materials, that is the top one."""
-    old = [layer for layer in study.layers if not layer.new]
-    unsaid = [layer for layer in old[:1] if layer.material is None]
-    asphalt = [x.name for x in old if x.material == "asphalt" or x.curve or x in unsaid]
-    return [name for name in asphalt if name in survey.fit]
-
-
-def corrections_of(stations: SectionBatch, survey: Survey) -> Corrections:
+def corrections_of(stations: SectionBatch, survey: Survey, seasoned: Seasoned) -> Corrections:
     names = list(survey.unknowns)
     temperatures = np.full((len(stations), len(names)), np.nan)
     warm = warm_layers(stations.study, survey) if survey.temperature is not None else []
@@ -68,10 +60,16 @@ def corrections_of(stations: SectionBatch, survey: Survey) -> Corrections:
     lab = {f"{layer}.modulus": math.log(factor) for layer, factor in survey.lab_factors.items()}
     log_factors = survey.slope * cooling
     for layer in stations.study.layers:
-        if layer.curve and layer.name in warm:
+        by_slope = layer.name in seasoned.layers and not seasoned.lender
+        if layer.curve and layer.name in warm and not by_slope:
             at = names.index(f"{layer.name}.modulus")
             log_factors[:, at] = -np.log(relative_modulus(layer.curve, temperatures[:, at])[0])
     log_factors += [lab.get(name, 0.0) for name in names]
+    # Asphalt with no curve has its seasons' factors for their warmth, which is corrected already.
+    done = [x.name for x in stations.study.layers if x.name in warm and not x.curve]
+    for fitted, factor in season_factors(survey, stations.study.seasons).items():
+        if fitted in survey.fit and fitted not in done:
+            log_factors[:, names.index(f"{fitted}.modulus")] -= math.log(factor)
     return Corrections(temperatures, log_factors, survey.slope_std * cooling)
 
 

@@ -1,20 +1,20 @@
 """What a study leaves unsaid of its surveyed layers, settled once for all the stations."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrfd.models.diagnostics import caution, note
+from lrfd.models.mix import Mix, at_its_centre
 from lrfd.models.pavement import ASPHALT_MODULUS, Layer, asphalt_layers, is_cracked
 from lrfd.models.study import Study
-from lrfd.models.survey import STAND_IN_COV, Survey
-from lrfd.models.temperature import PAVEMENT, REFERENCE, ModulusTable
-from lrfd.observations.survey.corrections import warm_layers
+from lrfd.models.survey import STAND_IN_COV, DefaultSlope, Survey
+from lrfd.models.temperature import PAVEMENT, REFERENCE, ModulusTable, relative_modulus
 
 _SOFTEST_ASPHALT = 200.0  # MPa: a lower layer whose range goes below this is unbound
 _COLDEST = 0.0  # °C: below it, the slope would make asphalt stiffer than any is
-_TEMPERATURES = np.r_[PAVEMENT.low, np.arange(_COLDEST, PAVEMENT.high + 1, 2.5)]
+_TEMPERATURES = np.arange(PAVEMENT.low, PAVEMENT.high + 1, 2.5)
 
 
 def with_materials(study: Study, survey: Survey) -> Study:
@@ -22,7 +22,8 @@ def with_materials(study: Study, survey: Survey) -> Study:
     layers, warnings = list(study.layers), list(study.warnings)
     surface = next(index for index, layer in enumerate(layers) if not layer.new)
     for index, layer in enumerate(layers):
-        if layer.material or layer.name not in survey.fit or not index or layer.thickness is None:
+        unsaid = layer.name in survey.fit and not (layer.material or layer.law)
+        if not unsaid or not index or layer.thickness is None:
             continue
         asphalt = asphalt_layers(layers, study.central.__getitem__)
         softest, stiffest = survey.fit[layer.name]
@@ -46,6 +47,14 @@ def with_materials(study: Study, survey: Survey) -> Study:
     return replace(study, layers=layers, warnings=warnings)
 
 
+def warm_layers(study: Study, survey: Survey) -> list[str]:
+    """The fitted ones of asphalt. With no materials, that is the top one."""
+    old = [layer for layer in study.layers if not layer.new]
+    unsaid = [layer for layer in old[:1] if layer.material is None and not layer.law]
+    asphalt = [x.name for x in old if x.material == "asphalt" or x.curve or x in unsaid]
+    return [name for name in asphalt if name in survey.fit]
+
+
 def unseasoned_asphalt(study: Study, survey: Survey) -> list[str]:
     """The fitted asphalt that has no way of its own to follow the seasons' temperatures."""
     if not study.seasons or any(season.temperature is None for season in study.seasons):
@@ -55,12 +64,29 @@ def unseasoned_asphalt(study: Study, survey: Survey) -> list[str]:
     return [name for name in warm_layers(study, survey) if name not in own]
 
 
-def with_curves(study: Study, survey: Survey, names: list[str]) -> list[Layer]:
-    """The layers, of which these follow the temperature by the slope that corrected them."""
-    shape = 10 ** (survey.slope * (np.maximum(_TEMPERATURES, _COLDEST) - REFERENCE))
+class Seasoned(NamedTuple):
+    """The unseasoned asphalt that is given a curve, and the new layer whose curve that is."""
 
-    def curve(layer: Layer) -> ModulusTable:
-        moduli = study.central[f"{layer.name}.modulus"] * shape
-        return ModulusTable(_TEMPERATURES.tolist(), moduli.tolist(), cov=STAND_IN_COV)
+    layers: list[str]
+    lender: Layer | None  # None, for the slope of the survey
 
-    return [replace(x, modulus=curve(x)) if x.name in names else x for x in study.layers]
+    @classmethod
+    def of(cls, study: Study, survey: Survey) -> "Seasoned":
+        layers = unseasoned_asphalt(study, survey) if survey.temperature is not None else []
+        curved = [x for x in study.layers if x.new and x.curve]
+        borrows = layers and curved and isinstance(survey.slope, DefaultSlope)
+        return cls(layers, curved[-1] if borrows else None)
+
+    def with_curves(self, study: Study, survey: Survey) -> list[Layer]:
+        """The study's layers."""
+        shape = 10 ** (survey.slope * (np.maximum(_TEMPERATURES, _COLDEST) - REFERENCE))
+        if self.lender and (lent := self.lender.curve):
+            shape = relative_modulus(
+                at_its_centre(lent) if isinstance(lent, Mix) else lent, _TEMPERATURES
+            )[0]
+
+        def curve(layer: Layer) -> ModulusTable:
+            moduli = study.central[f"{layer.name}.modulus"] * shape
+            return ModulusTable(_TEMPERATURES.tolist(), moduli.tolist(), cov=STAND_IN_COV)
+
+        return [replace(x, modulus=curve(x)) if x.name in self.layers else x for x in study.layers]

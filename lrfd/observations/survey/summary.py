@@ -6,7 +6,9 @@ import numpy as np
 from scipy import special
 
 from lrfd.models.inputs import Floats
-from reliability.updating import Samples, uniforms
+from lrfd.observations.survey.unknowns import Unknowns
+from reliability.updating import Samples
+from reliability.variables.base import normal_pdf
 
 LEVEL = 0.9
 _ROOM = 4.0  # standard deviations of a correction, by which it widens the bounds
@@ -26,29 +28,29 @@ class Summary(NamedTuple):
 
 
 def summarise(
-    samples: Samples, box: Floats, fitted: Floats, log_factors: Floats, log_stds: Floats, seed: int
+    samples: Samples, unknowns: Unknowns, fitted: Floats, log_factors: Floats, log_stds: Floats
 ) -> Summary:
-    """box: (2, unknown), and fitted: (station, unknown), both as logarithms."""
-    (points, weights), count = samples, box.shape[1]
-    logs = points[..., :count]
-    score = special.ndtri(uniforms(points.shape[2] + 1, seed)[:, -1])[:, None]
-    corrected = logs + log_factors[:, None] + score * log_stds[:, None]
-    low, high = (
-        box[i] + log_factors + way * _ROOM * np.abs(log_stds) for i, way in enumerate((-1, 1))
-    )
-    low, high = low - _MARGIN * (high - low), high + _MARGIN * (high - low)
-    shares = ((corrected - low[:, None]) / (high - low)[:, None]).clip(1e-7, 1 - 1e-7)
-    scores = np.concatenate([special.ndtri(shares), points[..., count:]], axis=2)
+    """The arrays are (station, unknown): the best fit's coordinates, and their corrections."""
+    (_, points, weights), count, matrix = samples, len(unknowns), unknowns.matrix
+    own, shift = points[:, :count], log_factors @ matrix + unknowns.offset
+    middle = unknowns.box.mean(axis=0) @ matrix + shift
+    half = np.ptp(unknowns.box, axis=0) / 2 @ np.abs(matrix) + _ROOM * np.abs(log_stds)
+    half *= 1 + 2 * _MARGIN
+    shares = 0.5 + (matrix.T @ own + (shift - middle)[..., None]) / (2 * half[..., None])
+    scores = np.concatenate([special.ndtri(shares), points[:, count:]], axis=1)
 
-    shifts = np.einsum("sn,snk->sk", weights, scores)
-    centred = scores - shifts[:, None]
-    covariance = (centred * weights[..., None]).mT @ centred
-    unit = np.eye(scores.shape[2])
+    shifts = (scores @ weights[..., None])[..., 0]
+    centred = scores - shifts[..., None]
+    covariance = (centred * weights[:, None]) @ centred.mT
+    if log_stds.any():  # one error of the correction moves each score, at the rate that it has
+        moved = (log_stds / (2 * half))[..., None] / normal_pdf(scores[:, :count])
+        covariance[:, :count, :count] += (moved * weights[:, None]) @ moved.mT
+    unit = np.eye(scores.shape[1])
     covariance = covariance * (1 + _RIDGE * unit) + _LEAST_SPREAD**2 * unit
     spreads = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
     return Summary(
-        np.exp(_intervals(logs.swapaxes(1, 2), weights[:, None], fitted)),
-        np.exp(np.stack([low, high], axis=-1)),
+        unknowns.values(_intervals(own, weights[:, None], fitted).mT).mT,
+        np.stack([unknowns.values(middle - half), unknowns.values(middle + half)], axis=-1),
         shifts,
         spreads,
         covariance / (spreads[:, None] * spreads[..., None]),

@@ -5,11 +5,13 @@ from functools import partial
 
 from lrfd import plots
 from lrfd.analyses.backcalculation import Backcalculation
+from lrfd.analyses.views import abridged
 from lrfd.diagnostics.survey import POOR
 from lrfd.display import Units, input_text
 from lrfd.report.chapter import Chapter
 from lrfd.report.equations import Equation
 from lrfd.report.figures import Planned
+from lrfd.report.tables import LONGEST, Table, view_tables
 from lrfd.report.verdict import Verdict, least_row
 from lrfd.report.words import Row
 
@@ -48,12 +50,31 @@ class BackcalculationChapter(Chapter[Backcalculation], of=Backcalculation):
     def drawn(self, row: Row) -> tuple[dict[str, float], str]:
         return {}, "with any new layer, and with its moduli for design"
 
+    def tables(self) -> Iterator[Table]:
+        yield from super().tables()
+        load = input_text("load", self.result.survey.basins.load, self.units)
+        footnote = (
+            f"Under {load}. SCI, BDI and BCI are the falls in deflection from 0 to 300 mm, from "
+            "there to 600 mm, and from there to 900 mm. The area is the basin's to 900 mm, over d0."
+        )
+        view = abridged(
+            "Indices of the basins",
+            self.result.to_frame("indices"),
+            footnote=footnote,
+            most=LONGEST,
+        )
+        yield from view_tables(view, self.units)
+
     def histograms(self) -> Iterator[Planned]:
         yield "The misfit at every station.", self.histogram(self.result.to_frame(), "rms")
 
     def figures(self, row: Row) -> Iterator[Planned]:
         caption = "The basins of the best, the median and the worst fit."
         yield caption, partial(plots.basins, self.result, units=self.units)
+        caption = "Their surface moduli. A rise far out shows ground that stiffens with depth."
+        yield caption, partial(plots.surface_moduli, self.result, units=self.units)
+        caption = "The misfit by sensor. A pattern that the stations share is no noise."
+        yield caption, partial(plots.residuals, self.result, units=self.units)
         caption = "The moduli on the day of the survey, with no correction."
         yield caption, partial(plots.moduli_along_road, self.result, units=self.units)
 

@@ -24,7 +24,6 @@ from lrfd.response.correction.wheels import Circle, circles_of, distance_of
 from lrfd.response.ground import BONDED, SPRING, THICKNESS
 from lrfd.response.model import Request, Responses, Roads, Sections, Setting
 
-MOST_SECTIONS = 100  # that each get an anchor of their own
 _MOST_CASES = 16  # of seasons and axles, beyond which they take every second point of the lattice
 _AT_ANCHOR = " at its anchor"  # ends the names of the values that pick one
 _SHARING, _BLENDED = "whether anchors are shared", "the axis along which anchors are blended"
@@ -90,7 +89,7 @@ class Correction:
             centrals[name] = origin * np.exp(THICKNESS_STEP * steps)
         ones = np.ones_like(next(iter(centrals.values())))
         return {name + _AT_ANCHOR: x for name, x in centrals.items()} | {
-            _SHARING: ones * (sections.table_size > MOST_SECTIONS),
+            _SHARING: ones * sections.shares_meshes,
             _BLENDED: ones * ground.axis(searching or self.blended),
         }
 

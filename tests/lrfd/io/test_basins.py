@@ -144,7 +144,37 @@ def test_pressures_that_contradict_the_loads(tmp_path):
 
 def test_seating_drops_can_be_kept(tmp_path):
     found = load(tmp_path, primax(), seating_drops=0)
-    assert found.deflections / found.load == pytest.approx(EXPECTED / 50e3 * 3.04 / 3)
+    assert found.levels.loads == pytest.approx(np.array([[42.5e3, 55e3]] * 2))
+    each = found.levels.deflections / found.levels.loads[..., None]
+    assert each == pytest.approx(EXPECTED[:, None] / 50e3 * np.array([[1.02], [1]]))
+
+
+@pytest.mark.parametrize(
+    ("loads", "kept"),
+    [
+        ([27, 40, 55], [27, 40, 55]),
+        ([40, 27, 41, 55], [27, 41, 55]),
+        ([27, 40, 55, 55], [27, 40, 55]),
+        ([20, 40, 40, 55, 55], [40, 55]),
+    ],
+)
+def test_a_first_drop_at_a_load_of_its_own_is_a_level(tmp_path, loads, kept):
+    rows = [f"a,{x},{500 * (x / 40) ** 0.8},{300 * x / 40},{90 * (x / 40) ** 1.1}" for x in loads]
+    text = "\n".join(["station,load (kN),d0 (µm),d300 (µm),d1200 (µm)", *rows])
+    found = load(tmp_path, text, plate_radius=150)
+    assert found.levels.loads[0] == pytest.approx(1e3 * np.array(kept))
+    assert found.levels.powers[0] == pytest.approx([0.8, 1, 1.1])
+    expected = np.array([0.5, 0.3, 0.09]) * (found.load / 40e3) ** np.array([0.8, 1, 1.1])
+    assert found.deflections[0] == pytest.approx(expected)
+
+
+def test_f25_has_lanes_and_miles_with_feet(tmp_path):
+    text = (
+        f25().replace("3,3, 0.100,1,1,NA", "3,9, 1.2640,1,1,1").replace("3,3, 0.150", "3,9, 2.0000")
+    )
+    found = load(tmp_path, text)
+    assert list(found.positions) == pytest.approx([1.5 * 1_609_344, 2 * 1_609_344])
+    assert len({*found.stations.columns["lane"]}) == 2
 
 
 def test_a_file_keeps_its_own_geometry(tmp_path):
