@@ -10,8 +10,9 @@ from lrfd.engine.sections import SectionBatch
 from lrfd.models.criteria import counted_life
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import FILM
-from lrfd.models.milling import milled_layers
+from lrfd.models.milling import milled_inputs, milled_layers
 from lrfd.models.pavement import is_cracked
+from lrfd.models.settings import chooses_milling
 from lrfd.models.study import Study
 
 _SLIVER = 20.0  # mm
@@ -38,8 +39,20 @@ def of_study(study: Study) -> Iterator[str]:
         yield note("idle-key", "design.max_milled has no effect without a max_rise or a cost")
 
 
+def chosen_milling(batch: SectionBatch) -> Iterator[str]:
+    """For a design. The top old layer may have a depth of 0 that the study did not state."""
+    names = milled_inputs(batch.study.layers) if chooses_milling(batch.study.design) else []
+    for name in (x for x in names if x != names[0] or batch.central(x).any()):
+        yield note("idle-key", f"{name} is only the least depth, since the design may mill deeper")
+
+
 def as_built(batch: SectionBatch) -> Iterator[str]:
     """For the sections with their new layers and their milling."""
+    yield from cracks(batch)
+    yield from _milling(batch)
+
+
+def cracks(batch: SectionBatch) -> Iterator[str]:
     study, bare = batch.study, bare_cracks(batch)
     checked = any(map(seeks_cracks, study.modes.values()))
     for layer in filter(is_cracked, study.layers):
@@ -56,7 +69,6 @@ def as_built(batch: SectionBatch) -> Iterator[str]:
     if bare.any():
         message = "cracked asphalt has no new layer over it, so it has failed already"
         yield caution("failed-asphalt", message, batch.labels[bare])
-    yield from _milling(batch)
 
 
 def _milling(batch: SectionBatch) -> Iterator[str]:

@@ -34,6 +34,11 @@ def milled_layers(layers: Sequence[Layer]) -> list[Layer]:
             f"{buried[0]}.milled is given, but milling starts at the old surface, and stops above "
             "the first layer that is not asphalt"
         )
+    if reached[0].milled is None:
+        raise InputError(
+            f"{stated[0].name}.milled is given, but milling starts at the old surface: give "
+            f"{reached[0].name}.milled the whole depth"
+        )
     return reached
 
 

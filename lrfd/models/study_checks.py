@@ -282,6 +282,8 @@ def check_sizing(study: "Study") -> None:
 
 def check_old_layers(study: "Study") -> None:
     cracked = [layer.name for layer in study.layers if is_cracked(layer)]
+    if study.layers[-1].name in cracked and not study.rigid_base:
+        raise InputError(f"{cracked[-1]}.condition is given, but it is the ground below the road")
     for name, criterion in study.modes.items():
         bound = criterion.layer in cracked and criterion.layer not in study.asphalt
         if bound and criterion.response.startswith("tensile"):

@@ -26,7 +26,7 @@ PASSES = [
     *("*.esals", "*.per_day", "*.years", "*.growth", "*.direction", "*.lane", "*.wander"),
     *("*.trucks_per_day", "*.growth_law", "climate.traffic"),
 ]
-LIVES = ["*.model", "*.error", "*.limit"]
+LIVES = ["*.model", "*.error", "*.limit", "*.condition", "*.life_used"]
 # The tables that instruct one command.
 RESPOND, DESIGN, CALIBRATE, CHECK = ["points"], ["design", "cost"], ["calibration"], ["factors"]
 # Sizing replaces this thickness, and aims at a beta, which has no nominal values.

@@ -24,6 +24,7 @@ from lrfd.analyses.result import join
 from lrfd.analyses.system import Runner, is_for_system, mode_targets, system_by
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import PLACE
+from lrfd.diagnostics.old_layers import cracks
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches, limit_states
 from lrfd.engine.batches import ROW, BatchResult, Progress
@@ -76,6 +77,7 @@ def calibrate(
     require_settled(study, batch)
     aims = design_targets(study, seed)
     warnings = reliability_diagnostics(batch, [layer_to_size(study).layer])
+    warnings += cracks(batch)
     warnings += [
         note("no-factors", f"{x} gets no factors, since nothing random acts on it")
         for x in aims[0].fixed

@@ -22,6 +22,7 @@ from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, whose_betas
+from lrfd.diagnostics.old_layers import chosen_milling
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
@@ -101,10 +102,9 @@ def least_cost(
         raise InputError(f"cost varies {len(others) + 1} layers, but the limit is {_MOST_VARIED}")
     if free := [x.layer for x in (layer, *others) if x.layer not in study.cost.prices]:
         raise InputError(f"cost.prices has no price for {free[0]}, whose thickness is to be chosen")
-    warnings, costs = (
-        reliability_diagnostics(batch, [x.layer for x in (layer, *others)]),
-        study.cost,
-    )
+    costs = study.cost
+    warnings = reliability_diagnostics(batch, [x.layer for x in (layer, *others)])
+    warnings += chosen_milling(batch)
     if costs.treatments or (costs.discount_rate, costs.period) != (None, None):
         message = "the discount_rate, period and treatments of cost are for compare, and not design"
         warnings.append(note("idle-key", message))

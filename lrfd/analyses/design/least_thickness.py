@@ -13,6 +13,7 @@ from lrfd.analyses.design.segments import segments_of, weak_spots
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View
+from lrfd.diagnostics.old_layers import chosen_milling
 from lrfd.diagnostics.study import reliability_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
@@ -88,6 +89,7 @@ def design(
     task = partial(_design_batch, aims=aims)
     by_batch = batches.results_of(task, batch, SIZING_EFFORT, executor, progress, workers)
     found = reliability_diagnostics(batch, [layer_to_size(study).layer])
+    found += chosen_milling(batch)
     _, tables, warnings, failures = join(study, by_batch, invalid, found)
     if batch.posterior:
         with threads.allowing(threads.count_of(workers)):

@@ -32,7 +32,8 @@ ASPHALT, BASE = (5000, 150), (300, 300)
 HIDDEN = {
     "stiff-layer": measured_on(ASPHALT, BASE, (60, 3000), rigid_base=True),
     "soft-top": measured_on(ASPHALT, BASE, (35, 500), (90,)),
-    "loose-interface": measured_on((*ASPHALT, 0.0), BASE, (60,)),
+    # Under this much asphalt, a softer base that slides gives the basin of a weak, bonded one.
+    "loose-interface": measured_on((*ASPHALT, 0.0), (900, 300), (60,)),
     "loose-lift": measured_on((9000, 75, 0.0), (9000, 75), BASE, (60,)),
 }
 
