@@ -322,6 +322,11 @@ def with_soil(**changes):
     )
 
 
+def with_old_bilinear_soil(study):
+    law = lrfd.StressLaw("bilinear", 7700, 6.2, 1100, 180, unit="psi")
+    return with_soil(modulus=law)(study)
+
+
 def with_surface_strain(study):
     return replace(study, criteria=[lrfd.Criterion("top", response="surface-strain", limit=2e-4)])
 
@@ -350,7 +355,7 @@ def with_sublayers(study, **more):
 
 # By the first cell of its row in the manual: the features, the step that is refused, and the words.
 REFUSED = {
-    "a survey and a stress law": ({"survey", "law"}, on_old_layers, "base has a law"),
+    "a survey and a stress law": ({"survey"}, with_old_bilinear_soil, "a bilinear law"),
     "a survey and a derived input": (
         {"survey", "derived"},
         on_old_layers,

@@ -95,7 +95,8 @@ def test_a_survey_is_of_the_road_before_its_milling():
     ("old", "said"),
     [
         ([{"milled": 160}], "160 mm is milled, but there is only 150 mm of old"),
-        ([{"name": "top"}, {"milled": 20}], "some of the layer above it is left"),
+        ([{"name": "top"}, {"milled": 20}], "give top.milled the whole depth"),
+        ([{"name": "top", "milled": 5}, {"milled": 20}], "some of the layer above it is left"),
         ([{"milled": -5}], "old.milled is -5"),
         ([{"milled": 5, "new": True}], "only for an old layer"),
         ([{"life_used": 1}], "old.life_used is 1"),

@@ -1,6 +1,7 @@
 """Every example under every command still gives each key and number that the release gave.
 
-The saved output guards against change. It does not show that a number is right.
+The saved output guards against change. It does not show that a number is right. The overlay
+example has the release's keys with the numbers of today's sampler, which has less noise.
 """
 
 import gzip

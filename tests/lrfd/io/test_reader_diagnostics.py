@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -10,6 +11,7 @@ from lrfd import examples
 from lrfd.io.tables.axles import read_axles
 from lrfd.io.tables.spectra import Fleet, read_spectrum
 from lrfd.models.diagnostics import merged
+from lrfd.observations.survey.alternatives import Kind
 from tests.lrfd.studies import example
 
 PAGE = (Path(lrfd.__file__).parent.parent / "docs" / "diagnostics.md").read_text("utf-8")
@@ -38,6 +40,7 @@ def test_a_table(tmp_path, text, code, severity):
 def test_the_manual_lists_every_code_with_its_severity():
     source = "".join(x.read_text("utf-8") for x in Path(lrfd.__file__).parent.rglob("*.py"))
     raised = re.findall(r'\b(caution|note)\(\s*"([a-z-]+)"', source)
+    raised += [("caution", kind) for kind in get_args(Kind)]  # of the ground that is left out
     listed = re.findall(r"^\| `([a-z-]+)` \| (caution|note) \|", PAGE, re.M)
     assert {(code, severity) for severity, code in raised} | {("stated", "note")} == set(listed)
 
