@@ -17,9 +17,12 @@ from scipy import special
 
 from .arrays import Array, Indices
 
-ROUNDS = (128, 256, 512, 1024, 4096, 16_384, 65_536)  # the points of each
+ROUNDS = (128, 256, 512, 1024, 4096, 16_384, 65_536, 65_536, 65_536)  # the points of each
 _AT_ONCE = 2**16  # points
-_SCALE = 0.85  # of a logistic guess, over the std that it stands for. That is half as wide again
+# Of a logistic guess, over the std that it stands for. The first is half as wide again. A posterior
+# that needs a third round has a shape that the guess lacks, so the guess is then wider still.
+_SCALES = 0.85, 1.1
+_LEAN = 0.45  # how far a posterior's skewness counts against its being settled
 _BENDING = 3  # the coordinates along which a guess may curve
 _FARTHEST = 6.0  # standard deviations, beyond which it goes straight on
 _LEAST_EFFECTIVE = 8  # points for each unknown, to fit a guess to
@@ -76,10 +79,11 @@ def _from_round(
         np.arange(len(members)), -(-len(members) // max(_AT_ONCE // size, 1))
     ):
         own = members[part]
-        points, log_guess = guess.take(part).draw(_uniforms(len(tolerance), size, seed), bounds)
+        shares = _uniforms(len(tolerance), index, seed)
+        points, log_guess = guess.take(part).draw(shares, bounds, _SCALES[index >= 2])
         log_weights = observation.take(own).log_density(points) - log_guess
         weights = special.softmax(log_weights, axis=1)
-        settled = _is_settled(points, weights, tolerance) | (size == ROUNDS[-1])
+        settled = _is_settled(points, weights, tolerance) | (index == len(ROUNDS) - 1)
         if settled.any():
             yield Samples(own[settled], points[settled], weights[settled])
         if not settled.all():
@@ -103,8 +107,9 @@ def _lattice(dimension: int, size: int) -> Array:
     return np.asarray(np.outer(steps, index) % size / size)
 
 
-def _uniforms(dimension: int, size: int, seed: int) -> Array:
-    shift = np.random.default_rng([seed, size]).random((dimension, 1))
+def _uniforms(dimension: int, index: int, seed: int) -> Array:
+    size = ROUNDS[index]
+    shift = np.random.default_rng([seed, index]).random((dimension, 1))
     return np.asarray(((_lattice(dimension, size) + shift) % 1).clip(1e-9, 1 - 1e-9))
 
 
@@ -114,9 +119,13 @@ def _effective(weights: Array) -> Array:
 
 
 def _is_settled(points: Array, weights: Array, tolerance: Array) -> NDArray[np.bool_]:
-    moves = np.abs(points - points @ weights[..., None]) * weights[:, None]
+    centred = points - points @ weights[..., None]
+    moves = centred * weights[:, None]
+    # A skewed posterior may have a thin tail that no point has found yet, so it needs more points.
+    lean = np.abs(np.vecdot(moves, centred**2)) / (np.vecdot(moves, centred) + 1e-30)
+    errors = np.maximum(np.abs(moves).max(axis=2), _LEAN * lean / np.sqrt(weights.shape[1]))
     enough = _effective(weights) >= _LEAST_EFFECTIVE * points.shape[1]
-    return np.asarray((moves.max(axis=2) <= tolerance).all(axis=1) & enough)
+    return np.asarray((errors <= tolerance).all(axis=1) & enough)
 
 
 @dataclass(frozen=True)
@@ -167,14 +176,14 @@ class _Guess:
         found = _regressions(moments, size, _BENDING)
         return cls(order, mean[members, order], std[members, order], *found, _BENDING)
 
-    def draw(self, shares: Array, bounds: Array) -> tuple[Array, Array]:
+    def draw(self, shares: Array, bounds: Array, width: float) -> tuple[Array, Array]:
         """The points as (member, unknown, sample), and the logarithm of their density."""
         count, size = self.order.shape
         low, high = ((bounds[:, self.order] - self.centre) / self.std)[..., None]
         terms = np.ones((count, self.slopes.shape[-1], shares.shape[1]))
         scores, density, known = list[Array](), np.ones((count, shares.shape[1])), 1
         for k, share in enumerate(shares):
-            scale = _SCALE * self.scatter[:, [k]]
+            scale = width * self.scatter[:, [k]]
             centre = (self.slopes[:, [k], :known] @ terms[:, :known])[:, 0]
             centre = centre.clip(low[:, k] - 2 * scale, high[:, k] + 2 * scale)
             least, most = (_logistic((end[:, k] - centre) / scale) for end in (low, high))

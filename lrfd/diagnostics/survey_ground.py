@@ -71,10 +71,11 @@ def _stress_dependence(found: Surveyed, survey: Survey) -> Iterator[str]:
     levels, offsets = survey.basins.levels, survey.basins.offsets
     if not levels:
         if survey.fit_law:
-            yield note(
+            yield caution(
                 "one-load",
                 "the survey has one load, so only the shape of its basins tells how the moduli "
-                "follow the stress. Drops at two or three loads tell it far better",
+                "follow the stress, and on real roads that misleads. Test at two or three loads, "
+                "or give the layer a law from the laboratory and leave fwd.fit_law out",
             )
         return
     spread, road = levels.spread, found.road
