@@ -4,6 +4,7 @@ import doctest
 import importlib
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -56,6 +57,7 @@ def test_examples_in_docstrings(tmp_path, monkeypatch):
 
 @having("toml", "format = 1")
 def test_whole_studies(page, tmp_path):
+    shutil.copytree(ROOT / "lrfd" / "examples", tmp_path, dirs_exist_ok=True)  # for their tables
     for block in blocks(page, "toml"):
         if "format = 1" in block:
             (tmp_path / "study.toml").write_text(block, "utf-8")

@@ -2,12 +2,10 @@
 
 import errno
 import os
-import re
 import subprocess
 import sys
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from scipy import stats
@@ -111,24 +109,3 @@ def test_a_layer_takes_scipys_newer_distributions():
         for x in (stats.Normal(mu=3000, sigma=600), stats.norm(3000, 600))
     ]
     assert betas[0] == pytest.approx(betas[1])
-
-
-def test_the_worked_jobs_give_the_numbers_that_they_show(command, tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "worked-jobs.md").read_text("utf-8")
-    for name, text in re.findall(r"Save this as `(.*?)`.*?```\w+\n(.*?)```", page, re.S):
-        save(tmp_path / name, text)
-    consoles = "".join(re.findall(r"```console\n(.*?)```", page, re.S))
-    for line in consoles.splitlines():
-        if line.startswith("$ lrfd "):
-            printed = " ".join(command(line.removeprefix("$ lrfd ")).out.split())
-        else:
-            assert " ".join(line.split()) in printed
-    assert len(list(tmp_path.glob("*.html"))) == 5
-
-
-def test_the_page_on_condition_gives_the_numbers_that_it_shows(command):
-    page = (Path(__file__).parents[3] / "docs" / "condition.md").read_text("utf-8")
-    example, forecast, *lines = re.findall(r"```console\n(.*?)```", page, re.S)[0].splitlines()
-    command(example.removeprefix("$ lrfd "))
-    printed = " ".join(command(forecast.removeprefix("$ lrfd ")).out.split())
-    assert [line for line in lines if " ".join(line.split()) not in printed] == []
