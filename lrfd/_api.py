@@ -19,7 +19,7 @@ from lrfd.io.factors import load_factors, save_factors
 from lrfd.io.fwd import load_basins
 from lrfd.io.study.read import load_study
 from lrfd.io.study.write import save_study
-from lrfd.io.weather import weather_seasons
+from lrfd.io.weather.seasons import weather_seasons
 from lrfd.models.axles import Axle, AxleClass
 from lrfd.models.basins import Basins
 from lrfd.models.climate import monthly_seasons

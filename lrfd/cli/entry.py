@@ -1,7 +1,10 @@
 """How the command ends: one line for an error, and an exit status."""
 
+import errno
 import io
+import os
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
@@ -10,6 +13,7 @@ from lrfd.cli.app import app
 from lrfd.errors import AnalysisError, InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 # A file that only this distribution's package of that name has.
 _OURS = {"layered": "backcalculation.py", "reliability": "limit_states"}
 
@@ -20,17 +24,38 @@ def run(args: list[str] | None = None) -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     try:
         _require_own_packages()
-        app(args, prog_name="lrfd")
+        try:
+            app(args, prog_name="lrfd")
+        finally:
+            _flush()
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except MemoryError:
         _stop("there is not enough memory: use fewer sections or samples", FAILED)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _discard_output()
+        _stop(f"the output cannot be written: {error.strerror}", BAD_INPUT)
     except Exception as error:
         status = _status(error)
         if status is None:
             raise
         _stop(str(error), status)
     sys.exit(0)
+
+
+def _flush() -> None:
+    """Now, since a failure as Python exits would be a traceback."""
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
+
+
+def _discard_output() -> None:
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _require_own_packages() -> None:

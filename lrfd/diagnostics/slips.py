@@ -1,7 +1,8 @@
 """Slips in a study as a whole: each value is allowed, but together they look wrong."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from itertools import combinations
 
 from lrfd.models.diagnostics import caution, note
@@ -12,11 +13,12 @@ from lrfd.models.temperature import MasterCurve
 
 _HOT, _HOT_REFERENCE, _HOTTEST = 60, 45, 68  # °C
 _STIFF_WHEN_HOT, _LEAST_GLASSY = 3000, 8000  # MPa
+_ROCK, _SOIL = re.compile("(?i)rock|ledge|stiff"), re.compile("(?i)subgrade|soil|clay|silt")
 
 
-def slips(study: Study) -> list[str]:
-    checks = (_weeks, _stiff_subgrade, _temperatures, _overlaps, _spare_group_spacing)
-    return [warning for check in checks for warning in check(study)]
+def slips(study: Study, with_units: Collection[str]) -> list[str]:
+    checks = (_weeks, _temperatures, _overlaps, _spare_group_spacing)
+    return [*_stiff_subgrade(study, with_units), *(x for check in checks for x in check(study))]
 
 
 def _weeks(study: Study) -> Iterator[str]:
@@ -29,13 +31,17 @@ def _weeks(study: Study) -> Iterator[str]:
         )
 
 
-def _stiff_subgrade(study: Study) -> Iterator[str]:
+def _stiff_subgrade(study: Study, with_units: Collection[str]) -> Iterator[str]:
+    """Rock is that stiff, but it is called so, has its unit, or lies under the soil."""
     *upper, subgrade = (study.central[f"{x.name}.modulus"] for x in study.layers)
-    if upper and subgrade > max(*upper, 1000):
+    *above, last = study.layers
+    soil_above = any(x.material == "soil" or _SOIL.search(x.name) for x in above)
+    meant = f"{last.name}.modulus" in with_units or _ROCK.search(last.name) or soil_above
+    if upper and subgrade > max(*upper, 1000) and not meant:
         yield caution(
             "unusual-value",
-            f"{study.layers[-1].name}.modulus is {subgrade:g} MPa, "
-            "stiffer than every layer above it. Is it in psi?",
+            f"{last.name}.modulus is {subgrade:g} MPa, stiffer than every layer above it. Is it "
+            f'in psi? If it is rock, write its unit, as "{subgrade:g} MPa"',
         )
 
 

@@ -3,12 +3,16 @@
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from lrfd.errors import InputError
+
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def require_writable(path: Path) -> None:
@@ -23,9 +27,8 @@ def require_writable(path: Path) -> None:
         if path.exists():
             # On Windows, this fails while a spreadsheet has the file open.
             path.open("ab").close()
-        draft = _draft(path.resolve())
-        draft.touch(exist_ok=False)
-        draft.unlink()
+        with _draft(path.resolve()) as draft:
+            draft.touch(exist_ok=False)
 
 
 @contextmanager
@@ -38,8 +41,7 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
                 yield file
             return
         target = path.resolve()
-        draft = _draft(target)
-        try:
+        with _draft(target) as draft:
             with draft.open("x", encoding=encoding, newline="") as file:
                 yield file
                 file.flush()
@@ -47,8 +49,6 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _is_stream(path: Path) -> bool:
@@ -56,8 +56,27 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
-def _draft(path: Path) -> Path:
-    return path.with_name(f".lrfd-{secrets.token_hex(8)}.tmp")
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    """A name beside `path`. Its file is removed afterwards, even if the process is told to end."""
+    draft = path.with_name(f".lrfd-{secrets.token_hex(8)}.tmp")
+
+    def remove_and_end(number: int, _: object) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    # Only the main thread can catch a signal, and a program's own handlers are left alone.
+    main = threading.current_thread() is threading.main_thread()
+    caught = [x for x in _ENDINGS if main and signal.getsignal(x) is signal.SIG_DFL]
+    for number in caught:
+        signal.signal(number, remove_and_end)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager

@@ -259,7 +259,9 @@ _ZEROS = {"f": -32 * 5 / 9, "k": -273.15}  # in °C
 SPEED = Kind(
     "mm/s",
     "km/h, mph or m/s",
-    dict.fromkeys(("km/h", "kph", "kmh", "km/hr"), 1e6 / 3600) | {"mph": 447.04, "m/s": 1000.0},
+    dict.fromkeys(("km/h", "kph", "kmh", "km/hr"), 1e6 / 3600)
+    | {"mph": 447.04, "m/s": 1000.0}
+    | dict.fromkeys(("kt", "knot", "knots"), 1852e3 / 3600),
 )
 PER_LENGTH = Kind(
     "m/km",

@@ -47,6 +47,17 @@ class Variable(ABC):
     _SCALED: ClassVar[tuple[str, ...]] = ("mean", "std")
     _SHOWN: ClassVar[tuple[str, ...]] = ("mean", "std")
 
+    def __new__(cls, *given: Any, **named: Any) -> Self:
+        """Other libraries take a second number as the std, the COV or a bound, so it is named."""
+        if len(given) > 1 and "cov" in (keys := cls.__init__.__kwdefaults__ or ()):
+            name, (first, second) = cls.__name__, (f"{x!r:.20}" for x in given[:2])
+            ends = f", or {name}(lower={first}, upper={second})" if "upper" in keys else ""
+            raise TypeError(
+                f"{name} takes its spread by name: write {name}({first}, std={second}), or "
+                f"{name}({first}, cov=...) for the std over the mean{ends}"
+            )
+        return super().__new__(cls)
+
     @property
     def median(self) -> Values:
         """The value with half of the probability below it."""

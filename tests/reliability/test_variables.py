@@ -154,3 +154,9 @@ def test_import_is_light():
     heavy = "{'scipy.stats', 'pandas', 'matplotlib'}"
     code = f"import sys, reliability; assert not {heavy} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("family", [rel.Normal, rel.Lognormal, rel.Uniform, rel.Gumbel])
+def test_a_spread_with_no_name_gets_a_hint(family):
+    with pytest.raises(TypeError, match=rf"write {family.__name__}\(200, std=20\)"):
+        family(200, 20)

@@ -9,7 +9,7 @@ import numpy as np
 from lrfd.io.numbers import split_unit
 from lrfd.io.study.schema import ClimateBlock, TrafficBlock
 from lrfd.io.text import fold
-from lrfd.io.weather import Weather
+from lrfd.io.weather.hours import Weather
 from lrfd.models.as_written import Climate, Spectrum
 from lrfd.models.study import Study
 from lrfd.models.traffic import Traffic

@@ -3,7 +3,8 @@
 from lrfd.errors import InputError
 from lrfd.io.study.schema import StudyBlock
 from lrfd.io.text import located, respelt
-from lrfd.io.weather import Weather, seasons_from, what_it_lacks
+from lrfd.io.weather.hours import Weather
+from lrfd.io.weather.seasons import seasons_from, what_it_lacks
 from lrfd.models.climate import monthly_seasons
 from lrfd.models.diagnostics import note
 from lrfd.models.distress import distress_named

@@ -24,7 +24,7 @@ from lrfd.io.study.traffic import read_traffic
 from lrfd.io.tables.condition import with_condition
 from lrfd.io.tables.sections import with_sections
 from lrfd.io.text import MEGABYTE, decode, fold, located, read_bytes, respelt, spelt
-from lrfd.io.weather import read_weather
+from lrfd.io.weather.seasons import read_weather
 from lrfd.models.as_written import AsWritten
 from lrfd.models.axles import Axle
 from lrfd.models.criteria import Criterion
@@ -137,9 +137,10 @@ def _read(
     with located(path):
         seasons, notes = read_seasons(block, hours)
         study = _build(block, traffics, seasons)
-        warnings += gaps + notes + slips(study) + overridden(block)
+        units = written_units(document, study)
+        warnings += gaps + notes + slips(study, units) + overridden(block)
         record = AsWritten(
-            written_units(document, study),
+            units,
             spectra,
             climate_record(block.climate, hours, study),
             path.name,

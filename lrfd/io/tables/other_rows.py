@@ -1,4 +1,4 @@
-"""The rows of a table that are no data: units, totals, and headers that come again."""
+"""The rows of a table that are no data: units, totals, footnotes, and headers that come again."""
 
 import re
 from collections.abc import Callable
@@ -28,6 +28,8 @@ _MEAN = re.compile(
     r"|st(an)?d(ard)? ?dev\w*"
 )
 _EXTREME = re.compile(r"min(imum)?|max(imum)?|count|cov|cv|sd|std")
+_NOTE = re.compile(r"(?is)[*†‡\s]*(foot)?(notes?|sources?|remarks?|legend|n\.?b)\s*\d?\s*[:.].*")
+_PROSE = re.compile(r"(?s)[*†‡#].*[^\W\d]{2}.*|(.*?\b[^\W\d]{2,}\b){4}.*")  # marked, or four words
 _LAST = 20  # rows
 
 
@@ -59,6 +61,23 @@ def _give_unit(table: Table, column: int, unit: str, where: str) -> None:
         raise InputError(f"{where} gives the unit {unit!r}, but its heading has another")
     if fold(name) not in _LABELS:
         table.header[column] = f"{name} ({unit})"
+
+
+def leave_out_footnotes(table: Table) -> None:
+    """The rows of prose at the end. A section's name with no values is not taken for one."""
+    notes = []
+    for row in range(len(table.rows) - 1, max(len(table.rows) - _LAST, 0), -1):
+        first, *others = [column[row] for column in table.columns if column[row]] or [""]
+        has_values = any(x[:1].isdigit() for x in others)
+        prose = _PROSE.fullmatch(" ".join([first, *others])[:200]) and not has_values
+        if not (_NOTE.fullmatch(first) or prose):
+            break
+        notes.append((row, first))
+    for row, text in reversed(notes):
+        message = f"row {table.rows[row]}, {text!r:.60}, is left out as a footnote"
+        table.warnings.append(note("footnote", message))
+    if notes:
+        table.leave_out([row for row, _ in notes])
 
 
 def leave_out_others(table: Table, known: Callable[[str], bool]) -> None:

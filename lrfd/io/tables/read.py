@@ -11,7 +11,7 @@ import numpy as np
 
 from lrfd.errors import InputError
 from lrfd.io.numbers import forms_of
-from lrfd.io.tables.other_rows import leave_out_others, take_units
+from lrfd.io.tables.other_rows import leave_out_footnotes, leave_out_others, take_units
 from lrfd.io.tables.sheet import Row, Sheet, Title
 from lrfd.io.tables.table import Table
 from lrfd.io.tables.workbook import read_sheets
@@ -43,7 +43,11 @@ def read_table(path: Path, known: Callable[[str], bool], wanted: str) -> Table:
     with catch_warnings(action="ignore", category=UserWarning):
         table = _read(data, known, wanted)
     take_units(table, known)
+    leave_out_footnotes(table)
     leave_out_others(table, known)
+    if len(short := np.intersect1d(table.short, table.rows)):
+        message = f"row {short[0]} has fewer cells than the header"
+        table.warnings.append(caution("short-row", message))
     return table
 
 
@@ -176,13 +180,12 @@ def _tabulate(header: Row, header_row: int, body: Iterable[Row], workbook: bool)
         for i in kept
         if not header[i]
     ]
+    short: list[int] = []
     if not workbook:
         # A stray or a missing separator moves every later cell into the wrong column.
         counts = np.array(lengths)
         spilling += np.flatnonzero(counts > max(len(header), counts.min())).tolist()
-        if len(short := np.flatnonzero(counts < named)):
-            message = f"row {numbers[short[0]]} has fewer cells than the header"
-            warnings.append(caution("short-row", message))
+        short = np.array(numbers)[counts < named].tolist()
     faults = {
         i: f"row {numbers[i]} has more cells than the header. "
         "Does a number or a name hold the separator, without quotes?"
@@ -190,4 +193,4 @@ def _tabulate(header: Row, header_row: int, body: Iterable[Row], workbook: bool)
     }
     names = [header[i] or f"column {i + 1}" for i in kept]
     columns = [grid[:, i] for i in kept]
-    return Table(names, header_row, columns, np.array(numbers), faults, "", warnings)
+    return Table(names, header_row, columns, np.array(numbers), faults, "", warnings, short=short)

@@ -25,6 +25,8 @@ from lrfd.models.sections import Sections
 from lrfd.models.study import Study, inputs_of
 
 _ZERO = re.compile(r"0+([.,]0*)?( ?[a-zA-Z]+)?")
+_CODE = re.compile(r"-?9,?9{2,}([.,](0*|9+))?|-99([.,]\d*)?")  # that may stand for a missing value
+_NEIGHBOUR = 0.02  # of a value, within which another shows it to be an ordinary one
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -91,7 +93,25 @@ def read_inputs(table: Table, kinds: dict[int, Kind], inputs: dict[str, int]) ->
     for column, rows in idle.items():
         table.columns[column] = np.where(rows, "0", table.columns[column]).astype(object)
     numbers = read_numbers(table, kinds)
+    for column in inputs.values():
+        _check_codes(table, column, numbers[column])
     return {i: np.where(idle.get(i, False), np.nan, x) for i, x in numbers.items()}
+
+
+def _check_codes(table: Table, column: int, values: Floats) -> None:
+    cells = table.columns[column]
+    codes = [x for x in pd.unique(cells).tolist() if "99" in x and _CODE.fullmatch(x)]
+    for code in codes:
+        rows, others = np.flatnonzero(cells == code), values[~np.isin(cells, codes)]
+        value = values[rows[0]]
+        near = np.sum(np.abs(others - value) <= _NEIGHBOUR * abs(value))
+        if np.isfinite(value) and near < len(rows):
+            more = f", and so are {len(rows) - 1:,} more of its rows" if len(rows) > 1 else ""
+            message = (
+                f"{table.cell(rows[0], column)} is {code}{more}. It is used as it stands. If it "
+                "means that the value is missing, leave the cell empty"
+            )
+            table.warnings.append(caution("missing-code", message))
 
 
 def _is_heading(text: str, study: Study) -> bool:

@@ -19,6 +19,7 @@ class Table:
     faults: by position from 0, why a row cannot be used.
     mark: the decimal mark that the kind of file implies, if any.
     above: the cells over the header's.
+    short: the numbers of the rows that have fewer cells than the header.
     """
 
     header: list[str]
@@ -29,6 +30,7 @@ class Table:
     mark: str
     warnings: list[str]
     above: list[str] = field(default_factory=list)
+    short: list[int] = field(default_factory=list)
 
     def heading(self, column: int) -> str:
         return f"row {self.header_row}, column {self.header[column]!r:.80}"

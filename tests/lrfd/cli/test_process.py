@@ -97,3 +97,22 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path, tmp_path_factor
         os.close(terminal)
     assert b"Traceback" not in shown
     assert [path.name for path in tmp_path.iterdir()] == ["road.toml"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("line", ["assess road.toml", "example"])
+def test_standard_output_is_full(line):
+    with open("/dev/full", "w") as full:
+        ran = subprocess.run([*LRFD, *line.split()], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (ran.returncode, "Traceback" in ran.stderr) == (2, False)
+    assert ran.stderr.endswith("error: the output cannot be written: No space left on device\n")
+
+
+@posix
+def test_sigterm_leaves_no_temporary_file(tmp_path):
+    code = (
+        "import pathlib, signal; from lrfd.io.output import replacing\n"
+        "with replacing(pathlib.Path('road.toml')): signal.raise_signal(signal.SIGTERM)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
+    assert [x.read_text("utf-8") for x in tmp_path.iterdir()] == [STUDY]

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import lrfd
+from lrfd.io.weather.seasons import read_weather
 from tests.lrfd.analyses.test_climate import epw, synthetic_year
 from tests.lrfd.io.files import load, refusal, save
 
@@ -55,8 +57,26 @@ KIP = 4448.2216152605
             "single,20000,25.1,0\ntandem,30000,0,100",
             "",
         ),
+        (
+            "class,axle type,load (kip),percent\n5,Single Axle,<10,75\n,,10-20,25\n"
+            "9,Single axles,≤ 10,100\n,Tandem Axle,20-30,100",
+            "",
+        ),
+        (
+            "class,group,<10 (kip),10-20 (kip),20-30 (kip)\n"
+            "5,single,75,25,\n9,single,100,,\n,tandem,,,100",
+            "",
+        ),
     ],
-    ids=["long", "European", "wide by load", "ranges", "wide by class, rounded"],
+    ids=[
+        "long",
+        "European",
+        "wide by load",
+        "ranges",
+        "wide by class, rounded",
+        "as above",
+        "wide",
+    ],
 )
 def test_every_layout_gives_the_same_axles(tmp_path, table, more):
     save(tmp_path / "loads.csv", table)
@@ -79,7 +99,7 @@ def test_every_layout_gives_the_same_axles(tmp_path, table, more):
         ("9,tandem", "9,triple", "row 5, column 'group'"),
         ("load (kip)", "load", "has no unit"),
         ("load (kip)", "load (lb)", "check its unit"),
-        ("percent", "percent,month", "has 'month'"),
+        ("percent", "percent,site", "has 'site'"),
         ('"40%"', "40", "class_shares.5 is 40"),
         ('"40%"', '"30%"', "add up to 90.0%"),
         ("5 = { single = 2, tandem = 0 }, ", "", "no axles for class 5"),
@@ -97,6 +117,37 @@ def test_rows_that_nothing_counts(tmp_path):
     save(tmp_path / "loads.csv", LONG + "\n13,tridem,60,100")
     (warning,) = load(tmp_path, ROAD + FLEET).warnings
     assert "class 13's tridem axles, from row 6" in warning
+
+
+def said_of(study):
+    return [(x.code, x.severity) for x in study.warnings]
+
+
+@pytest.mark.parametrize("last", ["20+", ">20", "over 20", "20 and above"])
+@pytest.mark.parametrize(
+    ("percent", "said"), [(0.1, ("open-bin", "note")), (5, ("heavy-open-bin", "caution"))]
+)
+def test_a_last_bin_is_as_wide_as_the_one_below(tmp_path, last, percent, said):
+    rows = f"5,single,10-20,{25 - percent}\n5,single,{last},{percent}"
+    save(tmp_path / "loads.csv", LONG.replace("5,single,20,25", rows))
+    study = load(tmp_path, ROAD + FLEET)
+    heaviest = study.traffic.axles[2]
+    assert (heaviest.load / KIP, heaviest.per_day) == pytest.approx((30, 8 * percent))
+    assert said_of(study) == [said]
+
+
+@pytest.mark.parametrize(
+    ("tandem", "said"), [(30, ("averaged-months", "note")), (60, ("unlike-months", "caution"))]
+)
+def test_the_months_of_a_spectrum_are_averaged(tmp_path, tandem, said):
+    header, *rows = LONG.split("\n")
+    january = "\nJanuary," + "\n,".join(rows)
+    july = january.replace("January", "July").replace("75", "65").replace("25", "35")
+    save(tmp_path / "loads.csv", f"Month,{header}{january}{july.replace('30', str(tandem))}")
+    study = load(tmp_path, ROAD + FLEET)
+    assert [x.per_day for x in study.traffic.axles[:2]] == pytest.approx([560 + 600, 240])
+    assert sum(x.per_day for x in study.traffic.axles[2:]) == pytest.approx(1200)
+    assert said_of(study) == [said]
 
 
 WEATHER = ROAD + 'climate = { weather = "year.epw" }'
@@ -124,15 +175,67 @@ def test_a_few_missing_hours_are_named(tmp_path):
         lrfd.weather_seasons(tmp_path / "year.epw")
 
 
+@pytest.mark.parametrize("code", ["", "-999", "999", "99.9", "9999.9", "88", "NA", "nan"])
+def test_a_few_hours_that_cannot_be_right_are_skipped(tmp_path, code):
+    hours = synthetic_year().astype(object)
+    hours[40:45] = code
+    save(tmp_path / "year.epw", epw(hours))
+    study = load(tmp_path, WEATHER)
+    assert said_of(study) == [("weather-gaps", "note")]
+    january = [x for x in study.seasons if x.name.startswith("January")]
+    mean = np.average([x.air_temperature for x in january], weights=[x.share for x in january])
+    assert mean == pytest.approx(np.delete(synthetic_year()[:744], range(40, 45)).mean())
+
+
+@pytest.mark.parametrize(("first", "days", "cautions"), [(181, 25, 1), (181, 1, 1), (10, 1, 0)])
+def test_days_that_are_filled_with_zeros(tmp_path, first, days, cautions):
+    hours = synthetic_year()
+    hours[24 * first : 24 * (first + days)] = 0
+    save(tmp_path / "year.epw", epw(hours))
+    assert said_of(load(tmp_path, WEATHER)) == [("constant-weather", "caution")] * cautions
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("time,temperature_2m (°C)", "{t:%Y-%m-%dT%H:%M},{c}"),
+        ("Date;Time;Air temperature", "{t:%d.%m.%Y};{t:%H:%M};{c}"),
+        ("Date/Time,Dry bulb (°F)", "{t.month}/{t.day}/{t.year} {t:%I:%M %p},{f}"),
+        ("Year,Month,Day,Hour,Temp [K]", "{t.year},{t.month},{t.day},{t.hour},{k}"),
+        ("time(UTC),T2m", "{t:%Y%m%d:%H%M},{c}"),
+    ],
+)
+def test_an_hourly_table_gives_what_its_epw_gives(tmp_path, header, row):
+    times = pd.date_range("2001-01-01", periods=8760, freq="h")
+    rows = [
+        row.format(t=t, c=c, f=round(1.8 * c + 32, 4), k=round(c + 273.15, 4))
+        for t, c in zip(times, synthetic_year(), strict=True)
+    ]
+    save(tmp_path / "year.csv", "\n".join(["A station's record", header, *rows]))
+    weather(tmp_path, lambda lines: lines)
+    (table, said), (own, _) = (read_weather(tmp_path / x) for x in ("year.csv", "year.epw"))
+    assert (table.hours, said) == (own.hours, [])
+    assert table.readings[:, 0] == pytest.approx(own.readings[:, 0])
+
+
+def test_a_table_s_sun_and_wind_are_read_and_its_other_columns_named(tmp_path):
+    times = pd.date_range("2001-01-01", periods=8760, freq="h")
+    columns = {"temp": synthetic_year(), "GHI (W/m²)": 200, "Wind speed (km/h)": 18, "Rain": 0}
+    pd.DataFrame({"time": times, **columns}).to_csv(tmp_path / "year.csv", index=False)
+    found, (said,) = read_weather(tmp_path / "year.csv")
+    assert found.readings[:, 1:] == pytest.approx(np.tile([200, 5], (8760, 1)))
+    assert "not read: 'Rain'" in said
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [
         (lambda lines: lines[:8000], "December has no temperature for 744"),
         (lambda lines: lines[8:], "not an EPW"),
-        (lambda lines: [*lines[:50], "2001,1,2", *lines[51:]], "row 51"),
+        (lambda lines: [*lines[:50], "2001,1,2", *lines[51:]], "row 51 is"),
         (lambda lines: [*lines[:50], "2001,13,2,1,0,?,5", *lines[51:]], "row 51 has month 13"),
-        (lambda lines: [*lines[:50], "2001,1,2,19,0,?,88", *lines[51:]], "row 51's temperature"),
-        (lambda lines: [*lines[:50], "2001,1,2,19,0,?,nan", *lines[51:]], "row 51's temperature"),
+        (lambda _: epw(synthetic_year() * 1.8 + 32).split("\n"), "°F"),
+        (lambda _: epw(synthetic_year() / 4 + 40).split("\n"), "°F"),
     ],
 )
 def test_a_bad_weather_file(tmp_path, change, said):
@@ -182,7 +285,7 @@ def test_decimal_commas_do_not_cut_a_temperature(tmp_path):
 
 def test_a_year_of_one_temperature(tmp_path):
     save(tmp_path / "year.epw", epw(0 * synthetic_year()))
-    assert "every hour of January" in load(tmp_path, WEATHER).warnings[0]
+    assert "every hour of 1 January" in load(tmp_path, WEATHER).warnings[0]
 
 
 CURVE = "max_modulus = 22000, min_modulus = 50, beta = -0.8, gamma = -0.45, activation_energy = 2e5"

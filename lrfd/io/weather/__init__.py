@@ -1,0 +1,1 @@
+"""Hourly weather, from an EPW file or a table, and the seasons that are made from it."""

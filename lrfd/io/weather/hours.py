@@ -1,0 +1,129 @@
+"""The hours of a weather file, without those that cannot be right."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrfd.errors import InputError
+from lrfd.models.climate import DAYS, MONTHS
+from lrfd.models.conduction import SUN, WIND
+from lrfd.models.diagnostics import caution, note
+from lrfd.models.inputs import Floats
+from lrfd.models.temperature import AIR
+
+LEAST = 0.8  # of a month's hours, from which its readings are still taken
+_POLAR_WINTER = 2  # °C. No month with a polar night is warmer
+_CODES = 99.9  # a temperature from here up stands for a missing one
+_MOST_TOO_HOT = 0.01  # of the hours. With more, they are no stray readings
+_HOTTEST_YEAR = 38.0  # °C, as a mean. No place on earth has over 35
+_FEWEST_HOURS = 12  # of a day, to call it constant
+_CHANCE_DAYS, _ODD_DAY = 2, 8.0  # so many constant days may be real, within these °C of the month
+
+
+class Hour(NamedTuple):
+    """As it was written, in °C, W/m² and m/s. A reading that is no number is NaN."""
+
+    row: int
+    when: tuple[int, int, int]  # the month, the day, and the hour from 1 to 24
+    air: float
+    sun: float
+    wind: float
+
+
+class Weather(NamedTuple):
+    """The hours that have a temperature, in the file's order."""
+
+    file: str
+    hours: list[tuple[int, int, int]]  # each month, day and hour
+    readings: Floats  # (hour, 3): the air, the sun and the wind. NaN where one is missing
+
+    def by_month(self) -> list[list[float]]:
+        """The air's temperatures."""
+        months = np.array(self.hours)[:, 0]
+        return [self.readings[months == month, 0].tolist() for month in range(1, 13)]
+
+
+def weather_of(file: str, hours: Sequence[Hour]) -> tuple[Weather, list[str]]:
+    """With any warnings."""
+    for row, (month, day, hour), *_ in hours:
+        if not (1 <= month <= 12 and 1 <= day <= DAYS[month - 1] + (month == 2) and 0 < hour <= 24):
+            raise InputError(
+                f"row {row} has month {month}, day {day} and hour {hour}: no such time"
+            )
+    readings = np.array([(x.air, x.sun, x.wind) for x in hours]).reshape(-1, 3)
+    _refuse_fahrenheit(hours, readings[:, 0])
+    for column, allowed in zip(readings.T, (AIR, SUN, WIND), strict=True):
+        column[~allowed.holds(column)] = np.nan
+    known = np.isfinite(readings[:, 0])
+    kept = [x for x, has_one in zip(hours, known, strict=True) if has_one]
+    warnings = _gaps({x.when: x.row for x in kept}, hours[0].row - 1 if hours else 0)
+    if not (warnings or known.all()):  # other years have those hours
+        first = hours[int(known.argmin())].row
+        message = f"{(~known).sum()} rows have no temperature, and the first is row {first}"
+        warnings.append(note("weather-gaps", message))
+    weather = Weather(file, [x.when for x in kept], readings[known])
+    _blank_sunless_days(weather)
+    return weather, [*warnings, *_constant_days(weather)]
+
+
+def _refuse_fahrenheit(hours: Sequence[Hour], air: Floats) -> None:
+    too_hot, possible = (air > AIR.high) & (air < _CODES), air[AIR.holds(air)]
+    if too_hot.sum() > _MOST_TOO_HOT * len(air):
+        first = hours[int(too_hot.argmax())]
+        AIR.require(f"row {first.row}'s temperature", first.air)
+    if len(possible) and (mean := possible.mean()) > _HOTTEST_YEAR:
+        raise InputError(f"the air's mean temperature is {mean:.0f} °C. Is it in °F?")
+
+
+def _constant_days(weather: Weather) -> Iterator[str]:
+    """A logger or a spreadsheet may fill the days that it lacks with one value."""
+    (month, day, _), air = np.transpose(weather.hours), weather.readings[:, 0]
+    starts = np.flatnonzero(np.diff(32 * month + day, prepend=0))
+    lengths = np.diff(starts, append=len(air))
+    level = np.minimum.reduceat(air, starts) == np.maximum.reduceat(air, starts)
+    filled = starts[level & (lengths >= _FEWEST_HOURS)]
+    usual = np.array([np.median(x) for x in weather.by_month()])[month[filled] - 1]
+    if len(filled) > _CHANCE_DAYS or np.any(np.abs(air[filled] - usual) > _ODD_DAY):
+        first = filled[0]
+        yield caution(
+            "constant-weather",
+            f"every hour of {day[first]} {MONTHS[month[first] - 1]} is at {air[first]:zg} °C"
+            + (f", and {len(filled) - 1} more days have one value" if len(filled) > 1 else "")
+            + ". They are used as they stand. If their readings are missing, leave them blank",
+        )
+
+
+def _blank_sunless_days(weather: Weather) -> None:
+    """A whole day with no sun has lost its readings, unless it may be in a polar winter."""
+    month, day, _ = np.transpose(weather.hours)
+    air, sun, _ = weather.readings.T
+    days = 32 * month + day
+    monthly = np.bincount(month, air) / np.maximum(np.bincount(month), 1)
+    dark = np.bincount(days, np.nan_to_num(sun))[days] == 0
+    sun[dark & (monthly[month] > _POLAR_WINTER)] = np.nan
+
+
+def _gaps(rows: Mapping[tuple[int, int, int], int], row: int) -> list[str]:
+    """rows: of each hour that has a temperature. The header's is `row`."""
+    missing: list[str] = []
+    for month, days in enumerate(DAYS, 1):
+        before = len(missing)
+        for hours in range(24 * days):
+            day, hour = hours // 24 + 1, hours % 24 + 1
+            if (month, day, hour) not in rows:
+                missing.append(f"hour {hour} of {day} {MONTHS[month - 1]}, after row {row}")
+            row = rows.get((month, day, hour), row)
+        if (lost := len(missing) - before) > (1 - LEAST) * 24 * days:
+            raise InputError(
+                f"{MONTHS[month - 1]} has no temperature for {lost} of its {24 * days} hours, "
+                f"from {missing[before]}"
+            )
+    if not missing:
+        return []
+    message = (
+        f"{len(missing)} hours have no temperature that can be right, and the rest of their months "
+        "stand for them. "
+        f"The first is {missing[0]}"
+    )
+    return [note("weather-gaps", message)]
