@@ -12,12 +12,13 @@ from lrfd.analyses.result import Result, join
 from lrfd.analyses.system import system_differences
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, failing_first, pass_count
+from lrfd.diagnostics.old_layers import thinner_than_sound
 from lrfd.diagnostics.study import built_in_margin, missed_peak, model_diagnostics
 from lrfd.engine import batches
 from lrfd.engine.batches import BatchResult, Progress
 from lrfd.engine.factored import check_for, group_labels, sides, size_by
 from lrfd.engine.modes import require_criteria, used_inputs
-from lrfd.engine.old_road import excess_rise
+from lrfd.engine.old_road import as_if_sound, excess_rise
 from lrfd.engine.rows import valid_sections
 from lrfd.engine.sections import Failure, SectionBatch
 from lrfd.engine.targets import layer_to_size, may_go_without, with_thickness
@@ -170,6 +171,10 @@ def _check_batch(batch: SectionBatch, factors: Factors) -> BatchResult:
     if (high := (excess_rise(resized) > 0) & (excess_rise(batch) == 0)).any():
         message = "the required thickness would raise the surface by more than design.max_rise"
         output.warnings.append(caution("too-high", message, batch.labels[high]))
+    if (sound := as_if_sound(resized)) is not resized:
+        thinner = sized.passes & (sides(sound, factors).margin < 0)
+        if thinner.any():
+            output.warnings.append(thinner_than_sound(batch.labels[thinner]))
     # The standard axles that stand for other loads depend on the road, as it was calibrated.
     traffic = (found if is_standard(batch.study, criterion) else sides(resized, factors)).traffic
     for members, remark, warning in (

@@ -1,6 +1,6 @@
 """What a result must say of layers that are milled, cracked or worn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -69,6 +69,16 @@ def cracks(batch: SectionBatch) -> Iterator[str]:
     if bare.any():
         message = "cracked asphalt has no new layer over it, so it has failed already"
         yield caution("failed-asphalt", message, batch.labels[bare])
+
+
+def thinner_than_sound(sections: Iterable[str]) -> str:
+    return caution(
+        "thinner-than-sound",
+        "the overlay that passes is thinner than the same road would need if it were not cracked. "
+        "It counts on the stiffness of the cracked layer, which traffic will go on wearing down: "
+        "build at least the sound road's overlay, or mill the cracks out",
+        sections,
+    )
 
 
 def _milling(batch: SectionBatch) -> Iterator[str]:

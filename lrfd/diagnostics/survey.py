@@ -23,6 +23,7 @@ _NAMED = 4  # stations, in a warning
 _CRACKED = 2000.0  # MPa at 20 °C: sound asphalt is stiffer under a falling weight
 _STIFFEST = 30_000.0  # MPa at 20 °C
 _BOUND = 1.5 * ASPHALT_MODULUS  # since a granular base may itself fit at that
+_UNLIKE_SEASON = 1.2  # times the modulus that was measured in it
 _UNLIKE_REFERENCE, _FAR_OFF = 5.0, 22.0  # °C
 TOO_WEAK = caution(
     "beyond-ranges", "the road is weaker than the ranges of fwd.fit allow: lower them"
@@ -192,6 +193,7 @@ def _of_seasons(found: Surveyed, survey: Survey) -> Iterator[str]:
                 "usually steeper when hot, and may need a thicker overlay: give it as the layer's "
                 "modulus",
             )
+    yield from _stiffened_twice(found, survey)
     old = [layer.name for layer in found.study.layers if not layer.new]
     scaled = {name for season in found.study.seasons for name in season.modulus_factors}
     if survey.temperature is not None:
@@ -209,3 +211,20 @@ def _of_seasons(found: Surveyed, survey: Survey) -> Iterator[str]:
     elif survey.season is not None and not scaled & {*season_factors(survey, found.study.seasons)}:
         message = "fwd.season has no effect: that season has no modulus_factors that it could undo"
         yield note("idle-key", f"{message}. The asphalt's warmth comes from fwd.temperature")
+
+
+def _stiffened_twice(found: Surveyed, survey: Survey) -> Iterator[str]:
+    """A correction for temperature takes the place of the season's factor, so they must agree."""
+    factors, plain = season_factors(survey, found.study.seasons), found.study.layers
+    warm = warm_layers(found.study, survey) if survey.temperature is not None else []
+    for name in (x.name for x in plain if x.name in warm and x.name in factors and not x.curve):
+        corrected = np.exp(found.corrections.log_factors[:, list(survey.fit).index(name)])
+        ratio = np.median(corrected) * factors[name] / survey.lab_factors.get(name, 1.0)
+        if ratio > _UNLIKE_SEASON:
+            yield caution(
+                "unlike-season",
+                f"{name} is corrected by fwd.temperature, and not by its factor of "
+                f"{factors[name]:g} in the survey's season. That season then has {ratio:.1f} times "
+                "the modulus that was measured. If the factor is not for temperature, leave "
+                "fwd.temperature out",
+            )

@@ -157,6 +157,9 @@ def _milled_too_deep(batch: SectionBatch) -> Faults:
                 yield row, f"{layer.name} is milled, but some of the layer above it is left"
             depth = depth + own
         asphalt = asphalt + batch.central(f"{layer.name}.thickness")
+    limit = batch.study.design.max_milled if batch.study.design else None
+    for row in _rows(depth > (np.inf if limit is None else limit)):
+        yield row, f"{depth[row]:g} mm is milled, but design.max_milled is {limit:g} mm"
     for row in _rows(depth > asphalt + FILM):
         layers = " and ".join(layer.name for layer in reached)
         yield row, f"{depth[row]:g} mm is milled, but there is only {asphalt[row]:g} mm of {layers}"

@@ -31,7 +31,7 @@ from lrfd.models.inputs import (
     nominal_of,
     spread_of,
 )
-from lrfd.models.milling import after_milling
+from lrfd.models.milling import after_milling, milled_layers
 from lrfd.models.posterior import Posterior
 from lrfd.models.study import Study, central_axle, correlations_of, inputs_of, named_inputs
 from lrfd.response.ground import BONDED
@@ -171,7 +171,19 @@ class SectionBatch:
                 variables[name] = whole if scale is None else whole.scaled(scale)
             else:
                 variables[name] = _bounded(self._variable(one), one.support)
+        variables |= self._milled_clean(variables) if bounded else {}
         return variables | (self.posterior.variables(variables) if self.posterior else {})
+
+    def _milled_clean(self, variables: Mapping[str, Any]) -> dict[str, Floats]:
+        """Where all the asphalt is milled off, no sample keeps a sliver that nothing checks."""
+        if not (layers := milled_layers(self.study.layers)):
+            return {}
+        name, gone = f"{layers[0].name}.milled", ~self.has(layers[-1].name)
+        gone &= ~self.lacks(layers[-1].name)
+        if not gone.any() or isinstance(variables.get(name), rel.Variable | None):
+            return {}
+        whole = sum(self.central(f"{x.name}.thickness") for x in layers)
+        return {name: (self.central(name) + gone * whole).reshape(self.rows.shape)}
 
     def problem(self, g: Any, variables: Mapping[str, Any], **options: Any) -> rel.Problem:
         """With the study's correlations, and those that a survey has left."""

@@ -41,6 +41,7 @@ _KNOWN_AS = {
     "milled": "mill(ed|ing)?|plan(ed|ing)",
     "life_used": "life used|used life",
 }
+_OF_AN_OLD_LAYER = re.compile(r"(?:(.+) )?(milled|life used|condition)")
 _SPREAD = re.compile(r"\b(cov|cv|std|sd|mean|median|nominal|distribution)\b")
 _STUDY_WIDE = re.compile(
     r"axle wheels|target (beta|reliability)|design (layer|min|max|step)|wall radius|rigid base"
@@ -99,6 +100,13 @@ def check_unused(
     criteria = {"fatigue", "rutting", *(fold(inputs[x].owner) for x in inputs.with_role("error"))}
     if _STUDY_WIDE.fullmatch(folded) or folded in {f"{x} {y}" for x in criteria for y in settings}:
         raise InputError(f"{where} cannot vary by section: set it in the study file")
+    if (past := _OF_AN_OLD_LAYER.fullmatch(folded)) and past[1] in owners:
+        key = past[2].replace(" ", "_")
+        raise InputError(
+            f"{where} cannot vary by section: set it in the study file"
+            if key == "condition"
+            else f"{where} is no input until that layer has {key} in the study file: give it 0"
+        )
     if extended and _SPREAD.search(folded):
         raise InputError(
             f"{where} cannot vary by section: set it in the study file, or give a column "
@@ -124,6 +132,12 @@ def check_unused(
         return [
             caution("unused-column", f"{message}To use it, give it a name such as {meant[0]!r}")
         ]
+    if past and not past[1] and folded.replace(" ", "_") not in {"condition", *covered}:
+        message = (
+            f"{where} only passes through to the results. If it is to count, give the old layer "
+            "that key in the study file, and name the column such as 'asphalt.milled'"
+        )
+        return [caution("unused-column", message)]
     bare = {folded, *(folded.removeprefix(f"{x} ") for x in owners), *map(fold, keys)}
     if properties & (bare - {*map(fold, covered)}):
         message = f"{where} changes nothing, because no model or modulus of the study takes it"

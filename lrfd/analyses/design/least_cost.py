@@ -18,7 +18,7 @@ from scipy import special
 from lrfd import threads
 from lrfd.analyses.design.cheapest import cheapest, first_cost, thicknesses_of, varied_layers
 from lrfd.analyses.design.rows import design_columns, design_view, segments_view
-from lrfd.analyses.design.segments import segments_of, weak_spots
+from lrfd.analyses.design.segments import segment_cautions, segments_of
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View, abridged, whose_betas
@@ -124,7 +124,7 @@ def least_cost(
     if batch.posterior:
         with threads.allowing(threads.count_of(workers)):
             tables["segments"] = segments_of(study, batch, by_batch, aims, priced=True)
-        listed = merged([*listed, *weak_spots(tables["segments"])])
+        listed = merged([*listed, *segment_cautions(study, tables["segments"])])
     return LeastCost(study, tables, listed, failures, seed)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrfd import threads
 from lrfd.analyses.design.rows import design_columns, design_view, segments_view
-from lrfd.analyses.design.segments import segments_of, weak_spots
+from lrfd.analyses.design.segments import segment_cautions, segments_of
 from lrfd.analyses.result import Result, join
 from lrfd.analyses.updating import as_surveyed
 from lrfd.analyses.views import View
@@ -27,9 +27,9 @@ from lrfd.engine.targets import (
     layer_to_size,
     with_thickness,
 )
-from lrfd.models.diagnostics import merged
+from lrfd.models.diagnostics import merged, note
 from lrfd.models.inputs import Indices
-from lrfd.models.settings import Sizing
+from lrfd.models.settings import Sizing, chooses_milling
 from lrfd.models.study import Study
 
 
@@ -90,11 +90,14 @@ def design(
     by_batch = batches.results_of(task, batch, SIZING_EFFORT, executor, progress, workers)
     found = reliability_diagnostics(batch, [layer_to_size(study).layer])
     found += chosen_milling(batch)
+    if study.cost and (study.cost.vary or (study.cost.milling and chooses_milling(study.design))):
+        message = "design finds the least thickness, and cost has no effect. For the cheapest, call"
+        found.append(note("idle-key", f"{message} least_cost, as the command does"))
     _, tables, warnings, failures = join(study, by_batch, invalid, found)
     if batch.posterior:
         with threads.allowing(threads.count_of(workers)):
             tables["segments"] = segments_of(study, batch, by_batch, aims)
-        warnings = merged([*warnings, *weak_spots(tables["segments"])])
+        warnings = merged([*warnings, *segment_cautions(study, tables["segments"])])
     return Design(study, tables, warnings, failures, seed)
 
 

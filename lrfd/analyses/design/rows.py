@@ -9,6 +9,7 @@ from scipy import special
 
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, failing_first, pass_count, scope, whose_betas
+from lrfd.diagnostics.old_layers import thinner_than_sound
 from lrfd.diagnostics.study import as_built, missed_peak, of_method
 from lrfd.engine.batches import BatchResult
 from lrfd.engine.beta import FAR
@@ -104,13 +105,7 @@ def _thinner_than_sound(built: SectionBatch, aim: DesignTarget, passes: Mask) ->
     if (sound := as_if_sound(built)) is built:
         return
     if (thinner := passes & (aim.judge(sound).margin < -SHORTFALL)).any():
-        yield caution(
-            "thinner-than-sound",
-            "this overlay is thinner than the same road would need if it were not cracked. It "
-            "counts on the stiffness of the cracked layer, which traffic will go on wearing down: "
-            "build at least the sound road's overlay, or mill the cracks out",
-            built.labels[thinner],
-        )
+        yield thinner_than_sound(built.labels[thinner])
 
 
 def _or_none(values: Floats) -> Any:

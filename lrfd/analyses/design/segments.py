@@ -105,9 +105,11 @@ def _as_designed(stations: SectionBatch, segments: Sequence[Mapping[Any, Any]]) 
     chosen = pd.DataFrame(map(chosen_thicknesses, segments))
     for layer, thickness in chosen.items():
         stations = with_thickness(stations, Sizing(str(layer)), thickness.to_numpy(float))
-    if chooses_milling(stations.study.design):
-        return milled_to(stations, np.array([row.get("milled", 0.0) for row in segments]))
-    return stations
+    return _at_least(stations, np.array([row.get("milled", 0.0) for row in segments]))
+
+
+def _at_least(stations: SectionBatch, depth: Floats) -> SectionBatch:
+    return milled_to(stations, depth) if np.any(depth > milled_depth(stations)) else stations
 
 
 def segments_of(
@@ -139,13 +141,18 @@ def _for_target(
     stations: SectionBatch, needs: Floats, aim: DesignTarget, layer: Sizing, *, priced: bool
 ) -> pd.DataFrame:
     assert stations.posterior
-    places, names = stations.posterior.positions, stations.labels
+    places, lanes, names = stations.posterior.positions, stations.posterior.lanes, stations.labels
     length = stations.posterior.segment_length or LEAST_LENGTH
     parts = [
         lane[part]
         for lane in _lanes(stations)
         for part in cut(needs[lane], None if places is None else places[lane], length)
     ]
+    # A segment is milled to one depth, so it takes the deepest that its stations are given.
+    depth = milled_depth(stations)
+    for part in parts:
+        depth[part] = depth[part].max()
+    stations = _at_least(stations, depth)
     standing_for = [_standing_for(part) for part in parts]
     if priced:
         sized = [_cheapest(stations.take(part), aim, layer) for part in standing_for]
@@ -162,8 +169,8 @@ def _for_target(
         "layer": layer.layer,
     }
     table = pd.DataFrame(columns).join(pd.concat(sized, ignore_index=True))
-    if len({*stations.posterior.lanes}) > 1:
-        table.insert(1, "lane", stations.posterior.lanes[ends[0]])
+    if len({*lanes}) > 1:
+        table.insert(1, "lane", lanes[ends[0]])
     neediest = np.array([part[first_greatest(needs[part])] for part in parts])
     found = aim.judge(_as_designed(stations.take(neediest), table.to_dict("records")))
     betas = [found.indices[mode].beta for mode in found.margins if mode in found.indices]
@@ -288,7 +295,15 @@ class _Segments:
         )
 
 
-def weak_spots(segments: pd.DataFrame) -> Iterator[str]:
+def segment_cautions(study: Study, segments: pd.DataFrame) -> Iterator[str]:
+    if study.design and (limit := study.design.max_rise) is not None:
+        high = segments[~segments["passes"] & (segments["rise"] > limit)]
+        if len(high):
+            yield caution(
+                "too-high",
+                f"segment {', '.join(map(str, high['segment'].unique()))} rises by more than "
+                f"design.max_rise, {limit:g} mm. It is milled no deeper than its thinnest asphalt",
+            )
     spots = segments.loc[segments["weakest_reliability"] < 0.5, "weakest_station"].unique()
     if len(spots):
         yield caution(

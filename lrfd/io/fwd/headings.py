@@ -1,7 +1,9 @@
 """What each column of a table of drops holds, by the many names that crews give them."""
 
+import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lrfd.errors import InputError
@@ -9,6 +11,7 @@ from lrfd.io.fwd.drops import Given
 from lrfd.io.tables.sections import check_others, input_in
 from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import fold
+from lrfd.io.units import FORCE, LENGTH, is_unit
 from lrfd.models.basins import LANES
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import split
@@ -108,9 +111,22 @@ def _meant(text: str, given: Given) -> str:
     """A heading keeps its own unit, unless its meaning has one."""
     for written, meaning in (given.columns or {}).items():
         if _is_written(text, written):
-            unit = "" if unit_in(meaning) else unit_in(text)
+            own, meant = unit_in(text), unit_in(meaning)
+            if is_unit(own) and meant and not _same_unit(own, meant):
+                raise InputError(
+                    f"fwd.columns takes {text!r:.60} as {meaning!r:.60}, but the heading has its "
+                    "own unit. Leave the unit out of the meaning, or correct the heading"
+                )
+            unit = "" if meant else own
             return f"{meaning} ({unit})" if unit else meaning
     return text
+
+
+def _same_unit(one: str, other: str) -> bool:
+    for kind in (FORCE, LENGTH):
+        with suppress(InputError):
+            return math.isclose(kind.scale(one), kind.scale(other))
+    return fold(one).lstrip("°") == fold(other).lstrip("°")
 
 
 def _is_written(heading: str, written: str) -> bool:

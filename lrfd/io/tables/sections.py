@@ -21,11 +21,13 @@ from lrfd.models.diagnostics import caution, note, prefixed
 from lrfd.models.formulas import VARIABLES
 from lrfd.models.headings import check_unused, input_for, nearest_input
 from lrfd.models.inputs import COV, Floats, split
+from lrfd.models.pavement import is_cracked
 from lrfd.models.sections import Sections
 from lrfd.models.study import Study, inputs_of
 
 _ZERO = re.compile(r"0+([.,]0*)?( ?[a-zA-Z]+)?")
 _CODE = re.compile(r"-?9,?9{2,}([.,](0*|9+))?|-99([.,]\d*)?")  # that may stand for a missing value
+_LOOKED_AT = 10_000  # rows of a column that only passes through
 _NEIGHBOUR = 0.02  # of a value, within which another shows it to be an ordinary one
 # Numbers that are written back exactly as they were read.
 _FAITHFUL = re.compile(r"(?=.{1,15}$)(?!-0$|-?0\.0000)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
@@ -156,6 +158,13 @@ def check_others(table: Table, others: Iterable[int], given: Collection[str], st
     for column in others:
         name, unit = split_header(table.header[column])
         table.warnings += check_unused(table.heading(column), name, unit, given, inputs_of(study))
+        words = pd.unique(table.columns[column][:_LOOKED_AT]).tolist()
+        if "cracked" in map(str.lower, words) and not any(map(is_cracked, study.layers)):
+            message = (
+                f"{table.heading(column)} says cracked, but only passes through to the results. "
+                'Give those sections a study whose layer has condition = "cracked"'
+            )
+            table.warnings.append(caution("unused-column", message))
 
 
 def _column_for(name: str | None, headings: Collection[str]) -> str | None:

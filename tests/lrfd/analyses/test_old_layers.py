@@ -236,3 +236,57 @@ def test_remaining_life_in_years(law):
     scatter = np.sqrt(np.log(1 + 0.3**2))  # of the error, since the survey leaves next to none
     at_target = row.life * np.exp(-1.2816 * scatter) / 3e6
     assert passed(row.years_at_target) / passed(20) == pytest.approx(at_target, rel=0.01)
+
+
+@pytest.mark.parametrize("base", [250, lrfd.StressLaw("mepdg", 1500, 0.5, 0)])
+def test_asphalt_that_is_milled_off_leaves_no_sliver_in_any_sample(base):
+    ground = [replace(GROUND[0], modulus=base), GROUND[1]]
+    study = overlaid(asphalt(thickness=rel.Lognormal(130, cov=0.15), milled=130))
+    milled = replace(study, layers=[*study.layers[:2], *ground])
+    bare = replace(study, layers=[study.layers[0], *ground])
+    found, expected = (lrfd.assess(x, methods=["line-sampling"]).beta for x in (milled, bare))
+    assert found == pytest.approx(expected, abs=0.02)
+
+
+def with_milling(depths, **changes):
+    study = surveyed(noisy([USUAL] * len(depths)), temperature=20)
+    overlay, old, *rest = study.layers
+    table = lrfd.Sections({"asphalt.milled": depths})
+    measured = study.fwd.basins
+    measured = lrfd.Basins(
+        measured.deflections,
+        offsets=measured.offsets,
+        load=measured.load,
+        plate_radius=150,
+        stations=table,
+    )
+    layers = [overlay, replace(old, milled=0.0), *rest]
+    return replace(study, layers=layers, fwd=replace(study.fwd, basins=measured), **changes)
+
+
+def test_a_segment_is_milled_to_one_depth():
+    uneven, even = (
+        lrfd.design(with_milling(x)).to_frame("segments") for x in ([0, 0, 60, 0], [60] * 4)
+    )
+    columns = ["thickness", "milled", "rise", "beta"]
+    assert uneven[columns].to_numpy() == pytest.approx(even[columns].to_numpy(), rel=1e-3)
+
+
+def test_more_milling_than_is_allowed_is_refused():
+    study = overlaid(asphalt(milled=80), design=lrfd.Sizing("overlay", max_rise=99, max_milled=60))
+    with pytest.raises(lrfd.InputError, match="max_milled is 60"):
+        lrfd.design(study)
+
+
+def test_the_whole_road_keeps_its_target_for_the_years_that_it_is_given():
+    study = with_milling(
+        [0],
+        traffic=lrfd.Traffic(esals=rel.Lognormal(1e6, cov=0.3), years=20),
+        rutting=lrfd.FailureMode("asphalt-institute", error=ERROR),
+        target=lrfd.Target(reliability=0.9, system=True),
+    )
+    years = lrfd.assess(study).to_frame("existing").set_index("mode").years_at_target
+    assert years["system"] < min(years["fatigue"], years["rutting"])
+    shorter = lrfd.Traffic(esals=rel.Lognormal(1e6 * years["system"] / 20, cov=0.3))
+    bare = replace(study, layers=study.layers[1:], traffic=shorter, design=None)
+    assert lrfd.assess(bare).to_frame().reliability.iloc[-1] == pytest.approx(0.9, abs=0.002)

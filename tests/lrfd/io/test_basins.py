@@ -290,3 +290,12 @@ def test_the_keys_of_a_survey_read_as_they_always_have():
     waves = 0.042 * 40 * np.sin(np.pi / 18)
     assert table.temperature[0] == pytest.approx(0.95 + 0.892 * 40 + deeper + waves)
     assert set(table.thicknesses[0]) == {"subgrade"}
+
+
+def test_a_meaning_cannot_replace_a_heading_s_own_unit(tmp_path):
+    path = tmp_path / "drops.csv"
+    path.write_text("station,Fuerza (kip),d0 (µm),d300 (µm),d900 (µm)\nA,9,420,300,110", "utf-8")
+    with pytest.raises(lrfd.InputError, match="its own unit"):
+        lrfd.load_basins(path, plate_radius=150, columns={"Fuerza": "load (kN)"})
+    found = lrfd.load_basins(path, plate_radius=150, columns={"Fuerza": "load (kips)"})
+    assert found.load == pytest.approx(9 * 4448.222)

@@ -57,3 +57,12 @@ def test_a_last_section_that_lacks_values_is_no_footnote(tmp_path, row):
 )
 def test_rock_is_not_taken_for_psi(tmp_path, study):
     assert codes(load(tmp_path, study)) == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "said"),
+    [("condition", "Cracked", 1), ("condition", "fair", 0), ("milled (mm)", 40, 1)],
+)
+def test_a_column_of_a_road_s_past_is_not_dropped_in_silence(tmp_path, heading, cell, said):
+    table = f"asphalt.thickness,{heading}\n200,{cell}"
+    assert codes(load(tmp_path, table=table)) == ["unused-column"] * said
