@@ -40,10 +40,16 @@ _REJOINED = 0.15  # a search this near an earlier answer, and no better, would o
 class BasinFit:
     """The result of `fit_basins`. `...` is the shape of the batch.
 
-    values: by unknown, (...), in MPa, mm or MPa/mm.
-    deflections: (..., sensor), of the fitted section, in mm.
-    rms: (...), of the relative misfit at the live sensors.
-    sensitivities: (..., sensor, unknown): the slope of ln deflection by ln unknown.
+    Attributes
+    ----------
+    values : mapping
+        By unknown, (...), in MPa, mm or MPa/mm.
+    deflections : array_like
+        (..., sensor), of the fitted section, in mm.
+    rms : array_like
+        (...), of the relative misfit at the live sensors.
+    sensitivities : array_like
+        (..., sensor, unknown): the slope of ln deflection by ln unknown.
     """
 
     values: Mapping[Any, Floats]
@@ -78,17 +84,40 @@ def fit_basins(
 ) -> BasinFit:
     """The values within `bounds` that best explain each basin.
 
-    structure: the road, which may be a batch like the basins'. Its unknowns may have any value.
-    plate: the load that all the deflections are for.
-    offsets: (sensor,), from the plate's centre, in mm.
-    deflections: (..., sensor), in mm. NaN marks a dead sensor.
-    bounds: the least and greatest value of each unknown, such as {("modulus", 0): (500, 20_000)}.
-        An unknown may be a modulus in MPa, a thickness in mm, a shear_spring in MPa/mm, or the
+    Parameters
+    ----------
+    structure : Structure
+        The road, which may be a batch like the basins'. Its unknowns may have any value.
+    plate : Load
+        The load that all the deflections are for.
+    offsets : array_like
+        (sensor,), from the plate's centre, in mm.
+    deflections : array_like
+        (..., sensor), in mm. NaN marks a dead sensor.
+    bounds : mapping
+        The least and greatest value of each unknown, such as {("modulus", 0): (500, 20_000)}. An
+        unknown may be a modulus in MPa, a thickness in mm, a shear_spring in MPa/mm, or the
         anisotropy of a cross-anisotropic layer.
-    starts: how many searches to make for each basin, from 1 to 20.
-    workers: threads over the batch. All cores by default.
+    starts : int, optional
+        How many searches to make for each basin, from 1 to 20.
+    workers : int, optional
+        Threads over the batch. All cores by default.
 
-    Returns a `BasinFit`: the values, and how well they fit.
+    Returns
+    -------
+    BasinFit
+        A `BasinFit`: the values, and how well they fit.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> offsets, basin = [0, 600, 1200], [0.527, 0.282, 0.159]  # mm
+    >>> fit = layered.fit_basins(road, wheel, offsets, basin, {("modulus", 2): (20, 400)})
+    >>> round(float(fit.values["modulus", 2]))  # MPa
+    60
     """
     distances = np.atleast_1d(checks.numbers("offsets", offsets, "finite, in mm", math.isfinite))
     measured = _measured(deflections)

@@ -24,14 +24,21 @@ LEAST_BULK = 1e-9  # MPa. It keeps a power of θ finite
 class StressLaw:
     """A modulus that depends on stress. Any coefficient may be an array, which makes a batch.
 
-    name: "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere.
-        "k-theta" is k1 θ^k2.
+    Parameters
+    ----------
+    name : {"mepdg", "k-theta", "bilinear"}
+        "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere. "k-theta" is k1 θ^k2.
         "bilinear" is k1 + k3 (k2 - σd) up to σd = k2, and k1 - k4 (σd - k2) beyond.
-    k1, k2, k3, k4: the coefficients, as fitted. Give only those that the law has.
-    k0: the ground's horizontal stress at rest, over its vertical one.
-    least_modulus: a floor on the modulus, in MPa.
-    unit: the size in MPa of the unit that k-theta or bilinear was fitted in: 0.00689476 for psi.
-    stress_unit: that of k-theta's θ, if it is another.
+    k1, k2, k3, k4 : array_like
+        The coefficients, as fitted. Give only those that the law has.
+    k0 : float, optional
+        The ground's horizontal stress at rest, over its vertical one.
+    least_modulus : float, optional
+        A floor on the modulus, in MPa.
+    unit : float, optional
+        The size in MPa of the unit that k-theta or bilinear was fitted in: 0.00689476 for psi.
+    stress_unit : float, optional
+        That of k-theta's θ, if it is another.
     """
 
     name: Literal["mepdg", "k-theta", "bilinear"]

@@ -20,10 +20,15 @@ _MOST_SHEAR = 10.0  # a tyre slides at about 1, so more than this is a force or 
 class Load:
     """A uniform pressure on a circle centred at (x, y), in N, MPa and mm.
 
-    force, pressure, radius: in N, MPa and mm. Give any two.
-    x, y: across the road and along it, in mm.
-    shear: the horizontal force on the road along x and y, as parts of the vertical one. It is
-        uniform too. A wheel that travels towards +y and brakes has (0, 0.5), for instance.
+    Parameters
+    ----------
+    force, pressure, radius : float, optional
+        In N, MPa and mm. Give any two.
+    x, y : float, optional
+        Across the road and along it, in mm.
+    shear : array_like, optional
+        The horizontal force on the road along x and y, as parts of the vertical one. It is uniform
+        too. A wheel that travels towards +y and brakes has (0, 0.5), for instance.
     """
 
     force: float
@@ -108,11 +113,26 @@ def dual_wheels(
 ) -> list[Load]:
     """Two wheels side by side, at x = ±spacing / 2. The force is that on each wheel.
 
-    force, pressure, radius: of each wheel, in N, MPa and mm. Give any two.
-    spacing: between their centres, in mm.
-    shear: as for a `Load`.
+    Parameters
+    ----------
+    force, pressure, radius : float, optional
+        Of each wheel, in N, MPa and mm. Give any two.
+    spacing : float
+        Between their centres, in mm.
+    shear : array_like, optional
+        As for a `Load`.
 
-    Returns the two loads.
+    Returns
+    -------
+    list of Load
+        The two loads.
+
+    Examples
+    --------
+    >>> import layered
+    >>> wheels = layered.dual_wheels(force=20_000, pressure=0.7, spacing=330)
+    >>> [wheel.x for wheel in wheels]
+    [-165.0, 165.0]
     """
     half = _positive("spacing", spacing, "mm") / 2
     return [Load(force, pressure, radius=radius, x=x, shear=shear) for x in (-half, half)]
@@ -121,10 +141,24 @@ def dual_wheels(
 def tandem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
     """The wheels of one axle, repeated at y = ±spacing / 2.
 
-    wheels: a `Load`, or a list of them.
-    spacing: between the axles, in mm.
+    Parameters
+    ----------
+    wheels : Load or list of Load
+        A `Load`, or a list of them.
+    spacing : float
+        Between the axles, in mm.
 
-    Returns the loads of both axles.
+    Returns
+    -------
+    list of Load
+        The loads of both axles.
+
+    Examples
+    --------
+    >>> import layered
+    >>> wheel = layered.Load(force=20_000, pressure=0.7)
+    >>> [load.y for load in layered.tandem(wheel, spacing=1300)]
+    [-650.0, 650.0]
     """
     return _axle_group(wheels, spacing, (-0.5, 0.5))
 
@@ -132,10 +166,24 @@ def tandem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
 def tridem(wheels: Load | Sequence[Load], *, spacing: float) -> list[Load]:
     """The wheels of one axle, repeated at y = -spacing, 0 and spacing.
 
-    wheels: a `Load`, or a list of them.
-    spacing: between neighbouring axles, in mm.
+    Parameters
+    ----------
+    wheels : Load or list of Load
+        A `Load`, or a list of them.
+    spacing : float
+        Between neighbouring axles, in mm.
 
-    Returns the loads of all three axles.
+    Returns
+    -------
+    list of Load
+        The loads of all three axles.
+
+    Examples
+    --------
+    >>> import layered
+    >>> wheel = layered.Load(force=20_000, pressure=0.7)
+    >>> [load.y for load in layered.tridem(wheel, spacing=1300)]
+    [-1300.0, 0.0, 1300.0]
     """
     return _axle_group(wheels, spacing, (-1, 0, 1))
 
@@ -157,12 +205,18 @@ def as_loads(loads: object) -> tuple[Load, ...]:
 class LoadCase:
     """Loads that act together, and where to look for their critical responses.
 
-    loads: a `Load`, or a list of them.
-    positions: a list of (x, y) in mm. By default, under each wheel and midway between neighbours.
-    y_range: the stretch of road, from one y to another in mm, to which a search for the peak keeps,
-        such as that around one axle of a group. It must hold the positions.
-    passing: a search for the peak keeps to the x of the first position, and so finds the most that
-        a gauge there would read as the loads pass.
+    Parameters
+    ----------
+    loads : Load or list of Load
+        A `Load`, or a list of them.
+    positions : array_like, optional
+        A list of (x, y) in mm. By default, under each wheel and midway between neighbours.
+    y_range : tuple, optional
+        The stretch of road, from one y to another in mm, to which a search for the peak keeps, such
+        as that around one axle of a group. It must hold the positions.
+    passing : bool, optional
+        A search for the peak keeps to the x of the first position, and so finds the most that a
+        gauge there would read as the loads pass.
     """
 
     loads: tuple[Load, ...]

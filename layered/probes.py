@@ -29,11 +29,15 @@ _WHOLE = (int, Integral)  # the first is much the quicker to test for
 class Probe:
     """A response whose largest value is wanted, in mm and MPa.
 
-    response: "tensile-strain" or "tensile-stress", the largest horizontal principal value at the
-        layer's underside; "compressive-strain" or "compressive-stress", vertical at its top, with
+    Parameters
+    ----------
+    response : ResponseName
+        "tensile-strain" or "tensile-stress", the largest horizontal principal value at the layer's
+        underside; "compressive-strain" or "compressive-stress", vertical at its top, with
         compression positive; "surface-strain", the largest tension at the road's surface; or
         "deflection", downwards at the layer's top.
-    layer: an index from 0, or from -1 for the last.
+    layer : int, optional
+        An index from 0, or from -1 for the last.
     """
 
     response: ResponseName

@@ -38,10 +38,16 @@ _PAIRS = 32_768  # pairs of a point and a load
 class Response:
     """Results in mm and MPa, tension positive. `...` is the shape of the structure's batch.
 
-    points: (point, 3), the x, y and z of each.
-    layer: (..., point), the layer that holds each point, from 0.
-    displacement: (..., point, 3), along x, y and z, with z down.
-    strain, stress: (..., point, 3, 3), as tensors.
+    Attributes
+    ----------
+    points : array_like
+        (point, 3), the x, y and z of each.
+    layer : Integers
+        (..., point), the layer that holds each point, from 0.
+    displacement : array_like
+        (..., point, 3), along x, y and z, with z down.
+    strain, stress : array_like
+        (..., point, 3, 3), as tensors.
     """
 
     points: Floats  # (point, 3)
@@ -103,15 +109,35 @@ def solve(
 ) -> Response:
     """The response at points (x, y, z), with z down from the surface.
 
-    structure: the road, or a batch of them, with linear layers.
-    loads: a `Load`, or a list of loads that act together.
-    points: (..., 3), in mm.
-    side: the layer that a point on an interface belongs to.
-    workers: threads over the batch. All cores by default.
-
     On the rim of a load, the surface stress is the mean of its values inside and outside.
 
-    Returns a `Response`: the displacement, strain and stress at each point.
+    Parameters
+    ----------
+    structure : Structure
+        The road, or a batch of them, with linear layers.
+    loads : Load or list of Load
+        A `Load`, or a list of loads that act together.
+    points : array_like
+        (..., 3), in mm.
+    side : {"above", "below"}, optional
+        The layer that a point on an interface belongs to.
+    workers : int, optional
+        Threads over the batch. All cores by default.
+
+    Returns
+    -------
+    Response
+        A `Response`: the displacement, strain and stress at each point.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> found = layered.solve(road, wheel, [(0, 0, 150)])  # under the asphalt
+    >>> round(1e6 * found.component("strain_xx").item())  # microstrain
+    226
     """
     require_linear(structure)
     loads, given = as_loads(loads), checked_points(points, side)

@@ -164,10 +164,19 @@ def is_anisotropic(layer: Layer) -> bool:
 class Structure:
     """Layers from the surface down.
 
-    layers: a list of `Layer`. The last is a half-space, unless there is a rigid base.
-    rigid_base: the last layer has a thickness, and rests on a rigid base.
-    wall_radius: a smooth rigid wall this many mm from the origin, around one central load.
-    shape: the shape of the batch, to which the layers' arrays broadcast.
+    Parameters
+    ----------
+    layers : list of Layer
+        A list of `Layer`. The last is a half-space, unless there is a rigid base.
+    rigid_base : bool, optional
+        The last layer has a thickness, and rests on a rigid base.
+    wall_radius : float, optional
+        A smooth rigid wall this many mm from the origin, around one central load.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        The shape of the batch, to which the layers' arrays broadcast.
     """
 
     layers: Sequence[Layer]

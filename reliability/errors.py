@@ -18,16 +18,25 @@ class AnalysisError(RuntimeError):
 class ConvergenceError(AnalysisError):
     """An analysis found no answer for a problem, or for some members of a batch.
 
-    Args:
-        message: What went wrong.
-        state: The attributes, by name.
+    Parameters
+    ----------
+    message : str
+        What went wrong.
+    **state
+        The attributes, by name.
 
-    Attributes:
-        last_point: The physical values by name where the analysis stopped. Not an answer.
-        last_value: The limit state there, NaN where it is undefined.
-        failed: Which members failed, in the shape of the problem.
-        reasons: Why, for each failed member in flat order.
-        partial: The 1-D result of the other members in flat order, or None if all failed.
+    Attributes
+    ----------
+    last_point : mapping
+        The physical values by name where the analysis stopped. Not an answer.
+    last_value : Values
+        The limit state there, NaN where it is undefined.
+    failed : Mask
+        Which members failed, in the shape of the problem.
+    reasons : tuple of str
+        Why, for each failed member in flat order.
+    partial
+        The 1-D result of the other members in flat order, or None if all failed.
     """
 
     last_point: Mapping[str, Values]

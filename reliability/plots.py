@@ -26,12 +26,24 @@ _MOST_BARS = 15
 def importance(result: FirstOrderResult, *, ax: "Axes | None" = None) -> "Axes":
     """Each variable's importance factor in a FORM or FOSM result, the largest at the top.
 
-    Args:
-        result: Of `form` or `fosm`, for one problem.
-        ax: The axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    result : FirstOrderResult
+        Of `form` or `fosm`, for one problem.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> rel.plots.importance(rel.form(problem)).get_xlabel()
+    'Importance (%)'
     """
     _check(result, FirstOrderResult, "form or fosm")
     ax = _axes(ax)
@@ -59,12 +71,24 @@ def importance(result: FirstOrderResult, *, ax: "Axes | None" = None) -> "Axes":
 def convergence(result: FormResult | SamplingResult, *, ax: "Axes | None" = None) -> "Axes":
     """FORM's beta at each step, or a sampler's pf and its interval as the samples grow.
 
-    Args:
-        result: Of `form` or a sampler other than `line_sampling`, for one problem.
-        ax: The axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    result : FormResult or SamplingResult
+        Of `form` or a sampler other than `line_sampling`, for one problem.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> rel.plots.convergence(rel.form(problem)).get_xlabel()
+    'Step'
     """
     _check(result, FormResult | SamplingResult, "form, or a sampler other than line_sampling")
     ax = _axes(ax)
@@ -91,13 +115,26 @@ def limit_state(problem: Problem | System, x: str, y: str, *, ax: "Axes | None" 
     The other variables are held at the nearest design point, or at their medians if there is
     none. The rings are 1, 2, 3 ... from the median in standard normal space.
 
-    Args:
-        problem: One problem or a system.
-        x, y: The names of the two random variables.
-        ax: The axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem or a system.
+    x, y : str
+        The names of the two random variables.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> rel.plots.limit_state(problem, "R", "S").get_xlabel()
+    'R'
     """
     whole = as_problem(problem)
     check_single("limit_state", whole)
@@ -151,12 +188,23 @@ def limit_state(problem: Problem | System, x: str, y: str, *, ax: "Axes | None" 
 def overlap(result: CapacityDemandResult, *, ax: "Axes | None" = None) -> "Axes":
     """The densities of capacity and demand. The area that they share is not pf.
 
-    Args:
-        result: Of `capacity_demand`, for one pair of variables.
-        ax: The axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    result : CapacityDemandResult
+        Of `capacity_demand`, for one pair of variables.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> found = rel.capacity_demand(rel.Normal(200, std=30), rel.Normal(100, std=40))
+    >>> rel.plots.overlap(found).get_ylabel()
+    'Probability density'
     """
     _check(result, CapacityDemandResult, "capacity_demand")
     ax = _axes(ax)

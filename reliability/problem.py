@@ -26,18 +26,25 @@ from .variables.joint import Joint
 class Problem:
     """A reliability problem, or a batch of problems of one form. Failure is g < 0.
 
-    Args:
-        limit_state: A formula, a SymPy expression whose symbols are matched by name, or a
-            vectorised function that takes the variables as keyword arguments.
-        variables: For each name a Variable, a frozen scipy.stats distribution, or a number or
-            array, which is a constant. Array parameters broadcast to the shape of the batch.
-        correlation: Pearson correlations of the variables themselves, as `{("R", "S"): 0.3}` or
-            as a full matrix in the order of `variables`.
-        chunk: The most points in one call of g, by any method, to bound its memory.
-        copula: Some variables, and the correlation [..., name, name] of their normal scores, which
-            may differ through the batch. FOSM and PEM take it for the variables' own.
-        definitions: Intermediate quantities that a formula or expression may use, by name or
-            Symbol. Each is a formula or expression of the variables and of earlier definitions.
+    Parameters
+    ----------
+    limit_state : str or sympy.Expr or callable
+        A formula, a SymPy expression whose symbols are matched by name, or a vectorised function
+        that takes the variables as keyword arguments.
+    variables : mapping
+        For each name a Variable, a frozen scipy.stats distribution, or a number or array, which is
+        a constant. Array parameters broadcast to the shape of the batch.
+    correlation : Correlation, optional
+        Pearson correlations of the variables themselves, as `{("R", "S"): 0.3}` or as a full matrix
+        in the order of `variables`.
+    chunk : int, optional
+        The most points in one call of g, by any method, to bound its memory.
+    copula : tuple, optional
+        Some variables, and the correlation [..., name, name] of their normal scores, which may
+        differ through the batch. FOSM and PEM take it for the variables' own.
+    definitions : mapping, optional
+        Intermediate quantities that a formula or expression may use, by name or Symbol. Each is a
+        formula or expression of the variables and of earlier definitions.
     """
 
     __slots__ = ("_definitions", "_joint", "_limit_state", "_source")

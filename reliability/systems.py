@@ -15,9 +15,12 @@ from .variables.base import Variable
 class System:
     """Components that fail together. Build one with `series` or `parallel`.
 
-    Attributes:
-        kind: "series" or "parallel".
-        components: Its problems or systems.
+    Attributes
+    ----------
+    kind : Kind
+        "series" or "parallel".
+    components : tuple
+        Its problems or systems.
     """
 
     kind: Kind
@@ -32,11 +35,23 @@ class System:
 def series(components: Iterable[Problem | System]) -> System:
     """The system that fails when any component does. All must have the same variables.
 
-    Args:
-        components: One or more single problems or systems.
+    Parameters
+    ----------
+    components : list
+        One or more single problems or systems.
 
-    Returns:
+    Returns
+    -------
+    System
         A `System`, for `form`, `estimate` or a sampler other than `line_sampling`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"x": rel.Normal(0, std=1), "y": rel.Normal(0, std=1)}
+    >>> modes = [rel.Problem("1 - x", variables), rel.Problem("1 - y", variables)]
+    >>> round(float(rel.form(rel.series(modes)).pf), 3)  # 1 - Φ(1)²
+    0.292
     """
     return _build("series", components)
 
@@ -44,11 +59,23 @@ def series(components: Iterable[Problem | System]) -> System:
 def parallel(components: Iterable[Problem | System]) -> System:
     """The system that fails only when every component does. All must have the same variables.
 
-    Args:
-        components: One or more single problems or systems.
+    Parameters
+    ----------
+    components : list
+        One or more single problems or systems.
 
-    Returns:
+    Returns
+    -------
+    System
         A `System`, for `form`, `estimate` or a sampler other than `line_sampling`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"x": rel.Normal(0, std=1), "y": rel.Normal(0, std=1)}
+    >>> modes = [rel.Problem("1 - x", variables), rel.Problem("1 - y", variables)]
+    >>> round(float(rel.form(rel.parallel(modes)).pf), 3)  # Φ(-1)²
+    0.025
     """
     return _build("parallel", components)
 

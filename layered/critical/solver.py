@@ -26,11 +26,15 @@ Loads = Load | Sequence[Load] | Sequence[LoadCase]
 class CriticalResponses:
     """Each array has the shape (probe, ...): then that of the batch, and of any load cases.
 
-    values: the largest of each probe's response, in mm and MPa.
-    derivatives: of the values, by input, such as ("thickness", 0).
-
     `critical_responses` and a `Solver` make it. Its arguments `sweep`, `solved` and `shape` are
     internal.
+
+    Attributes
+    ----------
+    values
+        The largest of each probe's response, in mm and MPa.
+    derivatives
+        Of the values, by input, such as ("thickness", 0).
     """
 
     def __init__(self, sweep: Sweep, solved: Solved, shape: tuple[int, ...]) -> None:
@@ -63,18 +67,40 @@ def critical_responses(
 ) -> CriticalResponses:
     """The largest value of each probe's response, in each section of a batch.
 
-    structure: the road, or a batch of them, with linear layers.
-    loads: loads that act together, or a list of `LoadCase`, which share the layers' solution.
-    probes: what to measure, such as [Probe("tensile-stress", 2), Probe("deflection")].
-    positions: a list of (x, y) in mm, or "peak" to search the whole plane. By default, under each
-        wheel and midway between neighbours.
-    derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
-        A spring has one unless it is bonded or frictionless. True covers the anisotropic properties
-        that a layer is given. Any that it is not given follows its modulus and Poisson's ratio.
-    tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
-    workers: threads over the batch. All cores by default.
+    Parameters
+    ----------
+    structure : Structure
+        The road, or a batch of them, with linear layers.
+    loads : Load or list of Load
+        Loads that act together, or a list of `LoadCase`, which share the layers' solution.
+    probes : list of Probe
+        What to measure, such as [Probe("tensile-stress", 2), Probe("deflection")].
+    positions : array_like or {"peak"}, optional
+        A list of (x, y) in mm, or "peak" to search the whole plane. By default, under each wheel
+        and midway between neighbours.
+    derivatives : bool or list of Input, optional
+        True for every input, or a list such as [("modulus", 0), ("thickness", 1)]. A spring has one
+        unless it is bonded or frictionless. True covers the anisotropic properties that a layer is
+        given. Any that it is not given follows its modulus and Poisson's ratio.
+    tolerance : float, optional
+        On each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
+    workers : int, optional
+        Threads over the batch. All cores by default.
 
-    Returns `CriticalResponses`: the values in mm and MPa, their positions and their derivatives.
+    Returns
+    -------
+    CriticalResponses
+        `CriticalResponses`: the values in mm and MPa, their positions and their derivatives.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> found = layered.critical_responses(road, wheel, [layered.Probe("deflection")])
+    >>> round(found.values.item(), 2)  # mm
+    0.53
     """
     search = isinstance(positions, str) and positions == "peak"
     places = None if search else positions
@@ -89,10 +115,14 @@ def critical_responses(
 class Solver:
     """`critical_responses`, prepared once and then called with plain arrays, for your own loops.
 
-    like: a structure with the number of layers, the rigid base and the wall of every section.
-        Of its values, only the springs are used: to tell which have a derivative. If any of its
-        layers is cross-anisotropic, the sections have the properties of such layers too.
-    loads, probes, derivatives, tolerance: as for `critical_responses`.
+    Parameters
+    ----------
+    like : Structure
+        A structure with the number of layers, the rigid base and the wall of every section. Of its
+        values, only the springs are used: to tell which have a derivative. If any of its layers is
+        cross-anisotropic, the sections have the properties of such layers too.
+    loads, probes, derivatives, tolerance
+        As for `critical_responses`.
     """
 
     def __init__(

@@ -24,9 +24,14 @@ if TYPE_CHECKING:
 class CriticalStrains:
     """Each strain has the shape of the batch, and then one more axis if load cases were given.
 
-    tensile: the largest horizontal principal strain. Negative if it is all compression.
-    compressive: the largest vertical compression, as a positive number.
-    tensile_derivatives, compressive_derivatives: by input, such as ("thickness", 0).
+    Attributes
+    ----------
+    tensile : Value
+        The largest horizontal principal strain. Negative if it is all compression.
+    compressive : Value
+        The largest vertical compression, as a positive number.
+    tensile_derivatives, compressive_derivatives : mapping
+        By input, such as ("thickness", 0).
     """
 
     tensile: Value
@@ -78,17 +83,39 @@ def critical_strains(
 ) -> CriticalStrains:
     """Tensile strain at the bottom of one layer, and compressive strain at the top of another.
 
-    structure: the road, or a batch of them, with linear layers.
-    tensile_layer, compressive_layer: those two layers, by an index from 0, or from -1 for the last.
-    loads: loads that act together, or a list of `LoadCase`, which share the layers' solution.
-    positions: a list of (x, y) in mm, or "peak" to search the whole plane. By default, under each
-        wheel and midway between neighbours.
-    derivatives: True for every input, or a list such as [("modulus", 0), ("thickness", 1)].
-        A spring has one unless it is bonded or frictionless.
-    tolerance: on each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
-    workers: threads over the batch. All cores by default.
+    Parameters
+    ----------
+    structure : Structure
+        The road, or a batch of them, with linear layers.
+    loads : Load or list of Load or list of LoadCase
+        Loads that act together, or a list of `LoadCase`, which share the layers' solution.
+    tensile_layer, compressive_layer : int, optional
+        Those two layers, by an index from 0, or from -1 for the last.
+    positions : array_like or {"peak"}, optional
+        A list of (x, y) in mm, or "peak" to search the whole plane. By default, under each wheel
+        and midway between neighbours.
+    derivatives : bool or list of Input, optional
+        True for every input, or a list such as [("modulus", 0), ("thickness", 1)]. A spring has one
+        unless it is bonded or frictionless.
+    tolerance : float, optional
+        On each value's relative error, from 1e-9 to 0.01. A looser one is quicker.
+    workers : int, optional
+        Threads over the batch. All cores by default.
 
-    Returns `CriticalStrains`, as plain strains and not microstrain.
+    Returns
+    -------
+    CriticalStrains
+        `CriticalStrains`, as plain strains and not microstrain.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> found = layered.critical_strains(road, wheel)
+    >>> round(1e6 * float(found.tensile)), round(1e6 * float(found.compressive))  # microstrain
+    (226, 486)
     """
     count = len(structure.layers)
     layers = (

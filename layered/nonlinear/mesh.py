@@ -32,10 +32,16 @@ _RADIAL, _HOOP, _VERTICAL, _SHEAR = range(4)
 class MeshResponse:
     """The result of `solve_mesh`, in mm and MPa, with tension positive.
 
-    structure, load: those that were solved.
-    r, z: of the Gauss points, from the load's axis and from the surface.
-    moduli: (z, r).
-    strain, stress: (z, r, (radial, hoop, vertical, shear)), of the load alone.
+    Attributes
+    ----------
+    structure, load
+        Those that were solved.
+    r, z : array_like
+        Of the Gauss points, from the load's axis and from the surface.
+    moduli : array_like
+        (z, r).
+    strain, stress : array_like
+        (z, r, (radial, hoop, vertical, shear)), of the load alone.
     """
 
     structure: Structure
@@ -103,12 +109,35 @@ class MeshResponse:
 def solve_mesh(structure: Structure, load: Load, *, fineness: int = 3) -> MeshResponse:
     """One section under one circle, by axisymmetric finite elements. Any layer may have a law.
 
-    structure: one section, and not a batch.
-    load: one `Load`.
-    fineness: from 1 to 8. It multiplies the elements each way.
+    Parameters
+    ----------
+    structure : Structure
+        One section, and not a batch.
+    load : Load
+        One `Load`.
+    fineness : int, optional
+        From 1 to 8. It multiplies the elements each way.
 
-    Returns a `MeshResponse`: the moduli, strains and stresses throughout the mesh.
-    Raises `ConvergenceError` if the moduli do not settle.
+    Returns
+    -------
+    MeshResponse
+        A `MeshResponse`: the moduli, strains and stresses throughout the mesh.
+
+    Raises
+    ------
+    ConvergenceError
+        If the moduli do not settle.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Probe, StressLaw, Structure
+    >>> base = Layer(StressLaw("mepdg", 1500, 0.66, -0.19), 0.35, 350)
+    >>> road = Structure([Layer(3000, 0.35, 80), base, Layer(80, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> mesh = layered.solve_mesh(road, wheel)
+    >>> round(float(mesh.response(Probe("deflection"), 0)), 2)  # mm
+    0.76
     """
     mesh = Mesh(structure, load, fineness)
     return mesh.response(*mesh.iterate())

@@ -39,10 +39,16 @@ _CHUNK = 512  # sections
 class SlicedResponses:
     """`...` is the shape of the batch, and then the axis of any load cases.
 
-    values, positions, derivatives: as those of `CriticalResponses`.
-    layer: (slice,), the layer of each slice. A linear layer is one slice.
-    moduli, tops: (..., slice), in MPa and mm.
-    converged: (...). Where it is false, the values and the moduli are NaN.
+    Attributes
+    ----------
+    values, positions, derivatives
+        As those of `CriticalResponses`.
+    layer
+        (slice,), the layer of each slice. A linear layer is one slice.
+    moduli, tops : array_like
+        (..., slice), in MPa and mm.
+    converged : Mask
+        (...). Where it is false, the values and the moduli are NaN.
     """
 
     values: Floats
@@ -81,11 +87,33 @@ def solve_slices(
     `solve_mesh`. `derivatives` may name a law's coefficients, such as ("k1", 1). The moduli follow
     the loads' pressure alone, and any shear then acts on those.
 
-    structure: the road, or a batch of them. Any layer may have a law.
-    loads, probes, positions, derivatives, workers: as for `critical_responses`.
+    Parameters
+    ----------
+    structure : Structure
+        The road, or a batch of them. Any layer may have a law.
+    loads, probes, positions, derivatives, workers
+        As for `critical_responses`.
 
-    Returns `SlicedResponses`: the largest responses, and the modulus of each slice.
-    Raises `ConvergenceError` if a section's moduli do not settle.
+    Returns
+    -------
+    SlicedResponses
+        `SlicedResponses`: the largest responses, and the modulus of each slice.
+
+    Raises
+    ------
+    ConvergenceError
+        If a section's moduli do not settle.
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Probe, StressLaw, Structure
+    >>> base = Layer(StressLaw("mepdg", 1500, 0.66, -0.19), 0.35, 350)
+    >>> road = Structure([Layer(3000, 0.35, 80), base, Layer(80, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> found = layered.solve_slices(road, wheel, [Probe("deflection")])
+    >>> round(found.values.item(), 2)  # mm
+    0.68
     """
     search = isinstance(positions, str) and positions == "peak"
     cases, axis = load_cases(loads, None if search else positions)
@@ -101,10 +129,16 @@ def solve_slices(
 class SliceSolver:
     """`solve_slices`, prepared once and then called with plain arrays, as a `Solver` is.
 
-    like: gives every section its kinds of law, their k0, least modulus and units, and the weights.
-    loads: as for `critical_responses`, or one `LoadCase`, which adds no axis to the result.
-    probes, derivatives: as for `solve_slices`.
-    tolerance: as for `critical_responses`.
+    Parameters
+    ----------
+    like : Structure
+        Gives every section its kinds of law, their k0, least modulus and units, and the weights.
+    loads : Load or list of Load or LoadCase
+        As for `critical_responses`, or one `LoadCase`, which adds no axis to the result.
+    probes, derivatives
+        As for `solve_slices`.
+    tolerance : float, optional
+        As for `critical_responses`.
     """
 
     def __init__(

@@ -46,14 +46,33 @@ def section(
 
     A layer too thin for its label is drawn thicker, and the depth axis then says so.
 
-    structure: one section, and not a batch.
-    loads: the wheels to draw, if any.
-    names: one for each layer. By default "layer 1" and so on.
-    units: "si" or "us", for what the figure shows.
-    ax: the axes to draw on. By default, those of a new figure.
-    colours: one for each layer, as Matplotlib takes them. They should be light, under black text.
+    Parameters
+    ----------
+    structure : Structure
+        One section, and not a batch.
+    loads : Load or list of Load, optional
+        The wheels to draw, if any.
+    names : list of str, optional
+        One for each layer. By default "layer 1" and so on.
+    units : {"si", "us"}, optional
+        "si" or "us", for what the figure shows.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+    colours : list of str, optional
+        One for each layer, as Matplotlib takes them. They should be light, under black text.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> layered.plots.section(road, wheel, names=["asphalt", "base", "soil"]).get_ylabel()
+    'depth (mm)'
     """
     unit, size = length_unit(structure, units)
     layers, wheels = structure.layers, () if loads is None else as_loads(loads)
@@ -115,11 +134,28 @@ def moduli(
 ) -> "Axes":
     """A map of the stress-dependent moduli of `solve_mesh`, out to `reach` and down to `depth`.
 
-    mesh: a result of `solve_mesh`, with a stress-dependent layer.
-    reach, depth: in mm. By default they suit the layers and the load.
-    units, ax: as for `section`.
+    Parameters
+    ----------
+    mesh : MeshResponse
+        A result of `solve_mesh`, with a stress-dependent layer.
+    reach, depth : float, optional
+        In mm. By default they suit the layers and the load.
+    units, ax
+        As for `section`.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, StressLaw, Structure
+    >>> base = Layer(StressLaw("mepdg", 1500, 0.66, -0.19), 0.35, 350)
+    >>> road = Structure([Layer(3000, 0.35, 80), base, Layer(80, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> layered.plots.moduli(layered.solve_mesh(road, wheel)).get_ylabel()
+    'depth (mm)'
     """
     from matplotlib import colors, ticker
 

@@ -48,13 +48,31 @@ def profile(
 
     Call it again with the same `ax` to add a curve.
 
-    structure, loads: one section with linear layers, and loads that act together.
-    component: a name such as "displacement_z", "strain_xx" or "stress_1".
-    x, y: in mm.
-    depth: how far down to draw, in mm. By default it suits the layers and the loads.
-    units, ax: as for `section`.
+    Parameters
+    ----------
+    structure, loads
+        One section with linear layers, and loads that act together.
+    component : str, optional
+        A name such as "displacement_z", "strain_xx" or "stress_1".
+    x, y : float, optional
+        In mm.
+    depth : float, optional
+        How far down to draw, in mm. By default it suits the layers and the loads.
+    units, ax
+        As for `section`.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> layered.plots.profile(road, wheel, "stress_zz").get_ylabel()
+    'depth (mm)'
     """
     unit, size = length_unit(structure, units)
     wheels = as_loads(loads)
@@ -166,12 +184,29 @@ def basin(
 ) -> "Axes":
     """The surface's deflection across the road, from x = -reach to reach.
 
-    structure, loads: one section with linear layers, and loads that act together.
-    y: in mm. By default that of the first load.
-    reach: in mm. By default 12 radii beyond the loads.
-    units, ax: as for `section`.
+    Parameters
+    ----------
+    structure, loads
+        One section with linear layers, and loads that act together.
+    y : float, optional
+        In mm. By default that of the first load.
+    reach : float, optional
+        In mm. By default 12 radii beyond the loads.
+    units, ax
+        As for `section`.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> layered.plots.basin(road, wheel).get_ylabel()
+    'deflection (mm)'
     """
     unit, size = length_unit(structure, units)
     wheels = as_loads(loads)
@@ -206,13 +241,31 @@ def contour(
 ) -> "Axes":
     """A map of a component across the road, from x = -reach to reach and down to `depth`.
 
-    structure, loads, component: as for `profile`.
-    y: in mm. By default that of the first load.
-    reach, depth: in mm. By default they suit the layers and the loads.
-    levels: the edges of the colour bands, in the unit that the colour bar shows.
-    units, ax: as for `section`.
+    Parameters
+    ----------
+    structure, loads, component
+        As for `profile`.
+    y : float, optional
+        In mm. By default that of the first load.
+    reach, depth : float, optional
+        In mm. By default they suit the layers and the loads.
+    levels : array_like, optional
+        The edges of the colour bands, in the unit that the colour bar shows.
+    units, ax
+        As for `section`.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import layered
+    >>> from layered import Layer, Load, Structure
+    >>> road = Structure([Layer(3000, 0.35, 150), Layer(200, 0.35, 300), Layer(60, 0.4)])
+    >>> wheel = Load(force=40_000, radius=150)
+    >>> layered.plots.contour(road, wheel, "strain_zz").get_ylabel()
+    'depth (mm)'
     """
     from matplotlib import colors, ticker
 

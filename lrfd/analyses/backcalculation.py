@@ -34,20 +34,27 @@ def _column_of(unknown: str) -> str:
 class Backcalculation(Result):
     """The result of `backcalculate`. Its `study` has the stations as its sections, ready for use.
 
-    rows: `section`, the station; the best fit's `moduli`, and a 90% interval from `moduli_low` to
+    `fitted` holds every station's fitted basin, like the survey's `basins.deflections`.
+    `noise` is the survey's, and `seed` that of its samples.
+
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, the station; the best fit's `moduli`, and a 90% interval from `moduli_low` to
         `moduli_high`, each by layer and as on the day; the same for any fitted `thicknesses`;
         `rms`, the relative misfit; the `noise` that the intervals assume; `design_moduli`, the
         medians after any correction; the asphalt's `temperature`; the `correlations` between the
-        moduli; its `position` along the road in mm; and a `note`.
-        A layer with a stress law has its modulus at a usual stress, and any `exponents` that are
-        fitted. `design_laws` has the medians of its coefficients.
-    basins: for up to 5,000 stations: `section`, `offset`, `measured` and `fitted`, under one load,
-        and the `surface_modulus`.
-    indices: `section`; the deflection `d0`; the differences `sci`, `bdi` and `bci`, between 0, 300,
-        600 and 900 mm; and the `area` of the basin to 900 mm, over d0.
-
-    `fitted` holds every station's fitted basin, like the survey's `basins.deflections`.
-    `noise` is the survey's, and `seed` that of its samples.
+        moduli; its `position` along the road in mm; and a `note`. A layer with a stress law has its
+        modulus at a usual stress, and any `exponents` that are fitted. `design_laws` has the
+        medians of its coefficients.
+    basins
+        For up to 5,000 stations: `section`, `offset`, `measured` and `fitted`, under one load, and
+        the `surface_modulus`.
+    indices
+        `section`; the deflection `d0`; the differences `sci`, `bdi` and `bci`, between 0, 300, 600
+        and 900 mm; and the `area` of the basin to 900 mm, over d0.
     """
 
     survey: Survey
@@ -112,10 +119,26 @@ def backcalculate(
 ) -> Backcalculation:
     """The best fit and the posterior of each station of `study.fwd`.
 
-    seed: for the samples of the posteriors.
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    seed : int, optional
+        For the samples of the posteriors.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns a `Backcalculation`, in N, mm and MPa.
+    Returns
+    -------
+    Backcalculation
+        A `Backcalculation`, in N, mm and MPa.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> rows = lrfd.backcalculate(lrfd.load_example("overlay")).to_frame()
+    >>> round(rows["moduli"][0]["subgrade"])  # MPa, at the first station
+    134
     """
     found = survey_stations(study, seed, workers, executor, progress)
     survey, output = study.fwd, BatchResult()

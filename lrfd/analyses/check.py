@@ -38,11 +38,16 @@ _THIN = "it passes as a thin surfacing, but some thicker layers fail"
 class Check(Result):
     """The result of `check`.
 
-    rows: `section`, `mode`, `target_beta`, `check`, `phi`, `gamma`, `partial_factors`; the nominal
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode`, `target_beta`, `check`, `phi`, `gamma`, `partial_factors`; the nominal
         `life` and `traffic`; the two sides of the inequality, `resistance` and `demand`; `passes`;
         the `layer` to size, its `thickness` and its `required_thickness`; a `note`; and the place
-        that governs, as for an `Assessment`. For a limit, the sides are φ limit and γ response,
-        in the `sides_unit`.
+        that governs, as for an `Assessment`. For a limit, the sides are φ limit and γ response, in
+        the `sides_unit`.
     """
 
     _JUDGES = "mode"
@@ -71,9 +76,27 @@ def check(
 
     Inputs are at their nominal values, and none of them needs to be random.
 
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    factors : Factors or list of Factors, optional
+        One set or several. By default, the study's own.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns a `Check`, with thicknesses in mm.
+    Returns
+    -------
+    Check
+        A `Check`, with thicknesses in mm.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> factors = lrfd.Factors(mode="fatigue", check="life", phi=0.5, gamma=1.5)
+    >>> lrfd.check(road, [factors]).to_frame()["passes"].tolist()
+    [False]
     """
     study = as_surveyed(study, 0, workers, executor, progress)
     batch, invalid = valid_sections(study)

@@ -46,13 +46,20 @@ class FieldEstimate(Result):
     """The result of `estimate_error` for a distress. `field_fit` is ready for its criterion, and
     `lines` for a file.
 
-    rows: `section`, `mode`, `year`, the `value` that was measured, and the `median` by a fit that
-        has not seen that site, in the `unit`.
-    error: `mode`; each `parameter` of the fit; its `estimate`, with the `estimate_low` and
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode`, `year`, the `value` that was measured, and the `median` by a fit that has
+        not seen that site, in the `unit`.
+    error
+        `mode`; each `parameter` of the fit; its `estimate`, with the `estimate_low` and
         `estimate_high` ends of its interval; and the `confidence`.
-    validation: for each `forecast` of the last survey of so many `sections`, the `coverage` of its
-        90% band, the rms `log_error`, and the `brier` score of its chance of passing the limit.
-        Each site is left out in turn, and counts equally.
+    validation
+        For each `forecast` of the last survey of so many `sections`, the `coverage` of its 90%
+        band, the rms `log_error`, and the `brier` score of its chance of passing the limit. Each
+        site is left out in turn, and counts equally.
     """
 
     field_fit: FieldFit

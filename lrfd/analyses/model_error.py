@@ -58,9 +58,15 @@ COLUMNS.update(
 class ErrorEstimate(Result):
     """The result of `estimate_error`. `error` is ready for a criterion, and `lines` for a file.
 
-    rows: `section`, `mode`, `state` ("sound", "failed" or "failed before"), and the median
-        `damage` that the model gives it with no error.
-    error: `mode`; `median` and `cov`, each with the `_low` and `_high` end of its interval;
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode`, `state` ("sound", "failed" or "failed before"), and the median `damage`
+        that the model gives it with no error.
+    error
+        `mode`; `median` and `cov`, each with the `_low` and `_high` end of its interval;
         `confidence`; and the numbers of `sections` and of those that have `failed`.
     """
 
@@ -106,12 +112,34 @@ def estimate_error(
 
     For a distress, the study's `condition` has the surveys, and the result is a `FieldEstimate`.
 
-    mode: the criterion. It may be left out if only one has a life model.
-    confidence: of the intervals.
-    seed: for the samples of the layers.
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    mode : str, optional
+        The criterion. It may be left out if only one has a life model.
+    confidence : float, optional
+        Of the intervals.
+    seed : int, optional
+        For the samples of the layers.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns an `ErrorEstimate`, whose `error` a criterion takes.
+    Returns
+    -------
+    ErrorEstimate or FieldEstimate
+        An `ErrorEstimate`, whose `error` a criterion takes.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> carried = {"traffic.years": [8, 12, 15, 20, 25]}
+    >>> roads = lrfd.Sections(carried, columns={"failed": ["yes", "yes", "no", "yes", "no"]})
+    >>> found = lrfd.estimate_error(replace(road, sections=roads), mode="fatigue")
+    >>> type(found.error).__name__
+    'Lognormal'
     """
     study = with_stations(study, seed, workers, executor, progress)
     level = _CONFIDENCE.require("confidence", confidence)

@@ -41,24 +41,32 @@ _SAMPLES_OF_FORM = 16  # that are as much work as one FORM
 class Prediction(Result):
     """The result of `predict`. A distress is in mm, per cent or m/km, as its `unit` says.
 
-    rows: `section`, `mode` and `year`. `value` is at the central inputs. `low`, `median` and
-        `high` are its 5, 50 and 95% points, with the error. `reliability` is the chance of being
-        within the `limit`. `guide_reliability` is that by the guide's `standard_error` alone.
-        For a criterion that is no distress, the value is its damage, and the limit is 1.
-    layers: `section`, `mode`, `year`, `layer`, and that layer's `rut` in mm, or Miner's `damage`
-        at its underside, at the central inputs.
-    failure: `section`, `year`, the `probability` that the road first fails in that year, by any
-        criterion, and the `reliability` that it has not yet failed.
-
     A study with a `condition` also has these.
 
-    remaining: `section`, `mode`, the age at which it was last `surveyed`, and the median years that
-        are then `remaining`, between `remaining_low` and `remaining_high` for 90% of such roads.
-        They are infinite beyond 40.
-    due: the `years_ahead` of its last survey in which each `section` is expected to pass a limit
-        first, and the `mode`. One that has passed it already has 0.
-
     `samples` is their number.
+
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode` and `year`. `value` is at the central inputs. `low`, `median` and `high`
+        are its 5, 50 and 95% points, with the error. `reliability` is the chance of being within
+        the `limit`. `guide_reliability` is that by the guide's `standard_error` alone. For a
+        criterion that is no distress, the value is its damage, and the limit is 1.
+    layers
+        `section`, `mode`, `year`, `layer`, and that layer's `rut` in mm, or Miner's `damage` at its
+        underside, at the central inputs.
+    failure
+        `section`, `year`, the `probability` that the road first fails in that year, by any
+        criterion, and the `reliability` that it has not yet failed.
+    remaining
+        `section`, `mode`, the age at which it was last `surveyed`, and the median years that are
+        then `remaining`, between `remaining_low` and `remaining_high` for 90% of such roads. They
+        are infinite beyond 40.
+    due
+        The `years_ahead` of its last survey in which each `section` is expected to pass a limit
+        first, and the `mode`. One that has passed it already has 0.
     """
 
     seed: int

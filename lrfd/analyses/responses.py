@@ -47,15 +47,24 @@ _MOST_AXLES = 200_000  # sections times seasons times axles, beyond which classe
 class Responses(Result):
     """The result of `respond`.
 
-    rows: for each section and season, under the standard axle: `section`, `season`, the largest
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        For each section and season, under the standard axle: `section`, `season`, the largest
         `tensile_strain` and `compressive_strain`, and the surface `deflection`.
-    axles: with a spectrum, the same for each `axle` class, and each `axle_number` in its group.
-    critical: each criterion's response, and those of the rows that no criterion has, in each layer
-        and under each axle: `section`, `season`, `axle`, `axle_number`, `mode`, `response`,
-        `layer`, `positions` ("guide" or "peak"), `x`, `y`, and `strain`, `stress` or `deflection`.
-    slices: with stress-dependent layers, under the standard axle: `section`, `season`, `layer`,
-        `top`, `bottom` and `modulus`. `critical` then has each response's `mesh_correction`.
-    points: if the study lists any: `section`, `season`, and the columns of `layered.Response`.
+    axles
+        With a spectrum, the same for each `axle` class, and each `axle_number` in its group.
+    critical
+        Each criterion's response, and those of the rows that no criterion has, in each layer and
+        under each axle: `section`, `season`, `axle`, `axle_number`, `mode`, `response`, `layer`,
+        `positions` ("guide" or "peak"), `x`, `y`, and `strain`, `stress` or `deflection`.
+    slices
+        With stress-dependent layers, under the standard axle: `section`, `season`, `layer`, `top`,
+        `bottom` and `modulus`. `critical` then has each response's `mesh_correction`.
+    points
+        If the study lists any: `section`, `season`, and the columns of `layered.Response`.
     """
 
     def _views(self) -> Iterator[View]:
@@ -104,9 +113,25 @@ def respond(
 
     A point on an interface is given twice, once for each layer.
 
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns `Responses`, in mm and MPa, with strains as plain numbers.
+    Returns
+    -------
+    Responses
+        `Responses`, in mm and MPa, with strains as plain numbers.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> rows = lrfd.respond(road).to_frame()
+    >>> round(1e6 * rows["tensile_strain"][0])  # microstrain, in the first season
+    44
     """
     study = with_stations(study, 0, workers, executor, progress)
     batch, invalid = valid_sections(study)

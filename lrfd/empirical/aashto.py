@@ -61,10 +61,23 @@ def layer_coefficient(material: str, *, modulus_psi: float) -> float:
 
     It warns of a modulus outside the usual range.
 
-    material: one of those three.
-    modulus_psi: its modulus, in psi.
+    Parameters
+    ----------
+    material : str
+        One of those three.
+    modulus_psi : float
+        Its modulus, in psi.
 
-    Returns the coefficient, for a `Layer`.
+    Returns
+    -------
+    float
+        The coefficient, for a `Layer`.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto
+    >>> round(aashto.layer_coefficient("base", modulus_psi=30_000), 2)
+    0.14
     """
     one_of("material", material, _COEFFICIENTS)
     slope, intercept, low, high = _COEFFICIENTS[material]
@@ -85,9 +98,14 @@ class Layer:
 
     The top layer needs no thickness if `design` is to find it.
 
-    coefficient: per inch, such as that from `layer_coefficient`.
-    thickness_in: in inches.
-    drainage: the Guide's drainage coefficient, m.
+    Parameters
+    ----------
+    coefficient : number or random variable
+        Per inch, such as that from `layer_coefficient`.
+    thickness_in : number or random variable, optional
+        In inches.
+    drainage : number or random variable, optional
+        The Guide's drainage coefficient, m.
     """
 
     coefficient: Quantity
@@ -108,10 +126,16 @@ class Flexible(Pavement):
     Give the `structural_number`, or the `layers` from the surface down. `design` needs neither,
     and with layers it sizes the top one.
 
-    resilient_modulus_psi: MR, of the subgrade, in psi.
-    serviceability_loss: ΔPSI, the initial serviceability less the terminal.
-    structural_number: SN.
-    layers: a list of `Layer`.
+    Parameters
+    ----------
+    resilient_modulus_psi : number or random variable
+        MR, of the subgrade, in psi.
+    serviceability_loss : number or random variable
+        ΔPSI, the initial serviceability less the terminal.
+    structural_number : number or random variable, optional
+        SN.
+    layers : list of Layer, optional
+        A list of `Layer`.
     """
 
     resilient_modulus_psi: Quantity
@@ -177,12 +201,20 @@ class Rigid(Slab):
 
     `design` needs no `thickness_in`.
 
-    thickness_in: D, of the slab, in inches.
-    concrete_modulus_psi, modulus_of_rupture_psi: Ec and Sc, in psi.
-    subgrade_reaction_pci: k, in psi per inch.
-    terminal_serviceability: pt.
-    serviceability_loss: ΔPSI, the initial serviceability less the terminal.
-    load_transfer, drainage: the coefficients J and Cd.
+    Parameters
+    ----------
+    concrete_modulus_psi, modulus_of_rupture_psi
+        Ec and Sc, in psi.
+    subgrade_reaction_pci
+        K, in psi per inch.
+    terminal_serviceability
+        Pt.
+    thickness_in
+        D, of the slab, in inches.
+    serviceability_loss : number or random variable
+        ΔPSI, the initial serviceability less the terminal.
+    load_transfer, drainage : number or random variable
+        The coefficients J and Cd.
     """
 
     modulus_of_rupture_psi: Quantity
@@ -209,15 +241,26 @@ class Rigid(Slab):
 class Result(Summary):
     """A pavement, a traffic and the reliability that joins them. Sizes are not rounded.
 
-    pavement: as given, or with the size that `design` found.
-    structural_number: of a flexible pavement.
-    thickness_in: of the slab, or of the top layer. Each is None where it does not apply.
-    esals: the central traffic, in 18-kip ESALs.
-    life_esals: what the equation gives at the central inputs, with no allowance for scatter.
-    method: "lumped" with `overall_std`.
-    beta, reliability: the index, and the chance that the life exceeds the traffic.
-    pf_low, pf_high: Monte Carlo's 95% interval.
-    importance: each random input's share of the scatter, by FORM or FOSM.
+    Parameters
+    ----------
+    pavement : Pavement
+        As given, or with the size that `design` found.
+    structural_number : float, optional
+        Of a flexible pavement.
+    thickness_in : float, optional
+        Of the slab, or of the top layer. Each is None where it does not apply.
+    esals : float
+        The central traffic, in 18-kip ESALs.
+    life_esals : float
+        What the equation gives at the central inputs, with no allowance for scatter.
+    method : str
+        "lumped" with `overall_std`.
+    beta, reliability : float
+        The index, and the chance that the life exceeds the traffic.
+    pf_low, pf_high : float
+        Monte Carlo's 95% interval.
+    importance : mapping
+        Each random input's share of the scatter, by FORM or FOSM.
     """
 
     pavement: Pavement
@@ -245,15 +288,34 @@ def assess(
 ) -> Result:
     """The reliability of a pavement under a traffic.
 
-    pavement: a `Flexible` or a `Rigid`, with its size.
-    esals: the traffic, in 18-kip ESALs.
-    overall_std: the Guide's S0, in log10, which lumps all scatter. Every input must be a number.
-    model_std: in its place, the equation's own error in log10, which may be 0. Any input may then
-        be random.
-    method: with `model_std`: "form", "fosm" or "monte-carlo".
-    samples, seed: for Monte Carlo.
+    Parameters
+    ----------
+    pavement : Flexible or Rigid
+        A `Flexible` or a `Rigid`, with its size.
+    esals : number or random variable
+        The traffic, in 18-kip ESALs.
+    overall_std : float, optional
+        The Guide's S0, in log10, which lumps all scatter. Every input must be a number.
+    model_std : float, optional
+        In its place, the equation's own error in log10, which may be 0. Any input may then be
+        random.
+    method : str, optional
+        With `model_std`: "form", "fosm" or "monte-carlo".
+    samples, seed : int, optional
+        For Monte Carlo.
 
-    Returns a `Result`, with `beta` and `reliability`.
+    Returns
+    -------
+    Result
+        A `Result`, with `beta` and `reliability`.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto
+    >>> soil = {"resilient_modulus_psi": 5000, "serviceability_loss": 1.9}
+    >>> road = aashto.Flexible(structural_number=5, **soil)
+    >>> round(aashto.assess(road, esals=5e6, overall_std=0.35).reliability, 2)
+    0.95
     """
     traffic = {"esals": checked("esals", esals)}
     scatter = _scatter(pavement, traffic, overall_std, model_std, Method(method, samples, seed))
@@ -275,13 +337,32 @@ def design(
 
     A size that the pavement already has is replaced. If it is random, it keeps its COV.
 
-    pavement: a `Flexible` or a `Rigid`.
-    reliability: the target, such as 0.95.
-    esals, overall_std, model_std, method, samples, seed: as for `assess`.
+    Parameters
+    ----------
+    pavement : Flexible or Rigid
+        A `Flexible` or a `Rigid`.
+    esals, overall_std, model_std, method, samples, seed
+        As for `assess`.
+    reliability : float
+        The target, such as 0.95.
 
-    Returns a `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
-    Raises:
-        AnalysisError: If the equation has no root, as for a slab under very light traffic.
+    Returns
+    -------
+    Result
+        A `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
+
+    Raises
+    ------
+    AnalysisError
+        If the equation has no root, as for a slab under very light traffic.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto
+    >>> road = aashto.Flexible(resilient_modulus_psi=5000, serviceability_loss=1.9)
+    >>> found = aashto.design(road, esals=5e6, reliability=0.95, overall_std=0.35)
+    >>> round(found.structural_number, 1)
+    5.0
     """
     target, traffic = _inputs.target_beta(reliability), {"esals": checked("esals", esals)}
     scatter = _scatter(pavement, traffic, overall_std, model_std, Method(method, samples, seed))
@@ -309,11 +390,28 @@ def allowable_traffic(
 
     With `traffic_cov`, they are the mean of a lognormal traffic.
 
-    reliability: the target, such as 0.95.
-    traffic_cov: the traffic's coefficient of variation. Above 0, it needs `model_std`.
-    pavement, overall_std, model_std, method, samples, seed: as for `assess`.
+    Parameters
+    ----------
+    pavement, overall_std, model_std, method, samples, seed
+        As for `assess`.
+    reliability : float
+        The target, such as 0.95.
+    traffic_cov : float, optional
+        The traffic's coefficient of variation. Above 0, it needs `model_std`.
 
-    Returns a `Result`, whose `esals` is that traffic in 18-kip ESALs.
+    Returns
+    -------
+    Result
+        A `Result`, whose `esals` is that traffic in 18-kip ESALs.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto
+    >>> soil = {"resilient_modulus_psi": 5000, "serviceability_loss": 1.9}
+    >>> road = aashto.Flexible(structural_number=5, **soil)
+    >>> found = aashto.allowable_traffic(road, reliability=0.95, overall_std=0.35)
+    >>> round(found.esals / 1e6, 1)
+    5.2
     """
     target = _inputs.target_beta(reliability)
     cov = Range(0, 5, "0 or more and below 5", (True, False)).require("traffic_cov", traffic_cov)

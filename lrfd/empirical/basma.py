@@ -64,10 +64,23 @@ def soil_support(
     A random input gives a normal variable with the first-order variance, (slope × COV)².
     "printed" takes Eqs. 5 and 6 instead: slope × mean × COV².
 
-    cbr_percent, resilient_modulus_psi: the subgrade's CBR in percent, or its MR in psi. Give one.
-    method: "first-order" or "printed".
+    Parameters
+    ----------
+    cbr_percent, resilient_modulus_psi : number or random variable, optional
+        The subgrade's CBR in percent, or its MR in psi. Give one.
+    method : str, optional
+        "first-order" or "printed".
 
-    Returns the soil support value: a number, or a `Normal` if the input is random.
+    Returns
+    -------
+    number or random variable
+        The soil support value: a number, or a `Normal` if the input is random.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import basma
+    >>> round(basma.soil_support(cbr_percent=10), 2)  # 1.57 + 1.46 ln 10
+    4.93
     """
     one_of("method", method, _NORMAL)
     if (cbr_percent is None) == (resilient_modulus_psi is None):
@@ -93,9 +106,14 @@ class Flexible(Pavement):
 
     Only `assess` needs the `structural_number`.
 
-    soil_support: SSV, such as that from the function `soil_support`.
-    regional_factor, terminal_serviceability: Rf and pt.
-    structural_number: SN.
+    Parameters
+    ----------
+    soil_support : number or random variable
+        SSV, such as that from the function `soil_support`.
+    regional_factor, terminal_serviceability : number or random variable, optional
+        Rf and pt.
+    structural_number : float, optional
+        SN.
     """
 
     soil_support: Quantity
@@ -127,10 +145,16 @@ class Rigid(Slab):
 
     Only `assess` needs the `thickness_in`.
 
-    thickness_in: D, of the slab, in inches.
-    concrete_modulus_psi, working_stress_psi: E and Sc, in psi.
-    subgrade_reaction_pci: k, in psi per inch.
-    terminal_serviceability: pt.
+    Parameters
+    ----------
+    concrete_modulus_psi, working_stress_psi
+        E and Sc, in psi.
+    subgrade_reaction_pci
+        K, in psi per inch.
+    terminal_serviceability
+        Pt.
+    thickness_in
+        D, of the slab, in inches.
     """
 
     working_stress_psi: Quantity
@@ -152,8 +176,12 @@ class Rigid(Slab):
 class Moments(Summary):
     """The `mean` and `std` of the `quantity` that is needed: "structural_number" or "thickness_in".
 
-    method: the one that found them.
-    importance: each input's share of the variance, except by Monte Carlo.
+    Parameters
+    ----------
+    method : str
+        The one that found them.
+    importance : mapping, optional
+        Each input's share of the variance, except by Monte Carlo.
     """
 
     quantity: str
@@ -167,14 +195,24 @@ class Moments(Summary):
 class Result(Summary):
     """A size, unrounded, and the chance that no more is needed. What does not apply is None.
 
-    pavement: with that size.
-    structural_number, thickness_in: the size of a flexible pavement, or of a slab in inches.
-    method: the one that was used.
-    mean, std: of the size that is needed, where the method takes it as normal.
-    beta, reliability: the index, and that chance.
-    pf_low, pf_high: Monte Carlo's 95% interval.
-    expected_cost: from `least_cost`, over the cost of building the mean size.
-    importance: each random input's share of the scatter, except by Monte Carlo.
+    Parameters
+    ----------
+    pavement : Pavement
+        With that size.
+    structural_number, thickness_in : float, optional
+        The size of a flexible pavement, or of a slab in inches.
+    method : str
+        The one that was used.
+    mean, std : float, optional
+        Of the size that is needed, where the method takes it as normal.
+    beta, reliability : float
+        The index, and that chance.
+    pf_low, pf_high : float
+        Monte Carlo's 95% interval.
+    expected_cost : float, optional
+        From `least_cost`, over the cost of building the mean size.
+    importance : mapping
+        Each random input's share of the scatter, except by Monte Carlo.
     """
 
     pavement: Pavement
@@ -201,14 +239,36 @@ def moments(
 ) -> Moments:
     """The mean and standard deviation of the structural number or slab that the traffic needs.
 
-    pavement: a `Flexible` or a `Rigid`. It needs no size.
-    esals: the traffic, in 18-kip ESALs. It may be random.
-    method: "first-order", "printed" (the paper's Eqs. 19 and 21) or "monte-carlo".
-    samples, seed: for Monte Carlo.
+    Parameters
+    ----------
+    pavement : Flexible or Rigid
+        A `Flexible` or a `Rigid`. It needs no size.
+    esals : number or random variable
+        The traffic, in 18-kip ESALs. It may be random.
+    method : str, optional
+        "first-order", "printed" (the paper's Eqs. 19 and 21) or "monte-carlo".
+    samples, seed : int, optional
+        For Monte Carlo.
 
-    Returns `Moments`, with a slab's in inches.
-    Raises:
-        AnalysisError: If the equation has no root at the means.
+    Returns
+    -------
+    Moments
+        `Moments`, with a slab's in inches.
+
+    Raises
+    ------
+    AnalysisError
+        If the equation has no root at the means.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> esals = rel.Lognormal(5e6, cov=0.4)
+    >>> needed = basma.moments(road, esals=esals)
+    >>> round(needed.mean, 1), round(needed.std, 1)
+    (4.3, 0.4)
     """
     one_of("method", method, (*_NORMAL, "monte-carlo"))
     equation, esals = _equation(pavement, esals)
@@ -247,12 +307,30 @@ def assess(
 ) -> Result:
     """The chance that the pavement's structural number or slab is enough (Eqs. 7 to 9).
 
-    pavement: a `Flexible` or a `Rigid`, with its size.
-    method: "first-order" or "printed", which take the size that is needed as normal, or else
+    Parameters
+    ----------
+    pavement : Flexible or Rigid
+        A `Flexible` or a `Rigid`, with its size.
+    esals, samples, seed
+        As for `moments`.
+    method : str, optional
+        "first-order" or "printed", which take the size that is needed as normal, or else
         "monte-carlo" or "form".
-    esals, samples, seed: as for `moments`.
 
-    Returns a `Result`, with `beta` and `reliability`.
+    Returns
+    -------
+    Result
+        A `Result`, with `beta` and `reliability`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> esals = rel.Lognormal(5e6, cov=0.4)
+    >>> sized = basma.design(road, esals=esals, reliability=0.9).pavement
+    >>> round(basma.assess(sized, esals=esals).reliability, 2)
+    0.9
     """
     one_of("method", method, _METHODS)
     equation, esals = _equation(pavement, esals)
@@ -280,11 +358,28 @@ def design(
 ) -> Result:
     """The structural number or slab that is enough with this probability.
 
-    pavement: a `Flexible` or a `Rigid`. Any size that it has is replaced.
-    reliability: the target, such as 0.95.
-    esals, method, samples, seed: as for `assess`.
+    Parameters
+    ----------
+    pavement : Flexible or Rigid
+        A `Flexible` or a `Rigid`. Any size that it has is replaced.
+    esals, method, samples, seed
+        As for `assess`.
+    reliability : float
+        The target, such as 0.95.
 
-    Returns a `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
+    Returns
+    -------
+    Result
+        A `Result`, with the sized `pavement` and its `structural_number` or `thickness_in`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> esals = rel.Lognormal(5e6, cov=0.4)
+    >>> round(basma.design(road, esals=esals, reliability=0.9).structural_number, 1)
+    4.8
     """
     one_of("method", method, _METHODS)
     target = _inputs.target_beta(reliability)
@@ -311,10 +406,30 @@ def least_cost(
     "rebuild" the pavement, as `lrfd.least_cost` does: t (1 + ratio × P(T > t)).
     "top-up" the shortfall alone: t + ratio × E[max(T - t, 0)].
 
-    pavement, esals: as for `moments`.
-    method: "first-order" or "printed".
+    Parameters
+    ----------
+    pavement, esals
+        As for `moments`.
+    repair_ratio : float
+        The unit cost of repair, over that of building.
+    repair : str, optional
+        What is done where the size falls short.
+    method : str, optional
+        "first-order" or "printed".
 
-    Returns a `Result`, with the size, its `reliability` and its `expected_cost`.
+    Returns
+    -------
+    Result
+        A `Result`, with the size, its `reliability` and its `expected_cost`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> esals = rel.Lognormal(5e6, cov=0.4)
+    >>> round(basma.least_cost(road, esals=esals, repair_ratio=3).reliability, 2)
+    0.99
     """
     one_of("method", method, _NORMAL)
     one_of("repair", repair, ("rebuild", "top-up"))

@@ -30,8 +30,12 @@ _VARIANCE = Range(0, 25, "0 or more and below 25", (True, False))
 class LogError:
     """The error of a prediction: the variance of log(actual / predicted).
 
-    base: of that logarithm, "e" or 10. A variance in base 10 is 5.3 times as large in base e.
-    bias: the median of actual / predicted.
+    Parameters
+    ----------
+    base : Base
+        Of that logarithm, "e" or 10. A variance in base 10 is 5.3 times as large in base e.
+    bias : float, optional
+        The median of actual / predicted.
     """
 
     variance: float
@@ -61,10 +65,23 @@ def prior(kind: str, *, base: Base) -> LogError:
     The paper takes these from the AASHTO Guide and uses them in base "e". They add up to the
     squares of the Guide's S0, which is in base 10, so base 10 is the reading that agrees with it.
 
-    kind: one of those three.
-    base: of the logarithm that the variance is read in, "e" or 10.
+    Parameters
+    ----------
+    kind : str
+        One of those three.
+    base : Base
+        Of the logarithm that the variance is read in, "e" or 10.
 
-    Returns a `LogError` with no bias.
+    Returns
+    -------
+    LogError
+        A `LogError` with no bias.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import kulkarni
+    >>> kulkarni.prior("flexible", base=10).variance
+    0.194
     """
     one_of("kind", kind, _PRIORS)
     return LogError(_PRIORS[kind], base=base)
@@ -74,8 +91,12 @@ def prior(kind: str, *, base: Base) -> LogError:
 class Result(Summary):
     """A predicted life that is `multiplier` times the predicted traffic, and its reliability.
 
-    esals, life_esals: the predicted traffic and life, in ESALs.
-    beta, reliability: the index, and the chance that the actual life exceeds the actual traffic.
+    Parameters
+    ----------
+    esals, life_esals : float
+        The predicted traffic and life, in ESALs.
+    beta, reliability : float
+        The index, and the chance that the actual life exceeds the actual traffic.
     """
 
     esals: float
@@ -90,10 +111,25 @@ def assess(
 ) -> Result:
     """The chance that the actual life exceeds the actual traffic (Eqs. 5 and 6).
 
-    life_esals, esals: the predicted life and traffic, in ESALs.
-    life_error, traffic_error: the `LogError` of each prediction.
+    Parameters
+    ----------
+    life_esals, esals : float
+        The predicted life and traffic, in ESALs.
+    life_error, traffic_error : LogError
+        The `LogError` of each prediction.
 
-    Returns a `Result`, with `beta` and `reliability`.
+    Returns
+    -------
+    Result
+        A `Result`, with `beta` and `reliability`.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import kulkarni
+    >>> life, traffic = kulkarni.prior("flexible", base=10), kulkarni.prior("traffic", base=10)
+    >>> errors = {"life_error": life, "traffic_error": traffic}
+    >>> round(kulkarni.assess(life_esals=20e6, esals=5e6, **errors).beta, 2)
+    1.24
     """
     life, traffic = POSITIVE.require("life_esals", life_esals), POSITIVE.require("esals", esals)
     capacity, demand = _variables(life_error, traffic_error)
@@ -114,10 +150,25 @@ def design(
 ) -> Result:
     """The traffic `multiplier`, and so the design traffic `life_esals` (Eqs. 13 to 15).
 
-    reliability: the target, such as 0.95.
-    esals, life_error, traffic_error: as for `assess`.
+    Parameters
+    ----------
+    esals, life_error, traffic_error
+        As for `assess`.
+    reliability : float
+        The target, such as 0.95.
 
-    Returns a `Result`, with those two.
+    Returns
+    -------
+    Result
+        A `Result`, with those two.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import kulkarni
+    >>> life, traffic = kulkarni.prior("flexible", base=10), kulkarni.prior("traffic", base=10)
+    >>> errors = {"life_error": life, "traffic_error": traffic}
+    >>> round(kulkarni.design(esals=5e6, reliability=0.95, **errors).multiplier, 2)
+    6.25
     """
     target, traffic = _inputs.target_beta(reliability), POSITIVE.require("esals", esals)
     capacity, demand = _variables(life_error, traffic_error)
@@ -146,10 +197,27 @@ def compare(
     The rows hold `alternative`, `reliability`, `multiplier`, `life_esals`, and the size as
     `aashto.design` gives it. The inputs must be numbers: medians, with no margin of their own.
 
-    alternatives: by name, (an `aashto.Flexible` or `aashto.Rigid`, the `LogError` of its life).
-    esals, reliability, traffic_error: as for `design`.
+    Parameters
+    ----------
+    alternatives : mapping
+        By name, (an `aashto.Flexible` or `aashto.Rigid`, the `LogError` of its life).
+    esals, reliability, traffic_error
+        As for `design`.
 
-    Returns a table with a row for each alternative: see its `rows`, `warnings` and `to_frame()`.
+    Returns
+    -------
+    Table
+        A table with a row for each alternative: see its `rows`, `warnings` and `to_frame()`.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto, kulkarni
+    >>> road = aashto.Flexible(resilient_modulus_psi=5000, serviceability_loss=1.9)
+    >>> life, traffic = kulkarni.prior("flexible", base=10), kulkarni.prior("traffic", base=10)
+    >>> roads = {"asphalt": (road, life)}
+    >>> found = kulkarni.compare(roads, esals=5e6, reliability=0.95, traffic_error=traffic)
+    >>> found.to_frame()["multiplier"].round(2).tolist()
+    [6.25]
     """
     require_kind("alternatives", alternatives, Mapping)
     if not alternatives:
@@ -186,11 +254,18 @@ def _sized(name: str, pavement: Pavement, life: float) -> tuple[Pavement, list[s
 class Update(Summary):
     """What an agency's records say of a prediction.
 
-    error: the one to use from now on. It is the prior unless `updated`.
-    sections: how many records there are.
-    variance: that of `error`, in the prior's `base`.
-    sample_variance: of the records' log(observed / predicted), about their own mean.
-    bias, bias_low, bias_high: the records' median observed / predicted, with its 95% interval.
+    Parameters
+    ----------
+    error : LogError
+        The one to use from now on. It is the prior unless `updated`.
+    sections : int
+        How many records there are.
+    variance : float
+        That of `error`, in the prior's `base`.
+    sample_variance : float
+        Of the records' log(observed / predicted), about their own mean.
+    bias, bias_low, bias_high : float
+        The records' median observed / predicted, with its 95% interval.
     """
 
     error: LogError
@@ -213,11 +288,27 @@ def update(
     reported, unless `correct_bias`. Lives are observed only on sections that have failed: while
     many are still sound, the records lean towards short lives.
 
-    prior: the `LogError` in use so far.
-    predicted, observed: one positive number for each section, both in the same unit.
-    correct_bias: put the records' bias into the new error.
+    Parameters
+    ----------
+    prior : LogError
+        The `LogError` in use so far.
+    predicted, observed : array_like
+        One positive number for each section, both in the same unit.
+    correct_bias : bool, optional
+        Put the records' bias into the new error.
 
-    Returns an `Update`, whose `error` is the one to use from now on.
+    Returns
+    -------
+    Update
+        An `Update`, whose `error` is the one to use from now on.
+
+    Examples
+    --------
+    >>> from lrfd.empirical import kulkarni
+    >>> prior = kulkarni.prior("flexible", base=10)
+    >>> found = kulkarni.update(prior, predicted=[2.1, 3.4, 5.0], observed=[1.6, 3.9, 4.2])
+    >>> found.error.variance  # three sections are too few to replace the prior
+    0.194
     """
     require_kind("prior", prior, LogError)
     expected, actual = _column("predicted", predicted), _column("observed", observed)

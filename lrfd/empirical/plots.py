@@ -58,12 +58,27 @@ def aashto_chart(
 ) -> "Axes":
     """The size that the 1993 Guide asks for, over a range of traffic.
 
-    pavements: by label, a curve for each. All must have the same kind of size.
-    reliability, overall_std: as for `aashto.design`.
-    esals: the least and the greatest traffic, in 18-kip ESALs.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    pavements : mapping
+        By label, a curve for each. All must have the same kind of size.
+    reliability, overall_std : float
+        As for `aashto.design`.
+    esals : tuple, optional
+        The least and the greatest traffic, in 18-kip ESALs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from lrfd.empirical import aashto, plots
+    >>> road = aashto.Flexible(resilient_modulus_psi=5000, serviceability_loss=1.9)
+    >>> plots.aashto_chart({"soft soil": road}, reliability=0.95, overall_std=0.35).get_ylabel()
+    'structural number'
     """
     label = _size_label(pavements)
 
@@ -90,12 +105,28 @@ def basma_chart(
 ) -> "Axes":
     """The "mean" or the "std" of the size that is needed, in place of the paper's nomographs.
 
-    moment: "mean" or "std".
-    traffic_cov: the COV of a lognormal traffic, whose mean is on the axis.
-    method: as for `basma.moments`.
-    pavements, esals, ax: as for `aashto_chart`, with the pavements of `basma`.
+    Parameters
+    ----------
+    pavements, esals, ax
+        As for `aashto_chart`, with the pavements of `basma`.
+    moment : str, optional
+        "mean" or "std".
+    traffic_cov : float, optional
+        The COV of a lognormal traffic, whose mean is on the axis.
+    method : str, optional
+        As for `basma.moments`.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma, plots
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> plots.basma_chart({"a road": road}, moment="mean").get_ylabel()
+    'mean structural number'
     """
     one_of("moment", moment, ("mean", "std"))
     label = _size_label(pavements)
@@ -125,12 +156,29 @@ def least_cost_chart(
 ) -> "Axes":
     """The reliability of the least-cost design, against the price of repair.
 
-    pavements: by label, a curve for each.
-    esals, repair, method: as for `basma.least_cost`.
-    repair_ratios: the least and the greatest unit cost of repair, over that of building.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    pavements : mapping
+        By label, a curve for each.
+    esals, repair, method
+        As for `basma.least_cost`.
+    repair_ratios : tuple, optional
+        The least and the greatest unit cost of repair, over that of building.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import basma, plots
+    >>> road = basma.Flexible(soil_support=rel.Normal(5, std=0.5), regional_factor=2)
+    >>> esals = rel.Lognormal(5e6, cov=0.4)
+    >>> plots.least_cost_chart({"a road": road}, esals=esals).get_ylabel()
+    'least-cost reliability (%)'
     """
 
     def reliability(pavement: basma.Flexible | basma.Rigid, ratio: float) -> float:
@@ -149,10 +197,23 @@ def traffic_multiplier(
 ) -> "Axes":
     """Kulkarni's multiplier against reliability, for each pair of life and traffic errors.
 
-    errors: by label, (life error, traffic error), each a `kulkarni.LogError`.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    errors : mapping
+        By label, (life error, traffic error), each a `kulkarni.LogError`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from lrfd.empirical import kulkarni, plots
+    >>> life, traffic = kulkarni.prior("flexible", base=10), kulkarni.prior("traffic", base=10)
+    >>> plots.traffic_multiplier({"asphalt": (life, traffic)}).get_ylabel()
+    'design traffic / predicted traffic'
     """
 
     def multiplier(pair: tuple[kulkarni.LogError, kulkarni.LogError], percent: float) -> float:
@@ -176,12 +237,34 @@ def reliability_vs_traffic(
 ) -> "Axes":
     """The chance that roughness is within its limit. Colours are roads, and dashes methods.
 
-    roads: each `suherman.Road`, by label.
-    traffic_msa: the levels of traffic, in millions of standard axles.
-    methods, samples, seed: as for `suherman.reliability_curve`.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    roads : mapping
+        Each `suherman.Road`, by label.
+    traffic_msa : array_like
+        The levels of traffic, in millions of standard axles.
+    methods, samples, seed
+        As for `suherman.reliability_curve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import plots, suherman
+    >>> road = suherman.Road(
+    ...     model=suherman.Roughness(intercept=-0.262),
+    ...     initial_iri_m_km=rel.Normal(1.7, cov=0.1),
+    ...     structural_number=rel.Normal(3, cov=0.1),
+    ...     terminal_iri_m_km=8,
+    ... )
+    >>> ax = plots.reliability_vs_traffic({"a road": road}, traffic_msa=[3.5, 4], methods=["form"])
+    >>> ax.get_ylabel()
+    'reliability (%)'
     """
     tables = {
         name: suherman.reliability_curve(
@@ -210,12 +293,33 @@ def allowable_vs_scatter(
 ) -> "Axes":
     """Allowable traffic against σz, a curve for each reliability, over roads of rising scatter.
 
-    roads: a list of `suherman.Road`. Each is a point on every curve.
-    reliabilities: the targets, such as 0.95.
-    method, samples, seed: as for `suherman.allowable_traffic`.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    roads : list of suherman.Road
+        A list of `suherman.Road`. Each is a point on every curve.
+    reliabilities : list of float, optional
+        The targets, such as 0.95.
+    method, samples, seed
+        As for `suherman.allowable_traffic`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import plots, suherman
+    >>> road = suherman.Road(
+    ...     model=suherman.Roughness(intercept=-0.262),
+    ...     initial_iri_m_km=rel.Normal(1.7, cov=0.1),
+    ...     structural_number=rel.Normal(3, cov=0.1),
+    ...     terminal_iri_m_km=8,
+    ... )
+    >>> plots.allowable_vs_scatter([road], reliabilities=[0.9], method="form").get_ylabel()
+    'allowable traffic (msa)'
     """
     require_kind("roads", roads, list, tuple)
     ax, handles = drawing.axes(ax), []
@@ -235,11 +339,26 @@ def allowable_vs_scatter(
 def side_by_side(table: pd.DataFrame, *, quantity: str, ax: "Axes | None" = None) -> "Axes":
     """Each column of a table as markers over its rows, such as printed and computed values.
 
-    table: a DataFrame of numbers.
-    quantity: what the cells hold, with its unit. The index's name labels the other axis.
-    ax: the axes to draw on. By default, those of a new figure.
+    Parameters
+    ----------
+    table : pd.DataFrame
+        A DataFrame of numbers.
+    quantity : str
+        What the cells hold, with its unit. The index's name labels the other axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from lrfd.empirical import plots
+    >>> table = pd.DataFrame({"printed": [4.2, 5.0], "computed": [4.21, 4.98]})
+    >>> plots.side_by_side(table, quantity="structural number").get_ylabel()
+    'structural number'
     """
     require_kind("table", table, pd.DataFrame)
     if table.empty or not all(map(pd.api.types.is_numeric_dtype, table.dtypes)):

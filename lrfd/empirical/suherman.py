@@ -36,8 +36,10 @@ class Roughness:
     The defaults are the paper's, and were fitted to its own network. It prints an intercept of
     0.262, whose minus sign is probably lost, so the intercept has no default.
 
-    intercept, initial, strength, traffic: the coefficients, for an IRI in m/km and a CESA in
-        millions of standard axles.
+    Parameters
+    ----------
+    intercept, initial, strength, traffic : float
+        The coefficients, for an IRI in m/km and a CESA in millions of standard axles.
     """
 
     intercept: float
@@ -58,11 +60,18 @@ class Roughness:
 class Road:
     """Every number may be random.
 
-    model: coefficients, or a formula for the IRI in `IRI0`, `SNC`, `CESA` and the `other_inputs`.
-    initial_iri_m_km, terminal_iri_m_km: the roughness at first, IRI0, and its limit, in m/km.
-    structural_number: the modified one, SNC.
-    traffic_error: multiplies the traffic, so that its COV is the same at every level.
-    other_inputs: any further numbers or variables in the formula, by name.
+    Parameters
+    ----------
+    model : Roughness or str
+        Coefficients, or a formula for the IRI in `IRI0`, `SNC`, `CESA` and the `other_inputs`.
+    initial_iri_m_km, terminal_iri_m_km : number or random variable
+        The roughness at first, IRI0, and its limit, in m/km.
+    structural_number : number or random variable
+        The modified one, SNC.
+    traffic_error : number or random variable, optional
+        Multiplies the traffic, so that its COV is the same at every level.
+    other_inputs : mapping, optional
+        Any further numbers or variables in the formula, by name.
     """
 
     model: Roughness | str
@@ -106,13 +115,22 @@ class Road:
 class Result(Summary):
     """A traffic, and the chance that the roughness is still within its limit after it.
 
-    traffic_msa: in millions of standard axles.
-    iri_m_km: the roughness at the mean inputs.
-    sigma_z_m_km: the first-order standard deviation of roughness less its limit (Eq. 5).
-    method: the one that was used.
-    beta, reliability: the index, and that chance.
-    pf_low, pf_high: Monte Carlo's 95% interval.
-    importance: each random input's share of the scatter, by FORM or FOSM.
+    Parameters
+    ----------
+    traffic_msa : float
+        In millions of standard axles.
+    iri_m_km : float
+        The roughness at the mean inputs.
+    sigma_z_m_km : float
+        The first-order standard deviation of roughness less its limit (Eq. 5).
+    method : str
+        The one that was used.
+    beta, reliability : float
+        The index, and that chance.
+    pf_low, pf_high : float
+        Monte Carlo's 95% interval.
+    importance : mapping
+        Each random input's share of the scatter, by FORM or FOSM.
     """
 
     traffic_msa: float
@@ -136,12 +154,34 @@ def assess(
 ) -> Result:
     """The reliability after a traffic.
 
-    road: a `Road` with at least one random input.
-    traffic_msa: the cumulative traffic, in millions of standard axles.
-    method: "monte-carlo", "form" or "fosm".
-    samples, seed: for Monte Carlo.
+    Parameters
+    ----------
+    road : Road
+        A `Road` with at least one random input.
+    traffic_msa : float
+        The cumulative traffic, in millions of standard axles.
+    method : str, optional
+        "monte-carlo", "form" or "fosm".
+    samples, seed : int, optional
+        For Monte Carlo.
 
-    Returns a `Result`, with `beta`, `reliability` and the roughness in m/km.
+    Returns
+    -------
+    Result
+        A `Result`, with `beta`, `reliability` and the roughness in m/km.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import suherman
+    >>> road = suherman.Road(
+    ...     model=suherman.Roughness(intercept=-0.262),
+    ...     initial_iri_m_km=rel.Normal(1.7, cov=0.1),
+    ...     structural_number=rel.Normal(3, cov=0.1),
+    ...     terminal_iri_m_km=8,
+    ... )
+    >>> round(suherman.assess(road, traffic_msa=3.5, method="form").beta, 1)
+    4.3
     """
     require_kind("road", road, Road)
     traffic = _MSA.require("traffic_msa", traffic_msa)
@@ -171,10 +211,30 @@ def allowable_traffic(
 ) -> Result:
     """The `traffic_msa` at which the reliability has fallen to this level.
 
-    reliability: the level, such as 0.95.
-    road, method, samples, seed: as for `assess`.
+    Parameters
+    ----------
+    road, method, samples, seed
+        As for `assess`.
+    reliability : float
+        The level, such as 0.95.
 
-    Returns the `Result` at that traffic, which is in millions of standard axles.
+    Returns
+    -------
+    Result
+        The `Result` at that traffic, which is in millions of standard axles.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import suherman
+    >>> road = suherman.Road(
+    ...     model=suherman.Roughness(intercept=-0.262),
+    ...     initial_iri_m_km=rel.Normal(1.7, cov=0.1),
+    ...     structural_number=rel.Normal(3, cov=0.1),
+    ...     terminal_iri_m_km=8,
+    ... )
+    >>> round(suherman.allowable_traffic(road, reliability=0.9, method="form").traffic_msa, 1)
+    3.8
     """
     require_kind("road", road, Road)
     target, by = _inputs.target_beta(reliability), Method(method, samples, seed)
@@ -209,11 +269,33 @@ def reliability_curve(
 ) -> Table:
     """A row of `assess` for each method and traffic, without the importances.
 
-    traffic_msa: one level of traffic or several, in millions of standard axles.
-    methods: one or more of "fosm", "form" and "monte-carlo".
-    road, samples, seed: as for `assess`.
+    Parameters
+    ----------
+    road, samples, seed
+        As for `assess`.
+    traffic_msa : array_like
+        One level of traffic or several, in millions of standard axles.
+    methods : str or list of str, optional
+        One or more of "fosm", "form" and "monte-carlo".
 
-    Returns a table: see its `rows`, `warnings` and `to_frame()`.
+    Returns
+    -------
+    Table
+        A table: see its `rows`, `warnings` and `to_frame()`.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> from lrfd.empirical import suherman
+    >>> road = suherman.Road(
+    ...     model=suherman.Roughness(intercept=-0.262),
+    ...     initial_iri_m_km=rel.Normal(1.7, cov=0.1),
+    ...     structural_number=rel.Normal(3, cov=0.1),
+    ...     terminal_iri_m_km=8,
+    ... )
+    >>> found = suherman.reliability_curve(road, traffic_msa=[3.5, 4], methods=["form"])
+    >>> found.to_frame()["beta"].round(1).tolist()
+    [4.3, -2.4]
     """
     chosen = [methods] if isinstance(methods, str) else list(methods)
     levels = np.ravel(np.array(traffic_msa, object)).tolist()

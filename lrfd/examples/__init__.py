@@ -20,7 +20,21 @@ def titles() -> dict[str, str]:
 def load_example(name: str) -> "Study":
     """A shipped study, such as "highway". The command `lrfd example` lists them.
 
-    Returns the `Study` of that `name`.
+    Parameters
+    ----------
+    name : str
+        The study's name.
+
+    Returns
+    -------
+    Study
+        The `Study` of that `name`.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> [layer.name for layer in lrfd.load_example("highway").layers]
+    ['asphalt', 'base', 'subbase', 'subgrade']
     """
     from lrfd.io.study.read import load_study
 

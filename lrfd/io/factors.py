@@ -94,7 +94,23 @@ def _dotted(table: dict[str, Any]) -> Iterable[tuple[str, Any]]:
 def load_factors(path: str | os.PathLike[str]) -> tuple[Factors, ...]:
     """The factors in a file from `save_factors`, `calibrate --save` or `calibrate --json`.
 
-    Returns each set of `Factors` in the file at `path`.
+    Parameters
+    ----------
+    path : str or path-like
+        Of the JSON file.
+
+    Returns
+    -------
+    tuple of Factors
+        Each set of `Factors` in the file at `path`.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> factors = lrfd.Factors(mode="fatigue", check="life", phi=0.5, gamma=1.5)
+    >>> lrfd.save_factors([factors], "factors.json")
+    >>> lrfd.load_factors("factors.json")[0].gamma
+    1.5
     """
     with located(path):
         text, _ = decode(read_bytes(Path(path), MAX_BYTES))
@@ -116,8 +132,18 @@ def load_factors(path: str | os.PathLike[str]) -> tuple[Factors, ...]:
 def save_factors(factors: Factors | Sequence[Factors], path: str | os.PathLike[str]) -> None:
     """Write factors as JSON that every later release can read.
 
-    factors: one or more sets.
-    path: of the file, which is replaced. Returns nothing.
+    Parameters
+    ----------
+    factors : Factors or list of Factors
+        One or more sets.
+    path : str or path-like
+        Of the file, which is replaced.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> factors = lrfd.Factors(mode="fatigue", check="life", phi=0.5, gamma=1.5)
+    >>> lrfd.save_factors([factors], "factors.json")
     """
     sets = [factors] if isinstance(factors, Factors) else factors
     if not sets:

@@ -35,16 +35,25 @@ class Application(NamedTuple):
 class Axle:
     """The standard axle, in N, MPa and mm. One end of it loads the section, unless it has a track.
 
-    load: on both ends together.
-    pressure, radius: of a tyre's contact. Give one of them.
-    wheels: "single", "dual", or the (x, y) of each wheel at one end, with y along the road.
-    spacing: between the centres of dual wheels.
-    group_spacing: between the axles of a group.
-    shear: the horizontal force on the road, across it and along it, as parts of the load.
-        An axle that brakes has (0, 0.5), for instance.
-    track: between the middles of its two ends, which then both load the section.
-
     Each number is an input, such as "axle.load" or "axle.shear_y".
+
+    Parameters
+    ----------
+    load : number or random variable
+        On both ends together.
+    pressure, radius : number or random variable, optional
+        Of a tyre's contact. Give one of them.
+    wheels : Wheels, optional
+        "single", "dual", or the (x, y) of each wheel at one end, with y along the road.
+    spacing : number or random variable, optional
+        Between the centres of dual wheels.
+    group_spacing : number or random variable, optional
+        Between the axles of a group.
+    shear : tuple, optional
+        The horizontal force on the road, across it and along it, as parts of the load. An axle that
+        brakes has (0, 0.5), for instance.
+    track : number or random variable, optional
+        Between the middles of its two ends, which then both load the section.
     """
 
     load: Quantity
@@ -129,12 +138,20 @@ def sizes_of(axle: Axle) -> dict[str, float]:
 class AxleClass:
     """One line of an axle-load spectrum. What it leaves out is as on the standard axle.
 
-    load: of the whole group, in N.
-    per_day: groups a day, in the first year.
-    total: groups over the whole design period, in place of `per_day`.
-    group: "single", "tandem", "tridem" or "quad".
-    wheels: a list that has wheels at several y is the whole group, and each y is an axle.
-    pressure, radius, spacing, group_spacing, shear: as for an `Axle`, in MPa and mm.
+    Parameters
+    ----------
+    load : float
+        Of the whole group, in N.
+    per_day : float, optional
+        Groups a day, in the first year.
+    total : float, optional
+        Groups over the whole design period, in place of `per_day`.
+    group : {"single", "tandem", "tridem", "quad"}, optional
+        "single", "tandem", "tridem" or "quad".
+    wheels : Wheels, optional
+        A list that has wheels at several y is the whole group, and each y is an axle.
+    pressure, radius, spacing, group_spacing, shear
+        As for an `Axle`, in MPa and mm.
     """
 
     load: float

@@ -34,20 +34,31 @@ DISAGREE = note("scattered-drops", f"the drops disagree by over {SCATTER_OF_DROP
 class Basins:
     """One basin for each station, in N and mm.
 
-    deflections: (station, sensor). One that is NaN, zero or negative is from a dead sensor.
-        It is left out, as is one that is far out of order with the others. For drops at
-        several loads it is (station, level, sensor), with NaN for a level that a station lacks.
-    offsets: of the sensors from the plate's centre.
-    load: one, or one for each station. The basins are scaled to their median, which becomes `load`.
+    Parameters
+    ----------
+    deflections : array_like
+        (station, sensor). One that is NaN, zero or negative is from a dead sensor. It is left out,
+        as is one that is far out of order with the others. For drops at several loads it is
+        (station, level, sensor), with NaN for a level that a station lacks.
+    offsets : array_like
+        Of the sensors from the plate's centre.
+    load : array_like
+        One, or one for each station. The basins are scaled to their median, which becomes `load`.
         With levels it is (level,) or (station, level). They are kept as `levels`, and `deflections`
         becomes each station's basin at the one load.
-    plate_radius: in mm.
-    stations: their names, or a `Sections` with inputs that vary by station, such as a thickness.
-    positions: along the road, in mm, if they are known.
-    conditions: by station, any of "asphalt_temperature" and "surface_temperature" in °C, and the
-        "hour" of the day. NaN is unknown.
-    flags: by a warning's text, the stations that it applies to, as a mask. The checks add to them.
-    warnings: about the whole survey, which every result repeats.
+    plate_radius : float
+        In mm.
+    stations : Sections or list of object, optional
+        Their names, or a `Sections` with inputs that vary by station, such as a thickness.
+    positions : array_like, optional
+        Along the road, in mm, if they are known.
+    conditions : mapping, optional
+        By station, any of "asphalt_temperature" and "surface_temperature" in °C, and the "hour" of
+        the day. NaN is unknown.
+    flags : mapping, optional
+        By a warning's text, the stations that it applies to, as a mask. The checks add to them.
+    warnings : list of str, optional
+        About the whole survey, which every result repeats.
     """
 
     deflections: Floats

@@ -49,13 +49,28 @@ def monthly_seasons(
 ) -> list[Season]:
     """Seasons from twelve mean air temperatures in °C, from January.
 
-    means: those twelve.
-    std: of the hourly temperatures within a month in °C, which are taken as normal. One, or twelve.
-    traffic: each month's daily traffic, in any unit. By default the same in all.
-    modulus_factors: by layer, one for each month.
+    Parameters
+    ----------
+    means : list of float
+        Those twelve.
+    std : float or list of float
+        Of the hourly temperatures within a month in °C, which are taken as normal. One, or twelve.
+    traffic : list of float, optional
+        Each month's daily traffic, in any unit. By default the same in all.
+    modulus_factors : mapping, optional
+        By layer, one for each month.
 
-    Returns a list of `Season`: a cold, a mild and a warm one for each month, or one if its std is
-    0.
+    Returns
+    -------
+    list of Season
+        A list of `Season`: a cold, a mild and a warm one for each month, or one if its std is 0.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> seasons = lrfd.monthly_seasons([3, 4, 7, 10, 14, 17, 19, 19, 16, 12, 7, 4], std=4)
+    >>> [(x.name, round(x.air_temperature)) for x in seasons[:3]]
+    [('January cold', -4), ('January mild', 3), ('January warm', 10)]
     """
     spreads = _twelve("std", std if np.ndim(std) else [std] * 12, _STD)
     rules = [

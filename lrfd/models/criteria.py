@@ -75,28 +75,43 @@ class DefaultLayer(str):
 class Criterion:
     """One way to fail: a response that uses up a life, or that must stay below a limit.
 
-    name: the `mode` of a result's rows. It begins the names of its inputs, such as "<name>.error",
+    Parameters
+    ----------
+    name : str
+        The `mode` of a result's rows. It begins the names of its inputs, such as "<name>.error",
         and those of its model, such as "<name>.k2" or "<name>.air_voids".
-    response: "tensile-strain" or "tensile-stress", at the layer's underside; "compressive-strain"
-        or "compressive-stress", vertical at its top; "surface-strain"; or "deflection".
-    layer: by default every asphalt layer for a tensile strain, of which the worst governs; the
-        last for a compression; and the first for the surface and the deflection.
-    model: a transfer function, its name in the catalogue, or a function of (strain, E) in MPa.
-        For a `distress`, it is a `DistressModel`, a guide's name, or such a model's function.
-    limit: in place of a model: a plain strain, a stress in MPa or a deflection in mm. For a
-        distress, it is the most that is allowed, in mm, per cent or m/km.
-    error: multiplies the predicted life or distress, or else the limit. By default it is 1, or the
+    response : Response, optional
+        "tensile-strain" or "tensile-stress", at the layer's underside; "compressive-strain" or
+        "compressive-stress", vertical at its top; "surface-strain"; or "deflection".
+    layer : str, optional
+        By default every asphalt layer for a tensile strain, of which the worst governs; the last
+        for a compression; and the first for the surface and the deflection.
+    model : LifeModel or DistressModel or str or callable, optional
+        A transfer function, its name in the catalogue, or a function of (strain, E) in MPa. For a
+        `distress`, it is a `DistressModel`, a guide's name, or such a model's function.
+    limit : number or random variable, optional
+        In place of a model: a plain strain, a stress in MPa or a deflection in mm. For a distress,
+        it is the most that is allowed, in mm, per cent or m/km.
+    error : number or random variable, optional
+        Multiplies the predicted life or distress, or else the limit. By default it is 1, or the
         model's `scatter`, or a distress's standard error.
-    positions: "guide" looks under a wheel and between the duals, and "peak" finds the true largest.
-        "auto" is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
-    pressure: replaces every tyre's, in MPa.
-    traffic: its own, in place of the study's. Its inputs are such as "<name>.traffic.esals".
-    distress: in place of `response`: "rut-depth", "asphalt-rut-depth", "cracked-area" or
-        "roughness". It needs a `model` and a `limit`.
-    esals_per_truck: where the traffic counts trucks alone, the standard axles that each is here.
-    field_fit: how real roads differ from the model of its distress. Their scatter is then its
-        default error.
-    error_source: the roads or the publication that its error was measured on, for the sheet.
+    positions : Positions, optional
+        "guide" looks under a wheel and between the duals, and "peak" finds the true largest. "auto"
+        is "guide" unless the peak is over 5% higher. By default the model's, or "auto".
+    pressure : number or random variable, optional
+        Replaces every tyre's, in MPa.
+    traffic : Traffic, optional
+        Its own, in place of the study's. Its inputs are such as "<name>.traffic.esals".
+    distress : str, optional
+        In place of `response`: "rut-depth", "asphalt-rut-depth", "cracked-area" or "roughness". It
+        needs a `model` and a `limit`.
+    esals_per_truck : number or random variable, optional
+        Where the traffic counts trucks alone, the standard axles that each is here.
+    field_fit : FieldFit, optional
+        How real roads differ from the model of its distress. Their scatter is then its default
+        error.
+    error_source : str, optional
+        The roads or the publication that its error was measured on, for the sheet.
     """
 
     name: str

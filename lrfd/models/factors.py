@@ -12,26 +12,39 @@ from lrfd.models.settings import CHECKS, CheckKind
 class Factors:
     """The factors of one design check. N is the nominal life and n the nominal traffic.
 
-    mode: the name of the criterion that they are for.
-    check: "log-life" is φ log N ≥ log γn, and "life" is φN ≥ γn. So is "partial", with N from
-        the layers' inputs each times its own factor in `partial_factors`. For a limit, it is
-        φ limit ≥ γ response.
-    phi, gamma: the resistance factor φ and the load factor γ.
-    partial_factors: by input, such as "asphalt.modulus".
-
     The rest says where calibrated factors came from, and so where they hold.
 
-    target_beta: the reliability index that they were calibrated for.
-    group_column, group: they apply only to sections with this value in this column.
-    ranges: the least and greatest nominal value of each input, of its scatter as
-        "<input>.cov" or "<input>.std", of its mean and median over its nominal value as
-        "<input>.mean" and "<input>.median", and of "traffic" in standard axles.
-    model, layer, response, positions, pressure: the criterion's, with its model as text.
-    distributions: the family of each random input. None if it is not known.
-    correlations: by "<input> & <input>". None if they are not known.
-    method: whose beta they aim at.
-    system_target_beta: the target of the whole road, if they were calibrated for one. Their own
-        `target_beta` is then higher, to leave room for the other modes.
+    Parameters
+    ----------
+    mode : str, optional
+        The name of the criterion that they are for.
+    check : CheckKind, optional
+        "log-life" is φ log N ≥ log γn, and "life" is φN ≥ γn. So is "partial", with N from the
+        layers' inputs each times its own factor in `partial_factors`. For a limit, it is φ limit ≥
+        γ response.
+    phi, gamma : float, optional
+        The resistance factor φ and the load factor γ.
+    partial_factors : mapping, optional
+        By input, such as "asphalt.modulus".
+    target_beta : float, optional
+        The reliability index that they were calibrated for.
+    group_column, group : str, optional
+        They apply only to sections with this value in this column.
+    ranges : mapping, optional
+        The least and greatest nominal value of each input, of its scatter as "<input>.cov" or
+        "<input>.std", of its mean and median over its nominal value as "<input>.mean" and
+        "<input>.median", and of "traffic" in standard axles.
+    model, layer, response, positions, pressure
+        The criterion's, with its model as text.
+    distributions : mapping, optional
+        The family of each random input. None if it is not known.
+    correlations : mapping, optional
+        By "<input> & <input>". None if they are not known.
+    method : str, optional
+        Whose beta they aim at.
+    system_target_beta : float, optional
+        The target of the whole road, if they were calibrated for one. Their own `target_beta` is
+        then higher, to leave room for the other modes.
     """
 
     mode: str = "fatigue"

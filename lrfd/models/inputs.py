@@ -113,10 +113,14 @@ def split(name: str) -> tuple[str, str]:
 class Uncertain:
     """A random input, with the values that stand for it.
 
-    nominal: the value that a designer's factor multiplies: "mean", "median" or a number.
-        By default it is the mean, except that an error's is 1, since a designer never sees it.
-    central: the value that a table's column, or a designed thickness, replaces.
-        By default it is the one that the variable was given by.
+    Parameters
+    ----------
+    nominal : {"mean", "median"} or float, optional
+        The value that a designer's factor multiplies: "mean", "median" or a number. By default it
+        is the mean, except that an error's is 1, since a designer never sees it.
+    central : {"mean", "median"}, optional
+        The value that a table's column, or a designed thickness, replaces. By default it is the one
+        that the variable was given by.
     """
 
     variable: rel.Variable
@@ -137,8 +141,12 @@ class Uncertain:
 class Derived:
     """An input that follows from others, through sampling, sizing and gradients.
 
-    formula: in N, mm and MPa, with inputs by name: "0.2 * base.thickness^0.45 * subgrade.modulus".
-    cov: of a lognormal multiplier with a mean of 1, which is the input "<name>.scatter".
+    Parameters
+    ----------
+    formula : str
+        In N, mm and MPa, with inputs by name: "0.2 * base.thickness^0.45 * subgrade.modulus".
+    cov : float, optional
+        Of a lognormal multiplier with a mean of 1, which is the input "<name>.scatter".
     """
 
     formula: str

@@ -25,12 +25,17 @@ IN_A_BASE, IN_A_SOIL = (0.035, 0.103), (0.014, 0.041)
 class StressLaw:
     """A layer's modulus, from its stress. Each coefficient is an input, such as "base.k1".
 
-    law: "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere.
-        "k-theta" is k1 θ^k2.
+    Parameters
+    ----------
+    law : {"mepdg", "k-theta", "bilinear"}
+        "mepdg" is k1 pa (θ / pa)^k2 (τ / pa + 1)^k3, with pa one atmosphere. "k-theta" is k1 θ^k2.
         "bilinear" is k1 + k3 (k2 - σd) up to σd = k2, and k1 - k4 (σd - k2) beyond.
-    k1, k2, k3, k4: the coefficients, which may be random. Give only those that the law has.
-    unit: of the modulus and the stresses, in which k-theta or bilinear was fitted, such as "psi".
-    stress_unit: that of k-theta's θ, if it is another.
+    k1, k2, k3, k4 : number or random variable
+        The coefficients, which may be random. Give only those that the law has.
+    unit : str, optional
+        Of the modulus and the stresses, in which k-theta or bilinear was fitted, such as "psi".
+    stress_unit : str, optional
+        That of k-theta's θ, if it is another.
     """
 
     law: Literal["mepdg", "k-theta", "bilinear"]

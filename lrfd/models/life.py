@@ -239,7 +239,10 @@ class FatigueModel(LifeModel):
 
     The other fields are those of `LifeModel`.
 
-    k1, k2, k3: the coefficients, for a plain strain and an E in `modulus_unit`. Each is an input.
+    Parameters
+    ----------
+    k1, k2, k3 : number or random variable
+        The coefficients, for a plain strain and an E in `modulus_unit`. Each is an input.
     """
 
     k1: Quantity
@@ -260,7 +263,10 @@ class RuttingModel(LifeModel):
 
     The other fields are those of `LifeModel`.
 
-    c1, c2: the coefficients, for a plain strain. Each is an input.
+    Parameters
+    ----------
+    c1, c2 : number or random variable
+        The coefficients, for a plain strain. Each is an input.
     """
 
     c1: Quantity
@@ -282,8 +288,10 @@ class FormulaModel(LifeModel):
 
     The other fields are those of `LifeModel`.
 
-    formula: as text. Strains are plain, deflections in mm, and moduli and stresses in
-        `modulus_unit`.
+    Parameters
+    ----------
+    formula : str
+        As text. Strains are plain, deflections in mm, and moduli and stresses in `modulus_unit`.
     """
 
     formula: str

@@ -97,30 +97,46 @@ _ISOTROPIC = DefaultAnisotropy(1.0)
 class Layer:
     """A named layer, in MPa and mm. The subgrade has no thickness.
 
-    name: it begins the names of its inputs, such as "base.modulus".
-    poisson: Poisson's ratio.
-    thickness: in mm.
-    shear_spring: the tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless.
-        "semi-bonded" takes the mean of the bonded and the frictionless responses.
-    modulus: may follow the seasons' temperatures, by a `MasterCurve`, a `ModulusTable` or a `Mix`.
-        Its value at 20 °C is then the input.
-        Or it may follow the stress, by a `StressLaw`, whose coefficients are then the inputs.
-        Or it may follow a guide's rule, as a `GuideModulus` or a `GranularModulus`.
-        A layer that a survey fits needs none.
-    material: asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
-    unit_weight: in N/mm³. It confines any stress-dependent layer, here or below.
-    k0, least_modulus: for a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
-    new: it was not there during the study's survey.
-    anisotropy: its modulus, which is then the vertical one, over the horizontal one. By default
-        it is 1, or that of the guide of its `GuideModulus`.
-    poisson_horizontal: Poisson's ratio in the horizontal plane. By default it is `poisson`.
-    shear_modulus: in vertical planes, in MPa. By default it is modulus / (2 + 2 poisson). A season
-        scales it as it does the modulus.
-    milled: the depth in mm that is taken off an old layer, after any survey. Its `thickness` is
-        that before the milling. What it cannot supply comes off the asphalt below.
-    condition: "cracked" is a bound layer that has failed. It keeps its modulus but has no life
-        left, and the asphalt above it is checked in its place. By default it is "sound".
-    life_used: the part of its life that past traffic has used, from 0 to below 1.
+    Parameters
+    ----------
+    name : str
+        It begins the names of its inputs, such as "base.modulus".
+    modulus : number or random variable or Curve or StressLaw, optional
+        May follow the seasons' temperatures, by a `MasterCurve`, a `ModulusTable` or a `Mix`. Its
+        value at 20 °C is then the input. Or it may follow the stress, by a `StressLaw`, whose
+        coefficients are then the inputs. Or it may follow a guide's rule, as a `GuideModulus` or a
+        `GranularModulus`. A layer that a survey fits needs none.
+    poisson : number or random variable
+        Poisson's ratio.
+    thickness : number or random variable, optional
+        In mm.
+    shear_spring : number or random variable or {"semi-bonded"}, optional
+        The tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless. "semi-bonded"
+        takes the mean of the bonded and the frictionless responses.
+    material : {"asphalt", "cemented", "concrete", "granular", "soil"}, optional
+        Asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
+    unit_weight : float, optional
+        In N/mm³. It confines any stress-dependent layer, here or below.
+    k0, least_modulus : float, optional
+        For a `StressLaw`: the ratio of the stresses at rest, and a floor in MPa.
+    new : bool, optional
+        It was not there during the study's survey.
+    anisotropy : number or random variable, optional
+        Its modulus, which is then the vertical one, over the horizontal one. By default it is 1, or
+        that of the guide of its `GuideModulus`.
+    poisson_horizontal : number or random variable, optional
+        Poisson's ratio in the horizontal plane. By default it is `poisson`.
+    shear_modulus : number or random variable, optional
+        In vertical planes, in MPa. By default it is modulus / (2 + 2 poisson). A season scales it
+        as it does the modulus.
+    milled : number or random variable, optional
+        The depth in mm that is taken off an old layer, after any survey. Its `thickness` is that
+        before the milling. What it cannot supply comes off the asphalt below.
+    condition : {"sound", "cracked"}, optional
+        "cracked" is a bound layer that has failed. It keeps its modulus but has no life left, and
+        the asphalt above it is checked in its place. By default it is "sound".
+    life_used : number or random variable, optional
+        The part of its life that past traffic has used, from 0 to below 1.
     """
 
     name: str
@@ -328,12 +344,19 @@ def asphalt_layers(layers: Sequence[Layer], central: Callable[[str], Any]) -> di
 class Season:
     """Part of the year. It takes its part of the traffic by `weeks`, or else as its `share`.
 
-    name: its label.
-    weeks, share: its length, or its fraction of the traffic, from 0 to 1.
-    modulus_factors: multiply the named layers' moduli.
-    air_temperature, pavement_temperature: one of them, in °C, for moduli that follow temperature.
-    temperature_profile: pairs of a depth in mm and the pavement's temperature there in °C, with
-        straight lines between them. Beside it, an air temperature serves only a mix's ageing.
+    Parameters
+    ----------
+    name : str
+        Its label.
+    weeks, share : float, optional
+        Its length, or its fraction of the traffic, from 0 to 1.
+    modulus_factors : mapping, optional
+        Multiply the named layers' moduli.
+    air_temperature, pavement_temperature : float, optional
+        One of them, in °C, for moduli that follow temperature.
+    temperature_profile : list, optional
+        Pairs of a depth in mm and the pavement's temperature there in °C, with straight lines
+        between them. Beside it, an air temperature serves only a mix's ageing.
     """
 
     name: str

@@ -22,12 +22,18 @@ from lrfd.models.posterior import Posterior
 class Sections:
     """One row for each section.
 
-    values: by input, such as "asphalt.thickness", in N, mm and MPa. A value replaces the input's
-        central value, and keeps its COV. A name such as "base.modulus.cov" sets the COV.
-        A thickness of 0 means that the section has no such layer.
-    names: by default "1", "2", ...
-    columns: any others, such as a road class or a weight. They pass through to the results.
-    invalid: for rows that could not be read, by position from 0, the reason.
+    Parameters
+    ----------
+    values : mapping
+        By input, such as "asphalt.thickness", in N, mm and MPa. A value replaces the input's
+        central value, and keeps its COV. A name such as "base.modulus.cov" sets the COV. A
+        thickness of 0 means that the section has no such layer.
+    names : array_like, optional
+        By default "1", "2", ...
+    columns : mapping, optional
+        Any others, such as a road class or a weight. They pass through to the results.
+    invalid : mapping, optional
+        For rows that could not be read, by position from 0, the reason.
     """
 
     values: Mapping[str, Floats]

@@ -36,11 +36,17 @@ _NO_METHOD: Any = DefaultMethod("form")
 class Target:
     """One or more levels to meet, each as a `beta` or as a `reliability`.
 
-    modes: by a criterion's name, its own target, in place of the common one.
-    fatigue, rutting: short forms of two of those.
-    system: the target is for the chance that any mode fails.
-    method: whose beta sizing and calibration aim at: "form", or "line-sampling" for the true one.
-        By default FORM's, and the true one in a study with a distress.
+    Parameters
+    ----------
+    fatigue, rutting : Target, optional
+        Short forms of two of those.
+    system : bool, optional
+        The target is for the chance that any mode fails.
+    modes : mapping, optional
+        By a criterion's name, its own target, in place of the common one.
+    method : Method, optional
+        Whose beta sizing and calibration aim at: "form", or "line-sampling" for the true one. By
+        default FORM's, and the true one in a study with a distress.
     """
 
     beta: tuple[float, ...]
@@ -103,12 +109,19 @@ class Target:
 class Sizing:
     """A layer whose thickness is to be found, in mm, rounded up to a multiple of `step`.
 
-    layer: its name.
-    min, max: the bounds, in mm. A min of 0 is for a new layer, which may then be left out.
-    step: in mm. By default the thickness is not rounded.
-    max_rise: for a study's `design`, the most that the new layers may raise the old surface, in mm.
-        The old asphalt is milled as deep as that needs.
-    max_milled: the deepest that a design may mill, in mm. By default, all the asphalt.
+    Parameters
+    ----------
+    layer : str
+        Its name.
+    min, max : float, optional
+        The bounds, in mm. A min of 0 is for a new layer, which may then be left out.
+    step : float, optional
+        In mm. By default the thickness is not rounded.
+    max_rise : float, optional
+        For a study's `design`, the most that the new layers may raise the old surface, in mm. The
+        old asphalt is milled as deep as that needs.
+    max_milled : float, optional
+        The deepest that a design may mill, in mm. By default, all the asphalt.
     """
 
     layer: str
@@ -154,13 +167,22 @@ def chooses_milling(design: Sizing | None) -> bool:
 class Costs:
     """What least-cost design and a whole-life cost need.
 
-    prices: of a cubic metre, by layer.
-    vary: the layers that may change, besides the study's design layer.
-    repair_ratio: the cost of repairing a failed road over the cost of building it.
-    discount_rate: real and yearly, such as 0.04, for `compare`.
-    period: the years over which `compare` counts costs.
-    treatments: what `compare` buys when the road fails.
-    milling: the price of milling a cubic metre.
+    Parameters
+    ----------
+    prices : mapping
+        Of a cubic metre, by layer.
+    vary : list of Sizing, optional
+        The layers that may change, besides the study's design layer.
+    repair_ratio : float, optional
+        The cost of repairing a failed road over the cost of building it.
+    discount_rate : float, optional
+        Real and yearly, such as 0.04, for `compare`.
+    period : float, optional
+        The years over which `compare` counts costs.
+    treatments : list of Treatment, optional
+        What `compare` buys when the road fails.
+    milling : float, optional
+        The price of milling a cubic metre.
     """
 
     prices: Mapping[str, float]
@@ -192,13 +214,21 @@ class Costs:
 class CalibrationSettings:
     """How factors are calibrated.
 
-    check: "log-life" is φ log N ≥ log γn, "life" is φN ≥ γn, "partial" factors each input.
-    directions: take each section's alpha "as-given", or "at-target" after sizing it.
-    fit: "least-squares" and "minimax" minimise the sections' misses in beta, and "mean" averages
+    Parameters
+    ----------
+    check : CheckKind, optional
+        "log-life" is φ log N ≥ log γn, "life" is φN ≥ γn, "partial" factors each input.
+    directions : {"at-target", "as-given"}, optional
+        Take each section's alpha "as-given", or "at-target" after sizing it.
+    fit : Fit, optional
+        "least-squares" and "minimax" minimise the sections' misses in beta, and "mean" averages
         their own factors.
-    group: a column of the sections. Each of its values gets its own factors.
-    weight: the column that weights the sections. By default "weight", if there is one.
-    rounded: to two decimals, as a code prints them.
+    group : str, optional
+        A column of the sections. Each of its values gets its own factors.
+    weight : str, optional
+        The column that weights the sections. By default "weight", if there is one.
+    rounded : bool, optional
+        To two decimals, as a code prints them.
     """
 
     check: CheckKind = "log-life"

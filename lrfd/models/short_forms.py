@@ -24,8 +24,12 @@ class FailureMode:
     By default, fatigue is by the tensile strain under every asphalt layer, and rutting by the
     compressive strain on the last layer.
 
-    model, error, layer, response, limit, positions, pressure, traffic, distress,
-        esals_per_truck, field_fit, error_source: as for a `Criterion`.
+    Parameters
+    ----------
+    model, error, layer, response, limit, positions, pressure, traffic, distress, esals_per_truck
+        As for a `Criterion`.
+    field_fit, error_source
+        As for a `Criterion`.
     """
 
     model: LifeModel | DistressModel | str | Callable[..., Any] | None = None
@@ -53,13 +57,29 @@ class FailureMode:
 def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any) -> LifeModel:
     """A published model for "fatigue", "rutting", or a response such as "tensile-stress".
 
-    mode: one of those.
-    name: the model's name in the catalogue.
-    material: "cemented" picks a guide's model for such a base, where it has one for asphalt too.
-    mix: the model's properties, such as `air_voids` and `binder_volume`. The manual lists them.
-        Each may be random or derived, unless it picks the guide's edition, mix or margin.
+    Parameters
+    ----------
+    mode : str
+        One of those.
+    name : str
+        The model's name in the catalogue.
+    material : str, optional
+        "cemented" picks a guide's model for such a base, where it has one for asphalt too.
+    **mix
+        The model's properties, such as `air_voids` and `binder_volume`. The manual lists them. Each
+        may be random or derived, unless it picks the guide's edition, mix or margin.
 
-    Returns the `LifeModel`, for the `model` of a `Criterion` or a `FailureMode`.
+    Returns
+    -------
+    LifeModel
+        The `LifeModel`, for the `model` of a `Criterion` or a `FailureMode`.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> model = lrfd.life_model("fatigue", "asphalt-institute", air_voids=5, binder_volume=11)
+    >>> model.source
+    'Asphalt Institute MS-1'
     """
     one_of("mode", mode, [*SHORT_FORMS, *PLACES])
     response = SHORT_FORMS.get(mode, mode)

@@ -83,24 +83,43 @@ class Study:
     Each input has a dotted name, such as "base.modulus", "axle.load", "traffic.esals",
     "fatigue.error" or "fatigue.air_voids".
 
-    layers: from the surface down.
-    axle: the standard axle, in which lives and ESALs are counted.
-    title: heads its results.
-    units: "si" or "us", for what is shown: printed tables, plots, CSV and reports.
-    traffic, seasons: what loads it, and how the year changes its moduli.
-    sections: roads that differ from it in some inputs: `Sections`, or a DataFrame with a column
-        for each of those inputs.
-    variables: further inputs, for formulas to name.
-    target, design, cost, calibration: what `design`, `least_cost` and `calibrate` are to do.
-    criteria: the ways to fail. `fatigue` and `rutting` are short forms of two more.
-    correlations: by pairs of inputs.
-    rigid_base, wall_radius: as for `layered.Structure`.
-    points: (x, y, z) for `respond`.
-    factors: for `check`.
-    fwd: a deflection survey. Its stations are then the sections, with the moduli that it finds.
-    warnings: about the inputs, which every result repeats.
-    project: the title block of its calculation sheets.
-    condition: surveys of its distresses, which update their forecasts.
+    Parameters
+    ----------
+    layers : list of Layer
+        From the surface down.
+    axle : Axle
+        The standard axle, in which lives and ESALs are counted.
+    title : str, optional
+        Heads its results.
+    traffic, seasons
+        What loads it, and how the year changes its moduli.
+    criteria : list of Criterion, optional
+        The ways to fail. `fatigue` and `rutting` are short forms of two more.
+    correlations : mapping, optional
+        By pairs of inputs.
+    sections : Sections, optional
+        Roads that differ from it in some inputs: `Sections`, or a DataFrame with a column for each
+        of those inputs.
+    target, design, cost, calibration
+        What `design`, `least_cost` and `calibrate` are to do.
+    factors : list of Factors, optional
+        For `check`.
+    rigid_base, wall_radius
+        As for `layered.Structure`.
+    points : list, optional
+        (x, y, z) for `respond`.
+    warnings : list of str, optional
+        About the inputs, which every result repeats.
+    fwd : Survey, optional
+        A deflection survey. Its stations are then the sections, with the moduli that it finds.
+    units : {"si", "us"}, optional
+        "si" or "us", for what is shown: printed tables, plots, CSV and reports.
+    variables : mapping, optional
+        Further inputs, for formulas to name.
+    project : Project, optional
+        The title block of its calculation sheets.
+    condition : Condition, optional
+        Surveys of its distresses, which update their forecasts.
     """
 
     layers: Sequence[Layer]

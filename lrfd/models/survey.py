@@ -43,21 +43,35 @@ _LTPP_SLOPE = DefaultSlope(-0.021)
 class Survey:
     """What a study's `fwd` holds, in mm, MPa and °C.
 
-    basins: what was measured.
-    fit: by layer, the least and the greatest modulus. The prior is uniform in its logarithm.
-    fit_thickness: the same for unknown thicknesses, such as that of the soil over a stiff layer.
-    noise: the std of a deflection's relative error, the model's own included. By default it is
+    Parameters
+    ----------
+    basins : Basins
+        What was measured.
+    fit : mapping
+        By layer, the least and the greatest modulus. The prior is uniform in its logarithm.
+    fit_thickness : mapping, optional
+        The same for unknown thicknesses, such as that of the soil over a stiff layer.
+    noise : float, optional
+        The std of a deflection's relative error, the model's own included. By default it is
         estimated from the misfits.
-    temperature: to correct the asphalt from: "measured", "bells2", "bells3", or one number.
-    reference_temperature: to correct it to.
-    previous_day: the mean air temperature of the day before, for BELLS.
-    slope, slope_std: of log10 modulus by temperature. The default is LTPP's.
-    lab_factors: by layer, what takes its modulus from the field's to the laboratory's.
-    segment_length: the least length of road that gets its own overlay. By default 300 m.
-    fit_law: by a layer of `fit`, the exponent of a stress law to fit too: "k2" for the bulk stress,
-        as in a granular base, or "k3" for the shear, as in a clay. A layer with no law gets
-        that of MEPDG.
-    season: the season or the month of the survey, whose `modulus_factors` the road then had.
+    temperature : {"measured", "bells2", "bells3"} or float, optional
+        To correct the asphalt from: "measured", "bells2", "bells3", or one number.
+    reference_temperature : float, optional
+        To correct it to.
+    previous_day : float, optional
+        The mean air temperature of the day before, for BELLS.
+    slope, slope_std : float, optional
+        Of log10 modulus by temperature. The default is LTPP's.
+    lab_factors : mapping, optional
+        By layer, what takes its modulus from the field's to the laboratory's.
+    segment_length : float, optional
+        The least length of road that gets its own overlay. By default 300 m.
+    fit_law : mapping, optional
+        By a layer of `fit`, the exponent of a stress law to fit too: "k2" for the bulk stress, as
+        in a granular base, or "k3" for the shear, as in a clay. A layer with no law gets that of
+        MEPDG.
+    season : str, optional
+        The season or the month of the survey, whose `modulus_factors` the road then had.
     """
 
     basins: Basins

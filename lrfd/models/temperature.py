@@ -32,12 +32,20 @@ def pavement_temperature(air: Any, depth: Any) -> tuple[Any, Any]:
 class MasterCurve:
     """AASHTO R 84: log E = log Emin + (log Emax - log Emin) / (1 + exp(beta + gamma log fr)).
 
-    max_modulus, min_modulus: Emax and Emin, in MPa.
-    beta, gamma: the curve's shape. gamma is negative.
-    activation_energy: in J/mol, which shifts the frequency by Arrhenius's law.
-    reference_temperature: in °C, at which the reduced frequency fr is the frequency itself.
-    frequency: of the traffic's loading, in Hz.
-    cov: of a lognormal multiplier with a mean of 1, the same in every season.
+    Parameters
+    ----------
+    max_modulus, min_modulus : float
+        Emax and Emin, in MPa.
+    beta, gamma : float
+        The curve's shape. gamma is negative.
+    activation_energy : float
+        In J/mol, which shifts the frequency by Arrhenius's law.
+    reference_temperature : float, optional
+        In °C, at which the reduced frequency fr is the frequency itself.
+    frequency : float, optional
+        Of the traffic's loading, in Hz.
+    cov : float, optional
+        Of a lognormal multiplier with a mean of 1, the same in every season.
     """
 
     max_modulus: float
@@ -109,8 +117,12 @@ class ModulusTable:
     Below the table the modulus stays that of its coldest row. Above it, the modulus goes on falling
     by the same factor for each degree. A result warns of either.
 
-    temperatures, moduli: two or more of each, in °C and MPa. No modulus may rise with temperature.
-    cov: as for a `MasterCurve`.
+    Parameters
+    ----------
+    temperatures, moduli : list of float
+        Two or more of each, in °C and MPa. No modulus may rise with temperature.
+    cov : float, optional
+        As for a `MasterCurve`.
     """
 
     temperatures: Sequence[float]

@@ -30,25 +30,40 @@ _WANDER = Range(20, 5000, "0, or from 20 to 5,000 mm. A number with no unit is i
 class Traffic:
     """The traffic, as `esals`, as a spectrum of `axles`, or as `trucks_per_day` alone.
 
-    esals: the standard axles of the whole design period.
-    axles: a list of `AxleClass`.
-    years: the design period. Counts for a day need it.
-    growth: yearly, such as 0.03 for 3%. With `esals` or totals, it and `years` only say when the
+    Parameters
+    ----------
+    esals : number or random variable, optional
+        The standard axles of the whole design period.
+    axles : list of AxleClass, optional
+        A list of `AxleClass`.
+    years : number or random variable, optional
+        The design period. Counts for a day need it.
+    growth : number or random variable, optional
+        Yearly, such as 0.03 for 3%. With `esals` or totals, it and `years` only say when the
         traffic arrives.
-    error, direction, lane: each multiplies every count.
-    wander: the standard deviation of the wheel path's place across the road, in mm.
-    load_factor: multiplies the load of every axle, for overloading or a weigh station's bias.
-        Lives are still counted in the standard axle as it is given.
-    trucks_per_day: on this road, in the first year. Any axles' `per_day` are scaled by it over
+    error, direction, lane : number or random variable, optional
+        Each multiplies every count.
+    wander : float, optional
+        The standard deviation of the wheel path's place across the road, in mm.
+    load_factor : number or random variable, optional
+        Multiplies the load of every axle, for overloading or a weigh station's bias. Lives are
+        still counted in the standard axle as it is given.
+    trucks_per_day : number or random variable, optional
+        On this road, in the first year. Any axles' `per_day` are scaled by it over
         `counted_trucks`.
-    counted_trucks: the trucks a day that the axles' `per_day` stand for. By default, the central
-        value of `trucks_per_day` when the traffic is first made.
-    esals_per_truck: with trucks alone, the standard axles that each counts as. This is India's
-        vehicle damage factor, and France's CAM. A criterion may have its own.
-    truck_mix: with trucks alone, one of a guide's mixes, such as "TTC3". The guide then gives each
-        of its checks its own `esals_per_truck`.
-    growth_law: "compound", or "linear", where each year adds the same part of the first year's.
-    speed: of the trucks, in mm/s. It sets the frequency at which a `Mix` is loaded.
+    counted_trucks : float, optional
+        The trucks a day that the axles' `per_day` stand for. By default, the central value of
+        `trucks_per_day` when the traffic is first made.
+    esals_per_truck : number or random variable, optional
+        With trucks alone, the standard axles that each counts as. This is India's vehicle damage
+        factor, and France's CAM. A criterion may have its own.
+    truck_mix : str, optional
+        With trucks alone, one of a guide's mixes, such as "TTC3". The guide then gives each of its
+        checks its own `esals_per_truck`.
+    growth_law : {"compound", "linear"}, optional
+        "compound", or "linear", where each year adds the same part of the first year's.
+    speed : number or random variable, optional
+        Of the trucks, in mm/s. It sets the frequency at which a `Mix` is loaded.
     """
 
     esals: Quantity | None = None

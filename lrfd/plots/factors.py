@@ -32,11 +32,27 @@ def calibrated_betas(
 ) -> Axes:
     """FORM's beta of every section: as given, and as the recommended factors size it.
 
-    target_beta: one of the study's targets, by default the first.
-    source: a study, or a result of the analysis that it shows.
-    mode: a criterion's name. By default the first.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    mode : str, optional
+        A criterion's name. By default the first.
+    target_beta : float, optional
+        One of the study's targets, by default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.calibrated_betas(lrfd.load_example("kim")).get_xlabel()
+    'section'
     """
     rows, mode, target = _one_set(_calibration(source), mode, target_beta)
     place, many = np.arange(1, len(rows) + 1), len(rows) > _MOST_VECTORS
@@ -74,10 +90,25 @@ def factors_vs_target(
 ) -> Axes:
     """The recommended φ and γ, and any partial factors, at each of the study's targets.
 
-    source: a study, or a result of the analysis that it shows.
-    mode: a criterion's name. By default the first.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    mode : str, optional
+        A criterion's name. By default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.factors_vs_target(lrfd.load_example("kim")).get_xlabel()
+    'target β'
     """
     result = _calibration(source)
     mode = _calibrated_mode(result, mode)
@@ -120,11 +151,28 @@ def checks_compared(
 
     A study is calibrated once for each of the three checks. A list of calibrations is shown as is.
 
-    source: a study, or a result of the analysis that it shows.
-    mode: a criterion's name. By default the first.
-    target_beta: one of the study's targets. By default the first.
+    Parameters
+    ----------
+    source : Study or Result or list of Calibration
+        A study, or a result of the analysis that it shows.
+    mode : str, optional
+        A criterion's name. By default the first.
+    target_beta : float, optional
+        One of the study's targets. By default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> found = lrfd.calibrate(lrfd.load_example("kim"))
+    >>> lrfd.plots.checks_compared([found]).get_ylabel()
+    'β of each section, as the check sizes it'
     """
     if isinstance(source, Sequence):
         if not source or not all(isinstance(result, Calibration) for result in source):

@@ -25,10 +25,25 @@ def reliability_vs_years(
 ) -> Axes:
     """FORM's reliability of each mode as the traffic accumulates.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.reliability_vs_years(lrfd.load_example("highway")).get_xlabel()
+    'years in service'
     """
     study = common.study_of(source)
     require_reliability(study)
@@ -63,12 +78,29 @@ def damage_shares(
 
     For a limit, the worst season and axle have it all.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
-    mode: a criterion's name. By default the first.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    mode : str, optional
+        A criterion's name. By default the first.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.damage_shares(lrfd.load_example("highway")).get_xlabel()
+    'share of the damage (%)'
     """
     units = common.units_of(source, units)
     study = common.study_of(source)
@@ -107,10 +139,25 @@ def importance(
 ) -> Axes:
     """Each random input's share of the uncertainty at FORM's design point.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.importance(lrfd.load_example("highway")).get_xlabel()
+    'importance (%)'
     """
     study = common.study_of(source)
     require_reliability(study)

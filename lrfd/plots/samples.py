@@ -32,13 +32,31 @@ def strain_distribution(
 ) -> Axes:
     """The mode's strain, stress or deflection under the standard axle, with no seasonal factors.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
-    mode: a criterion's name. By default the first.
-    samples, seed: of the random draws.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    mode : str, optional
+        A criterion's name. By default the first.
+    samples, seed : int, optional
+        Of the random draws.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.strain_distribution(lrfd.load_example("highway"), samples=500).get_xlabel()
+    'tensile strain at the bottom of the asphalt (µε)'
     """
     units = common.units_of(source, units)
     study = common.study_of(source)
@@ -83,13 +101,31 @@ def life_distribution(
 
     For a limit, it is that limit beside the largest response.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
-    mode: a criterion's name. By default the first.
-    samples, seed: of the random draws.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    mode : str, optional
+        A criterion's name. By default the first.
+    samples, seed : int, optional
+        Of the random draws.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.life_distribution(lrfd.load_example("highway"), samples=500).get_xlabel()
+    'standard axles'
     """
     units = common.units_of(source, units)
     study = common.study_of(source)

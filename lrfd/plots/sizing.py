@@ -39,11 +39,27 @@ def beta_vs_thickness(
     A `Design` also marks its thicknesses. So does a `LeastCost`, for its first target, with the
     other layers as it chose them.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.beta_vs_thickness(lrfd.load_example("highway")).get_xlabel()
+    'asphalt thickness (in)'
     """
     return _against_thickness("beta", source, section, units, ax)
 
@@ -59,11 +75,27 @@ def damage_vs_thickness(
 
     It needs nothing to be random. A design is marked as in `beta_vs_thickness`.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.damage_vs_thickness(lrfd.load_example("highway")).get_xlabel()
+    'asphalt thickness (in)'
     """
     return _against_thickness("damage", source, section, units, ax)
 
@@ -140,10 +172,28 @@ def cost_vs_reliability(
 ) -> Axes:
     """The least cost of building to each reliability, and the expected cost with repairs.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a name from the study's table. By default the first.
+    Parameters
+    ----------
+    source : Study or Result
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A name from the study's table. By default the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> costs = lrfd.Costs({road.design.layer: 200}, repair_ratio=2)
+    >>> lrfd.plots.cost_vs_reliability(replace(road, cost=costs)).get_xlabel()
+    'reliability (%), on a scale of β'
     """
     study = common.study_of(source)
     if study.cost is None or study.cost.repair_ratio is None:

@@ -40,11 +40,27 @@ def basins(
 ) -> Axes:
     """A station's measured and fitted basin. By default those of the best, median and worst fit.
 
-    source: a study, or a result of the analysis that it shows.
-    section: a station's name.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Backcalculation
+        A study, or a result of the analysis that it shows.
+    section : str, optional
+        A station's name.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.basins(lrfd.load_example("overlay")).get_xlabel()
+    'offset (mm)'
     """
     units, result = common.units_of(source, units), _fitted(source)
     (unit, size), measured, ax = _DEFLECTION[units], result.survey.basins, drawing.axes(ax)
@@ -183,10 +199,25 @@ def moduli_along_road(
 ) -> Axes:
     """Each layer's best fit at each station, in the band of its 90% interval.
 
-    source: a study, or a result of the analysis that it shows.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Backcalculation
+        A study, or a result of the analysis that it shows.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.moduli_along_road(lrfd.load_example("overlay")).get_xlabel()
+    'along the road (m)'
     """
     units, result = common.units_of(source, units), _fitted(source)
     found, positions = result.by_layer(), result.to_frame()["position"].to_numpy(float)
@@ -218,10 +249,25 @@ def overlay_along_road(
 ) -> Axes:
     """The thickness that each station needs, and that of each segment, for the first target.
 
-    source: a study, or a result of the analysis that it shows.
-    units: "si" or "us", for the axes. By default the study's.
+    Parameters
+    ----------
+    source : Study or Design or LeastCost
+        A study, or a result of the analysis that it shows.
+    units : {"si", "us"}, optional
+        "si" or "us", for the axes. By default the study's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
 
-    Returns the axes: `ax`, or those of a new figure.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.plots.overlay_along_road(lrfd.load_example("overlay")).get_ylabel()
+    'overlay thickness (mm)'
     """
     units = common.units_of(source, units)
     result = source if isinstance(source, Design | LeastCost) else design(source)

@@ -50,12 +50,26 @@ def external_function(
 
     Make the function once and reuse it: compiled limit states are cached by expression.
 
-    Args:
-        name: What the function is called in expressions and messages.
-        value, value_and_partials: The code, as above.
+    Parameters
+    ----------
+    name : str
+        What the function is called in expressions and messages.
+    value, value_and_partials : callable
+        The code, as above.
 
-    Returns:
+    Returns
+    -------
+    object
         A SymPy function, to call on symbols or expressions in a limit state.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> import sympy
+    >>> square = rel.external_function("square", lambda x: x**2, lambda x: (x**2, [2 * x]))
+    >>> problem = rel.Problem(square(sympy.Symbol("R")) - 4, {"R": rel.Normal(5, std=1)})
+    >>> round(float(rel.form(problem).beta), 3)  # it fails below R = 2
+    3.0
     """
 
     def together(*args: Any) -> tuple[Any, ...]:

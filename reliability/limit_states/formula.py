@@ -42,12 +42,23 @@ def parse_formula(text: str, names: Iterable[str]) -> sympy.Expr:
     A formula has `+ - * / ** ^`, parentheses, `pi`, and `sqrt exp log log10 sin cos tan abs min
     max`. `^` is the same as `**`. Anything else raises InputError.
 
-    Args:
-        text: The formula.
-        names: The variables that it may use.
+    Parameters
+    ----------
+    text : str
+        The formula.
+    names : list of str
+        The variables that it may use.
 
-    Returns:
+    Returns
+    -------
+    sympy.Expr
         The expression.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> rel.parse_formula("R^2 - S", ["R", "S"])
+    R**2 - S
     """
     if not isinstance(text, str):
         raise InputError(f"a formula must be text, got {text!r}")

@@ -45,9 +45,12 @@ _FORM_FACTOR = 1.2
 class EstimateResult(SamplingResult):
     """The result of `estimate`, which is that of the sampler named in `method`.
 
-    Attributes:
-        checks: The results of the other samplers that ran.
-        form: FORM's result, or None if it failed.
+    Attributes
+    ----------
+    checks : tuple of SamplingResult
+        The results of the other samplers that ran.
+    form : FormResult or SystemResult
+        FORM's result, or None if it failed.
     """
 
     checks: tuple[SamplingResult, ...] = ()
@@ -76,15 +79,30 @@ def estimate(
     for design points each look for the failure regions, and importance sampling covers all that
     either found. The most efficient of the three then runs on to the target.
 
-    Args:
-        problem: One problem or a system.
-        target_cov: The coefficient of variation of the estimate to aim for.
-        samples: About the most that any one sampler may use: by default two million, or fewer
-            above 40 variables.
-        seed, undefined, chunk, workers, progress: As in `monte_carlo`.
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem or a system.
+    target_cov : float, optional
+        The coefficient of variation of the estimate to aim for.
+    samples : int, optional
+        About the most that any one sampler may use: by default two million, or fewer above 40
+        variables.
+    seed, undefined, chunk, workers, progress
+        As in `monte_carlo`.
 
-    Returns:
+    Returns
+    -------
+    EstimateResult
         An `EstimateResult`: pf and its interval, with the results that it was checked against.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.estimate(problem, seed=0).beta), 1)
+    2.0
     """
     checks.scalar("target_cov", target_cov, 0, 1)
     run = Run(problem, _MOST, seed, target_cov, undefined, chunk, workers, progress)

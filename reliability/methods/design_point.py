@@ -55,12 +55,17 @@ _WARNINGS = {
 class FormResult(FirstOrderResult):
     """The result of `form`. The design point in standard normal space is beta * alpha.
 
-    Attributes:
-        design_point: The most probable point of failure by name, constants included.
-        history: The estimate of beta after each step, along the first axis. In a batch, a member
-            that is not searching repeats its value.
-        evaluations: How many times g was evaluated with its gradient.
-        probes: At how many more points g alone was evaluated, to check or restart the search.
+    Attributes
+    ----------
+    design_point : mapping
+        The most probable point of failure by name, constants included.
+    history : Array
+        The estimate of beta after each step, along the first axis. In a batch, a member that is not
+        searching repeats its value.
+    evaluations : Values
+        How many times g was evaluated with its gradient.
+    probes : Values
+        At how many more points g alone was evaluated, to check or restart the search.
     """
 
     design_point: Mapping[str, Values]
@@ -117,25 +122,43 @@ def form(
 ) -> FormResult | SystemResult:
     """Find the point of g = 0 nearest the origin of standard normal space. Its distance is beta.
 
-    Args:
-        problem: One problem, a batch or a system. For a system, pf is the multinormal probability
-            beyond the tangent planes at the components' own design points.
-        start: Physical values by name to start from. The others start at their medians.
-        tolerance: The search ends when the HL-RF step in standard normal space is shorter than
-            this. The error of beta is of the order of its square.
-        max_iterations: The most steps of one descent, shortened ones included.
-        check_nearest: Whether to look for a nearer point afterwards, at the cost of two values
-            of g per variable and 3 more (35 for a Python function, or with min, max or abs),
-            and if g proves far from linear, a few gradients and 256 more values (32 with an
-            external function).
-            This finds many rivals, but cannot find them all.
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem, a batch or a system. For a system, pf is the multinormal probability beyond the
+        tangent planes at the components' own design points.
+    start : mapping, optional
+        Physical values by name to start from. The others start at their medians.
+    tolerance : float, optional
+        The search ends when the HL-RF step in standard normal space is shorter than this. The error
+        of beta is of the order of its square.
+    max_iterations : int, optional
+        The most steps of one descent, shortened ones included.
+    check_nearest : bool, optional
+        Whether to look for a nearer point afterwards, at the cost of two values of g per variable
+        and 3 more (35 for a Python function, or with min, max or abs), and if g proves far from
+        linear, a few gradients and 256 more values (32 with an external function). This finds many
+        rivals, but cannot find them all.
 
-    Returns:
+    Returns
+    -------
+    FormResult or SystemResult
         A `FormResult` with beta, pf and the design point, or for a system a `SystemResult`.
 
-    Raises:
-        ConvergenceError: If no trustworthy point is found. For a batch, it says which members
-            failed and holds the result of the others.
+    Raises
+    ------
+    ConvergenceError
+        If no trustworthy point is found. For a batch, it says which members failed and holds the
+        result of the others.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> found = rel.form(problem)
+    >>> round(float(found.beta), 3), round(float(found.design_point["R"]))
+    (2.0, 164)
     """
     if isinstance(problem, System):
         if any(isinstance(part, System) for part in problem.components):

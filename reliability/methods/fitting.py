@@ -60,13 +60,25 @@ def fit(
 ) -> FitResult:
     """The variable with the samples' mean and standard deviation (the method of moments).
 
-    Args:
-        samples: Three or more measured values, not all equal.
-        family: A class such as `Lognormal`, or anything called as `family(mean, std=std)`. Of
-            several, the one under which the samples are most likely is chosen.
+    Parameters
+    ----------
+    samples : array_like
+        Three or more measured values, not all equal.
+    family : Family or list of Family, optional
+        A class such as `Lognormal`, or anything called as `family(mean, std=std)`. Of several, the
+        one under which the samples are most likely is chosen.
 
-    Returns:
+    Returns
+    -------
+    FitResult
         A `FitResult`, whose `variable` is the one chosen.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> found = rel.fit([180, 200, 220], rel.Normal)
+    >>> float(found.variable.mean), float(found.variable.std)
+    (200.0, 20.0)
     """
     values = np.asarray(checks.number("samples", samples))
     if values.ndim != 1 or values.size < 3 or not np.ptp(values):

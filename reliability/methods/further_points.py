@@ -17,14 +17,27 @@ def design_points(problem: Problem | System) -> tuple[FormResult, ...]:
     Descents start from where a few hundred rays meet the surface. Points with less than about
     1e-4 of the nearest one's density are left out. No search can prove that it found them all.
 
-    Args:
-        problem: One problem or a system.
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem or a system.
 
-    Returns:
+    Returns
+    -------
+    tuple of FormResult
         A tuple with a `FormResult` for each point.
 
-    Raises:
-        ConvergenceError: If there is none to be found.
+    Raises
+    ------
+    ConvergenceError
+        If there is none to be found.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> problem = rel.Problem("3 - abs(x - 0.5)", {"x": rel.Normal(0, std=1)})
+    >>> [round(float(found.beta), 2) for found in rel.design_points(problem)]
+    [2.5, 3.5]
     """
     check_single("design_points", as_problem(problem))
     found = locate(problem)

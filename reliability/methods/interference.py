@@ -28,8 +28,10 @@ class CapacityDemandResult(IndexResult):
 
     `method` is "normal" or "lognormal" for a closed form, and otherwise "integration".
 
-    Attributes:
-        capacity, demand: The two variables that were compared.
+    Attributes
+    ----------
+    capacity, demand : Variable
+        The two variables that were compared.
     """
 
     capacity: Variable
@@ -48,12 +50,24 @@ def capacity_demand(
     Either may be a Variable, a frozen scipy.stats distribution or a number. Two normals or two
     lognormals have a closed form (Thongram and Rajbongshi 2016, Table 1).
 
-    Args:
-        capacity, demand: In the same unit.
-        correlation: Pearson's, of the two variables themselves.
+    Parameters
+    ----------
+    capacity, demand
+        In the same unit.
+    correlation : float, optional
+        Pearson's, of the two variables themselves.
 
-    Returns:
+    Returns
+    -------
+    CapacityDemandResult
         A `CapacityDemandResult`, with pf and beta.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> found = rel.capacity_demand(rel.Normal(200, std=30), rel.Normal(100, std=40))
+    >>> round(float(found.beta), 3)  # 100 / 50
+    2.0
     """
     capacity, demand = as_variable("capacity", capacity), as_variable("demand", demand)
     shape = checks.common_shape("capacity and demand", capacity.shape, demand.shape)

@@ -27,20 +27,38 @@ def required_capacity(
 ) -> Variable:
     """`capacity`, resized so that `capacity_demand` gives the target. Read its mean or median.
 
-    Args:
-        capacity: Gives the family and the spread. Its size is only a first guess.
-        demand: As in `capacity_demand`.
-        beta: The target, as an index. It broadcasts with the variables.
-        reliability: The target, as a probability.
-        hold: "cov" scales the capacity. "std" shifts a normal one, as Case I of Thongram and
-            Rajbongshi (2016) does.
-        correlation: Of capacity and demand.
+    Parameters
+    ----------
+    capacity
+        Gives the family and the spread. Its size is only a first guess.
+    demand
+        As in `capacity_demand`.
+    beta : array_like, optional
+        The target, as an index. It broadcasts with the variables.
+    reliability : array_like, optional
+        The target, as a probability.
+    hold : {"cov", "std"}, optional
+        "cov" scales the capacity. "std" shifts a normal one, as Case I of Thongram and Rajbongshi
+        (2016) does.
+    correlation : float, optional
+        Of capacity and demand.
 
-    Returns:
+    Returns
+    -------
+    Variable
         The resized variable, of the same family as `capacity`.
 
-    Raises:
-        AnalysisError: If no size reaches the target: a normal capacity cannot beyond 1 / cov.
+    Raises
+    ------
+    AnalysisError
+        If no size reaches the target: a normal capacity cannot beyond 1 / cov.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> guess, demand = rel.Normal(150, std=30), rel.Normal(100, std=40)
+    >>> round(float(rel.required_capacity(guess, demand, beta=2, hold="std").mean))
+    200
     """
     pair = as_variable("capacity", capacity), as_variable("demand", demand)
     return _resize(*pair, _target(beta, reliability), hold, correlation)

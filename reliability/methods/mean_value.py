@@ -37,14 +37,28 @@ def fosm(problem: Problem) -> FosmResult:
     It uses only means, standard deviations and correlations, and unlike FORM's it changes with
     the way the limit state is written.
 
-    Args:
-        problem: One problem or a batch.
+    Parameters
+    ----------
+    problem : Problem
+        One problem or a batch.
 
-    Returns:
+    Returns
+    -------
+    FosmResult
         A `FosmResult`, with beta, the moments of g and each variable's importance.
 
-    Raises:
-        ConvergenceError: If g is undefined or flat at the mean.
+    Raises
+    ------
+    ConvergenceError
+        If g is undefined or flat at the mean.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.fosm(problem).beta), 3)
+    2.0
     """
     check_problem(problem)
     size = math.prod(problem.shape)

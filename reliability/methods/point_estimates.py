@@ -43,14 +43,28 @@ def pem(problem: Problem) -> PemResult:
     resolution V: it still gives the same moments for a linear g, and for independent variables
     also for a quadratic one.
 
-    Args:
-        problem: One problem or a batch.
+    Parameters
+    ----------
+    problem : Problem
+        One problem or a batch.
 
-    Returns:
+    Returns
+    -------
+    PemResult
         A `PemResult`, with beta and the moments of g.
 
-    Raises:
-        ConvergenceError: If g is undefined at a point, or its variance is not positive.
+    Raises
+    ------
+    ConvergenceError
+        If g is undefined at a point, or its variance is not positive.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.pem(problem).beta), 3)
+    2.0
     """
     check_problem(problem)
     size = math.prod(problem.shape)

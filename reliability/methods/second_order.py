@@ -33,10 +33,13 @@ _POOR_FIT = "a paraboloid fits the limit state poorly, so check pf by sampling"
 class SormResult(IndexResult):
     """The result of `sorm`. `beta` is the generalised index, -Φ⁻¹(pf).
 
-    Attributes:
-        curvatures: The principal curvatures at the design point, ascending along the last axis.
-            A positive one makes the failure region smaller than FORM's half-space.
-        form: The first-order result, with the design point.
+    Attributes
+    ----------
+    curvatures : Array
+        The principal curvatures at the design point, ascending along the last axis. A positive one
+        makes the failure region smaller than FORM's half-space.
+    form : FormResult
+        The first-order result, with the design point.
     """
 
     curvatures: Array
@@ -51,16 +54,31 @@ def sorm(
 ) -> SormResult:
     """Replace FORM's plane by the paraboloid that has the surface's curvatures.
 
-    Args:
-        problem: One problem or a batch.
-        formula: "exact" integrates the probability beyond the paraboloid, for any beta. The
-            other two are the usual asymptotic formulas, which are poor for a small beta.
+    Parameters
+    ----------
+    problem : Problem
+        One problem or a batch.
+    formula : {"exact", "breitung", "hohenbichler"}, optional
+        "exact" integrates the probability beyond the paraboloid, for any beta. The other two are
+        the usual asymptotic formulas, which are poor for a small beta.
 
-    Returns:
+    Returns
+    -------
+    SormResult
         A `SormResult`, with beta, pf, the curvatures and FORM's result.
 
-    Raises:
-        ConvergenceError: If FORM fails, or the surface has no curvature at the design point.
+    Raises
+    ------
+    ConvergenceError
+        If FORM fails, or the surface has no curvature at the design point.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.sorm(problem).beta), 3)
+    2.0
     """
     if formula not in _FORMULAS:
         raise InputError(f"formula must be one of {', '.join(_FORMULAS)}, got {formula!r}")

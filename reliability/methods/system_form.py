@@ -22,10 +22,14 @@ _FAR = 37.0
 class SystemResult(ProbabilityResult):
     """The result of `form` for a system.
 
-    Attributes:
-        kind: "series" or "parallel".
-        components: The FORM result of each component.
-        correlation: The correlations between the components' linearised margins.
+    Attributes
+    ----------
+    kind : Kind
+        "series" or "parallel".
+    components : tuple of FirstOrderResult
+        The FORM result of each component.
+    correlation : Array
+        The correlations between the components' linearised margins.
     """
 
     kind: Kind

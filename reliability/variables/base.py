@@ -27,11 +27,16 @@ class Variable(ABC):
     A family is defined by its increasing map from a standard normal u, which unlike a cdf is as
     accurate in the upper tail as in the lower.
 
-    Attributes:
-        mean, std: The mean and the standard deviation.
-        shape: That of the batch, () for a single variable.
-        given_by: "mean" or "median", whichever it was defined by.
-        given_std: Whether its spread was written as a `std`.
+    Attributes
+    ----------
+    mean, std : Values
+        The mean and the standard deviation.
+    shape : Shape
+        That of the batch, () for a single variable.
+    given_by : {"mean", "median"}
+        "mean" or "median", whichever it was defined by.
+    given_std : bool
+        Whether its spread was written as a `std`.
     """
 
     mean: Values

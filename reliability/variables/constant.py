@@ -11,8 +11,10 @@ from .normal import Normal
 class Constant(Normal):
     """A fixed value. In a Problem, a plain number or array means the same.
 
-    Args:
-        value: A number, or an array for a batch.
+    Parameters
+    ----------
+    value : array_like
+        A number, or an array for a batch.
     """
 
     _SHOWN = ("value",)

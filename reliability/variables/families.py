@@ -40,9 +40,12 @@ def _minus_log(probability: Values, complement: Values) -> Values:
 class Uniform(LocationScale):
     """A uniform variable, by its mean and `std` or `cov`, or by `lower` and `upper`.
 
-    Args:
-        mean, std, cov: As for `Normal`.
-        lower, upper: The bounds, in their place.
+    Parameters
+    ----------
+    mean, std, cov : array_like, optional
+        As for `Normal`.
+    lower, upper : array_like, optional
+        The bounds, in their place.
     """
 
     lower: Values
@@ -83,9 +86,12 @@ class Triangular(LocationScale):
 
     `mode` defaults to midway between `lower` and `upper`.
 
-    Args:
-        mean, std, cov: As for `Normal`.
-        lower, mode, upper: The corners, in their place.
+    Parameters
+    ----------
+    mean, std, cov : array_like, optional
+        As for `Normal`.
+    lower, mode, upper : array_like, optional
+        The corners, in their place.
     """
 
     lower: Values
@@ -143,8 +149,10 @@ class Triangular(LocationScale):
 class Gumbel(LocationScale):
     """The Gumbel (type I) distribution of largest values.
 
-    Args:
-        mean, std, cov: The mean, and either the standard deviation or std / |mean|.
+    Parameters
+    ----------
+    mean, std, cov : array_like
+        The mean, and either the standard deviation or std / |mean|.
     """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
@@ -166,8 +174,10 @@ class Gumbel(LocationScale):
 class Exponential(LocationScale):
     """An exponential variable that starts at mean - std, or at zero if no spread is given.
 
-    Args:
-        mean, std, cov: The mean, and at most one of the standard deviation and std / |mean|.
+    Parameters
+    ----------
+    mean, std, cov : array_like
+        The mean, and at most one of the standard deviation and std / |mean|.
     """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
@@ -194,8 +204,10 @@ class Exponential(LocationScale):
 class Weibull(LocationScale):
     """The two-parameter Weibull distribution of smallest values.
 
-    Args:
-        mean, std, cov: The positive mean, and either the standard deviation or std / mean.
+    Parameters
+    ----------
+    mean, std, cov : array_like
+        The positive mean, and either the standard deviation or std / mean.
     """
 
     _k: Values
@@ -233,8 +245,10 @@ class Weibull(LocationScale):
 class Gamma(LocationScale):
     """The two-parameter gamma distribution.
 
-    Args:
-        mean, std, cov: The positive mean, and either the standard deviation or std / mean.
+    Parameters
+    ----------
+    mean, std, cov : array_like
+        The positive mean, and either the standard deviation or std / mean.
     """
 
     _k: Values
@@ -267,9 +281,12 @@ class Gamma(LocationScale):
 class Beta(LocationScale):
     """A beta variable between `lower` and `upper`.
 
-    Args:
-        mean, std, cov: The mean, and either the standard deviation or std / |mean|.
-        lower, upper: The bounds, with the mean strictly between them.
+    Parameters
+    ----------
+    mean, std, cov : array_like
+        The mean, and either the standard deviation or std / |mean|.
+    lower, upper : array_like, optional
+        The bounds, with the mean strictly between them.
     """
 
     lower: Values

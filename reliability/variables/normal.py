@@ -12,9 +12,12 @@ from .base import Variable, normal_pdf
 class Normal(Variable):
     """A normal variable, by its mean and either `std` or `cov` = std / |mean|.
 
-    Args:
-        mean: A number, or like any parameter an array, which makes a batch.
-        std, cov: The standard deviation, or the coefficient of variation. Give one.
+    Parameters
+    ----------
+    mean : array_like
+        A number, or like any parameter an array, which makes a batch.
+    std, cov : array_like, optional
+        The standard deviation, or the coefficient of variation. Give one.
     """
 
     def __init__(
@@ -49,9 +52,12 @@ class Lognormal(Variable):
 
     `std` and `cov` are those of the variable itself, not of its logarithm.
 
-    Args:
-        mean, median: Give one, which must be positive.
-        std, cov: The standard deviation, or std / mean. Give one.
+    Parameters
+    ----------
+    mean, median : array_like, optional
+        Give one, which must be positive.
+    std, cov : array_like, optional
+        The standard deviation, or std / mean. Give one.
     """
 
     _median: Values

@@ -29,9 +29,12 @@ class Truncated(Variable):
     `mean` and `std` are those after truncation. Sensitivities are to the mean and std of
     `variable`, with the bounds held.
 
-    Args:
-        variable: A Variable, or a frozen scipy.stats distribution.
-        lower, upper: The bounds. Either may be left out.
+    Parameters
+    ----------
+    variable
+        A Variable, or a frozen scipy.stats distribution.
+    lower, upper : array_like, optional
+        The bounds. Either may be left out.
     """
 
     variable: Variable

@@ -60,16 +60,36 @@ def assess(
 
     A mode that depends on nothing random has a life and a damage, and no beta.
 
-    methods: fosm, pem, form, sorm, line-sampling, monte-carlo, importance-sampling or
-        subset-simulation.
-    samples: for each section and sampler. For subset simulation, in each level, and for line
-        sampling the lines, up to 65,536.
-    seed: every section gets the same one, so a row does not depend on the rest of its table.
-    workers: how many cores to use. By default all, or with an executor one for each of its tasks.
-    executor: runs the batches, such as a process pool or a Dask client's `get_executor()`.
-    progress: is called with the fraction done.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    methods : str or list of str, optional
+        Fosm, pem, form, sorm, line-sampling, monte-carlo, importance-sampling or subset-simulation.
+    samples : int, optional
+        For each section and sampler. For subset simulation, in each level, and for line sampling
+        the lines, up to 65,536.
+    seed : int, optional
+        Every section gets the same one, so a row does not depend on the rest of its table.
+    workers : int, optional
+        How many cores to use. By default all, or with an executor one for each of its tasks.
+    executor : Executor, optional
+        Runs the batches, such as a process pool or a Dask client's `get_executor()`.
+    progress : callable, optional
+        Is called with the fraction done.
 
-    Returns an `Assessment` of the study, in N, mm and MPa.
+    Returns
+    -------
+    Assessment
+        An `Assessment` of the study, in N, mm and MPa.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> rows = lrfd.assess(road).to_frame()
+    >>> dict(zip(rows["mode"], rows["beta"].round(1), strict=True))
+    {'fatigue': -0.3, 'rutting': 1.2, 'system': -0.3}
     """
     study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)

@@ -23,10 +23,19 @@ _FEW_PARTS = 24  # seasons or axles, which are all shown
 class Assessment(Result):
     """The result of `assess`.
 
-    rows: `section`, `mode`, `method`, `beta`, `pf`, `reliability`, which are missing for a mode
-        with nothing random; `bound`, true where beta is known only to be at least this far from
-        zero; `pf_low` and `pf_high`, a sampler's 95% interval; FORM's `main_input`; and a `note`.
-        The mode "system" is the road, which fails if any other does.
+    A study of up to 50 sections also has these.
+
+    `samples` is the number for each sampling method that was used.
+
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode`, `method`, `beta`, `pf`, `reliability`, which are missing for a mode with
+        nothing random; `bound`, true where beta is known only to be at least this far from zero;
+        `pf_low` and `pf_high`, a sampler's 95% interval; FORM's `main_input`; and a `note`. The
+        mode "system" is the road, which fails if any other does.
 
         At the nominal inputs: Miner's `damage`; `traffic` in equivalent standard axles; `strain`
         (or `stress`, or `deflection`) and `life` under the standard axle with no seasonal factors;
@@ -38,20 +47,18 @@ class Assessment(Result):
 
         Where it is worst: `governing_layer`, `governing_positions` ("guide" or "peak"),
         `governing_x` and `governing_y`.
-
-    existing: for a survey, the road before any milling or new layers, by FORM: `section`, `mode`,
-        its remaining `life`, and the `damage`, `beta` and `reliability` under the study's traffic.
-        If that has years, `years` is the same life in years, and `years_at_target` is for how long
-        the mode's beta stays above its target.
-
-    A study of up to 50 sections also has these.
-
-    importance: `section`, `mode`, `input`, `importance`, `alpha`, `design_point`, by FORM,
-        and the mode's `response`.
-    damage: `section`, `mode`, `season`, `axle`, `damage`, `share`, at the nominal inputs.
-    years: `section`, `mode`, `year`, `beta`, `reliability`, by FORM, if the traffic has years.
-
-    `samples` is the number for each sampling method that was used.
+    existing
+        For a survey, the road before any milling or new layers, by FORM: `section`, `mode`, its
+        remaining `life`, and the `damage`, `beta` and `reliability` under the study's traffic. If
+        that has years, `years` is the same life in years, and `years_at_target` is for how long the
+        mode's beta stays above its target.
+    importance
+        `section`, `mode`, `input`, `importance`, `alpha`, `design_point`, by FORM, and the mode's
+        `response`.
+    damage
+        `section`, `mode`, `season`, `axle`, `damage`, `share`, at the nominal inputs.
+    years
+        `section`, `mode`, `year`, `beta`, `reliability`, by FORM, if the traffic has years.
     """
 
     seed: int

@@ -67,9 +67,26 @@ def calibrate(
     For a system's target, each mode's are fitted to a higher one, so that together they meet it.
     They aim at the beta of the target's method. `seed` is for the sampling that verifies them.
 
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    seed : int, optional
+        For the sampling that verifies the factors.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns a `Calibration`, whose `factors` `check` and `save_factors` take.
+    Returns
+    -------
+    Calibration
+        A `Calibration`, whose `factors` `check` and `save_factors` take.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> (factors,) = lrfd.calibrate(lrfd.load_example("code")).factors
+    >>> round(factors.phi, 1), round(factors.gamma, 1)
+    (1.0, 1.4)
     """
     study = as_surveyed(study, seed, workers, executor, progress)
     batch = every_section(study)

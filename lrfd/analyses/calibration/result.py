@@ -14,17 +14,22 @@ from lrfd.models.factors import Factors
 class Calibration(Result):
     """The result of `calibrate`. `factors` holds the recommended sets, ready for `check`.
 
-    rows: `section`, `mode`, `target_beta`; the section's own `phi`, `gamma` and
-        `partial_factors`; `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`,
-        from the recommended factors and by the target's method; `verified_beta`, by line sampling;
-        `fitted`, false if a bound on thickness governs; and the
-        place that governs there, as for an `Assessment`. With a system's target,
-        `lrfd_system_beta` is the whole road's, at the thickness that passes every mode's factors.
-    factors: the fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of
-        the fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling
-        of the two worst; `verified_beta_min` and `verified_beta_max`;
-        `sections`, how many were fitted; and a `note`. With a system's target,
-        `system_beta_min` and `system_beta_max`.
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `mode`, `target_beta`; the section's own `phi`, `gamma` and `partial_factors`;
+        `given_beta`, before calibration; `lrfd_thickness` and `lrfd_beta`, from the recommended
+        factors and by the target's method; `verified_beta`, by line sampling; `fitted`, false if a
+        bound on thickness governs; and the place that governs there, as for an `Assessment`. With a
+        system's target, `lrfd_system_beta` is the whole road's, at the thickness that passes every
+        mode's factors.
+    factors
+        The fields of each `Factors`; `beta_min`, `beta_max`, `beta_mean` and `beta_std` of the
+        fitted sections; `sampled_beta_min` and `sampled_beta_max`, from importance sampling of the
+        two worst; `verified_beta_min` and `verified_beta_max`; `sections`, how many were fitted;
+        and a `note`. With a system's target, `system_beta_min` and `system_beta_max`.
     """
 
     factors: tuple[Factors, ...]

@@ -53,11 +53,19 @@ _MOST_VARIED = 4
 class LeastCost(Result):
     """The result of `least_cost`. Costs are for a square metre.
 
-    rows: as for `Design`, for the cheapest combination, with `cost` and `thicknesses` by layer.
-    curve: with a repair ratio, the cheapest combination at each reliability: `section`, `beta`,
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        As for `Design`, for the cheapest combination, with `cost` and `thicknesses` by layer.
+    curve
+        With a repair ratio, the cheapest combination at each reliability: `section`, `beta`,
         `reliability`, `cost`, `expected_cost`, `thicknesses`.
-    optimum: each section's row of `curve` with the least `expected_cost`.
-    segments: for a survey, as for `Design`, with the cheapest `thicknesses` and their `cost`.
+    optimum
+        Each section's row of `curve` with the least `expected_cost`.
+    segments
+        For a survey, as for `Design`, with the cheapest `thicknesses` and their `cost`.
     """
 
     seed: int = 0
@@ -88,10 +96,28 @@ def least_cost(
     The design layer is sized as `design` does, for trial thicknesses of the other varied layers.
     Those lie on their steps, or on whole millimetres.
 
-    seed: for the sampling that verifies beta.
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        The road, its traffic and its criteria.
+    seed : int, optional
+        For the sampling that verifies beta.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns a `LeastCost`, with thicknesses in mm and costs for a square metre.
+    Returns
+    -------
+    LeastCost
+        A `LeastCost`, with thicknesses in mm and costs for a square metre.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> priced = replace(road, cost=lrfd.Costs({road.design.layer: 200}))  # for a cubic metre
+    >>> lrfd.least_cost(priced).to_frame()["cost"].round().tolist()  # for a square metre
+    [61.0]
     """
     study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)

@@ -37,21 +37,26 @@ from lrfd.models.study import Study
 class Design(Result):
     """The result of `design`.
 
-    rows: `section`, `target_beta`, `layer`, `thickness`, and `passes` by the target's method.
-        Where it fails, a row holds the best within the bounds. Then:
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `section`, `target_beta`, `layer`, `thickness`, and `passes` by the target's method. Where
+        it fails, a row holds the best within the bounds. Then:
 
         `governing_mode`, with its `beta`, `reliability` and `bound` by that method, its
-        `verified_beta` by line sampling, and its place as for an `Assessment`;
-        `shortfall`, by how much the true beta of any mode misses its target, or 0;
-        `beta_<mode>` for each mode and the system, and the road's `system_reliability`;
-        `exact_thickness`, before rounding; `thin_thickness`, a thinner layer that also passes;
-        `greatest_thickness`, if thicker layers fail again; and a `note`.
+        `verified_beta` by line sampling, and its place as for an `Assessment`; `shortfall`, by how
+        much the true beta of any mode misses its target, or 0; `beta_<mode>` for each mode and the
+        system, and the road's `system_reliability`; `exact_thickness`, before rounding;
+        `thin_thickness`, a thinner layer that also passes; `greatest_thickness`, if thicker layers
+        fail again; and a `note`.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
-        A road that may be milled has the depth `milled`, and the `rise` of its surface.
-    segments: for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`,
-        their places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`,
-        `beta`, `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
+        A road that may be milled has the depth `milled`, and the `rise` of its surface. segments:
+        for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`, their
+        places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`, `beta`,
+        `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
         `weakest_reliability`. If the stations are in several lanes, each segment has its `lane`.
     """
 
@@ -78,10 +83,26 @@ def design(
     A mode with nothing random must have a damage of at most 1.
     A section that cannot meet the target has `passes` false, and its best beta.
 
-    study: its `design` names the layer, which by default is the top one.
-    workers, executor, progress: as for `assess`.
+    Parameters
+    ----------
+    study : Study
+        Its `design` names the layer, which by default is the top one.
+    seed : int, optional
+        For the sampling that verifies beta.
+    workers, executor, progress
+        As for `assess`.
 
-    Returns a `Design`, with thicknesses in mm.
+    Returns
+    -------
+    Design
+        A `Design`, with thicknesses in mm.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> road = lrfd.load_example("highway")
+    >>> lrfd.design(road).to_frame()["thickness"].round(1).tolist()  # mm
+    [304.8]
     """
     study = as_surveyed(study, seed, workers, executor, progress)
     batch, invalid = valid_sections(study)

@@ -39,19 +39,26 @@ class Comparison(Result):
 
     Its `study` is the design with the least expected cost, and `studies` has them all by name.
 
-    rows: `design`, which is also its `section`; `first_cost`; the agency's mean `npv`, with its
-        5, 50 and 95% points `npv_low`, `npv_median` and `npv_high`; the equal `annual_cost`; the
-        chance that it is the `cheapest`; the means of the `residual_value`, the `user_cost` and
-        the number of `treatments`; the median age at its `first_failure`, if that is within the
-        period; and the road's `beta` and `reliability` over the design period, and whether it
-        `passes` its target.
-    distribution: `design`, and the `npv` that each `probability` stays below.
-
     A study with a `design` layer also has these.
 
-    curve: `design`, `layer`, `thickness`, FORM's `beta`, `first_cost`, `npv` and `user_cost`.
-    optimum: the row of that curve with the least expected cost, for those who `pays` names. Its
-        `beta` and `passes` are by the target's method, as those of the rows are.
+    Notes
+    -----
+    `to_frame(name)` gives each of these tables, in N, mm and MPa.
+
+    rows
+        `design`, which is also its `section`; `first_cost`; the agency's mean `npv`, with its 5, 50
+        and 95% points `npv_low`, `npv_median` and `npv_high`; the equal `annual_cost`; the chance
+        that it is the `cheapest`; the means of the `residual_value`, the `user_cost` and the number
+        of `treatments`; the median age at its `first_failure`, if that is within the period; and
+        the road's `beta` and `reliability` over the design period, and whether it `passes` its
+        target.
+    distribution
+        `design`, and the `npv` that each `probability` stays below.
+    curve
+        `design`, `layer`, `thickness`, FORM's `beta`, `first_cost`, `npv` and `user_cost`.
+    optimum
+        The row of that curve with the least expected cost, for those who `pays` names. Its `beta`
+        and `passes` are by the target's method, as those of the rows are.
     """
 
     seed: int

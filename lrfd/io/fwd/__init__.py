@@ -37,14 +37,34 @@ def load_basins(
     columns: Mapping[str, str] | None = None,
     deflection_unit: str | None = None,
 ) -> Basins:
-    """Read a Dynatest F25, PRIMAX, PDDX or JILS file, or a CSV or Excel table.
+    r"""Read a Dynatest F25, PRIMAX, PDDX or JILS file, or a CSV or Excel table.
 
-    plate_radius, offsets: in mm. They are for a table, or any file that lacks them.
-    seating_drops: how many of each station's first drops to leave out. By default one, of several.
-    columns: by a table's heading, what it means, such as {"Punto": "station (m)"}.
-    deflection_unit: for a table whose deflections have none, such as "µm" or "0.01 mm".
+    Parameters
+    ----------
+    path : str or path-like
+        Of the file.
+    plate_radius, offsets
+        In mm. They are for a table, or any file that lacks them.
+    seating_drops : int, optional
+        How many of each station's first drops to leave out. By default one, of several.
+    columns : mapping, optional
+        By a table's heading, what it means, such as {"Punto": "station (m)"}.
+    deflection_unit : str, optional
+        For a table whose deflections have none, such as "µm" or "0.01 mm".
 
-    Returns the `Basins` of the file at `path`, in N and mm.
+    Returns
+    -------
+    Basins
+        The `Basins` of the file at `path`, in N and mm.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import lrfd
+    >>> table = "station (m),load (kN),d0 (µm),d300 (µm),d900 (µm)\n0,40,420,300,110"
+    >>> _ = Path("drops.csv").write_text(table, "utf-8")
+    >>> lrfd.load_basins("drops.csv", plate_radius=150).deflections.round(2).tolist()  # mm
+    [[0.42, 0.3, 0.11]]
     """
     given = Given(plate_radius, offsets, seating_drops, columns, deflection_unit)
     return read_basins(Path(path), given, None)

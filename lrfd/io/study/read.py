@@ -57,13 +57,32 @@ def load_study(
     encoding: str | None = None,
     condition: str | os.PathLike[str] | None = None,
 ) -> Study:
-    """Read a study file, and the files that it names. Returns the study, in N, mm and MPa.
+    """Read a study file, and the files that it names.
 
-    path: of the TOML file. The files that it names are relative to it.
-    sections: a table to use in place of the study's own.
-    basins: a deflectometer's file, or a table, to use in place of that of its `fwd`.
-    encoding: of any file that is not Unicode, such as "cp1251". By default the study's, or a guess.
-    condition: a table of surveys of its distresses, to use in place of the study's own.
+    Parameters
+    ----------
+    path : str or path-like
+        Of the TOML file. The files that it names are relative to it.
+    sections : str or path-like, optional
+        A table to use in place of the study's own.
+    basins : str or path-like, optional
+        A deflectometer's file, or a table, to use in place of that of its `fwd`.
+    encoding : str, optional
+        Of any file that is not Unicode, such as "cp1251". By default the study's, or a guess.
+    condition : str or path-like, optional
+        A table of surveys of its distresses, to use in place of the study's own.
+
+    Returns
+    -------
+    Study
+        The study, in N, mm and MPa.
+
+    Examples
+    --------
+    >>> import lrfd
+    >>> lrfd.save_study(lrfd.load_example("highway"), "road.toml")
+    >>> len(lrfd.load_study("road.toml").layers)
+    4
     """
     table, survey, measured = (
         None if x is None else Path(x) for x in (sections, basins, condition)

@@ -32,12 +32,27 @@ def weather_seasons(
 ) -> list[Season]:
     """Seasons from the hours of an EPW file or a table. The rest is as `monthly_seasons`.
 
-    path: of the file.
-    traffic, modulus_factors: by month, as for `monthly_seasons`.
-    model: "witczak" leaves each season its air temperature, for his formula. "conduction" gives
-        each the pavement's temperatures with depth, from the sun and the wind too.
+    Parameters
+    ----------
+    path : str or path-like
+        Of the file.
+    traffic, modulus_factors
+        By month, as for `monthly_seasons`.
+    model : {"witczak", "conduction"}, optional
+        "witczak" leaves each season its air temperature, for his formula. "conduction" gives each
+        the pavement's temperatures with depth, from the sun and the wind too.
 
-    Returns the seasons, with their temperatures in °C.
+    Returns
+    -------
+    list of Season
+        The seasons, with their temperatures in °C.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> import lrfd
+    >>> len(lrfd.weather_seasons(files("lrfd.examples") / "agency-weather.epw"))  # 3 a month
+    36
     """
     weather, warnings = read_weather(Path(path))
     seasons, more = seasons_from(weather, model, traffic, modulus_factors)

@@ -44,22 +44,42 @@ def monte_carlo(
 ) -> SamplingResult:
     """Count the failures among random samples.
 
-    Args:
-        problem: One problem or a system.
-        samples: How many to draw, or with `target_cov` the most.
-        seed: None takes a fresh one, which the result records.
-        target_cov: Stop once the estimate's coefficient of variation is this small.
-        design: "latin-hypercube" and "sobol" spread the points evenly, in 16 or more independent
-            replicates whose scatter gives the interval.
-        undefined: A point where g is NaN counts as a failure, with a warning. If such points make
-            up more than 1% of the answer, that is an error unless this is "fail".
-        chunk: The most points in one call of g. It does not change the result.
-        workers: How many threads call g. It does not change the result. By default, every core for
-            a formula, and one if g calls your own code, which may not be safe on threads.
-        progress: Called with the fraction done.
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem or a system.
+    samples : int, optional
+        How many to draw, or with `target_cov` the most.
+    seed : int, optional
+        None takes a fresh one, which the result records.
+    target_cov : float, optional
+        Stop once the estimate's coefficient of variation is this small.
+    design : Design, optional
+        "latin-hypercube" and "sobol" spread the points evenly, in 16 or more independent replicates
+        whose scatter gives the interval.
+    undefined : Undefined, optional
+        A point where g is NaN counts as a failure, with a warning. If such points make up more than
+        1% of the answer, that is an error unless this is "fail".
+    chunk : int, optional
+        The most points in one call of g. It does not change the result.
+    workers : int, optional
+        How many threads call g. It does not change the result. By default, every core for a
+        formula, and one if g calls your own code, which may not be safe on threads.
+    progress : callable, optional
+        Called with the fraction done.
 
-    Returns:
+    Returns
+    -------
+    SamplingResult
         A `SamplingResult`, with pf and its 95% interval.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.monte_carlo(problem, samples=100_000, seed=0).beta), 1)
+    2.0
     """
     if design not in _TITLES:
         raise InputError(f"design must be one of {', '.join(_TITLES)}, got {design!r}")

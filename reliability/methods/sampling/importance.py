@@ -33,15 +33,28 @@ def importance_sampling(
 
     The cost hardly depends on how small pf is.
 
-    Args:
-        problem, samples, seed, target_cov, undefined, chunk, workers, progress: As in
-            `monte_carlo`.
+    Parameters
+    ----------
+    problem, samples, seed, target_cov, undefined, chunk, workers, progress
+        As in `monte_carlo`.
 
-    Returns:
+    Returns
+    -------
+    SamplingResult
         A `SamplingResult`, with pf and its 95% interval.
 
-    Raises:
-        AnalysisError: If g = 0 is not found, or a handful of samples carry all the weight.
+    Raises
+    ------
+    AnalysisError
+        If g = 0 is not found, or a handful of samples carry all the weight.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.importance_sampling(problem, seed=0).beta), 1)
+    2.0
     """
     run = Run(problem, samples, seed, target_cov, undefined, chunk, workers, progress)
     centres = locate(problem._in_chunks(run.chunk)).centres()

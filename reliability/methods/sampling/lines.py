@@ -44,13 +44,20 @@ _FALLBACK_SAMPLES = 80  # for each line
 class LineSamplingResult(IndexResult):
     """The result of `line_sampling`: floats for one problem, arrays for a batch.
 
-    Attributes:
-        beta: The generalised reliability index, -Φ⁻¹(pf).
-        interval: The 95% confidence interval of pf, as its low and high ends.
-        cov: The standard error over the smaller of pf and 1 - pf.
-        form_beta: FORM's, for comparison. NaN where it found no design point.
-        fallback: True where the lines did not suit, and another sampler gave the answer.
-        seed: The seed that repeats this result.
+    Attributes
+    ----------
+    beta
+        The generalised reliability index, -Φ⁻¹(pf).
+    interval : tuple
+        The 95% confidence interval of pf, as its low and high ends.
+    cov : Values
+        The standard error over the smaller of pf and 1 - pf.
+    form_beta : Values
+        FORM's, for comparison. NaN where it found no design point.
+    fallback : Values
+        True where the lines did not suit, and another sampler gave the answer.
+    seed : int
+        The seed that repeats this result.
     """
 
     interval: tuple[Values, Values]
@@ -76,19 +83,36 @@ def line_sampling(
 ) -> LineSamplingResult:
     """The true pf, at about three values of g for each line, however small it is.
 
-    Args:
-        problem: One problem, or a batch. Every member gets the same lines, so its answer does not
-            depend on the others, and changes smoothly with its parameters.
-        lines: How many. It is rounded up to a power of two, and to at least 32.
-        seed: For the scrambling of the Sobol points.
-        plane: FORM's result, or its beta and alpha[..., variable], to spare its search.
+    Parameters
+    ----------
+    problem : Problem
+        One problem, or a batch. Every member gets the same lines, so its answer does not depend on
+        the others, and changes smoothly with its parameters.
+    lines : int, optional
+        How many. It is rounded up to a power of two, and to at least 32.
+    seed : int, optional
+        For the scrambling of the Sobol points.
+    plane : FormResult or tuple, optional
+        FORM's result, or its beta and alpha[..., variable], to spare its search.
 
-    Returns:
+    Returns
+    -------
+    LineSamplingResult
         A `LineSamplingResult`, with beta, pf and its 95% interval.
 
-    Raises:
-        ConvergenceError: If neither FORM nor a sampler finds g = 0. For a batch, it says which
-            members failed and holds the result of the others.
+    Raises
+    ------
+    ConvergenceError
+        If neither FORM nor a sampler finds g = 0. For a batch, it says which members failed and
+        holds the result of the others.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.line_sampling(problem).beta), 3)
+    2.0
     """
     if not isinstance(problem, Problem):
         raise InputError("line_sampling takes a Problem; for a system use importance_sampling")

@@ -19,13 +19,20 @@ Step = tuple[int, float, float, float]
 class SamplingResult(ProbabilityResult):
     """The result of a sampler. With no failures, pf is 0, beta infinite, and `interval` a bound.
 
-    Attributes:
-        interval: The 95% confidence interval of pf.
-        cov: The standard error over the smaller of pf and 1 - pf.
-        samples: At how many sampled points g was evaluated.
-        seed: The seed that repeats this result.
-        method: The sampler's name.
-        components: For Monte Carlo on a system, each component's result from the same samples.
+    Attributes
+    ----------
+    interval : tuple
+        The 95% confidence interval of pf.
+    cov : float
+        The standard error over the smaller of pf and 1 - pf.
+    samples : int
+        At how many sampled points g was evaluated.
+    seed : int
+        The seed that repeats this result.
+    method : str
+        The sampler's name.
+    components : tuple of SamplingResult
+        For Monte Carlo on a system, each component's result from the same samples.
     """
 
     interval: tuple[float, float]

@@ -38,11 +38,43 @@ def subset_simulation(
     level, and `target_cov` repeats the whole simulation, up to 50 times. So `problem`, `seed`,
     `undefined`, `chunk`, `workers` and `progress` are as they are there.
 
-    Returns:
+    Parameters
+    ----------
+    problem : Problem or System
+        One problem or a system.
+    samples : int, optional
+        For each level.
+    seed : int, optional
+        As in `monte_carlo`.
+    target_cov : float, optional
+        Repeat the whole simulation, up to 50 times, until the estimate's coefficient of variation
+        is this small.
+    undefined : Undefined, optional
+        As in `monte_carlo`.
+    chunk : int, optional
+        As in `monte_carlo`.
+    workers : int, optional
+        As in `monte_carlo`.
+    progress : callable, optional
+        As in `monte_carlo`.
+
+    Returns
+    -------
+    SamplingResult
         The estimate of pf, with its interval. If no sample survives, pf is 1.
 
-    Raises:
-        AnalysisError: If g is flat, or no failure is reached at a probability of 1e-30.
+    Raises
+    ------
+    AnalysisError
+        If g is flat, or no failure is reached at a probability of 1e-30.
+
+    Examples
+    --------
+    >>> import reliability as rel
+    >>> variables = {"R": rel.Normal(200, std=30), "S": rel.Normal(100, std=40)}
+    >>> problem = rel.Problem("R - S", variables)  # beta is 100 / 50
+    >>> round(float(rel.subset_simulation(problem, samples=20_000, seed=0).beta), 1)
+    2.0
     """
     run = Run(problem, samples, seed, target_cov, undefined, chunk, workers, progress)
     checks.whole("samples", samples, least=100)
