@@ -12,6 +12,7 @@ import pytest
 
 import layered
 import lrfd
+import lrfd.empirical
 import lrfd.plots
 import reliability
 
@@ -75,13 +76,17 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-@pytest.mark.parametrize("package", [layered, layered.plots, reliability, lrfd, lrfd.plots])
-def test_help_names_each_parameter_and_what_comes_back(package):
+PUBLIC = [layered, layered.plots, reliability, reliability.plots, lrfd, lrfd.plots]
+PUBLIC += [importlib.import_module(f"lrfd.empirical.{x}") for x in lrfd.empirical.__all__]
+
+
+@pytest.mark.parametrize("package", PUBLIC, ids=lambda package: package.__name__)
+def test_help_has_each_parameter_and_an_example(package):
     functions = filter(inspect.isfunction, (getattr(package, name) for name in package.__all__))
     lacking = [
         (function.__name__, word)
         for function in functions
-        for word in ("Return", *inspect.signature(function).parameters)
+        for word in ("Parameters\n", "Examples\n", *inspect.signature(function).parameters)
         if word not in (function.__doc__ or "")
     ]
     assert lacking == []

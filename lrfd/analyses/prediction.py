@@ -41,7 +41,7 @@ _SAMPLES_OF_FORM = 16  # that are as much work as one FORM
 class Prediction(Result):
     """The result of `predict`. A distress is in mm, per cent or m/km, as its `unit` says.
 
-    A study with a `condition` also has these.
+    Only a study with a `condition` has the tables `remaining` and `due`.
 
     `samples` is their number.
 

@@ -64,7 +64,7 @@ def layer_coefficient(material: str, *, modulus_psi: float) -> float:
     Parameters
     ----------
     material : str
-        One of those three.
+        "asphalt", "base" or "subbase".
     modulus_psi : float
         Its modulus, in psi.
 

@@ -68,7 +68,7 @@ def prior(kind: str, *, base: Base) -> LogError:
     Parameters
     ----------
     kind : str
-        One of those three.
+        "flexible", "rigid" or "traffic".
     base : Base
         Of the logarithm that the variance is read in, "e" or 10.
 

@@ -12,7 +12,7 @@ from lrfd.models.settings import CHECKS, CheckKind
 class Factors:
     """The factors of one design check. N is the nominal life and n the nominal traffic.
 
-    The rest says where calibrated factors came from, and so where they hold.
+    The fields from `target_beta` on say where calibrated factors came from, and so where they hold.
 
     Parameters
     ----------

@@ -60,7 +60,7 @@ def life_model(mode: str, name: str, *, material: str | None = None, **mix: Any)
     Parameters
     ----------
     mode : str
-        One of those.
+        "fatigue", "rutting", or the name of a response.
     name : str
         The model's name in the catalogue.
     material : str, optional

@@ -60,7 +60,7 @@ def test_the_mesh_meets_an_independent_one(layers, force, pressure, tensile, com
         Layer(StressLaw("mepdg", *k) if isinstance(k, tuple) else k, nu, h) for h, nu, k in layers
     ]
     mesh = layered.solve_mesh(Structure(built), Load(force=force, pressure=pressure), fineness=2)
-    assert [mesh.response(x) for x in STRAINS] == pytest.approx([tensile, compressive], rel=0.01)
+    assert [mesh.response(x) for x in STRAINS] == pytest.approx([tensile, compressive], rel=0.0035)
 
 
 @pytest.mark.parametrize("kind", BOUNDS)

@@ -1,5 +1,6 @@
 """Studies for the tests."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,11 @@ KIM = pd.read_csv(Path(__file__).with_name("kim.csv"))
 
 @cache
 def example(name):
-    return lrfd.load_study(Path(lrfd.__file__).parent / "examples" / f"{name}.toml")
+    """Aimed at FORM's beta, which is quicker, unless a distress makes the true one the default."""
+    study = lrfd.load_study(Path(lrfd.__file__).parent / "examples" / f"{name}.toml")
+    if study.target and not any(x.distress for x in study.criteria):
+        return replace(study, target=replace(study.target, method="form"))
+    return study
 
 
 def fixed_road(thickness=150, **changes):

@@ -23,7 +23,7 @@ _FEW_PARTS = 24  # seasons or axles, which are all shown
 class Assessment(Result):
     """The result of `assess`.
 
-    A study of up to 50 sections also has these.
+    Only a study of up to 50 sections has the tables `importance`, `damage` and `years`.
 
     `samples` is the number for each sampling method that was used.
 

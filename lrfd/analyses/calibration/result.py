@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
+from scipy import special
 
 from lrfd.analyses.result import Result
 from lrfd.analyses.views import View, abridged, whose_betas
 from lrfd.models.factors import Factors
+
+_MOST_SAID = 4  # sets of factors that get a closing sentence
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,5 +63,19 @@ class Calibration(Result):
             + ("" if rows["fitted"].all() else " fitted"),
             -(rows["lrfd_beta"] - rows["target_beta"]).abs(),
             "the farthest from the target",
+            "\n".join(map(_delivered, factors.head(_MOST_SAID).to_dict("records"))),
         )
         yield whose_betas(each)
+
+
+def _delivered(row: dict[Any, Any]) -> str:
+    """What one set of factors does, in a sentence."""
+    group = "" if pd.isna(row["group"]) else f" in group {row['group']}"
+    more = ", with the partial factors," if row["partial_factors"] else ""
+    low, high = (row[f"verified_beta_{end}"] for end in ("min", "max"))
+    reliabilities = (f"{100 * special.ndtr(x):.{1 if x < 3 else 3}f}" for x in (low, high))
+    return (
+        f"For {row['mode']}{group}, φ = {row['phi']:.3g} and γ = {row['gamma']:.3g}{more} give the "
+        f"fitted sections a true β of {low:.2f} to {high:.2f} ({' to '.join(reliabilities)}% "
+        f"reliable), for a target of {row['target_beta']:.2f}."
+    )

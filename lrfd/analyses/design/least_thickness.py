@@ -53,8 +53,9 @@ class Design(Result):
         fail again; and a `note`.
 
         A mode with nothing random has no beta. It has `damage_<mode>`, and `damage` is the largest.
-        A road that may be milled has the depth `milled`, and the `rise` of its surface. segments:
-        for a survey, the road in uniform parts: `segment`, `first_station`, `last_station`, their
+        A road that may be milled has the depth `milled`, and the `rise` of its surface.
+    segments
+        For a survey, the road in uniform parts: `segment`, `first_station`, `last_station`, their
         places `start` and `end` in mm, `stations`, `layer`, `target_beta`, `thickness`, `beta`,
         `reliability`, `governing_mode`, `passes`, and the `weakest_station` with its
         `weakest_reliability`. If the stations are in several lanes, each segment has its `lane`.

@@ -39,7 +39,7 @@ class Comparison(Result):
 
     Its `study` is the design with the least expected cost, and `studies` has them all by name.
 
-    A study with a `design` layer also has these.
+    Only a study with a `design` layer has the tables `curve` and `optimum`.
 
     Notes
     -----

@@ -30,7 +30,7 @@ def weather_seasons(
     modulus_factors: Mapping[str, ByMonth] | None = None,
     model: Literal["witczak", "conduction"] = "witczak",
 ) -> list[Season]:
-    """Seasons from the hours of an EPW file or a table. The rest is as `monthly_seasons`.
+    """Seasons from the hours of an EPW file or a table.
 
     Parameters
     ----------

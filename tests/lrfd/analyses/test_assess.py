@@ -1,6 +1,8 @@
 """`assess` and `respond`, against closed forms and sums done by hand on the dense solver."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,8 +63,11 @@ def test_two_modes_and_their_system(method):
 def test_highway_by_form_and_by_a_million_samples():
     result = lrfd.assess(example("highway"), methods=["form", "monte-carlo"], samples=10**6, seed=1)
     form, sampled = (rows(result, method=method).beta for method in ("form", "monte-carlo"))
-    assert len(form) == 3
-    np.testing.assert_allclose(form, sampled, atol=0.1)
+    np.testing.assert_allclose(form, sampled, atol=0.07)
+    page = (Path(lrfd.__file__).parents[1] / "docs" / "validation.md").read_text("utf-8")
+    shown = re.findall(r"^\| (?:fatigue|rutting|system) \| (\S+) \| (\S+) \|$", page, re.M)
+    shown = [[float(x.replace("−", "-")) for x in row] for row in shown]
+    np.testing.assert_allclose(np.transpose([form, sampled]), shown, atol=0.001)
 
 
 @pytest.mark.parametrize("growth", [0.04, 0.0, 1e-9, -0.05])

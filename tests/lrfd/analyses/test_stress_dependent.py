@@ -59,7 +59,7 @@ def test_assess_meets_an_independent_mesh(layers, force, pressure, tensile, comp
     axle = lrfd.Axle(load=2 * force, pressure=pressure, wheels="single")
     rutting = replace(example("granular").rutting, layer="subgrade")
     found = lrfd.assess(granular(layers=built, axle=axle, rutting=rutting)).to_frame()
-    assert list(found.strain[:2]) == pytest.approx([tensile, compressive], rel=0.01)
+    assert list(found.strain[:2]) == pytest.approx([tensile, compressive], rel=0.005)
 
 
 @pytest.mark.parametrize("asphalt", [110, 50])
@@ -158,12 +158,12 @@ def test_a_law_with_no_exponents_gives_the_linear_beta():
 
 
 def test_dual_wheels_are_on_the_safe_side_of_a_three_dimensional_mesh():
-    """Twenty-node bricks gave 1.122 times the slices' strain on the subgrade, and 0.994 above."""
+    """benchmarks/bricks.py gives 1.123 times the slices' strain on the soil, and 1.001 above."""
     duals = lrfd.Axle(load=80_000, pressure=0.7, wheels="dual", spacing=330)
     result = lrfd.respond(granular(asphalt={"thickness": 50}, axle=duals))
     tensile, compressive, _ = 1 + result.to_frame("critical").mesh_correction
-    assert tensile == pytest.approx(0.994, rel=0.02)
-    assert 1.122 < compressive < 1.07 * 1.122
+    assert tensile == pytest.approx(1.001, rel=0.02)
+    assert 1.123 < compressive < 1.07 * 1.123
     assert "errs on the safe side" in " ".join(result.warnings)
 
 

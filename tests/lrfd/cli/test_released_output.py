@@ -40,6 +40,8 @@ def differences(old, new, path="", key=""):
 @pytest.mark.parametrize("line", RELEASED)
 def test_the_released_output_holds(command, line):
     command(f"example {line.split()[1]}")
+    study = Path(line.split()[1])  # the release's examples aimed at FORM's beta
+    study.write_text(study.read_text("utf-8").replace('"line-sampling"', '"form"'), "utf-8")
     if "china.toml" in line:  # the example has since been given a count for each check
         shutil.copy(Path(__file__).with_name("released-china.toml"), "china.toml")
     assert list(differences(RELEASED[line], command(line).json))[:5] == []
