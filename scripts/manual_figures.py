@@ -1,6 +1,8 @@
 """Draw the manual's figures into docs/images: python scripts/manual_figures.py"""
 
+import base64
 import io
+import json
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -42,7 +44,7 @@ def overview() -> Figure:
 
 
 def new_road() -> Figure:
-    page = (FOLDER.parent / "worked-jobs.md").read_text("utf-8")
+    page = (FOLDER.parent / "first-road.md").read_text("utf-8")
     with TemporaryDirectory() as folder:
         (path := Path(folder, "road.toml")).write_text(page.split("```toml\n")[1].split("```")[0])
         result = lrfd.design(lrfd.load_study(path))
@@ -63,9 +65,8 @@ def overlay() -> Figure:
 
 
 def factors() -> Figure:
-    code, figure = lrfd.load_example("code"), Figure((6.4, 3.8), layout="constrained")
-    aimed = replace(code, target=replace(code.target, method="line-sampling"))
-    lrfd.plots.calibrated_betas(aimed, ax=figure.add_subplot())
+    figure = Figure((6.4, 3.8), layout="constrained")
+    lrfd.plots.calibrated_betas(lrfd.load_example("code"), ax=figure.add_subplot())
     return figure
 
 
@@ -117,6 +118,16 @@ def sheet() -> Image.Image:
         return Image.open(shot).copy()
 
 
+def thumbnail(notebook: Path) -> Image.Image:
+    """Of its first figure."""
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    outputs = (x.get("data", {}) for cell in cells for x in cell.get("outputs", ()))
+    first = next(x["image/png"] for x in outputs if "image/png" in x)
+    image = Image.open(io.BytesIO(base64.b64decode(first)))
+    image.thumbnail((380, 240))
+    return image
+
+
 def as_image(figure: Figure) -> Image.Image:
     image = io.BytesIO()
     figure.savefig(image, dpi=130)
@@ -134,3 +145,5 @@ if __name__ == "__main__":
     for draw in (overview, risk, moduli, new_road, overlay, factors, forecast, whole_life):
         save(as_image(draw()), draw.__name__.replace("_", "-"))
     save(sheet(), "sheet")
+    for path in sorted((FOLDER.parents[1] / "notebooks").glob("*.ipynb")):
+        save(thumbnail(path), f"notebook-{path.stem}")

@@ -4,7 +4,6 @@ import doctest
 import importlib
 import inspect
 import re
-import shutil
 from pathlib import Path
 
 import matplotlib
@@ -25,8 +24,8 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-def having(language, text=""):
-    pages = [page for page in PAGES if any(text in block for block in blocks(page, language))]
+def having(language, text="", among=PAGES):
+    pages = [page for page in among if any(text in block for block in blocks(page, language))]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -56,9 +55,9 @@ def test_examples_in_docstrings(tmp_path, monkeypatch):
     assert [name for name, result in results.items() if result.failed] == []
 
 
-@having("toml", "format = 1")
+# A page with console blocks has its studies run with the command's tests.
+@having("toml", "format = 1", [page for page in PAGES if not blocks(page, "console")])
 def test_whole_studies(page, tmp_path):
-    shutil.copytree(ROOT / "lrfd" / "examples", tmp_path, dirs_exist_ok=True)  # for their tables
     for block in blocks(page, "toml"):
         if "format = 1" in block:
             (tmp_path / "study.toml").write_text(block, "utf-8")

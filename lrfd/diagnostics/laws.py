@@ -35,7 +35,7 @@ def of(batch: SectionBatch) -> Iterator[str]:
             "approximate-correction",
             "the mesh that corrects the stress-dependent layers has one circle, so under dual "
             "wheels its correction is approximate. The subgrade's strain errs on the safe "
-            "side, by up to about 6%, and the asphalt's either way, by about 2%",
+            "side, by up to about 7%, and the asphalt's either way, by up to about 3%",
         )
     if batch.shares_meshes:
         table = (
@@ -46,8 +46,8 @@ def of(batch: SectionBatch) -> Iterator[str]:
         yield note(
             "approximate-correction",
             f"{table}, like ones share the meshes that correct "
-            "their stress-dependent layers. A strain may be about 3% too low or too high, "
-            "and more under asphalt of 60 mm or less. Run those that matter in a smaller "
+            "their stress-dependent layers. A strain may be up to 5% too low or too high, "
+            "above all under thin asphalt. Run those that matter in a smaller "
             "table",
         )
 

@@ -152,7 +152,7 @@ class Gumbel(LocationScale):
     Parameters
     ----------
     mean, std, cov : array_like
-        The mean, and either the standard deviation or std / |mean|.
+        The mean, and either the standard deviation or std / abs(mean).
     """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
@@ -177,7 +177,7 @@ class Exponential(LocationScale):
     Parameters
     ----------
     mean, std, cov : array_like
-        The mean, and at most one of the standard deviation and std / |mean|.
+        The mean, and at most one of the standard deviation and std / abs(mean).
     """
 
     def __init__(self, mean: ArrayLike, *, std: Parameter = None, cov: Parameter = None) -> None:
@@ -284,7 +284,7 @@ class Beta(LocationScale):
     Parameters
     ----------
     mean, std, cov : array_like
-        The mean, and either the standard deviation or std / |mean|.
+        The mean, and either the standard deviation or std / abs(mean).
     lower, upper : array_like, optional
         The bounds, with the mean strictly between them.
     """

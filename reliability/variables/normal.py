@@ -10,7 +10,7 @@ from .base import Variable, normal_pdf
 
 
 class Normal(Variable):
-    """A normal variable, by its mean and either `std` or `cov` = std / |mean|.
+    """A normal variable, by its mean and either `std` or `cov` = std / abs(mean).
 
     Parameters
     ----------

@@ -75,7 +75,7 @@ def _delivered(row: dict[Any, Any]) -> str:
     low, high = (row[f"verified_beta_{end}"] for end in ("min", "max"))
     reliabilities = (f"{100 * special.ndtr(x):.{1 if x < 3 else 3}f}" for x in (low, high))
     return (
-        f"For {row['mode']}{group}, φ = {row['phi']:.3g} and γ = {row['gamma']:.3g}{more} give the "
+        f"For {row['mode']}{group}, φ = {row['phi']:.4g} and γ = {row['gamma']:.4g}{more} give the "
         f"fitted sections a true β of {low:.2f} to {high:.2f} ({' to '.join(reliabilities)}% "
         f"reliable), for a target of {row['target_beta']:.2f}."
     )

@@ -12,6 +12,7 @@ from lrfd.io.tables.table import Table, split_header
 from lrfd.io.text import about, fold
 from lrfd.io.units import SPEED, Kind, read_temperature
 from lrfd.io.weather.hours import Hour
+from lrfd.models.climate import MONTHS
 from lrfd.models.diagnostics import note
 from lrfd.models.inputs import Floats
 
@@ -28,6 +29,8 @@ _HEADINGS = {
 }
 _WANTED = "the LOCATION of an EPW file, or a header with the air's 'temperature' and the 'time'"
 _SUN = Kind("W/m2", "W/m²", dict.fromkeys(("w/m2", "w/m^2", "wh/m2", "wh/m^2"), 1.0))
+_SIGNS = str.maketrans(",−–", ".--")
+_MONTH = re.compile(rf"(?i)[ -]({'|'.join(x[:3] for x in MONTHS)})[a-z]*[ -]")  # in 1 Jan 2019
 _ISO_DATE = re.compile(r"(?:\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?![\d/.-])")
 _LOCAL_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d{2,4}")
 _TIME = re.compile(r"(?i)[t:\s]*(\d\d?)(?::?\d\d(?::\d\d)?)?\s*(?:([ap])\.?m)?")
@@ -67,8 +70,9 @@ def _readings(table: Table, column: int | None, kind: str) -> Floats:
     """In °C, W/m² or m/s. NaN where a cell has no number."""
     if column is None:
         return np.full(len(table.rows), np.nan)
-    texts, unit = pd.Series(table.columns[column]), split_header(table.header[column])[1]
-    values: Floats = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").to_numpy(float)
+    texts = pd.Series(table.columns[column]).str.normalize("NFKC").str.translate(_SIGNS)
+    unit = split_header(table.header[column])[1]
+    values: Floats = pd.to_numeric(texts, errors="coerce").to_numpy(float)
     with about(table.heading(column)):
         if kind == "air":
             zero, degree = (read_temperature(f"{x} {unit}") for x in (0, 1))
@@ -79,6 +83,10 @@ def _readings(table: Table, column: int | None, kind: str) -> Floats:
         return values * SPEED.scale(unit or "m/s") / SPEED.scale("m/s")
 
 
+def _as_a_number(month: re.Match[str]) -> str:
+    return f"/{[x[:3] for x in MONTHS].index(month[1].title()) + 1}/"
+
+
 def _times(table: Table, where: dict[str, int]) -> list[tuple[int, int, int]]:
     """The month, the day, and the hour from 1 to 24."""
     apart = {"month", "day"} <= where.keys()
@@ -87,6 +95,7 @@ def _times(table: Table, where: dict[str, int]) -> list[tuple[int, int, int]]:
     found, local = [], False
     for row, *cells in zip(table.rows, *(table.columns[where[x]] for x in keys), strict=True):
         text = "2001-{}-{} {}".format(*cells, "") if apart else " ".join(cells)
+        text = _MONTH.sub(_as_a_number, text)
         if not (date := _LOCAL_DATE.match(text) or _ISO_DATE.match(text)):
             raise InputError(f"row {row} has {' '.join(cells)!r:.60}, which is no date")
         local |= date.re is _LOCAL_DATE

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from scripts.manual_output import pages_with_output, refreshed
+from scripts.manual_output import ROOT, pages_with_output, refreshed
 
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*")
 
@@ -26,4 +26,13 @@ def test_a_page_shows_what_its_commands_print(page, command, tmp_path):
     shown = page.read_text("utf-8")
     printed = refreshed(shown, tmp_path, run)
     assert NUMBER.sub("", printed).split() == NUMBER.sub("", shown).split()
+    assert [x.expected for x in numbers(printed)] == list(numbers(shown))
+
+
+def test_the_readme_s_first_command_ends_with_its_factors_and_no_warning(command):
+    command("example factors")
+    ran, readme = command("calibrate factors.toml"), (ROOT / "README.md").read_text("utf-8")
+    shown = readme.split("```text\n")[1].split("```")[0]
+    printed = "".join(ran.out.splitlines(keepends=True)[-2:])
+    assert (NUMBER.sub("", printed), ran.err) == (NUMBER.sub("", shown), "")
     assert [x.expected for x in numbers(printed)] == list(numbers(shown))

@@ -1,7 +1,6 @@
 """Whole-life cost, against closed forms."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -150,20 +149,3 @@ def test_what_cannot_be_compared(change, words):
     study = lasting(12)
     with pytest.raises(lrfd.InputError, match=words):
         lrfd.compare([study, replace(study, cost=replace(study.cost, **change))])
-
-
-def test_the_worked_job_gives_the_numbers_that_it_shows(command):
-    command("example whole-life")
-    example = Path("whole-life.toml").read_text("utf-8").replace("\ndesign = ", "\n# ")
-    for name, size in (("lean", 130), ("strong", 230)):
-        Path(f"{name}.toml").write_text(example.replace("mean = 180", f"mean = {size}"), "utf-8")
-    found = command("compare lean.toml whole-life.toml strong.toml --json").json
-
-    page = (Path(__file__).parents[3] / "docs" / "worked-jobs.md").read_text("utf-8")
-    lines = page.split("## Three designs by cost")[1].split("```")[3].splitlines()[2:]
-    for line, row in zip(lines, found["rows"], strict=True):
-        row["cheapest"] *= 100
-        keys = ("npv", "cheapest", "annual_cost", "first_cost", "npv_low", "npv_high")
-        assert [row[key] for key in keys] == pytest.approx(np.double(line.split()[1:]), abs=0.08)
-    assert [(x["thickness"], x["passes"]) for x in found["optimum"]] == [(160, False), (170, False)]
-    assert found["optimum"][0]["beta"] == pytest.approx(1.06, abs=0.01)

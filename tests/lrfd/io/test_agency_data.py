@@ -202,6 +202,7 @@ def test_days_that_are_filled_with_zeros(tmp_path, first, days, cautions):
         ("Date;Time;Air temperature", "{t:%d.%m.%Y};{t:%H:%M};{c}"),
         ("Date/Time,Dry bulb (°F)", "{t.month}/{t.day}/{t.year} {t:%I:%M %p},{f}"),
         ("Year,Month,Day,Hour,Temp [K]", "{t.year},{t.month},{t.day},{t.hour},{k}"),
+        ("Date,Time,Temp", "{t.day} {t:%b %Y},{t:%H:%M},{c}"),
         ("time(UTC),T2m", "{t:%Y%m%d:%H%M},{c}"),
     ],
 )
