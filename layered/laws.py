@@ -91,7 +91,10 @@ class StressLaw:
     def modulus(self, stresses: ArrayLike) -> Floats:
         """Returns the modulus in MPa, which is at least `least_modulus`.
 
-        stresses: (..., 3), the principal ones in MPa, with compression positive.
+        Parameters
+        ----------
+        stresses : array_like
+            (..., 3), the principal ones in MPa, with compression positive.
         """
         pressed = np.maximum(stresses, 0.0)
         least, middle, most = np.moveaxis(np.sort(pressed, axis=-1), -1, 0)

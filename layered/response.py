@@ -69,7 +69,10 @@ class Response:
     def component(self, name: str) -> Floats:
         """Returns one component, (..., point), in mm and MPa.
 
-        name: such as "displacement_z", "strain_xx", or "stress_1" for the most tensile principal
+        Parameters
+        ----------
+        name : str
+            Such as "displacement_z", "strain_xx", or "stress_1" for the most tensile principal
             stress.
         """
         if name not in COMPONENTS:

@@ -125,8 +125,10 @@ class Problem:
     def evaluate(self, x: Mapping[str, ArrayLike]) -> Values:
         """Returns g at physical values that broadcast together, and NaN where it is undefined.
 
-        Args:
-            x: The values by name. Constants may be left out.
+        Parameters
+        ----------
+        x : mapping
+            The values by name. Constants may be left out.
         """
         values = self._joint.constants | {k: np.asarray(v, dtype=float) for k, v in x.items()}
         if values.keys() != self._joint.variables.keys():
@@ -146,8 +148,10 @@ class Problem:
     def linearise(self, u: Array) -> tuple[Array, Array]:
         """Returns g and dg/du, for a 1-D batch or at many points of one member.
 
-        Args:
-            u: Independent standard normal points, [point, variable].
+        Parameters
+        ----------
+        u : Array
+            Independent standard normal points, [point, variable].
         """
         x, slopes = self._joint.with_slopes(u)
         g, gradient = self._scaled_gradient(x, slopes)

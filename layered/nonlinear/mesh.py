@@ -58,10 +58,17 @@ class MeshResponse:
     def response(self, probe: Probe, distance: ArrayLike = 0.0) -> Value:
         """A probe's response at distances from the load's axis.
 
-        probe: what to measure.
-        distance: in mm. It may be an array.
+        Parameters
+        ----------
+        probe : Probe
+            What to measure.
+        distance : array_like, optional
+            In mm. It may be an array.
 
-        Returns the response in mm and MPa, in the shape of `distance`.
+        Returns
+        -------
+        Value
+            The response in mm and MPa, in the shape of `distance`.
         """
         parts = self.parts(probe, distance)
         found = np.maximum(*parts)
@@ -70,7 +77,10 @@ class MeshResponse:
     def parts(self, probe: Probe, distance: ArrayLike) -> Floats:
         """Returns (2, ...): the radial and hoop values of a horizontal response, or else it twice.
 
-        probe, distance: as for `response`.
+        Parameters
+        ----------
+        probe, distance
+            As for `response`.
         """
         from scipy.interpolate import CubicSpline
 

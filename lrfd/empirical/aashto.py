@@ -2,9 +2,9 @@
 
 Each analysis takes its scatter in one of two ways, both as standard deviations of log10:
 
-overall_std: the Guide's S0, which lumps all scatter together. Every input must be a number.
-model_std: the error of the equation alone, which may be 0. Any input may then be random, and
-    `method` is "form", "fosm" or "monte-carlo".
+- `overall_std` is the Guide's S0, which lumps all scatter together. Every input must be a number.
+- `model_std` is the error of the equation alone, which may be 0. Any input may then be random, and
+  `method` is "form", "fosm" or "monte-carlo".
 """
 
 import math

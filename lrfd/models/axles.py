@@ -84,7 +84,7 @@ class Axle:
             raise InputError("axle.spacing is missing: dual wheels need the distance between them")
 
     def loads(self) -> list[layered.Load]:
-        """Returns the wheels that load the section at the central inputs, as `layered.Load`s."""
+        """Returns the wheels that load the section at the central inputs, as a list of loads."""
         size = sizes_of(self)
         if isinstance(self.wheels, str):
             half = size.get("spacing", 0) / 2
@@ -186,8 +186,12 @@ class AxleClass:
     def loads(self, standard: Axle, pressure: float | None = None) -> list[layered.Load]:
         """Returns the wheels of one end of the group, each as a `layered.Load`.
 
-        standard: the axle that gives whatever the class leaves out.
-        pressure: replaces that of every tyre, in MPa.
+        Parameters
+        ----------
+        standard : Axle
+            The axle that gives whatever the class leaves out.
+        pressure : float, optional
+            Replaces that of every tyre, in MPa.
         """
         keys = ("wheels", "spacing", "group_spacing", "shear")
         changes = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}

@@ -264,9 +264,15 @@ class Criterion:
     def response_for(self, quantity: str) -> str:
         """What a quantity in its formula stands for: a stress is the one beside its strain.
 
-        quantity: "strain", "stress" or "deflection".
+        Parameters
+        ----------
+        quantity : str
+            "strain", "stress" or "deflection".
 
-        Returns the name of that response, such as "tensile-stress".
+        Returns
+        -------
+        str
+            The name of that response, such as "tensile-stress".
         """
         return quantity if quantity == "deflection" else f"{self.response.split('-')[0]}-{quantity}"
 
@@ -283,9 +289,14 @@ class Criterion:
     ) -> "Criterion":
         """Returns it with its layer checked, or chosen. Of several of asphalt, it names the lowest.
 
-        layers: the names of all the layers, from the surface down.
-        finite, asphalt: the names of those that have an underside, and of those that are asphalt.
-        subgrade: the layer whose top is that of the subgrade, if not the last.
+        Parameters
+        ----------
+        layers : list of str
+            The names of all the layers, from the surface down.
+        finite, asphalt : list of str
+            The names of those that have an underside, and of those that are asphalt.
+        subgrade : str, optional
+            The layer whose top is that of the subgrade, if not the last.
         """
         allowed = {"tensile": finite, "surface": layers[:1]}.get(
             self.response.split("-")[0], layers

@@ -73,8 +73,12 @@ class StressLaw:
     def for_solver(self, *coefficients: Any, **options: float) -> layered.StressLaw:
         """Returns the `layered.StressLaw` of the same kind and units.
 
-        coefficients: the values of k1, k2 and so on, as numbers or arrays.
-        options: its `k0`, and its `least_modulus` in MPa.
+        Parameters
+        ----------
+        *coefficients
+            The values of k1, k2 and so on, as numbers or arrays.
+        **options
+            Its `k0`, and its `least_modulus` in MPa.
         """
         if self.law != "mepdg":
             options["unit"] = MODULUS_UNITS[self.unit]
@@ -85,9 +89,14 @@ class StressLaw:
     def at_stress(self, layer: str, stresses: tuple[float, float], least: float) -> sympy.Expr:
         """Returns the modulus in a triaxial test, in MPa, as an expression in the coefficients.
 
-        layer: the layer's name, for symbols such as "base.k1".
-        stresses: the confining and the deviator stress, in MPa.
-        least: a floor on the modulus, in MPa.
+        Parameters
+        ----------
+        layer : str
+            The layer's name, for symbols such as "base.k1".
+        stresses : tuple
+            The confining and the deviator stress, in MPa.
+        least : float
+            A floor on the modulus, in MPa.
         """
         k1, k2, k3, k4 = (sympy.Symbol(f"{layer}.{key}") for key in COEFFICIENTS)
         sizes = self.for_solver(*[1.0] * len(self.coefficients))

@@ -95,7 +95,10 @@ class Target:
     def levels(self, modes: Sequence[str]) -> list[dict[str, float]]:
         """Returns, for each level, the beta that each mode must reach.
 
-        modes: the criteria's names.
+        Parameters
+        ----------
+        modes : list of str
+            The criteria's names.
         """
         betas = {mode: self.by_mode.get(mode, self).beta for mode in modes}
         for mode, own in betas.items():
