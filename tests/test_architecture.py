@@ -85,8 +85,10 @@ def test_lrfd_uses_only_the_public_names_of_layered():
     "part", ["history", "response", "engine", "analyses", "display", "plots", "report"]
 )
 def test_nothing_below_the_study_knows_the_short_forms(part):
-    texts = {path.name: path.read_text("utf-8") for path in sources(f"lrfd/{part}")}
-    assert [name for name, text in texts.items() if re.search("(?i)fatigue|rutting", text)] == []
+    """A docstring's example is a user's code, which may name them."""
+    example = re.compile(r'Examples\n +-----.*?"""', re.S)
+    texts = {path: example.sub("", path.read_text("utf-8")) for path in sources(f"lrfd/{part}")}
+    assert [path for path, text in texts.items() if re.search("(?i)fatigue|rutting", text)] == []
 
 
 def from_the_page(name, folder):

@@ -41,18 +41,24 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert {"lrfd", "layered", "rel", "aashto"} & namespace.keys()
 
 
-def test_examples_in_docstrings(tmp_path, monkeypatch):
+SOURCE = [
+    x for package in ("layered", "reliability", "lrfd") for x in (ROOT / package).rglob("*.py")
+]
+WITH_EXAMPLES = sorted(
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in SOURCE
+    if ">>>" in path.read_text("utf-8")
+)
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_examples_in_docstrings(module, tmp_path, monkeypatch):
     from matplotlib import pyplot
 
     monkeypatch.chdir(tmp_path)
-    packages = ("layered", "reliability", "lrfd")
-    source = [path for package in packages for path in (ROOT / package).rglob("*.py")]
-    files = [path for path in source if ">>>" in path.read_text("utf-8")]
-    names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in files]
-    results = {name: doctest.testmod(importlib.import_module(name)) for name in names}
+    failed, tried = doctest.testmod(importlib.import_module(module))
     pyplot.close("all")
-    assert results
-    assert [name for name, result in results.items() if result.failed] == []
+    assert (failed, tried > 0) == (0, True)
 
 
 # A page with console blocks has its studies run with the command's tests.

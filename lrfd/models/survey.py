@@ -1,7 +1,7 @@
 """A deflection survey: its basins, what to find from them, and the corrections."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
@@ -230,6 +230,14 @@ def _with_stand_ins(layer: Layer, unknowns: Mapping[str, Bounds]) -> Layer:
     layer = replace(layer, modulus=(law := replace(law, **exponents)))  # type: ignore[arg-type]
     k1 = middle(ends).scaled(math.exp(-log_modulus_for_unit_k1(layer)))
     return replace(layer, modulus=replace(law, k1=k1))
+
+
+def has_own_law(layer: Layer, fitted: Collection[str]) -> bool:
+    """Whether it has a law that `fit_law` alone would not give it, with these keys fitted."""
+    if not (law := layer.law):
+        return False
+    kept = [getattr(law, key) for key in EXPONENTS if key not in fitted]
+    return law.law != "mepdg" or len(kept) == len(EXPONENTS) or any(x != 0 for x in kept)
 
 
 def log_modulus_for_unit_k1(layer: Layer, **exponents: float) -> float:

@@ -93,6 +93,7 @@ def test_every_key_of_the_schema_is_walked():
     assert not missed, "no rule can set these keys: give each a value in every_key/studies.toml"
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("study", CASES)
 def test_every_key_counts(folder, study):
     walk, faults = Walk(folder, CASES[study].document), {}
@@ -103,6 +104,7 @@ def test_every_key_counts(folder, study):
     require_none(faults)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("study", CASES)
 def test_every_column_counts(folder, study):
     walk, faults = Walk(folder, CASES[study].document), {}
@@ -118,6 +120,7 @@ def test_every_column_counts(folder, study):
     require_none(faults)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("study", ["plain", "cbr", "spectrum", "derived", "wander"])
 def test_a_bare_heading_counts(folder, study):
     """Where a study has such an input, and where it has none."""

@@ -207,6 +207,7 @@ def test_assess(features, weather):
     assert str(result).startswith("FAIL" if "system" in features else ("PASS", "CAUTION"))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("features", [*PAIRS, MOST])
 def test_design(features, weather):
     # Far from the answer, to show any temperature or formula that stays with the given thickness.

@@ -21,6 +21,7 @@ def figures(*arguments, folder):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
+@pytest.mark.sweep
 @each_notebook
 def test_a_notebook_runs(path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
@@ -38,6 +39,7 @@ def test_a_notebook_is_committed_with_clean_outputs(path):
         assert output.get("name") != "stderr"
 
 
+@pytest.mark.sweep
 def test_every_papers_figures_as_png(tmp_path):
     done = figures(folder=tmp_path)
     assert done.returncode == 0, done.stderr

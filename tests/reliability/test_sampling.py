@@ -26,6 +26,7 @@ def assert_near(result, pf):
     assert abs(result.pf - pf) < 4 * result.cov * min(pf, 1 - pf)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("name", "samples", "beta"),
     [

@@ -34,7 +34,7 @@ from lrfd.models.pavement import DefaultAnisotropy, Layer
 from lrfd.models.settings import DefaultMethod, Target
 from lrfd.models.short_forms import FailureMode
 from lrfd.models.study import Study
-from lrfd.models.survey import DefaultSlope
+from lrfd.models.survey import DefaultSlope, has_own_law
 
 Keys = dict[str, Any]
 _BY_MOMENTS = (rel.Normal, rel.Lognormal, rel.Gamma, rel.Weibull, rel.Gumbel, rel.Exponential)
@@ -62,10 +62,11 @@ def document_of(study: Study, *, sections: str, basins: str, condition: str) -> 
         }
         # A fitted input holds only a stand-in, which reading puts back.
         for layer, written in zip(study.layers, keys["layers"], strict=True):
-            for owner, key in map(split, study.fwd.unknowns):
-                shaped = key != "thickness" and (layer.curve or layer.law)
-                if owner == layer.name and not shaped:
-                    del written[key]
+            fitted = {key for owner, key in map(split, study.fwd.unknowns) if owner == layer.name}
+            if layer.curve or has_own_law(layer, fitted):  # which says more than the fit does
+                fitted.discard("modulus")
+            for key in fitted & {"modulus", "thickness"}:
+                del written[key]
     return {"format": FORMAT, **keys}
 
 

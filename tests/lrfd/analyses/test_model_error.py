@@ -59,6 +59,7 @@ def synthetic(seed, count=150):
     return records(study, thickness, np.minimum(life, carried), life < carried)
 
 
+@pytest.mark.sweep
 def test_the_intervals_cover_the_truth():
     found = [lrfd.estimate_error(synthetic(seed)).to_frame("error").iloc[0] for seed in range(40)]
     assert np.mean([x.failed / x.sections for x in found]) == pytest.approx(0.3, abs=0.05)

@@ -69,6 +69,7 @@ def test_the_example_of_built_roads_runs_under_every_command(command):
         assert (ran.status, said in ran.out) == (status, True), ran.err
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", [name for name in examples.titles() if name != "network"])
 def test_every_example_runs_under_every_command(command, name):
     command(f"example {name}")

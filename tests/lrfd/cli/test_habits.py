@@ -13,7 +13,7 @@ from scipy import stats
 import lrfd
 from lrfd.io.report import render_report
 from tests.lrfd.io.files import STUDY, save
-from tests.lrfd.studies import example, fixed_road
+from tests.lrfd.studies import fixed_road
 
 DOUBTED = STUDY.replace('"60 MPa"', "6")  # which gets a warning
 
@@ -30,7 +30,7 @@ def test_a_study_sets_its_units(command):
     own, asked = (command(f"design highway.toml {x}").out for x in ("", "--units si"))
     inches = command("design highway.toml --json").json["rows"][0]["thickness"] / 25.4
     assert ("(in)" in own, f" {inches:.2f} " in own, "(mm)" in asked) == (True, True, True)
-    result = lrfd.design(example("highway"))
+    result = lrfd.design(lrfd.load_example("highway"))
     assert str(result).startswith(own.rstrip())
     assert "thickness (in)" in result._repr_html_()
 

@@ -62,6 +62,7 @@ def assert_same_answers(analysis, one, other):
         pd.testing.assert_frame_equal(old.to_frame(name), new.to_frame(name), rtol=1e-6)
 
 
+@pytest.mark.sweep
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", sorted(FILES))
 def test_every_example_and_sample(name, path):
