@@ -13,13 +13,18 @@ def cost(what: str, took: float, baseline: float) -> None:
     show(what, f"{took:.2f} s, {took / baseline:,.0f} baselines")
 
 
+def by_form(name: str) -> lrfd.Study:
+    study = lrfd.load_example(name)
+    return replace(study, target=replace(study.target, method="form"))
+
+
 def by_lines(study: lrfd.Study) -> lrfd.Study:
     assert study.target
     return replace(study, target=replace(study.target, method="line-sampling"))
 
 
 def wander() -> None:
-    highway, kim = lrfd.load_example("highway"), lrfd.load_example("kim")
+    highway, kim = by_form("highway"), lrfd.load_example("kim")
     thicknesses = {"asphalt.thickness": np.linspace(150, 450, 4000)}
     network = replace(kim, sections=lrfd.Sections(thicknesses))
     for name, study, analysis in (
@@ -40,7 +45,7 @@ def wander() -> None:
 
 
 def analyses() -> None:
-    highway, code = lrfd.load_example("highway"), lrfd.load_example("code")
+    highway, code = by_form("highway"), by_form("code")
     kim = lrfd.load_example("kim")
     assert highway.traffic
     axles = [

@@ -29,7 +29,7 @@ if __name__ == "__main__":
     slices = partial(layered.solve_slices, many, WHEEL, PROBES, workers=1)
     example = Path(lrfd.__file__).parent / "examples" / "granular.toml"
     # A process of its own, so that it starts with no meshes.
-    design = [sys.executable, "-m", "lrfd", "design", str(example)]
+    design = [sys.executable, "-m", "lrfd", "design", str(example), "--method", "form"]
     taken = interleaved(
         {
             "baseline": (dense_solves(), 2000),
@@ -37,7 +37,7 @@ if __name__ == "__main__":
             "slices, with every derivative": (partial(slices, derivatives=True), 1),
             "solve_mesh": (partial(layered.solve_mesh, one, WHEEL), 1),
             "mesh_correction": (partial(layered.mesh_correction, one, WHEEL, PROBES), 5),
-            "lrfd design granular.toml": (partial(subprocess.check_output, design), 1),
+            "lrfd design, by FORM": (partial(subprocess.check_output, design), 1),
         },
         rounds=3,
     )

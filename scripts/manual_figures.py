@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -43,22 +44,24 @@ def overview() -> Figure:
     return figure
 
 
-def new_road() -> Figure:
-    page = (FOLDER.parent / "first-road.md").read_text("utf-8")
+def study_on(page: str) -> lrfd.Study:
+    """The first one, beside the examples' tables."""
+    text = (FOLDER.parent / page).read_text("utf-8").split("```toml\n")[1].split("```")[0]
     with TemporaryDirectory() as folder:
-        (path := Path(folder, "road.toml")).write_text(page.split("```toml\n")[1].split("```")[0])
-        result = lrfd.design(lrfd.load_study(path))
+        shutil.copytree(Path(lrfd.__file__).parent / "examples", folder, dirs_exist_ok=True)
+        (path := Path(folder, "road.toml")).write_text(text, "utf-8")
+        return lrfd.load_study(path)
+
+
+def new_road() -> Figure:
     figure = Figure((6.4, 3.8), layout="constrained")
-    lrfd.plots.beta_vs_thickness(result, ax=figure.add_subplot())
+    lrfd.plots.beta_vs_thickness(lrfd.design(study_on("first-road.md")), ax=figure.add_subplot())
     return figure
 
 
 def overlay() -> Figure:
-    figure, fit = (
-        Figure((10, 3.8), layout="constrained"),
-        lrfd.backcalculate(lrfd.load_example("overlay")),
-    )
-    left, right = figure.subplots(1, 2)
+    figure = Figure((10, 3.8), layout="constrained")
+    fit, (left, right) = lrfd.backcalculate(study_on("overlays.md")), figure.subplots(1, 2)
     lrfd.plots.moduli_along_road(fit, ax=left)
     lrfd.plots.overlay_along_road(fit.study, ax=right)
     return figure
@@ -92,7 +95,7 @@ def forecast() -> Figure:
 
 def whole_life() -> Figure:
     road = replace(lrfd.load_example("whole-life"), design=None)
-    sizes = {"lean": 130, "whole-life": 180, "strong": 230}
+    sizes = {"lean": 130, "medium": 180, "strong": 230}
     designs = {name: road.with_values({"asphalt.thickness": x}) for name, x in sizes.items()}
     figure = Figure((6.4, 3.8), layout="constrained")
     lrfd.plots.whole_life_cost(lrfd.compare(designs), ax=figure.add_subplot())

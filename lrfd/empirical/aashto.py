@@ -120,7 +120,11 @@ class Layer:
 
 @dataclass(frozen=True, kw_only=True)
 class Flexible(Pavement):
-    """log W = 9.36 log(SN + 1) - 0.20 + log(ΔPSI / 2.7) / (0.40 + 1094 / (SN + 1)^5.19)
+    """A flexible pavement, by the 1993 Guide.
+
+    ::
+
+        log W = 9.36 log(SN + 1) - 0.20 + log(ΔPSI / 2.7) / (0.40 + 1094 / (SN + 1)^5.19)
         + 2.32 log MR - 8.07
 
     Give the `structural_number`, or the `layers` from the surface down. `design` needs neither,
@@ -196,7 +200,11 @@ class Flexible(Pavement):
 
 @dataclass(frozen=True, kw_only=True)
 class Rigid(Slab):
-    """log W = 7.35 log(D + 1) - 0.06 + log(ΔPSI / 3) / (1 + 1.624e7 / (D + 1)^8.46)
+    """A rigid pavement, by the 1993 Guide.
+
+    ::
+
+        log W = 7.35 log(D + 1) - 0.06 + log(ΔPSI / 3) / (1 + 1.624e7 / (D + 1)^8.46)
         + (4.22 - 0.32 pt) log(Sc Cd (D^0.75 - 1.132) / (215.63 J (D^0.75 - 18.42 / (Ec / k)^0.25)))
 
     `design` needs no `thickness_in`.

@@ -101,8 +101,12 @@ def soil_support(
 
 @dataclass(frozen=True, kw_only=True)
 class Flexible(Pavement):
-    """log W = 9.36 log(SN + 1) - 0.20 + log(0.37 (4.2 - pt)) / (0.40 + 1094 / (SN + 1)^5.19)
-        + 0.38 (SSV - 3) - 0.97 log Rf    (Eq. 1)
+    """A flexible pavement, by the paper's Eq. 1.
+
+    ::
+
+        log W = 9.36 log(SN + 1) - 0.20 + log(0.37 (4.2 - pt)) / (0.40 + 1094 / (SN + 1)^5.19)
+        + 0.38 (SSV - 3) - 0.97 log Rf
 
     Only `assess` needs the `structural_number`.
 
@@ -140,8 +144,12 @@ class Flexible(Pavement):
 
 @dataclass(frozen=True, kw_only=True)
 class Rigid(Slab):
-    """log W = 7.35 log(D + 1) - 0.06 + log(0.333 (4.5 - pt)) / (1 + 1.624e7 / (D + 1)^8.46)
-        + (4.22 - 0.32 pt) log(Sc (D^0.75 - 1.132) / (690 (D^0.75 - 18.42 / (E / k)^0.25)))  (Eq. 2)
+    """A rigid pavement, by the paper's Eq. 2.
+
+    ::
+
+        log W = 7.35 log(D + 1) - 0.06 + log(0.333 (4.5 - pt)) / (1 + 1.624e7 / (D + 1)^8.46)
+        + (4.22 - 0.32 pt) log(Sc (D^0.75 - 1.132) / (690 (D^0.75 - 18.42 / (E / k)^0.25)))
 
     Only `assess` needs the `thickness_in`.
 

@@ -31,10 +31,10 @@ _KNOWN_AS = {
     "pressure": "(tyre|tire|contact|inflation) pressures?",
     "load": "axle loads?",
     "load_factor": "overload(ing)?|load factor",
-    "esals": "esals?|esas?|msa",
+    "esals": "esals?|c?esas?|msa|w ?18",
     "trucks_per_day": "aadtt|adtt|trucks|cvpd|mja",
     "esals_per_truck": "vdf|cam|ealf|(truck|damage) factor",
-    "modulus": "modul(us|i)|stiffness|mr",
+    "modulus": "modul(us|i)|stiffness|mr|r value",
     "thickness": "thickness(es)?",
     "anisotropy": "anisotropy|ev ?/? ?eh",
     "shear_y": "braking|traction",
@@ -129,6 +129,8 @@ def check_unused(
         covered.add("cbr")
     if meant := [name for name in known if inputs[name].key in keys - covered]:
         message = f"{where} is not an input, so it only passes through to the results. "
+        if re.search(r"\b(mr|r value)\b", words):  # which are usually the subgrade's
+            meant.reverse()
         return [
             caution("unused-column", f"{message}To use it, give it a name such as {meant[0]!r}")
         ]
@@ -142,8 +144,12 @@ def check_unused(
     if properties & (bare - {*map(fold, covered)}):
         message = f"{where} changes nothing, because no model or modulus of the study takes it"
         return [caution("unused-column", message)]
-    mentioned = keys or _PROPERTY.search(folded) or folded == "traffic"
     stress = fold(unit) in ("mpa", "gpa", "psi", "ksi")
+    key = "modulus" if stress else "thickness" if fold(unit) in ("mm", "cm", "in") else ""
+    if (meant := [x for x in known if fold(x) == f"{folded} {key}"]) and meant[0] not in given:
+        message = f"{where} only passes through to the results. To use it, name it {meant[0]!r}"
+        return [caution("unused-column", message)]
+    mentioned = keys or _PROPERTY.search(folded) or folded == "traffic"
     if mentioned or stress or (unit and owners & {folded, *folded.split()}):
         message = f"{where} is not an input, so it only passes through to the results"
         return [note("passed-through", message)]

@@ -114,7 +114,7 @@ class Layer:
         The tie to the layer below, in MPa/mm. Infinite is bonded, 0 is frictionless. "semi-bonded"
         takes the mean of the bonded and the frictionless responses.
     material : {"asphalt", "cemented", "concrete", "granular", "soil"}, optional
-        Asphalt, cemented, concrete, granular or soil. It says where to look for cracks.
+        "asphalt", "cemented", "concrete", "granular" or "soil". It says where to look for cracks.
     unit_weight : float, optional
         In N/mm³. It confines any stress-dependent layer, here or below.
     k0, least_modulus : float, optional

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import wraps
 from typing import Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
@@ -19,6 +20,24 @@ def normal_pdf(u: Values) -> Values:
 def standard_from_tails(below: Values, above: Values) -> Values:
     """The normal deviate with these two tail probabilities. Only the smaller keeps its digits."""
     return np.copysign(special.ndtri(np.minimum(below, above)), below - above)
+
+
+def _with_a_hint(init: Any) -> Any:
+    """Other libraries take a second number as the std, the COV or a bound, so it must be named."""
+
+    @wraps(init)
+    def checked(self: Any, *given: Any, **named: Any) -> None:
+        if len(given) > 1:
+            name, (first, second) = type(self).__name__, (f"{x!r:.20}" for x in given[:2])
+            bounded = "upper" in init.__kwdefaults__
+            ends = f", or {name}(lower={first}, upper={second})" if bounded else ""
+            raise TypeError(
+                f"{name} takes its spread by name: write {name}({first}, std={second}), or "
+                f"{name}({first}, cov=...) for the std over the mean{ends}"
+            )
+        init(self, *given, **named)
+
+    return checked
 
 
 class Variable(ABC):
@@ -52,16 +71,10 @@ class Variable(ABC):
     _SCALED: ClassVar[tuple[str, ...]] = ("mean", "std")
     _SHOWN: ClassVar[tuple[str, ...]] = ("mean", "std")
 
-    def __new__(cls, *given: Any, **named: Any) -> Self:
-        """Other libraries take a second number as the std, the COV or a bound, so it is named."""
-        if len(given) > 1 and "cov" in (keys := cls.__init__.__kwdefaults__ or ()):
-            name, (first, second) = cls.__name__, (f"{x!r:.20}" for x in given[:2])
-            ends = f", or {name}(lower={first}, upper={second})" if "upper" in keys else ""
-            raise TypeError(
-                f"{name} takes its spread by name: write {name}({first}, std={second}), or "
-                f"{name}({first}, cov=...) for the std over the mean{ends}"
-            )
-        return super().__new__(cls)
+    def __init_subclass__(cls) -> None:
+        own = vars(cls).get("__init__")
+        if own and "cov" in (own.__kwdefaults__ or ()):
+            cls.__init__ = _with_a_hint(own)  # type: ignore[method-assign]
 
     @property
     def median(self) -> Values:

@@ -65,7 +65,8 @@ def assess(
     study : Study
         The road, its traffic and its criteria.
     methods : str or list of str, optional
-        Fosm, pem, form, sorm, line-sampling, monte-carlo, importance-sampling or subset-simulation.
+        Any of "form", "fosm", "pem", "sorm", "line-sampling", "monte-carlo", "importance-sampling"
+        and "subset-simulation".
     samples : int, optional
         For each section and sampler. For subset simulation, in each level, and for line sampling
         the lines, up to 65,536.
@@ -76,7 +77,7 @@ def assess(
     executor : Executor, optional
         Runs the batches, such as a process pool or a Dask client's `get_executor()`.
     progress : callable, optional
-        Is called with the fraction done.
+        It is called with the fraction done.
 
     Returns
     -------

@@ -84,9 +84,9 @@ def calibrate(
     Examples
     --------
     >>> import lrfd
-    >>> (factors,) = lrfd.calibrate(lrfd.load_example("code")).factors
-    >>> round(factors.phi, 1), round(factors.gamma, 1)
-    (1.0, 1.4)
+    >>> (factors,) = lrfd.calibrate(lrfd.load_example("factors")).factors
+    >>> factors.phi, round(factors.gamma, 1)
+    (0.98, 2.3)
     """
     study = as_surveyed(study, seed, workers, executor, progress)
     batch = every_section(study)

@@ -61,7 +61,7 @@ def design_columns(
     remarks = _notes(
         output, batch, aim, layer, sized, known & ~passes, thin, np.where(passes, shortfall, 0)
     )
-    remarks[high] = "it rises above design.max_rise, even with the deepest milling"
+    remarks[high] = "it rises above design.max_rise, however deep it is milled"
     columns = {
         "target_beta": governing.pop("target_beta"),
         "layer": layer.layer,

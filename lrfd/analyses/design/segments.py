@@ -130,6 +130,7 @@ def segments_of(
         needs = rows["exact_thickness"]
         if priced and study.cost:  # as the thickness that would cost the same
             needs = needs - rows["thickness"] + 1000 * rows["cost"] / study.cost.prices[layer.layer]
+            needs = needs.where(rows["passes"], needs.max())  # one that rises too far may be cheap
         # A station that has no design needs the most.
         needs = needs[rows["beta"] >= rows["target_beta"] - aim.slack].reindex(stations.rows)
         needs = needs.fillna(needs.max()).fillna(layer.max)

@@ -6,7 +6,7 @@ from lrfd.io.text import located, respelt
 from lrfd.io.weather.hours import Weather
 from lrfd.io.weather.seasons import seasons_from, what_it_lacks
 from lrfd.models.climate import monthly_seasons
-from lrfd.models.diagnostics import note
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.distress import distress_named
 from lrfd.models.mix import Mix
 from lrfd.models.pavement import Season
@@ -55,5 +55,8 @@ def _usual_model(block: StudyBlock, weather: Weather) -> tuple[str, list[str]]:
         message = (
             f"{lacking}, so the pavement's temperatures are by Witczak's formula, from the air"
         )
+        if measured:
+            remedy = 'That misses the hottest hours. To accept it, give climate.model = "witczak"'
+            return "witczak", [caution("no-sun-or-wind", f"{message}. {remedy}")]
         return "witczak", [note("weather-gaps", message)]
     return "conduction", []

@@ -64,7 +64,7 @@ def read_spectrum(path: Path, fleet: Fleet, unit: str) -> tuple[list[AxleClass],
     """The classes, summed over the trucks, and any warnings. `unit` is for loads that have none."""
     with located(path):
         table = read_table(path, lambda text: _name(text) in _NAMES, "a header with 'group'")
-        by_kind = defaultdict(list)
+        summaries, by_kind = list(table.warnings), defaultdict(list)  # of rows that are left out
         for found in _closed(list(_bins(table, unit)), table):
             by_kind[found.truck, found.group].append(found)
         counts = _groups_a_day(fleet)
@@ -73,7 +73,7 @@ def read_spectrum(path: Path, fleet: Fleet, unit: str) -> tuple[list[AxleClass],
             if count and not by_kind[truck, group]:
                 raise InputError(
                     f"it has no row for class {truck}'s {group} axles, which "
-                    f"{'. '.join(['traffic.axles_per_truck counts', *table.warnings])}"
+                    f"{'. '.join(['traffic.axles_per_truck counts', *summaries])}"
                 )
             if count:
                 what = f"class {truck}'s {group} axles"
@@ -226,7 +226,11 @@ def _bins(table: Table, unit: str) -> Iterator[_Bin]:
     if table.faults:
         raise InputError(table.faults[min(table.faults)])
     if "load" in where:
-        unit = split_header(table.header[where["load"]])[1] or unit
+        own = split_header(table.header[where["load"]])[1]
+        if own and unit and fold(own) != fold(unit):
+            message = f"traffic.load_unit has no effect, since the loads' heading is in {own}"
+            table.warnings.append(note("idle-key", message))
+        unit = own or unit
     for position, row in enumerate(table.rows.tolist()):
         text = {name: table.columns[column][position] for name, column in where.items()}
         group, wheels = _group(text["group"]), word(text.get("wheels", "")) or None

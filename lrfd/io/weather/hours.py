@@ -17,8 +17,9 @@ _POLAR_WINTER = 2  # °C. No month with a polar night is warmer
 _CODES = 99.9  # a temperature from here up stands for a missing one
 _MOST_TOO_HOT = 0.01  # of the hours. With more, they are no stray readings
 _HOTTEST_YEAR = 38.0  # °C, as a mean. No place on earth has over 35
-_FEWEST_HOURS = 12  # of a day, to call it constant
-_CHANCE_DAYS, _ODD_DAY = 2, 8.0  # so many constant days may be real, within these °C of the month
+_SHORTEST_RUN, _JUMP = 3, 8.0  # hours at one value, and the °C that make that value odd
+_FEWEST_HOURS = 12  # that are filled in, to be worth a caution
+_CHANCE_DAYS = 2  # so many days may really have one temperature
 
 
 class Hour(NamedTuple):
@@ -64,7 +65,7 @@ def weather_of(file: str, hours: Sequence[Hour]) -> tuple[Weather, list[str]]:
         warnings.append(note("weather-gaps", message))
     weather = Weather(file, [x.when for x in kept], readings[known])
     _blank_sunless_days(weather)
-    return weather, [*warnings, *_constant_days(weather)]
+    return weather, [*warnings, *_filled_in(weather)]
 
 
 def _refuse_fahrenheit(hours: Sequence[Hour], air: Floats) -> None:
@@ -76,21 +77,27 @@ def _refuse_fahrenheit(hours: Sequence[Hour], air: Floats) -> None:
         raise InputError(f"the air's mean temperature is {mean:.0f} °C. Is it in °F?")
 
 
-def _constant_days(weather: Weather) -> Iterator[str]:
-    """A logger or a spreadsheet may fill the days that it lacks with one value."""
+def _filled_in(weather: Weather) -> Iterator[str]:
+    """A logger or a spreadsheet may fill the hours that it lacks with one value.
+
+    Real air may stay level for hours, or now and then for a day, but it does not jump to that.
+    """
     (month, day, _), air = np.transpose(weather.hours), weather.readings[:, 0]
-    starts = np.flatnonzero(np.diff(32 * month + day, prepend=0))
+    steps = np.abs(np.diff(air, prepend=air[0], append=air[-1]))
+    starts = np.flatnonzero(np.r_[True, steps[1:-1] > 0])
     lengths = np.diff(starts, append=len(air))
-    level = np.minimum.reduceat(air, starts) == np.maximum.reduceat(air, starts)
-    filled = starts[level & (lengths >= _FEWEST_HOURS)]
-    usual = np.array([np.median(x) for x in weather.by_month()])[month[filled] - 1]
-    if len(filled) > _CHANCE_DAYS or np.any(np.abs(air[filled] - usual) > _ODD_DAY):
-        first = filled[0]
+    jumps = np.maximum(steps[starts], steps[starts + lengths]) > _JUMP
+    usual = np.array([np.median(x) for x in weather.by_month()])[month[starts] - 1]
+    odd = (lengths >= _SHORTEST_RUN) & jumps & (np.abs(air[starts] - usual) > _JUMP)
+    days = lengths >= 24
+    filled = odd | (days & (lengths[days].sum() > 24 * _CHANCE_DAYS))
+    if (hours := lengths[filled].sum()) >= _FEWEST_HOURS:
+        first = starts[filled][0]
         yield caution(
             "constant-weather",
-            f"every hour of {day[first]} {MONTHS[month[first] - 1]} is at {air[first]:zg} °C"
-            + (f", and {len(filled) - 1} more days have one value" if len(filled) > 1 else "")
-            + ". They are used as they stand. If their readings are missing, leave them blank",
+            f"{hours:,} hours stay at one value, first at {air[first]:z.3g} °C on {day[first]} "
+            f"{MONTHS[month[first] - 1]}. They are used as they stand. If their readings are "
+            "missing, leave them blank",
         )
 
 

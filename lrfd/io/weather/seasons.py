@@ -92,6 +92,8 @@ def what_it_lacks(weather: Weather) -> str:
     for month, name in enumerate(MONTHS, 1):
         _, sun, wind = weather.readings[months == month].T
         for what, values in (("sun", sun), ("wind", wind)):
+            if np.isnan(weather.readings[:, 1 + (what == "wind")]).all():
+                return f"{weather.file} has no readings of the {what}, as in a column {what!r}"
             if np.isfinite(values).mean() < LEAST:
                 return f"{weather.file} has no {what} for much of {name}"
     if np.nanmean(weather.readings[:, 1]) < _DARKEST:
@@ -106,10 +108,11 @@ def _whole_year(weather: Weather) -> Floats:
     year, days = np.full((3, 365, 24), np.nan), np.arange(365)
     year[:, (np.cumsum((0, *DAYS))[month] + day)[kept], hour[kept]] = weather.readings[kept].T
     for series in year.swapaxes(1, 2):
-        for at_hour in series:
+        for number, at_hour in enumerate(series, 1):
             if not (known := np.isfinite(at_hour)).any():
                 raise InputError(
-                    f"{weather.file} lacks one hour of every day, which conduction needs"
+                    f"{weather.file} lacks hour {number} of every day, which conduction needs. "
+                    'Fill it in, or give climate.model = "witczak"'
                 )
             at_hour[:] = np.interp(days, days[known], at_hour[known], period=365)
     return year.reshape(3, -1)

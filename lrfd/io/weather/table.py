@@ -13,7 +13,7 @@ from lrfd.io.text import about, fold
 from lrfd.io.units import SPEED, Kind, read_temperature
 from lrfd.io.weather.hours import Hour
 from lrfd.models.climate import MONTHS
-from lrfd.models.diagnostics import note
+from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats
 
 _HEADINGS = {
@@ -29,6 +29,8 @@ _HEADINGS = {
 }
 _WANTED = "the LOCATION of an EPW file, or a header with the air's 'temperature' and the 'time'"
 _SUN = Kind("W/m2", "W/m²", dict.fromkeys(("w/m2", "w/m^2", "wh/m2", "wh/m^2"), 1.0))
+_NO_WIND = 99, 99.9, 99.99  # codes, which would pass for mph or km/h
+_WINDY = 6.0  # m/s, which few places exceed for half of the year
 _SIGNS = str.maketrans(",−–", ".--")
 _MONTH = re.compile(rf"(?i)[ -]({'|'.join(x[:3] for x in MONTHS)})[a-z]*[ -]")  # in 1 Jan 2019
 _ISO_DATE = re.compile(r"(?:\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?![\d/.-])")
@@ -51,8 +53,8 @@ def table_hours(path: Path) -> tuple[list[Hour], list[str]]:
     if "air" not in where or not (where.keys() & {"date", "time"} or {"month", "day"} <= {*where}):
         raise InputError(
             f"the header in row {table.header_row} needs the air's 'temperature', and either a "
-            "'time' with its date, or a 'month', a 'day' and an 'hour'"
-            + (f". It also has {listed}" if others else "")
+            "'time' with its date, or a 'month', a 'day' and an 'hour'. A unit goes in brackets, "
+            "as in 'temperature (°F)'" + (f". It also has {listed}" if others else "")
         )
     if others:
         table.warnings.append(note("idle-key", f"these columns are not read: {listed}"))
@@ -80,7 +82,19 @@ def _readings(table: Table, column: int | None, kind: str) -> Floats:
             return np.where(coded, np.nan, zero + (degree - zero) * values)
         if kind == "sun":
             return values * _SUN.scale(unit)
-        return values * SPEED.scale(unit or "m/s") / SPEED.scale("m/s")
+        speeds = np.where(np.isin(values, _NO_WIND), np.nan, values)
+        if not unit:
+            table.warnings.append(_wind_without_a_unit(table, column, speeds))
+        return np.asarray(speeds * SPEED.scale(unit or "m/s") / SPEED.scale("m/s"))
+
+
+def _wind_without_a_unit(table: Table, column: int, speeds: Floats) -> str:
+    message = f"{table.heading(column)} has no unit, so it is taken in m/s"
+    in_fahrenheit = any(fold(split_header(x)[1]).endswith("f") for x in table.header)
+    if in_fahrenheit or np.mean(speeds > _WINDY) > 0.5:
+        remedy = "A wind that is too strong cools the road: write its unit, such as (mph)"
+        return caution("unusual-value", f"{message}. {remedy}")
+    return note("assumed-unit", message)
 
 
 def _as_a_number(month: re.Match[str]) -> str:

@@ -90,10 +90,12 @@ def without_temperature(survey: Survey) -> dict[int, str]:
         values = survey.basins.conditions.get(key, np.full(len(survey.basins), np.nan))
         low, high = (0, 24) if key == "hour" else (-30, 70)
         for row in np.flatnonzero(~((values >= low) & (values <= high))).tolist():
-            found = "no" if np.isnan(values[row]) else f"{values[row]:g} as its"
-            reasons[row] = (
-                f"it has {found} {_COLUMNS[key]}, which fwd.temperature needs to correct it"
+            missing = f"it has no {_COLUMNS[key]}, which fwd.temperature needs to correct it"
+            hint = "" if key == "hour" else " °C. For °F, write that unit in the column's heading"
+            wrong = (
+                f"its {_COLUMNS[key]} is {values[row]:g}, but must be from {low} to {high}{hint}"
             )
+            reasons[row] = missing if np.isnan(values[row]) else wrong
     return reasons
 
 

@@ -219,6 +219,22 @@ def test_an_hourly_table_gives_what_its_epw_gives(tmp_path, header, row):
     assert table.readings[:, 0] == pytest.approx(own.readings[:, 0])
 
 
+def test_hours_that_are_filled_with_zeros_by_day_alone(tmp_path):
+    hours = synthetic_year().reshape(365, 24)
+    hours[181:220, 9:19] = 0
+    save(tmp_path / "year.epw", epw(hours.ravel()))
+    assert said_of(load(tmp_path, WEATHER)) == [("constant-weather", "caution")]
+
+
+@pytest.mark.parametrize(("speed", "said"), [(3, "assumed-unit"), (9, "unusual-value")])
+def test_a_wind_with_no_unit_is_named_and_its_codes_are_missing(tmp_path, speed, said):
+    times = pd.date_range("2001-01-01", periods=8760, freq="h")
+    columns = {"temp": synthetic_year(), "wind": np.r_[99, np.full(8759, speed)]}
+    pd.DataFrame({"time": times, **columns}).to_csv(tmp_path / "year.csv", index=False)
+    found, (warning,) = read_weather(tmp_path / "year.csv")
+    assert (warning.code, np.isnan(found.readings[:, 2]).sum()) == (said, 1)
+
+
 def test_a_table_s_sun_and_wind_are_read_and_its_other_columns_named(tmp_path):
     times = pd.date_range("2001-01-01", periods=8760, freq="h")
     columns = {"temp": synthetic_year(), "GHI (W/m²)": 200, "Wind speed (km/h)": 18, "Rain": 0}
@@ -286,7 +302,7 @@ def test_decimal_commas_do_not_cut_a_temperature(tmp_path):
 
 def test_a_year_of_one_temperature(tmp_path):
     save(tmp_path / "year.epw", epw(0 * synthetic_year()))
-    assert "every hour of 1 January" in load(tmp_path, WEATHER).warnings[0]
+    assert "8,760 hours stay at one value" in load(tmp_path, WEATHER).warnings[0]
 
 
 CURVE = "max_modulus = 22000, min_modulus = 50, beta = -0.8, gamma = -0.45, activation_energy = 2e5"

@@ -61,8 +61,14 @@ def test_rock_is_not_taken_for_psi(tmp_path, study):
 
 @pytest.mark.parametrize(
     ("heading", "cell", "said"),
-    [("condition", "Cracked", 1), ("condition", "fair", 0), ("milled (mm)", 40, 1)],
+    [
+        ("condition", "Cracked", 1),
+        ("condition", "fair", 0),
+        ("milled (mm)", 40, 1),
+        ("W18", 2e7, 1),
+        ("Subgrade (psi)", 9000, 1),
+    ],
 )
-def test_a_column_of_a_road_s_past_is_not_dropped_in_silence(tmp_path, heading, cell, said):
+def test_a_column_that_looks_like_an_input_is_not_dropped_in_silence(tmp_path, heading, cell, said):
     table = f"asphalt.thickness,{heading}\n200,{cell}"
     assert codes(load(tmp_path, table=table)) == ["unused-column"] * said
