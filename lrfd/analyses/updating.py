@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lrfd.analyses.backcalculation import with_stations
 from lrfd.engine.batches import Progress
 from lrfd.engine.futures import design_periods
 from lrfd.engine.rows import valid_sections
@@ -42,7 +41,10 @@ def as_surveyed(
     progress: Progress | None = None,
 ) -> Study:
     """The study itself, if it has neither."""
-    study = with_stations(study, seed, workers, executor, progress)
+    if isinstance(study, Study) and study.fwd:
+        from lrfd.analyses.backcalculation import with_stations  # which is slow to import
+
+        study = with_stations(study, seed, workers, executor, progress)
     if not (isinstance(study, Study) and study.condition) or updates_of(study):
         return study
     roads = measured_roads(study)

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from lrfd.analyses.result import Result, cautions_first, labelled
 from lrfd.engine.pool import BYSTANDER
@@ -51,6 +50,8 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
     columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     options: dict[str, Any] = {"transient": True, "redirect_stdout": False, "auto_refresh": False}
     bar = Progress(*columns, console=Console(stderr=True), **options)

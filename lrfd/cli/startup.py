@@ -4,8 +4,8 @@ import sys
 from importlib import import_module
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-# SciPy imports these along with all of NumPy's names.
-_UNUSED = ("numpy.f2py", "numpy.testing")
+# SciPy imports these along with all of NumPy's names, and Numba imports YAML if it is installed.
+_UNUSED = ("numpy.f2py", "numpy.testing", "numpy.fft", "numpy.polynomial", "yaml")
 
 
 def defer_unused_imports() -> None:
@@ -17,7 +17,8 @@ def defer_unused_imports() -> None:
             sys.modules[name] = module = module_from_spec(spec)
             spec.loader.exec_module(module)
             parent, _, child = name.rpartition(".")
-            setattr(import_module(parent), child, module)
+            if parent:
+                setattr(import_module(parent), child, module)
 
 
 def import_sympy() -> None:
