@@ -168,12 +168,10 @@ def assess(
     basins: Basins = None,
 ) -> None:
     """The reliability of each section, and what drives its risk."""
-    # `lrfd.assess` would import every other analysis too, and this one is often a short run.
-    from lrfd.analyses.assessment.assess import assess as analysis
     from lrfd.cli import options
 
     asked = {"methods": options.methods(method), "samples": options.count(samples)}
-    job.run(analysis, job.load(sections, basins), seed=seed, **asked)
+    job.run(lrfd.assess, job.load(sections, basins), seed=seed, **asked)
 
 
 @_analysis("lrfd predict distress.toml --report forecast.html")

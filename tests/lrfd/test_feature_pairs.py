@@ -191,6 +191,7 @@ def by_mode(result, index, column):
     return dict(zip(own["mode"], own[column], strict=True))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("features", [*PAIRS, MOST])
 def test_assess(features, weather):
     result = assess_all(study_of(features, weather))
@@ -234,6 +235,7 @@ def test_a_surveyed_soil_under_shear_has_no_rutting_without_its_new_layers(weath
     assert [x for x in result.diagnostics if x.code == "not-shown" and "rutting" in x]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("features", PAIRS)
 def test_neither_feature_could_be_dropped_unseen(features):
     """Without either one, the weakest section's β is well outside the tolerance of those tests."""

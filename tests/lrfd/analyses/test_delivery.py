@@ -105,6 +105,7 @@ def calibrated(study, **settings):
     return lrfd.calibrate(replace(study, calibration=lrfd.CalibrationSettings(**settings)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("check", CHECKS)
 @pytest.mark.parametrize("seed", range(3))
 def test_any_population_gets_sound_factors(seed, check):

@@ -69,6 +69,7 @@ def test_irc_115s_points():
     assert ["fits poorly" in note for note in table.note] == [True, False]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("thicknesses", "cov"), [((150, 300), 0.1), ((50, 300), 0), ((300, 150), 0)]
 )

@@ -49,7 +49,7 @@ def test_only_our_warnings_reach_a_result(command, tmp_path, monkeypatch):
             warnings.warn("from a library", category, stacklevel=1)
         return assess(study, **options)
 
-    monkeypatch.setattr("lrfd.analyses.assessment.assess.assess", noisy)
+    monkeypatch.setattr(lrfd, "assess", noisy)
     save(tmp_path / "road.toml", STUDY)
     assert command("assess road.toml --json").json["warnings"] == []
 

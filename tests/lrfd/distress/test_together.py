@@ -56,6 +56,7 @@ FEATURES = {
 }
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("feature", FEATURES)
 def test_it_counts_and_the_analyses_agree(feature):
     plain = random_road(mepdg("rut", limit=14, error=ERROR), mepdg("cracks", limit=50, error=ERROR))

@@ -48,6 +48,7 @@ def read_with(folder, name, content):
         lrfd.load_study(folder / "study.toml")
 
 
+@pytest.mark.sweep
 @settings(seeded, max_examples=250)
 @given(st.data(), values)
 def test_any_value_of_any_key(folder, data, value):

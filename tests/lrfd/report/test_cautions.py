@@ -151,7 +151,7 @@ def test_the_solvers_warning_is_a_caution_in_the_json(command, monkeypatch, tmp_
         warnings.warn("too thin", layered.AccuracyWarning, stacklevel=1)
         return result
 
-    monkeypatch.setattr("lrfd.analyses.assessment.assess.assess", assess)
+    monkeypatch.setattr(lrfd, "assess", assess)
     ran = command(f"assess {save(tmp_path / 'road.toml', STUDY).name} --json")
     expected = {"code": "solver-accuracy", "severity": "caution", "message": "too thin"}
     assert (ran.status, ran.json["diagnostics"][-1]) == (0, expected | {"sections": []})
