@@ -2,12 +2,13 @@
 
 import sys
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from common import show, start
-from pavements import by_lines
+from pavements import by_form, by_lines
 from scipy import special
 
 import lrfd
@@ -46,6 +47,21 @@ def coverage(trials: int = 500) -> None:
         show(f"90% intervals that hold the {name}, of {trials}", f"{held.mean():.1%}")
 
 
+def forms_gap(name: str) -> None:
+    rows = lrfd.design(by_form(name)).to_frame()
+    gap = rows["beta"] - rows["verified_beta"]
+    show(f"{name}: FORM's beta less the true one", f"{gap.min():+.2f} to {gap.max():+.2f}")
+
+
+def fits() -> None:
+    for check, fit in product(
+        ("log-life", "life", "partial"), ("mean", "least-squares", "minimax")
+    ):
+        settings = lrfd.CalibrationSettings(check=check, fit=fit, rounded=fit != "mean")
+        beta = lrfd.calibrate(replace(by_form("code"), calibration=settings)).lrfd_beta
+        show(f"code, by FORM: {check}, {fit}", f"{beta.min():.2f} to {beta.max():.2f}")
+
+
 if __name__ == "__main__":
     start(__doc__)
     kim, code = (by_lines(lrfd.load_example(name)) for name in ("kim", "code"))
@@ -53,3 +69,6 @@ if __name__ == "__main__":
     deliver("code, designed", code, lrfd.design(code).to_frame(), "thickness")
     deliver("code, by partial factors", code, lrfd.calibrate(code).to_frame(), "lrfd_thickness")
     coverage()
+    forms_gap("kim")
+    forms_gap("factors")
+    fits()

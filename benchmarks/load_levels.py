@@ -38,7 +38,7 @@ def places(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(means.index.tolist()), forces, basins
 
 
-def fitted(thicknesses, forces, basins, law=None, **survey) -> pd.DataFrame:
+def fitted(thicknesses, forces, basins, law=None, seed=0, **survey) -> pd.DataFrame:
     layers = [
         lrfd.Layer(name, material=material, poisson=poisson, thickness=200)
         for name, material, poisson in zip(FIT, MATERIALS, POISSONS, strict=True)
@@ -50,7 +50,7 @@ def fitted(thicknesses, forces, basins, law=None, **survey) -> pd.DataFrame:
     )
     axle = lrfd.Axle(load=80e3, pressure=0.7)
     study = lrfd.Study(layers=layers, axle=axle, fwd=lrfd.Survey(measured, FIT, **survey))
-    return lrfd.backcalculate(study).to_frame()
+    return lrfd.backcalculate(study, seed=seed).to_frame()
 
 
 def predicted(moduli: dict[str, float], k2: float | None, thicknesses, force) -> np.ndarray:
@@ -83,6 +83,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("drops", type=Path, help="test_backcalc.cpp")
     thicknesses, forces, basins = places(parser.parse_args().drops)
+    runs = [fitted(thicknesses, forces[:, 1], basins[:, 1], seed=x) for x in range(8)]
+    moved = np.ptp(np.log([pd.DataFrame([*x["design_moduli"]]) for x in runs]), axis=0).max(axis=1)
+    over = f"{(moved > 0.02).sum()} of {len(moved)} places move by over 2%"
+    show("the design moduli, between eight seeds", f"{over}; the most is {moved.max():.1%}")
     # The exponent is from the even places, and the odd ones are predicted.
     rows = fitted(thicknesses[::2], forces[::2], basins[::2], fit_law={"base": "k2"})
     k2 = float(np.median([x["base"] for x in rows["exponents"]]))

@@ -54,7 +54,8 @@ def weather(tmp_path_factory):
         lines.append(f"2001,{time.month},{time.day},{time.hour + 1},0,,{air}")
     path = tmp_path_factory.mktemp("weather") / "year.epw"
     path.write_text("\n".join(lines))
-    return lrfd.weather_seasons(path, modulus_factors={"subgrade": hand.WET})
+    with pytest.warns(UserWarning, match="stay at one value"):  # its days have only two
+        return lrfd.weather_seasons(path, modulus_factors={"subgrade": hand.WET})
 
 
 def roads_of(features):
