@@ -79,5 +79,6 @@ def _squares(values: Floats) -> Floats:
 
 def sample(stations: Stations, fitted: Floats, seed: int) -> Iterator[Samples]:
     fine = np.r_[~stations.road.unknowns.exponents, np.zeros(len(stations.priors), bool)]
-    tolerance = np.where(fine, *_TOLERANCES)
+    # With the other inputs' scores, the lattice has more dimensions, and errs more.
+    tolerance = np.where(fine, _TOLERANCES[0] / (2 if stations.priors else 1), _TOLERANCES[1])
     return sample_posterior(stations, *stations.linearised(fitted), tolerance, seed)
