@@ -1,17 +1,17 @@
 """Messages and the progress bar on a terminal."""
 
 import errno
-import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, TextIO
 
 from rich.console import Console
 
 from lrfd.analyses.result import Result, cautions_first, labelled
 from lrfd.engine.pool import BYSTANDER
+from lrfd.io.output import discard
 from lrfd.report.console import plain_text
 
 _MOST_MESSAGES = 20
@@ -40,8 +40,7 @@ def unless_closed(stream: TextIO) -> Iterator[None]:
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
             raise
-        with suppress(OSError, ValueError):  # or Python would try again as it exits
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        discard(stream)
 
 
 @contextmanager

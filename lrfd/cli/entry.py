@@ -2,15 +2,14 @@
 
 import errno
 import io
-import os
 import sys
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
 from lrfd.cli.app import app
 from lrfd.errors import AnalysisError, InputError
+from lrfd.io.output import discard
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
@@ -35,7 +34,7 @@ def run(args: list[str] | None = None) -> NoReturn:
     except OSError as error:
         if error.errno not in _NO_ROOM:
             raise
-        _discard_output()
+        discard(sys.stdout)
         _stop(f"the output cannot be written: {error.strerror}", BAD_INPUT)
     except Exception as error:
         status = _status(error)
@@ -50,12 +49,7 @@ def _flush() -> None:
     try:
         sys.stdout.flush()
     except BrokenPipeError:
-        _discard_output()
-
-
-def _discard_output() -> None:
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
 
 
 def _require_own_packages() -> None:

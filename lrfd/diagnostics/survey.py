@@ -13,7 +13,7 @@ from lrfd.models.solved_layers import unbound_layers
 from lrfd.models.study_checks import sizings_of
 from lrfd.models.survey import DefaultSlope, Survey, season_factors
 from lrfd.models.temperature import REFERENCE
-from lrfd.observations.survey.layers import unseasoned_asphalt, warm_layers
+from lrfd.observations.survey.layers import corrected_by_slope, unseasoned_asphalt, warm_layers
 from lrfd.observations.survey.stations import OUT_OF_RANGE, Surveyed
 
 POOR = 0.03  # rms
@@ -196,12 +196,7 @@ def _of_seasons(found: Surveyed, survey: Survey) -> Iterator[str]:
     yield from _stiffened_twice(found, survey)
     old = [layer.name for layer in found.study.layers if not layer.new]
     scaled = {name for season in found.study.seasons for name in season.modulus_factors}
-    if survey.temperature is not None:
-        scaled -= {
-            x.name
-            for x in found.study.layers
-            if not x.curve and x.name in warm_layers(found.study, survey)
-        }
+    scaled -= {*corrected_by_slope(found.study, survey)}
     if (seasonal := [name for name in old if name in scaled]) and survey.season is None:
         yield note(
             "survey-season",
@@ -215,9 +210,8 @@ def _of_seasons(found: Surveyed, survey: Survey) -> Iterator[str]:
 
 def _stiffened_twice(found: Surveyed, survey: Survey) -> Iterator[str]:
     """A correction for temperature takes the place of the season's factor, so they must agree."""
-    factors, plain = season_factors(survey, found.study.seasons), found.study.layers
-    warm = warm_layers(found.study, survey) if survey.temperature is not None else []
-    for name in (x.name for x in plain if x.name in warm and x.name in factors and not x.curve):
+    factors = season_factors(survey, found.study.seasons)
+    for name in (x for x in corrected_by_slope(found.study, survey) if x in factors):
         corrected = np.exp(found.corrections.log_factors[:, list(survey.fit).index(name)])
         ratio = np.median(corrected) * factors[name] / survey.lab_factors.get(name, 1.0)
         if ratio > _UNLIKE_SEASON:

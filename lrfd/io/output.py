@@ -6,7 +6,7 @@ import shutil
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -49,6 +49,12 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
+
+
+def discard(stream: TextIO) -> None:
+    """What is left for a stream that takes no more. Python would try it again as it exits."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _is_stream(path: Path) -> bool:

@@ -58,8 +58,10 @@ class Levels(NamedTuple):
         )
 
     def _logs(self) -> tuple[Floats, Floats]:
-        deflections = np.log(self.deflections) + 0 * self.loads[..., None]
-        return np.log(self.loads)[..., None] + 0 * deflections, deflections
+        """Of the loads and the deflections, each NaN wherever the other is."""
+        loads, deflections = np.log(self.loads)[..., None], np.log(self.deflections)
+        known = np.isfinite(loads) & np.isfinite(deflections)
+        return np.where(known, loads, np.nan), np.where(known, deflections, np.nan)
 
 
 def _mean(values: Floats, axis: int) -> Floats:

@@ -88,13 +88,12 @@ def seasons_from(
 
 def what_it_lacks(weather: Weather) -> str:
     """For conduction, if anything."""
-    months = np.array(weather.hours)[:, 0]
+    months, (_, sun, wind) = np.array(weather.hours)[:, 0], np.isfinite(weather.readings).T
     for month, name in enumerate(MONTHS, 1):
-        _, sun, wind = weather.readings[months == month].T
-        for what, values in (("sun", sun), ("wind", wind)):
-            if np.isnan(weather.readings[:, 1 + (what == "wind")]).all():
+        for what, known in (("sun", sun), ("wind", wind)):
+            if not known.any():
                 return f"{weather.file} has no readings of the {what}, as in a column {what!r}"
-            if np.isfinite(values).mean() < LEAST:
+            if known[months == month].mean() < LEAST:
                 return f"{weather.file} has no {what} for much of {name}"
     if np.nanmean(weather.readings[:, 1]) < _DARKEST:
         return f"{weather.file} has next to no sun"

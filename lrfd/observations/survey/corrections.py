@@ -10,7 +10,7 @@ from lrfd.errors import InputError
 from lrfd.models.inputs import Floats
 from lrfd.models.survey import Survey, season_factors
 from lrfd.models.temperature import relative_modulus
-from lrfd.observations.survey.layers import Seasoned, warm_layers
+from lrfd.observations.survey.layers import Seasoned, corrected_by_slope, warm_layers
 
 # The constant, and those of: the surface's temperature, alone and with depth; the day before's;
 # and the two waves through the day. From FHWA's LTPP pages, and BELLS3's at second hand.
@@ -65,8 +65,7 @@ def corrections_of(stations: SectionBatch, survey: Survey, seasoned: Seasoned) -
             at = names.index(f"{layer.name}.modulus")
             log_factors[:, at] = -np.log(relative_modulus(layer.curve, temperatures[:, at])[0])
     log_factors += [lab.get(name, 0.0) for name in names]
-    # Asphalt with no curve has its seasons' factors for their warmth, which is corrected already.
-    done = [x.name for x in stations.study.layers if x.name in warm and not x.curve]
+    done = corrected_by_slope(stations.study, survey)
     for fitted, factor in season_factors(survey, stations.study.seasons).items():
         if fitted in survey.fit and fitted not in done:
             log_factors[:, names.index(f"{fitted}.modulus")] -= math.log(factor)

@@ -55,6 +55,15 @@ def warm_layers(study: Study, survey: Survey) -> list[str]:
     return [name for name in asphalt if name in survey.fit]
 
 
+def corrected_by_slope(study: Study, survey: Survey) -> list[str]:
+    """The asphalt with no curve that `fwd.temperature` corrects.
+
+    Its seasons' factors stand for their warmth, so that of the survey's season is not undone too.
+    """
+    warm = warm_layers(study, survey) if survey.temperature is not None else []
+    return [layer.name for layer in study.layers if layer.name in warm and not layer.curve]
+
+
 def unseasoned_asphalt(study: Study, survey: Survey) -> list[str]:
     """The fitted asphalt that has no way of its own to follow the seasons' temperatures."""
     if not study.seasons or any(season.temperature is None for season in study.seasons):

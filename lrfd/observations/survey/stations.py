@@ -148,7 +148,7 @@ def _joined(parts: Sequence[Arrays]) -> Arrays:
 def _readings(road: SurveyedRoad, basins: Basins) -> Floats:
     if not basins.levels or len(road.plates) == 1:
         return basins.deflections
-    powers = basins.levels.powers + 0 * basins.deflections
+    powers = np.where(np.isnan(basins.deflections), np.nan, basins.levels.powers)
     return np.hstack([basins.deflections, np.exp(road.weight * 2 * basins.levels.spread * powers)])
 
 
