@@ -7,6 +7,7 @@ import numpy as np
 from lrfd.models.diagnostics import caution, note
 from lrfd.models.inputs import Floats
 from lrfd.models.solved_layers import unbound_layers
+from lrfd.models.spelling import first_few
 from lrfd.models.survey import Survey
 from lrfd.observations.survey.alternatives import DEPTHS, Alternative, preferred
 from lrfd.observations.survey.stations import Surveyed
@@ -23,8 +24,7 @@ def left_out(found: Surveyed, survey: Survey) -> Iterator[str]:
     for alternative in alternatives:
         what, lines = _described(alternative, survey)
         listed = names[alternative.stations]
-        who = f"station {', '.join(listed[:_NAMED])}" if len(listed) else "the survey"
-        who += f" and {len(listed) - _NAMED} more" if len(listed) > _NAMED else ""
+        who = f"station {first_few(list(listed), _NAMED)}" if len(listed) else "the survey"
         shared = " that its stations share" if len(names) > 1 and not len(listed) else ""
         message = "{} fits {}: the misfit{} falls from {:.2%} to {:.2%}. ".format(
             who, what, shared, *alternative.misfits
